@@ -1,0 +1,1 @@
+"""Strides, gait measures and the comparison with people."""

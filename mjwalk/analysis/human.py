@@ -1,0 +1,112 @@
+"""Human gait curves, and how closely a cycle follows them."""
+
+import dataclasses
+import functools
+import json
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mjwalk.analysis.quantities import QUANTITIES
+from mjwalk.errors import InputError
+from mjwalk.files import PathLike
+from mjwalk.formats.tables import read_table
+
+POINTS = 100
+PHASE = np.arange(POINTS) / POINTS
+MAX_SHIFT = 20  # per cent of the cycle
+_SHIFTS = np.array(sorted(range(-MAX_SHIFT, MAX_SHIFT + 1), key=abs))
+_SHIFTED = (np.arange(POINTS) + _SHIFTS[:, None]) % POINTS
+# The names that published tables use, beside our own.
+ALIASES = {
+    "hip_flexion_deg": "hip", "knee_flexion_deg": "knee", "ankle_dorsiflexion_deg": "ankle",
+    "hip_adduction_deg": "hip_adduction", "hip_extension_moment_nmkg": "hip_moment",
+    "knee_extension_moment_nmkg": "knee_moment", "ankle_plantarflexion_moment_nmkg": "ankle_moment",
+    "grf_vertical_bw": "grf_vertical", "grf_anterior_bw": "grf_anterior", "emg_tibialis_anterior": "tib_ant",
+    "emg_soleus": "soleus", "emg_gastrocnemius_medialis": "gastroc", "emg_rectus_femoris": "rect_fem",
+    "emg_vastus_medialis": "vasti", "emg_biceps_femoris": "hamstrings", "emg_gluteus_maximus": "glut_max",
+}  # fmt: skip
+
+
+class Cycle(NamedTuple):
+    """A curve at each whole per cent of the stride, from foot strike."""
+
+    mean: Any
+    spread: Any
+
+
+@dataclasses.dataclass(frozen=True)
+class Reference:
+    name: str
+    cycles: dict[str, Cycle]
+    stride_time: float | None = None
+
+
+def likeness(model: Any, human: Any) -> dict[str, float] | None:
+    """R, the largest correlation over circular shifts; that shift in per cent, positive when the model
+    lags; and the RMS error without a shift. None if either curve is flat."""
+    ours, theirs = model - model.mean(), human - human.mean()
+    if not (np.ptp(ours) > 1e-9 and np.ptp(theirs) > 1e-9):
+        return None
+    correlations = ours[_SHIFTED] @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs))
+    best = correlations.argmax()
+    return {
+        "R": float(correlations[best]),
+        "shift": float(_SHIFTS[best]),
+        "rms": float(np.sqrt(np.mean((model - human) ** 2))),
+    }
+
+
+@functools.cache
+def _summary() -> dict[str, Any]:
+    summary = json.loads(Path(__file__).with_name("human.json").read_text(encoding="utf-8"))
+    for condition in (*summary["walk"], summary["run"]):
+        condition["curves"] = {
+            name: np.fft.irfft(np.array(parts) @ [1, 1j], POINTS) * POINTS
+            for name, parts in condition["curves"].items()
+        }
+    return dict(summary)
+
+
+def shipped_reference(kind: str, speed: float | None) -> Reference:
+    """Running at 3 m/s, or walking interpolated to a speed within the measured range."""
+    if kind == "run":
+        run = _summary()["run"]
+        return Reference(
+            "people running at 3 m/s", {name: Cycle(*c) for name, c in run["curves"].items()}, run["stride_time"]
+        )
+    walks = _summary()["walk"]
+    speeds = [walk["speed"] for walk in walks]
+    speed = min(max(speed or 1.25, speeds[0]), speeds[-1])
+    place = float(np.interp(speed, speeds, range(len(speeds))))
+    i = min(int(place), len(walks) - 2)
+    slow, fast, share = walks[i], walks[i + 1], place - i
+    cycles = {name: Cycle(*(curve + share * (fast["curves"][name] - curve))) for name, curve in slow["curves"].items()}
+    return Reference(
+        f"people walking at {speed:.2f} m/s",
+        cycles,
+        slow["stride_time"] + share * (fast["stride_time"] - slow["stride_time"]),
+    )
+
+
+def read_reference(path: PathLike) -> Reference:
+    """Read a table with `percent` and, for any quantity, `NAME` or `NAME_mean`, and optionally `NAME_sd`."""
+    table = read_table(path)
+    names = (re.sub(r"[\s-]+", "_", re.sub(r"\s*\(.*\)$", "", label.lower())) for label in table.labels)
+    columns = dict(zip(names, table.values.T, strict=False))
+    percent = columns.get("percent", np.zeros(2))
+    if not (len(percent) >= 5 and np.all(np.diff(percent) > 0) and 0 <= percent[0] <= 10 and 90 <= percent[-1] <= 100):
+        raise InputError(f"{path} needs a column `percent` that rises once from 0 to about 100.")
+    cycles = {}
+    for stem, name in (ALIASES | {name: name for name in QUANTITIES}).items():
+        mean = columns.get(f"{stem}_mean", columns.get(stem))
+        if mean is not None:
+            curves = (mean, columns.get(f"{stem}_sd", 0 * mean))
+            if not np.isfinite(curves).all():
+                raise InputError(f"{path} has empty cells under {stem}.")
+            cycles[name] = Cycle(*(np.interp(PHASE * 100, percent, curve) for curve in curves))
+    if not cycles:
+        raise InputError(f"{path} has no known curve. Name its columns {', '.join(QUANTITIES)}.")
+    return Reference(Path(path).name, cycles)

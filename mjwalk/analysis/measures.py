@@ -1,0 +1,264 @@
+"""Measures of a gait, taken over its steady strides."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from mjwalk.analysis import human
+from mjwalk.analysis.human import PHASE, Cycle, Reference
+from mjwalk.analysis.quantities import QUANTITIES, series
+from mjwalk.analysis.strides import LEGS, find_contacts
+from mjwalk.files import PathLike
+from mjwalk.recording import Recording
+
+SETTLING = 5.0  # s, or a third of the recording, left out if three strides remain
+STUMBLE = 1.5  # s before a fall that are left out
+TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
+
+
+class Analysis:
+    """One recording's strides, and what follows from them. Each part is worked out when first asked for."""
+
+    def __init__(self, recording: Recording, reference: Reference | None = None) -> None:
+        self.recording, self.time = recording, recording.time
+        self._reference = reference
+        self.contacts, self.notes = find_contacts(recording)
+        self.strides = {side: self._steady(contacts.strikes) for side, contacts in self.contacts.items()}
+        """For each side, one row (start, end) a stride."""
+        self.strides = {side: rows for side, rows in self.strides.items() if len(rows)} or self._single_cycle()
+        self._cycles: dict[str, Cycle | None] = {}
+
+    def _steady(self, strikes: Any) -> Any:
+        strikes = strikes[(strikes > self.time[0]) & (strikes <= self.time[-1] - STUMBLE * self.recording.fell)]
+        late = strikes[strikes >= self.time[0] + min(SETTLING, (self.time[-1] - self.time[0]) / 3)]
+        strikes = late if len(late) > 3 else strikes
+        return np.column_stack([strikes[:-1], strikes[1:]])
+
+    def _single_cycle(self) -> dict[str, Any]:
+        """A file that ends in the pose in which it began is one stride."""
+        hip, knee = (series(self.recording, name, "r") for name in ("hip", "knee"))
+        if self.recording.settings or hip is None or knee is None or np.ptp(hip) < 15:
+            return {}
+        if any(abs(angle[-1] - angle[0]) > 0.05 * np.ptp(angle) for angle in (hip, knee)):
+            return {}
+        self.notes.append("The file ends in its first pose, so it was taken as one stride from right foot strike.")
+        self.contacts = {}
+        return {"r": np.array([[self.time[0], self.time[-1]]])}
+
+    @functools.cached_property
+    def window(self) -> tuple[float, float]:
+        """The span of one leg's steady strides or, without any, of the recording."""
+        rows = max(self.strides.values(), key=len, default=[[self.time[0], self.time[-1]]])
+        return float(rows[0][0]), float(rows[-1][1])
+
+    @functools.cached_property
+    def steady(self) -> slice:
+        return slice(*np.searchsorted(self.time, self.window))
+
+    @functools.cached_property
+    def stride_time(self) -> float | None:
+        return float(np.diff(np.concatenate(list(self.strides.values()))).mean()) if self.strides else None
+
+    @functools.cached_property
+    def speed(self) -> float | None:
+        """Of the pelvis over the ground, negative backwards."""
+        if "pelvis_tx" not in self.recording or len(self.time) < 2:
+            return None
+        times = self.window
+        if self.strides:  # whole strides leave out the sway, and follow a turn
+            rows = max(self.strides.values(), key=len)
+            times = np.append(rows[:, 0], rows[-1, 1])
+        forward, right = (
+            np.diff(self._at(name, times)) if name in self.recording else 0.0 for name in ("pelvis_tx", "pelvis_tz")
+        )
+        heading = self._at("pelvis_rotation", times[1:]) if "pelvis_rotation" in self.recording else 0.0
+        ahead = np.sign(forward * np.cos(heading) - right * np.sin(heading))
+        return float((ahead * np.hypot(forward, right)).sum() / (times[-1] - times[0]))
+
+    def _at(self, column: str, times: Any) -> Any:
+        return np.interp(times, self.time, self.recording[column])
+
+    @functools.cached_property
+    def support(self) -> tuple[float, float, float] | None:
+        """The shares of time on no foot, on one and on both."""
+        if len(self.contacts) < 2 or not self.strides:
+            return None
+        events = np.concatenate([times for contacts in self.contacts.values() for times in contacts[:2]])
+        edges = np.unique(np.clip(np.append(events, self.window), *self.window))
+        feet = sum(contacts.touching((edges[1:] + edges[:-1]) / 2).astype(int) for contacts in self.contacts.values())
+        none, one, both = np.bincount(feet, np.diff(edges), 3) / np.ptp(edges)
+        return float(none), float(one), float(both)
+
+    @functools.cached_property
+    def stance(self) -> float | None:
+        shares = []
+        for side, rows in self.strides.items():
+            if side in self.contacts:
+                strikes, lifts, _ = self.contacts[side]
+                shares.append(
+                    (np.minimum(lifts[np.searchsorted(strikes, rows[:, 0])], rows[:, 1]) - rows[:, 0])
+                    / np.diff(rows).ravel()
+                )
+        return float(np.concatenate(shares).mean()) if shares else None
+
+    @functools.cached_property
+    def step_phase(self) -> float | None:
+        """Where in the right stride the left foot strikes: 0.5 for even steps, near 0 or 1 for a hop."""
+        if len(self.strides) < 2:
+            return None
+        rows, left = self.strides["r"], self.contacts["l"].strikes
+        following = left[np.minimum(np.searchsorted(left, rows[:, 0]), len(left) - 1)]
+        turns = np.exp(2j * np.pi * (following - rows[:, 0]) / np.diff(rows).ravel())
+        return float(np.angle(turns.mean()) / (2 * np.pi) % 1.0)
+
+    @functools.cached_property
+    def kind(self) -> str | None:
+        """`walk`, `run`, `hop` or `other`, by the contacts."""
+        if self.stance is None:
+            return None
+        flight = self.support[0] if self.support else max(0.0, 1 - 2 * self.stance)
+        if self.step_phase is None or abs(self.step_phase - 0.5) < 0.2:
+            return "run" if flight > 0.02 else "walk"
+        return "hop" if flight > 0.02 and abs(self.step_phase - 0.5) > 0.4 else "other"
+
+    def stride_curves(self, values: Any, side: str) -> Any:
+        """One row for each stride of a side, at each per cent."""
+        rows = self.strides[side]
+        return np.interp(rows[:, :1] + np.diff(rows) * PHASE, self.time, values)
+
+    def cycle(self, name: str) -> Cycle | None:
+        """A quantity's mean and standard deviation over the strides of both legs."""
+        if name not in self._cycles:
+            sides = {side: series(self.recording, name, side) for side in self.strides}
+            curves = [self.stride_curves(values, side) for side, values in sides.items() if values is not None]
+            rows = np.concatenate(curves) if curves else None
+            self._cycles[name] = None if rows is None else Cycle(rows.mean(0), rows.std(0))
+        return self._cycles[name]
+
+    @functools.cached_property
+    def reference(self) -> Reference | None:
+        """The human curves to compare with. We ship none for hopping or for going backwards."""
+        speed = self.speed if self.speed and abs(self.speed) > TREADMILL_SPEED else None
+        if self._reference or self.kind in ("hop", "other") or (speed or 0) < 0:
+            return self._reference
+        return human.shipped_reference(self.kind or "walk", speed)
+
+    def likeness(self, name: str) -> dict[str, float] | None:
+        cycle, reference = self.cycle(name), self.reference
+        if cycle is None or reference is None or name not in reference.cycles:
+            return None
+        return human.likeness(cycle.mean, reference.cycles[name].mean)
+
+    @functools.cached_property
+    def cost_of_transport(self) -> float | None:
+        """Metabolic energy above the basal rate, in J/(kg m)."""
+        if not (
+            "metabolic_power" in self.recording and self.recording.info.get("mass") and self.speed and self.strides
+        ):
+            return None
+        return float(
+            self.recording["metabolic_power"][self.steady].mean() / self.recording.info["mass"] / abs(self.speed)
+        )
+
+    @functools.cached_property
+    def asymmetry(self) -> float | None:
+        """The RMS difference in degrees between the right and the left leg's mean hip and knee angles."""
+        pairs = [[series(self.recording, name, side) for side in LEGS] for name in ("hip", "knee")]
+        if len(self.strides) < 2 or any(values is None for pair in pairs for values in pair):
+            return None
+        gaps = [self.stride_curves(right, "r").mean(0) - self.stride_curves(left, "l").mean(0) for right, left in pairs]
+        return float(np.sqrt(np.mean(np.square(gaps))))
+
+    def _steps(self) -> tuple[float | None, float | None]:
+        """The mean distance between the feet at foot strike: along the heading, and across it."""
+        if len(self.strides) < 2 or not all(
+            f"{leg}.pos_{axis}" in self.recording for leg in LEGS.values() for axis in "xz"
+        ):
+            return (
+                abs(self.speed) * self.stride_time / 2
+                if self.speed and self.stride_time and self.kind != "hop"
+                else None
+            ), None
+        rows = self.strides["r"]
+        stances = {side: self.strides[side] @ [0.8, 0.2] for side in LEGS}  # the foot is flat by then
+        right, left = (
+            self._at(f"{leg}.pos_x", stances[side]) + 1j * self._at(f"{leg}.pos_z", stances[side])
+            for side, leg in LEGS.items()
+        )
+        following = np.searchsorted(stances["l"], rows[:-1] @ [0.9, 0.1])
+        valid = following < len(left)
+        strides = np.diff(right)[valid]
+        if not (len(strides) and np.abs(strides).all()):
+            return None, None
+        width = np.abs(((left[following[valid]] - right[:-1][valid]) * np.abs(strides) / strides).imag).mean()
+        return (None if self.kind == "hop" else float(np.abs(strides).mean() / 2)), (
+            float(width) if "pelvis_tz" in self.recording else None
+        )
+
+    def measures(self) -> dict[str, Any]:
+        """All measures, in SI units, as plain numbers. docs/analysis.md defines them."""
+        recording, stride, stance = self.recording, self.stride_time, self.stance
+        flight, _, double = self.support or (None, None, None)
+        step_length, step_width = self._steps()
+        golden = (
+            [1 / stance, stance / (1 - stance), (1 - stance) / double]
+            if stance and stance < 1 and double and self.kind == "walk"
+            else None
+        )
+        cycles = {name: cycle for name in QUANTITIES if (cycle := self.cycle(name))}
+        likeness = {name: found for name in cycles if (found := self.likeness(name))}
+        return {
+            "gait": recording.name,
+            "fell": recording.info.get("fell"),
+            "duration": recording.duration,
+            "timestep": recording.info.get("timestep"),
+            "distance": float(recording["pelvis_tx"][-1] - recording["pelvis_tx"][0])
+            if "pelvis_tx" in recording
+            else None,
+            "speed": self.speed,
+            "kind": self.kind,
+            "strides": max(map(len, self.strides.values()), default=0),
+            "stride_time": stride,
+            "stride_length": self.speed * stride if stride and self.speed is not None else None,
+            "cadence": (60 if self.kind == "hop" else 120) / stride if stride else None,
+            "step_length": step_length,
+            "step_width": step_width,
+            "stance_share": stance,
+            "double_support_share": double,
+            "flight_share": flight,
+            "step_phase": self.step_phase,
+            "asymmetry": self.asymmetry,
+            "golden_ratios": golden,
+            "cost_of_transport": self.cost_of_transport,
+            "obstacle_touched": bool(recording["obstacle.touches"][-1]) if "obstacle.touches" in recording else None,
+            "device_work": float(recording["device.work"][-1]) if "device.work" in recording else None,
+            "peaks": {name: [float(cycle.mean.min()), float(cycle.mean.max())] for name, cycle in cycles.items()},
+            "reference": self.reference.name if self.reference and likeness else None,
+            "likeness": likeness,
+            "notes": [*recording.notes, *self.notes, *self._missing()],
+        }
+
+    def _missing(self) -> list[str]:
+        recording = self.recording
+        angles = any(series(recording, "hip", side) is not None for side in LEGS)
+        moments = any(name.endswith(".moment") for name in recording)
+        problems = {
+            "There is a single row, so nothing can be measured over time.": len(self.time) == 1,
+            "There are no joint angles (such as hip_flexion_r).": not angles,
+            "There is neither ground force nor a leg angle from which to find strides.": not self.contacts
+            and not angles,
+            "There is less than one whole stride.": len(self.time) > 1 and bool(self.contacts) and not self.strides,
+            "There is no pelvis_tx, so speed and lengths are unknown.": "pelvis_tx" not in recording,
+            "The pelvis hardly advances, as on a treadmill, so speed and lengths are not those of the gait.": (
+                self.speed is not None and abs(self.speed) < TREADMILL_SPEED and recording.settings is None
+            ),
+            "The body mass is unknown, so moments and powers are left out; give it with --mass.": moments
+            and not recording.info.get("mass"),
+        }
+        return [note for note, applies in problems.items() if applies]
+
+
+def analyze(recording: Recording, reference: PathLike | None = None) -> dict[str, Any]:
+    """A recording's measures, compared with the shipped human curves or with those in the file `reference`."""
+    return Analysis(recording, human.read_reference(reference) if reference else None).measures()

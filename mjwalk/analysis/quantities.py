@@ -1,0 +1,57 @@
+"""The curves that gait labs plot, with their signs and units, and the columns that they come from."""
+
+import math
+from typing import Any, NamedTuple
+
+from mjwalk.analysis.strides import LEGS
+from mjwalk.recording import Recording
+
+DEGREES = 180.0 / math.pi
+
+
+class Quantity(NamedTuple):
+    label: str
+    unit: str
+    column: str
+    scale: float = 1.0
+
+
+_JOINTS = {"hip": "hip_flexion", "knee": "knee_angle", "ankle": "ankle_angle"}
+_MUSCLES = {
+    "glut_max": "Gluteus", "iliopsoas": "Hip flexors", "hamstrings": "Hamstrings", "rect_fem": "Rectus femoris",
+    "vasti": "Vasti", "bifemsh": "Biceps femoris, short head", "gastroc": "Gastrocnemius", "soleus": "Soleus",
+    "tib_ant": "Tibialis anterior",
+}  # fmt: skip
+QUANTITIES = {
+    "hip": Quantity("Hip flexion", "deg", "hip_flexion_{side}", DEGREES),
+    "knee": Quantity("Knee flexion", "deg", "knee_angle_{side}", -DEGREES),
+    "ankle": Quantity("Ankle dorsiflexion", "deg", "ankle_angle_{side}", DEGREES),
+    "grf_vertical": Quantity("Vertical ground force", "body weights", "{leg}.grf_norm_y"),
+    "hip_moment": Quantity("Hip extensor moment", "N m/kg", "hip_flexion_{side}.moment", -1.0),
+    "knee_moment": Quantity("Knee extensor moment", "N m/kg", "knee_angle_{side}.moment"),
+    "ankle_moment": Quantity("Plantarflexor moment", "N m/kg", "ankle_angle_{side}.moment", -1.0),
+    "grf_anterior": Quantity("Forward ground force", "body weights", "{leg}.grf_norm_x"),
+    **{
+        f"{name}_power": Quantity(f"{name.title()} power", "W/kg", f"{joint}_{{side}}.moment")
+        for name, joint in _JOINTS.items()
+    },
+    "hip_adduction": Quantity("Hip adduction", "deg", "hip_adduction_{side}", DEGREES),
+    **{name: Quantity(label, "activation", f"{name}_{{side}}.activation") for name, label in _MUSCLES.items()},
+}
+
+
+def series(recording: Recording, name: str, side: str) -> Any:
+    """One leg's quantity over time, or None if the recording lacks what it takes."""
+    quantity = QUANTITIES[name]
+    column = quantity.column.format(side=side, leg=LEGS[side])
+    if column not in recording:
+        return None
+    values = quantity.scale * recording[column]
+    if quantity.unit.endswith("/kg"):
+        if not recording.info.get("mass"):
+            return None
+        values = values / recording.info["mass"]
+    if quantity.unit == "W/kg":
+        rate = column.removesuffix(".moment") + "_u"
+        return values * recording[rate] if rate in recording else None
+    return values

@@ -1,0 +1,51 @@
+"""The command line: argument handling and printing only."""
+
+import logging
+import os
+import signal
+import sys
+import traceback
+
+import typer
+
+from mjwalk.cli import commands, options
+from mjwalk.errors import InputError, SimulationError
+
+app = typer.Typer(
+    help="Neuromuscular models of human gait on MuJoCo.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("list")(commands.list_gaits)
+for command in (
+    commands.run,
+    commands.view,
+    commands.push,
+    commands.check,
+    commands.analyze,
+    commands.tune,
+    commands.reproduce,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exit with 0 for a result, 2 for bad input, 1 for any other failure and 130 after Ctrl-C."""
+    logger = logging.getLogger("mjwalk")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too removes unfinished files
+    try:
+        app()
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        if os.environ.get("MJWALK_DEBUG") or any(frame.filename in options.user_files for frame in frames):
+            traceback.print_exception(error)
+        elif isinstance(error, InputError | SimulationError):
+            print(f"mjwalk: {error}", file=sys.stderr)
+        else:
+            print(f"mjwalk: {type(error).__name__}: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,271 @@
+"""The commands. Each checks its outputs first, and is then a few lines over the Python API."""
+
+import time
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+from typer import Argument, Option
+
+import mjwalk
+from mjwalk import files
+from mjwalk.analysis.wording import measure_rows, words
+from mjwalk.cli import options as o
+from mjwalk.cli.printing import print_json, print_table, progress_bar
+from mjwalk.errors import InputError, numbers
+
+
+def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
+    """List the shipped gaits, or the parameters of one gait."""
+    if gait is None:
+        key, header = "gaits", ("name", "description")
+        rows: list[Any] = list(mjwalk.gaits().items())
+    else:
+        loaded = mjwalk.load(gait)
+        key, header = "parameters", ("name", "value", "unit", "spread", "low", "high")  # type: ignore[assignment]
+        rows = [
+            (name, value, *(getattr(loaded.declared[name], field) for field in header[2:]))
+            for name, value in loaded.parameters.items()
+        ]
+    if json:
+        print_json({key: [dict(zip(header, row, strict=True)) for row in rows]})
+    else:
+        print_table([title.title() for title in header], ([str(cell) for cell in row] for row in rows))
+
+
+def run(
+    gait: o.GaitName,
+    duration: Annotated[float, Option(metavar="S", help="Seconds to simulate.")] = 10.0,
+    timestep: Annotated[float | None, Option(metavar="S", help="The physics step, if not the gait's own.")] = None,
+    jitter: Annotated[int | None, Option(metavar="SEED", help="Disturb the start a little.")] = None,
+    sets: o.Set = None,
+    push: o.Push = None,
+    ground: o.Ground = None,
+    friction: o.Friction = None,
+    obstacle: o.Obstacle = None,
+    speed: o.Speed = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the recording (.sto, .mot, .csv, .npz).")] = None,
+    video: Annotated[Path | None, Option(metavar="FILE", help="Write a video (.mp4, .gif).")] = None,
+    report: o.Report = None,
+    code: o.Code = None,
+    interpreted: Annotated[bool, Option("--interpreted", help="Run the loop as plain Python, for debugging.")] = False,
+    json: o.Json = False,
+) -> None:
+    """Simulate a gait. A fall is a result, not an error."""
+    for path, suffixes in ((out, files.RECORDINGS), (video, files.VIDEOS), (report, files.REPORTS)):
+        if path:
+            files.check_writable(path, suffixes)
+    loaded = o.load_gait(
+        gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
+    )
+    with progress_bar("Simulating", duration) as update:
+        recording = loaded.run(duration, timestep=timestep, jitter=jitter, compiled=not interpreted, progress=update)
+    if out:
+        recording.save(out)
+    if report:
+        recording.report(report)
+    if video:
+        with progress_bar("Rendering", recording.duration) as update:
+            recording.video(video, progress=update)
+    if json:
+        print_json(recording.measures())
+    else:
+        print_table(["Gait", recording.name], measure_rows([recording.measures()], brief=True))
+        for path in filter(None, (out, report, video)):
+            print(f"Wrote {path}")
+
+
+def view(
+    gait: o.GaitName,
+    web: Annotated[bool, Option("--web", help="Show it in a browser, served to this machine only.")] = False,
+    port: Annotated[int, Option(min=0, max=65535, help="The port for --web; 0 takes a free one.")] = 0,
+    sets: o.Set = None,
+    push: o.Push = None,
+    ground: o.Ground = None,
+    friction: o.Friction = None,
+    obstacle: o.Obstacle = None,
+    speed: o.Speed = None,
+    code: o.Code = None,
+) -> None:
+    """Watch and push a gait live."""
+    from mjwalk.render.viewer import restart_under_mjpython
+
+    loaded = o.load_gait(
+        gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
+    )
+    if not web:
+        restart_under_mjpython()
+    mjwalk.view(loaded, web=web, port=port)
+
+
+def push(
+    gait: o.GaitName,
+    protocol: Annotated[str, Option(help="map, ramadan or dzeladini.")] = "map",
+    duration: Annotated[float | None, Option(metavar="S", help="How long each push lasts.")] = None,
+    phases: Annotated[int | None, Option(help="How many phases of the stride to try.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Write a plot (.png, .pdf, .svg).")] = None,
+    sets: o.Set = None,
+    workers: o.Workers = None,
+    code: o.Code = None,
+    json: o.Json = False,
+) -> None:
+    """Find the largest push survived in each direction and phase."""
+    if plot:
+        files.check_writable(plot, files.FIGURES)
+    result = mjwalk.push_limits(
+        o.load_gait(gait, o.run_code(code), sets), protocol, duration=duration, phases=phases, workers=workers
+    )
+    if plot:
+        from mjwalk.experiments.pushing import push_figure
+        from mjwalk.render.page import save_figure
+
+        save_figure(push_figure(result), plot)
+    if json:
+        print_json(result)
+    else:
+        rows = zip(result["phases"], *result["limits"].values(), strict=True)
+        print_table(
+            ["Phase (%)", *(f"{name.title()} (N)" for name in result["limits"])],
+            ([words(cell) for cell in row] for row in rows),
+        )
+        print(f"Every tried push of {result['duration']:g} s up to this force was survived: {result['recovery']}.")
+
+
+def check(gait: o.GaitName, sets: o.Set = None, code: o.Code = None, json: o.Json = False) -> None:
+    """Check that a gait is sound: 100 s at two time steps, and 30 s from 20 jittered starts."""
+    result = mjwalk.soundness(o.load_gait(gait, o.run_code(code), sets))
+    if json:
+        print_json(result)
+    else:
+        print_table(
+            ["Gait", result.pop("gait")],
+            ([key.replace("_", " ").capitalize(), words(value)] for key, value in result.items()),
+        )
+
+
+def analyze(
+    paths: Annotated[list[Path], Argument(metavar="FILE...", help="Recordings (.sto, .mot, .csv, .npz).")],
+    report: o.Report = None,
+    reference: Annotated[
+        Path | None, Option(metavar="FILE", help="Compare with these curves, not the shipped ones.")
+    ] = None,
+    mass: Annotated[float | None, Option(metavar="KG", help="The body mass, if the file does not give it.")] = None,
+    json: o.Json = False,
+) -> None:
+    """Measure recordings and compare them with people."""
+    if report:
+        files.check_writable(report, files.REPORTS)
+    recordings = [mjwalk.read(path, mass=mass) for path in paths]
+    results = [mjwalk.analyze(recording, reference) for recording in recordings]
+    if report:
+        mjwalk.report(recordings, report, reference)
+    if json:
+        print_json(results[0] if len(results) == 1 else {"files": results})
+    else:
+        print_table(["Measure", *(path.name for path in paths)], measure_rows(results))
+        for path, result in zip(paths, results, strict=True):
+            for note in result["notes"]:
+                print(f"{path.name}: {note}" if len(paths) > 1 else note)
+
+
+def tune(
+    gait: o.GaitName,
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Where the search keeps best.toml, its history and its checkpoint.")
+    ],
+    speed: Annotated[float | None, Option(help="The target speed in m/s.")] = None,
+    objective: Annotated[
+        list[str] | None, Option(metavar="TERM=WEIGHT", help="Add or reweigh a term; 0 drops it.")
+    ] = None,
+    free: Annotated[
+        list[str] | None, Option(metavar="PATTERN", help="Tune only these, such as 'soleus*' or 'start.*'.")
+    ] = None,
+    generations: Annotated[int | None, Option(help="Generations in each stage.")] = None,
+    population: Annotated[int | None, Option(help="Candidates in each generation.")] = None,
+    duration: Annotated[float | None, Option(metavar="S", help="The length of a rollout.")] = None,
+    method: Annotated[str | None, Option(help="cma or swarm.")] = None,
+    seed: Annotated[int | None, Option(help="The first seed.")] = None,
+    seeds: Annotated[int, Option(help="Search from this many seeds and keep the best.")] = 1,
+    budget: Annotated[float | None, Option(metavar="S", help="Stop after this many seconds; --resume goes on.")] = None,
+    replay: Annotated[
+        bool, Option("--replay", help="Run the searches that made this gait again, from its origin.")
+    ] = False,
+    resume: Annotated[bool, Option("--resume", help="Go on with the search in DIR.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    workers: o.Workers = None,
+    sets: o.Set = None,
+    code: o.Code = None,
+    json: o.Json = False,
+) -> None:
+    """Search for better parameters. The options change every stage of the gait's own recipe."""
+    own = o.run_code(code)
+    loaded = o.load_gait(gait, own, sets)
+    record = loaded.settings.tuning
+    if replay and not record.history:
+        raise InputError(f"{loaded.name} records no search to run again.")
+    stages = msgspec.to_builtins(record.history if replay else record.stages) or [{}]
+    for text in objective or []:
+        term, weight = o.assignment(text, "--objective", "speed=3")
+        for stage in stages:
+            stage.setdefault("objective", {})[term] = numbers(weight, range(1, 2), f"weight of {term}", "")[0]
+    given = {
+        "speed": speed,
+        "free": free,
+        "generations": generations,
+        "population": population,
+        "duration": duration,
+        "method": method,
+        "seed": seed,
+    }
+    terms = {name: own[name] for stage in stages for name in stage.get("objective", ()) if callable(own.get(name))}
+    last: dict[str, float] = {}
+    begun = time.monotonic()
+    with progress_bar("Starting", 1) as update:
+
+        def show(row: dict[str, float]) -> None:
+            last.update(row)
+            done = max(row["done"], row["total"] * (time.monotonic() - begun) / budget if budget else 0)
+            update(
+                done,
+                f"Stage {row['stage']}, generation {row['generation']}, best {row['best']:.4g} at {row['speed']:.2f} m/s",
+                row["total"],
+            )
+
+        start = o.load_gait(record.origin, own) if replay else loaded
+        mjwalk.tune(
+            start,
+            out,
+            stages=stages,
+            terms=terms,
+            seeds=seeds,
+            workers=workers,
+            scheduler=scheduler,
+            budget=budget,
+            resume=resume,
+            progress=show,
+            **{key: value for key, value in given.items() if value is not None},
+        )  # type: ignore[arg-type]
+    if json:
+        print_json({"best": str(out / "best.toml"), "cost": last.get("best"), "generations": last.get("done")})
+    else:
+        print(f"The best gait is in {out / 'best.toml'}. Test it with: mjwalk check {out / 'best.toml'}")
+
+
+def reproduce(
+    paper: Annotated[
+        str | None, Argument(metavar="[PAPER]", help="ramadan, bunz, dzeladini or ohgane; all four if left out.")
+    ] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the page and its figures go.")] = Path("scorecard"),
+    videos: Annotated[bool, Option("--videos", help="Make the videos too.")] = False,
+    workers: o.Workers = None,
+    json: o.Json = False,
+) -> None:
+    """Measure the papers' claims on our models, and write one page of results."""
+    claims = mjwalk.reproduce(paper, out, videos=videos, workers=workers)
+    if json:
+        print_json({"claims": claims, "page": str(out / "index.html")})
+    else:
+        from mjwalk.experiments.scorecard import HEADER, claim_row
+
+        print_table(["Paper", *HEADER], ([claim["paper"], *claim_row(claim)] for claim in claims))
+        print(f"Wrote {out / 'index.html'}")

@@ -1,0 +1,54 @@
+"""Tables, JSON and progress bars. Progress goes to standard error, so that standard output is only the result."""
+
+import contextlib
+import json
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import msgspec
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+LOG_EVERY = 10.0  # s between lines of progress when standard error is no terminal
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(msgspec.json.decode(msgspec.json.encode(value)), indent=2))  # msgspec turns NaN into null
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for title in header:
+        table.add_column(Text(title), overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = Console()
+    (console if console.is_terminal else Console(width=160)).print(table)
+
+
+@contextlib.contextmanager
+def progress_bar(label: str, total: float) -> Iterator[Callable[..., None]]:
+    """Yield `update(done, label=None, total=None)`."""
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task, logged = bar.add_task(label, total=total), time.monotonic()
+
+        def update(done: float, label: str | None = None, total: float | None = None) -> None:
+            nonlocal logged
+            bar.update(task, completed=done, description=label, total=total)
+            if not console.is_terminal and time.monotonic() > logged + LOG_EVERY:
+                logged, state = time.monotonic(), bar.tasks[0]
+                console.out(
+                    f"{state.description}: {state.percentage:.0f} %, about {state.time_remaining or 0:.0f} s left"
+                )
+
+        yield update

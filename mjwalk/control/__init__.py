@@ -1,0 +1,1 @@
+"""Delay lines, the form that every controller takes, and the controllers of the four papers."""

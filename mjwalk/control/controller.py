@@ -1,0 +1,104 @@
+"""The form that every controller and device takes, ours and the user's."""
+
+import dataclasses
+import functools
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mjwalk.errors import InputError, within
+from mjwalk.jit import Record
+from mjwalk.physics.signals import LEGS, SIDES
+
+MAX_DELAY = 1.0  # s
+
+
+@dataclasses.dataclass(frozen=True)
+class Parameter:
+    """A named constant, with the start, spread and bounds that a search uses. A spread of 0 keeps it fixed."""
+
+    name: str
+    value: float
+    spread: float = 0.0
+    low: float = -math.inf
+    high: float = math.inf
+    unit: str = ""
+    group: str = ""
+    """Neighbouring parameters of one group reach `step` as the array `gains.<group>`."""
+    offset: tuple[str, float] | None = None
+    """For a gain: the offset that it adds to, and its sensor's typical value. A search moves the two together."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Port:
+    """Signals that a controller senses, or muscles and joints that it drives, with their delays in seconds.
+
+    A name with `{side}` (r, l) or `{leg}` (leg1_r, leg0_l) stands for both legs, and the port is indexed
+    by leg, right first. A list of names adds a last index.
+    """
+
+    names: str | Sequence[str]
+    delay: float | Sequence[float] = 0.0
+
+    def expand(self) -> tuple[list[str], list[float], tuple[int, ...]]:
+        """The flat names, their delays and the port's shape."""
+        names = [self.names] if isinstance(self.names, str) else list(self.names)
+        shape: tuple[int, ...] = () if isinstance(self.names, str) else (len(names),)
+        delays = [within("A delay", d, 0, MAX_DELAY, "s") for d in np.broadcast_to(self.delay, len(names))]
+        if any("{side}" in name or "{leg}" in name for name in names):
+            names = [
+                n.replace("{side}", s).replace("{leg}", leg) for s, leg in zip(SIDES, LEGS, strict=True) for n in names
+            ]
+            return names, delays * 2, (2, *shape)
+        return names, delays, shape
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Controller:
+    """A function `step(gains, senses, memory, out)`, called at every physics step, and what it is wired to.
+
+    Each argument is a record. `gains` has the parameters, `timestep` and `pathway` (one weight for each of
+    `pathways`). `senses` and `out` have the ports of `sensors` and `outputs`: stimulations for muscles,
+    torques in N m for joints. `memory` has the arrays named in `memory`, zero at the start.
+    """
+
+    name: str
+    step: Callable[[Record, Record, Record, Record], None]
+    outputs: Mapping[str, Port]
+    sensors: Mapping[str, Port] = dataclasses.field(default_factory=dict)
+    parameters: Sequence[Parameter] = ()
+    memory: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """Field names and shapes."""
+    compiled: bool = True
+    """Compile `step` with numba. If false, it runs as plain Python."""
+    recorded: Mapping[str, Port] = dataclasses.field(default_factory=dict)
+    """Fields of `memory` that go into the recording, with their column names."""
+    pathways: Sequence[str] = ()
+    prepare: Callable[[Record, Any, Mapping[str, Sequence[float]]], Any] | None = None
+    """Called once with `memory`, the body and the gait's patterns. What it returns is kept alive."""
+
+    def __post_init__(self) -> None:
+        names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]
+        if len(set(names)) < len(names):
+            raise InputError(f"Controller {self.name!r} repeats a parameter, or names one timestep or pathway.")
+        if not self.outputs:
+            raise InputError(f"Controller {self.name!r} has no outputs.")
+
+    @functools.cached_property
+    def dtypes(self) -> tuple[np.dtype, ...]:
+        """The record types of the four arguments of `step`."""
+        gains: dict[str, Any] = {}
+        for field, members in itertools.groupby(self.parameters, lambda p: p.group or p.name):
+            group = list(members)
+            gains[field] = (len(group),) if group[0].group else ()
+        gains |= {"timestep": (), "pathway": (max(len(self.pathways), 1),)}
+        senses, outputs = (
+            {name: port.expand()[2] for name, port in ports.items()} for ports in (self.sensors, self.outputs)
+        )
+        return tuple(
+            np.dtype([(name, "f8", shape) for name, shape in (fields or {"_": ()}).items()])
+            for fields in (gains, senses, self.memory, outputs)
+        )

@@ -1,0 +1,168 @@
+"""Pattern generators as predictors of the reflex pathways (Dzeladini et al. 2014, sections 2.4 to 2.7).
+
+    interneuron = alpha * sensory + (1 - alpha) * amplitude * predictor     (Eq. 9)
+
+A predictor is a constant or a morphed oscillator, learnt from a reflex gait by `mjwalk.learn_patterns`.
+Each leg has two clocks, reset at touchdown and at take-off.
+"""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mjwalk.control import reflex
+from mjwalk.control.controller import Parameter, Port
+from mjwalk.control.reflex import COUNT, GATE, PATHWAYS, SWING
+from mjwalk.errors import InputError
+from mjwalk.jit import Record, jitable
+
+CONVERGENCE = 100.0  # gamma, 1/s
+SLOWING = 10.0  # a clock slows down over the last tenth of its cycle
+TABLE = 256  # points at which the spline of each shape is tabulated
+ENGAGE = 2  # resets after which a clock is in step, and its predictors are mixed in
+MAX_COMMANDS = 32
+
+
+def learn(memory: Record, _: Any, patterns: Mapping[str, Sequence[float]]) -> None:
+    """Tabulate each pathway's periodic cubic spline (Eq. 13), and store the constants and the speed table."""
+    from scipy.interpolate import CubicSpline
+
+    sizes = {**dict.fromkeys(PATHWAYS, range(4, 1001)), "constants": range(COUNT, COUNT + 1), "frequency": range(1, 2)}
+    for name, size in sizes.items():
+        if len(patterns.get(name, ())) not in size:
+            raise InputError(
+                f"The pattern {name!r} is missing or has the wrong length. mjwalk.learn_patterns makes all of them."
+            )
+    for k, name in enumerate(PATHWAYS):
+        points = [*patterns[name], patterns[name][0]]
+        memory.shapes[:, k] = CubicSpline(np.linspace(0, 1, len(points)), points, bc_type="periodic")(
+            np.arange(TABLE + 2) / TABLE
+        )
+    memory.constant, memory.learnt_frequency = patterns["constants"], patterns["frequency"][0]
+    speeds, drives = (np.array(patterns.get(name, (0.0, 3.0))) for name in ("speeds", "drives"))
+    if not (2 <= len(speeds) == len(drives) <= MAX_COMMANDS and np.all(np.diff(speeds) > 0)):
+        raise InputError(
+            f"The patterns speeds and drives need the same 2 to {MAX_COMMANDS} values, with speeds rising."
+        )
+    memory.commands = len(speeds)
+    memory.speeds[: len(speeds)], memory.drives[: len(speeds)] = speeds, drives
+
+
+@jitable
+def tick(memory: Record, leg: int, clock: int, reset: bool, frequency: float, timestep: float) -> None:
+    """Eq. 14 and 15. The paper's c(t) equals 10 omega (1 - phase), so a clock never passes 1."""
+    phase = memory.clock[leg, clock]
+    memory.clock[leg, clock] = 0.0 if reset else phase + timestep * frequency * min(1.0, SLOWING * (1.0 - phase))
+    memory.resets[leg, clock] += reset
+
+
+@jitable
+def mix(gains: Record, senses: Record, memory: Record, out: Record, frequency: float) -> None:
+    """One step of the whole network, with the descending amplitudes in `memory.amplitude`."""
+    before = (memory.stance[0], memory.stance[1])
+    reflex.track_legs(gains, senses, memory)
+    decay = 1.0 / (1.0 + CONVERGENCE * gains.timestep)
+    for leg in range(2):
+        reflex.fire_interneurons(gains, senses, memory, leg)
+        resets = (memory.stance[leg] > before[leg], memory.stance[leg] < before[leg])
+        for clock in range(2):
+            tick(memory, leg, clock, resets[clock], max(frequency, 0.0) * memory.learnt_frequency, gains.timestep)
+        for k in range(COUNT):
+            clock = 1 if GATE[k] == SWING else 0
+            place = min(memory.clock[leg, clock], 1.0) * TABLE
+            i = int(place)
+            shape = memory.shapes[i, k] + (place - i) * (memory.shapes[i + 1, k] - memory.shapes[i, k])
+            # Eq. 12: the output follows the shape's changes exactly, and its distance from the shape decays.
+            gap = memory.predictor[leg, k] - (shape if resets[clock] else memory.shape_now[leg, k])
+            memory.shape_now[leg, k], memory.predictor[leg, k] = shape, shape + decay * gap
+            predicted = memory.constant[k] if gains.constant[k] else memory.predictor[leg, k]
+            share = 1.0 - gains.alpha[k] if memory.resets[leg, clock] >= ENGAGE else 0.0
+            memory.mixed[leg, k] = memory.interneuron[leg, k] + share * (
+                memory.amplitude[k] * predicted - memory.interneuron[leg, k]
+            )
+        reflex.drive_motoneurons(gains, memory, memory.mixed, out, leg)
+
+
+def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
+    for k in range(COUNT):
+        memory.amplitude[k] = gains.constant_amplitude if gains.constant[k] else gains.amplitude
+    mix(gains, senses, memory, out, gains.frequency)
+
+
+def speed_step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
+    """The speed command sets the clocks' frequency and each predictor's amplitude, and nothing else.
+
+    A table turns the command into a drive. Each descending signal is a parabola in that drive.
+    """
+    i = 0
+    while i < memory.commands - 2 and gains.speed > memory.speeds[i + 1]:
+        i += 1
+    share = (gains.speed - memory.speeds[i]) / (memory.speeds[i + 1] - memory.speeds[i])
+    wanted = memory.drives[i] + share * (memory.drives[i + 1] - memory.drives[i]) - gains.natural_speed
+    if min(memory.resets[0, 1], memory.resets[1, 1]) >= ENGAGE:
+        limit = gains.drive_rate * gains.timestep
+        memory.drive += min(max(wanted - memory.drive, -limit), limit)
+    drive = memory.drive
+    for k in range(COUNT):
+        memory.amplitude[k] = max(
+            gains.amplitude * (gains.level[k] + drive * (gains.slope[k] + drive * gains.curve[k])), 0.0
+        )
+    mix(
+        gains,
+        senses,
+        memory,
+        out,
+        gains.frequency * (1.0 + drive * (gains.frequency_slope + drive * gains.frequency_curve)),
+    )
+
+
+def _per_pathway(name: str, value: float, spread: float, low: float, high: float) -> list[Parameter]:
+    return [Parameter(f"{pathway}.{name}", value, spread, low, high, group=name) for pathway in PATHWAYS]
+
+
+_MIX = (
+    *reflex.PARAMETERS,
+    *_per_pathway("alpha", 1.0, 0.08, 0.0, 1.0),
+    *_per_pathway("constant", 0.0, 0.0, 0.0, 1.0),  # 1 selects the constant predictor
+    Parameter("frequency", 1.0, 0.03, 0.2, 2.5, "of the learnt frequency"),
+    Parameter("amplitude", 1.0, 0.05, 0.1, 4.0),
+)
+CPG = dataclasses.replace(
+    reflex.REFLEX,
+    name="cpg",
+    step=step,
+    parameters=(*_MIX, Parameter("constant_amplitude", 1.0, 0.05, 0.1, 4.0)),
+    memory={
+        **reflex.MEMORY,
+        **dict.fromkeys(("learnt_frequency", "commands", "drive"), ()),
+        **dict.fromkeys(("clock", "resets"), (2, 2)),
+        **dict.fromkeys(("predictor", "shape_now", "mixed"), (2, COUNT)),
+        **dict.fromkeys(("constant", "amplitude"), COUNT),
+        **dict.fromkeys(("speeds", "drives"), MAX_COMMANDS),
+        "shapes": (TABLE + 2, COUNT),
+    },
+    recorded={
+        **reflex.RECORDED,
+        "predictor": Port([f"{name}_{{side}}.predictor" for name in PATHWAYS]),
+        "clock": Port(["{leg}.stance_clock", "{leg}.swing_clock"]),
+    },
+    prepare=learn,
+)
+CPG_SPEED = dataclasses.replace(
+    CPG,
+    name="cpg-speed",
+    step=speed_step,
+    parameters=(
+        *_MIX,
+        Parameter("speed", 1.25, unit="m/s"),
+        Parameter("natural_speed", 1.25, unit="m/s"),
+        Parameter("drive_rate", 0.25, 0.03, 0.05, 2.0, "m/s^2"),
+        Parameter("frequency_slope", 0.4, 0.08, -1.0, 2.0, "s/m"),
+        Parameter("frequency_curve", 0.0, 0.1, -2.0, 2.0, "s^2/m^2"),
+        *_per_pathway("level", 1.0, 0.1, 0.0, 4.0),
+        *_per_pathway("slope", 0.0, 0.4, -8.0, 8.0),
+        *_per_pathway("curve", 0.0, 0.4, -8.0, 8.0),
+    ),
+)

@@ -1,0 +1,176 @@
+"""From desired accelerations to stimulations of the swing leg (Ramadan et al. 2021, Eq. 10 to 16)."""
+
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from mjwalk.control.voluntary.layout import COUNT, JOINTS, MUSCLES, TRUNK, blend
+from mjwalk.jit import Record, jitable
+from mjwalk.muscles import geyer
+from mjwalk.muscles.hill import force_velocity
+from mjwalk.physics import internal_model
+from mjwalk.physics.internal_model import ACCELERATION, ANGLE, RATE, TORQUE, inverse_dynamics, view
+
+PASSES = 7
+MIN_SPEED_FACTOR = 0.3  # a fibre that takes up slack at top speed will soon slow down
+LENGTH_GAIN, VELOCITY_GAIN, THRESHOLD = 5.0, 0.03, 0.65  # K_l (1/m), K_v (s/m) and h
+REFLEX_LAG = 0.0025  # s
+MODELLED = [*TRUNK, *(f"{joint}_{side}" for side in "rl" for joint in JOINTS)]
+MEMORY: dict[str, Any] = {
+    "model": internal_model.HANDLE_SIZE,
+    "place": len(MODELLED),  # of each modelled joint in the body
+    "arm_fit": (2, 4, 3, COUNT),  # each moment arm as a parabola in its joint's angle
+    "muscle": (2, 3, COUNT),  # strength, optimal length and top speed
+    "arms": (4, COUNT),
+    "torque": 4,
+    "force": COUNT,
+    "capacity": COUNT,
+    "command": (2, COUNT),  # these three are filtered, in m and m/s
+    "fibre": (2, COUNT),
+    "fibre_rate": (2, COUNT),
+}
+
+
+def learn_body(memory: Record, body: Any, _: Any) -> Any:
+    """Give the controller its internal model: the body's dynamics, moment arms and muscle constants."""
+    memory.place = [body.joints.index(joint) for joint in MODELLED]
+    model, data = body.model, mujoco.MjData(body.model)
+    for leg, side in enumerate("rl"):
+        rows = [body.muscle_names.index(f"{muscle}_{side}") for muscle in MUSCLES]
+        memory.muscle[leg] = [
+            np.maximum(body.muscles[field][rows], 1e-9) for field in ("strength", "optimal", "top_speed")
+        ]
+        for j, joint in enumerate(JOINTS):
+            place = body.joints.index(f"{joint}_{side}")
+            angles, arms = np.linspace(*np.clip(model.jnt_range[place], -1.7, 1.0), 5), []
+            for angle in angles:
+                data.qpos[place], data.qvel[:] = angle, np.arange(model.nv) == place
+                mujoco.mj_fwdPosition(model, data)
+                mujoco.mj_fwdVelocity(model, data)
+                arms.append(np.bincount(body.levers["muscle"].astype(int), data.actuator_velocity)[rows])
+            memory.arm_fit[leg, j] = np.polynomial.polynomial.polyfit(angles, arms, 2)
+    return internal_model.attach(memory.model, model)
+
+
+@jitable
+def plan_torques(senses: Record, memory: Record, leg: int) -> None:
+    """Eq. 10 to 12: inverse dynamics at the delayed state, with only the swing leg accelerating."""
+    angle, rate, acceleration = view(memory.model, ANGLE), view(memory.model, RATE), view(memory.model, ACCELERATION)
+    first = len(TRUNK) + 4 * leg
+    for k in range(len(memory.place)):
+        place = int(memory.place[k])
+        angle[place], rate[place] = senses.late_angle[k], senses.late_rate[k]
+        acceleration[place] = memory.wanted[k - first] if first <= k < first + 4 else 0.0
+    inverse_dynamics(memory.model)
+    for j in range(4):
+        memory.torque[j] = view(memory.model, TORQUE)[int(memory.place[first + j])]
+        q = senses.late_angle[first + j]
+        for m in range(COUNT):
+            memory.arms[j, m] = memory.arm_fit[leg, j, 0, m] + q * (
+                memory.arm_fit[leg, j, 1, m] + q * memory.arm_fit[leg, j, 2, m]
+            )
+
+
+@jitable
+def _factor(arms: Any) -> tuple[float, float, float, float, float, float]:
+    """Eliminate in arms @ arms.T. It is tridiagonal: only hip and knee, and knee and ankle, share muscles."""
+    roll = hip = knee = ankle = 1e-9
+    hip_knee = knee_ankle = 0.0
+    for m in range(COUNT):
+        roll, hip, knee, ankle = (
+            roll + arms[0, m] ** 2,
+            hip + arms[1, m] ** 2,
+            knee + arms[2, m] ** 2,
+            ankle + arms[3, m] ** 2,
+        )
+        hip_knee, knee_ankle = hip_knee + arms[1, m] * arms[2, m], knee_ankle + arms[2, m] * arms[3, m]
+    from_hip, from_ankle = hip_knee / hip, knee_ankle / ankle
+    return (
+        1.0 / roll,
+        1.0 / hip,
+        1.0 / (knee - from_hip * hip_knee - from_ankle * knee_ankle),
+        1.0 / ankle,
+        from_hip,
+        from_ankle,
+    )
+
+
+@jitable
+def share_forces(arms: Any, torque: Any, capacity: Any, force: Any) -> None:
+    """Eq. 13: the pseudo-inverse, applied again and again to the torque that its negative forces would give.
+
+    Force beyond a muscle's capacity is handed on in the same way, and its column of `arms` is then zeroed.
+    """
+    for m in range(COUNT):
+        force[m] = 0.0
+    t0, t1, t2, t3 = torque[0], torque[1], torque[2], torque[3]
+    roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
+    for _ in range(PASSES):
+        y2 = (t2 - from_hip * t1 - from_ankle * t3) * knee
+        y0, y1, y3 = t0 * roll, t1 * hip - from_hip * y2, t3 * ankle - from_ankle * y2
+        saturated = False
+        for m in range(COUNT):
+            share = max(arms[0, m] * y0 + arms[1, m] * y1 + arms[2, m] * y2 + arms[3, m] * y3, 0.0)
+            taken = min(share, capacity[m] - force[m])
+            force[m] += taken
+            t0, t1, t2, t3 = (
+                t0 - arms[0, m] * taken,
+                t1 - arms[1, m] * taken,
+                t2 - arms[2, m] * taken,
+                t3 - arms[3, m] * taken,
+            )
+            if taken < share:
+                arms[0, m] = arms[1, m] = arms[2, m] = arms[3, m] = 0.0
+                saturated = True
+        if saturated:
+            roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
+
+
+@jitable
+def model_muscle(length: float, speed: float) -> tuple[float, float]:
+    """The normalised force that full stimulation adds, and the force at the least stimulation."""
+    by_length, by_speed = geyer.force_length(length), force_velocity(speed, geyer.CURVATURE, geyer.RISE, geyer.BEND)
+    overstretch = max(length - 1.0, 0.0) / geyer.WIDTH
+    resting = (geyer.MIN_EXCITATION * by_length + overstretch * overstretch) * by_speed
+    return max(by_length * max(by_speed, MIN_SPEED_FACTOR), 1e-4), resting
+
+
+@jitable
+def stretch_reflex(
+    memory: Record, leg: int, m: int, wanted: float, length: float, rate: float, timestep: float, fresh: bool
+) -> float:
+    """Eq. 15 and 16: the descending command for a wanted stimulation, and the reflex that it shifts.
+
+    `length` and `rate` are the fibre's, in m and m/s. `fresh` starts the filters at their inputs.
+    """
+    command, share = (wanted + THRESHOLD) / LENGTH_GAIN - length, blend(REFLEX_LAG, timestep)
+    if fresh:
+        memory.command[leg, m], memory.fibre[leg, m], memory.fibre_rate[leg, m] = command, length, 0.0
+    change = share * (command - memory.command[leg, m])
+    memory.command[leg, m] += change
+    memory.fibre[leg, m] += share * (length - memory.fibre[leg, m])
+    memory.fibre_rate[leg, m] += share * (rate - memory.fibre_rate[leg, m])
+    stretch = LENGTH_GAIN * (memory.fibre[leg, m] + memory.command[leg, m])
+    return float(
+        min(max(stretch + VELOCITY_GAIN * (memory.fibre_rate[leg, m] + change / timestep) - THRESHOLD, 0.0), 1.0)
+    )
+
+
+@jitable
+def drive_swing(senses: Record, memory: Record, out: Record, leg: int, timestep: float, fresh: bool) -> None:
+    plan_torques(senses, memory, leg)
+    for m in range(COUNT):
+        strength, top_speed = memory.muscle[leg, 0, m], memory.muscle[leg, 2, m]
+        capacity, resting = model_muscle(senses.length[leg, m], senses.velocity[leg, m] / top_speed)
+        memory.capacity[m] = strength * capacity
+        for j in range(4):
+            memory.torque[j] -= memory.arms[j, m] * strength * resting
+    share_forces(memory.arms, memory.torque, memory.capacity, memory.force)
+    for m in range(COUNT):
+        wanted = min(geyer.MIN_EXCITATION + memory.force[m] / memory.capacity[m], 1.0)  # Eq. 14
+        length, rate = (
+            memory.muscle[leg, 1, m] * senses.length[leg, m],
+            memory.muscle[leg, 1, m] * senses.velocity[leg, m],
+        )
+        out.stimulation[leg, m] = stretch_reflex(memory, leg, m, wanted, length, rate, timestep, fresh)

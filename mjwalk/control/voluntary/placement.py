@@ -1,0 +1,67 @@
+"""Where the swing leg should go to keep balance and heading (Ramadan et al. 2021, Eq. 1, 2 and section 3.3).
+
+    thigh angle = offset - position gain * d + velocity gain * v
+
+d runs from the stance ankle to the trunk's centre and v is the trunk's velocity, in the heading's frame.
+The minus sign, the ankle and the low-pass filter are those of the authors' released model.
+"""
+
+import math
+
+from mjwalk.control.controller import Parameter
+from mjwalk.control.voluntary.layout import ANKLE, HIP, KNEE, LIST, ROLL, TILT, YAW, blend
+from mjwalk.jit import Record, jitable
+
+BALANCE_LAG = 0.1  # s
+
+
+def by_phase(
+    name: str, early: float, late: float, spread: float, unit: str, low: float = -math.inf, high: float = math.inf
+) -> list[Parameter]:
+    return [
+        Parameter(f"{phase}_{name}", value, spread, low, high, unit, group=name)
+        for phase, value in (("early", early), ("late", late))
+    ]
+
+
+PARAMETERS = (
+    *by_phase("duration", 0.3, 0.2, 0.0, "s"),
+    *by_phase("thigh", 0.4372, -0.2062, 0.06, "rad"),
+    *by_phase("thigh_position_gain", 0.47075, 0.29849, 0.08, "rad/m"),
+    *by_phase("thigh_velocity_gain", 0.17385, 0.19603, 0.04, "rad s/m"),
+    *by_phase("abduction", 0.0, 0.0, 0.02, "rad"),
+    *by_phase("abduction_position_gain", 0.1337, 0.01552, 0.12, "rad/m"),
+    *by_phase("abduction_velocity_gain", 0.30909, 0.34312, 0.05, "rad s/m"),
+    *by_phase("knee", -1.1022, -0.0262, 0.06, "rad", -2.0, 0.2),
+    *by_phase("ankle", 0.1708, 0.1708, 0.05, "rad", -0.7, 0.5),
+    *by_phase("ankle_rate", -20.0, -20.0, 2.0, "rad/s"),
+    *by_phase("ankle_acceleration", -20.0, -100.0, 15.0, "rad/s^2"),
+    *by_phase("turn_gain", 0.0, 0.0, 0.05, "rad/rad"),
+    Parameter("turn_limit", 0.2, 0.03, 0.02, 1.0, "rad"),
+    Parameter("heading", 0.0, unit="degrees to the left"),
+)
+
+
+@jitable
+def place_foot(gains: Record, senses: Record, memory: Record, leg: int, phase: int, started: bool) -> None:
+    """Set `memory.goal` and its rates for this phase of swing."""
+    side = 1.0 - 2.0 * leg  # towards the swing leg, along z
+    cosine, sine = math.cos(senses.trunk_angle[YAW]), math.sin(senses.trunk_angle[YAW])
+    dx, dz = senses.trunk[0] - senses.foot_x[1 - leg], senses.trunk[1] - senses.foot_z[1 - leg]
+    vx, vz = memory.trunk_velocity[0], memory.trunk_velocity[1]
+
+    thigh = gains.thigh[phase] - gains.thigh_position_gain[phase] * (cosine * dx - sine * dz)
+    thigh += gains.thigh_velocity_gain[phase] * (cosine * vx - sine * vz)
+    rightward = side * gains.abduction[phase] - gains.abduction_position_gain[phase] * (sine * dx + cosine * dz)
+    rightward += gains.abduction_velocity_gain[phase] * (sine * vx + cosine * vz)
+    error = math.radians(gains.heading) - senses.trunk_angle[YAW]
+    rightward += gains.turn_gain[phase] * min(max(error, -gains.turn_limit), gains.turn_limit)
+
+    share = blend(BALANCE_LAG, gains.timestep) if started else 1.0
+    memory.hip_target += share * (thigh - senses.trunk_angle[TILT] - memory.hip_target)
+    memory.roll_target += share * (rightward + senses.trunk_angle[LIST] - memory.roll_target)
+    memory.goal[ROLL], memory.goal[HIP] = -side * memory.roll_target, memory.hip_target
+    memory.goal[KNEE], memory.goal[ANKLE] = gains.knee[phase], gains.ankle[phase]
+    for j in range(4):
+        memory.goal_rate[j] = gains.ankle_rate[phase] if j == ANKLE else 0.0
+        memory.goal_acceleration[j] = gains.ankle_acceleration[phase] if j == ANKLE else 0.0

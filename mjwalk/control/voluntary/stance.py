@@ -1,0 +1,94 @@
+"""The five stance modules of Song and Geyer (2015), ungated, as Ramadan et al. (2021) use them."""
+
+from mjwalk.control.controller import Parameter
+from mjwalk.control.voluntary.layout import BFSH, COUNT, GAS, GLU, HAB, HAD, HAM, HFL, MUSCLES, RF, SOL, TA, VAS
+from mjwalk.jit import Record, jitable
+
+MODULES = ("springy_leg", "knee_guard", "trunk_balance", "swing_compensation", "ankle_flexion")
+DELAYS = (0.0025,) * 6 + (0.005,) * 2 + (0.01,) * 3  # s, from each muscle's sensors
+_BASAL = (0.00506, 0.00188, 0.00047, 0.00467, 0.04128, 0.00016, 0.06064, 0.00229, 0.00574, 0.00211, 0.00938)
+
+# The starts are the values of the authors' released model.
+PARAMETERS = (
+    *(
+        Parameter(f"{muscle}_basal", basal, 0.015, 0.0, 0.5, group="basal")
+        for muscle, basal in zip(MUSCLES, _BASAL, strict=True)
+    ),
+    Parameter("glut_max_force", 0.4267, 0.1, 0.0, 3.0),
+    Parameter("vasti_force", 4.6739, 0.5, 0.0, 8.0),
+    Parameter("soleus_force", 1.0814, 0.08, 0.0, 3.0),
+    Parameter("glut_med_force", 0.2197, 0.08, 0.0, 3.0),
+    Parameter("hamstrings_force", 0.2678, 0.08, 0.0, 3.0),
+    Parameter("gastroc_force", 2.1301, 0.2, 0.0, 4.0),
+    Parameter("vasti_guard", 0.0825, 0.5, 0.0, 20.0),
+    Parameter("vasti_guard_offset", 1.8457, 0.05, 0.5, 2.5, "optimal length"),
+    Parameter("bifemsh_guard", 1.1698, 0.3, 0.0, 10.0),
+    Parameter("bifemsh_guard_offset", 0.7838, 0.06, 0.3, 1.5, "optimal length"),
+    Parameter("trunk_lean", 0.12775, 0.02, -0.1, 0.4, "rad"),
+    Parameter("iliopsoas_stiffness", 0.1599, 0.2, 0.0, 10.0, "1/rad"),
+    Parameter("iliopsoas_damping", 0.1304, 0.04, 0.0, 2.0, "s/rad"),
+    Parameter("glut_max_stiffness", 0.4862, 0.2, 0.0, 10.0, "1/rad"),
+    Parameter("glut_max_damping", 0.1286, 0.04, 0.0, 2.0, "s/rad"),
+    Parameter("hamstrings_balance", 1.2961, 0.2, 0.0, 4.0),
+    Parameter("glut_med_stiffness", 3.5628, 0.4, 0.0, 12.0, "1/rad"),
+    Parameter("glut_med_damping", 0.6275, 0.08, 0.0, 2.0, "s/rad"),
+    Parameter("add_mag_stiffness", 0.3571, 0.2, 0.0, 10.0, "1/rad"),
+    Parameter("add_mag_damping", 0.1134, 0.05, 0.0, 2.0, "s/rad"),
+    Parameter("iliopsoas_from_glut_max", 0.0448, 0.06, 0.0, 2.0),
+    Parameter("iliopsoas_from_hamstrings", 0.0121, 0.06, 0.0, 2.0),
+    Parameter("glut_max_from_iliopsoas", 0.0198, 0.04, 0.0, 2.0),
+    Parameter("glut_max_from_rect_fem", 0.0577, 0.04, 0.0, 2.0),
+    Parameter("hamstrings_compensation", 1.3038, 0.2, 0.0, 4.0),
+    Parameter("glut_med_compensation", 1.295, 0.2, 0.0, 4.0),
+    Parameter("add_mag_compensation", 0.0061, 0.06, 0.0, 2.0),
+    Parameter("tib_ant_length", -0.1361, 0.15, -1.0, 4.0),
+    Parameter("tib_ant_offset", 0.1442, 0.08, 0.0, 1.0, "optimal length"),
+    Parameter("tib_ant_soleus", 0.9568, 0.15, 0.0, 4.0),
+    Parameter("speed", 0.0, unit="m/s; 0 leaves the lean as it is"),
+    Parameter("natural_speed", 1.3, unit="m/s"),
+    Parameter("lean_per_speed", 0.2, unit="rad s/m"),
+)
+
+
+@jitable
+def drive_stance(gains: Record, senses: Record, memory: Record, out: Record, leg: int) -> None:
+    """Set the stance leg's stimulations. Those of the swing leg must be set already."""
+    s, force, swing = out.stimulation, senses.late_force, 1 - leg
+    for m in range(COUNT):
+        s[leg, m] = gains.basal[m]
+
+    weight = gains.pathway[0]  # M1: positive force feedback makes a springy leg
+    s[leg, GLU] += weight * gains.glut_max_force * force[leg, GLU]
+    s[leg, VAS] += weight * gains.vasti_force * force[leg, VAS]
+    s[leg, SOL] += weight * gains.soleus_force * force[leg, SOL]
+    s[leg, HAB] += weight * gains.glut_med_force * force[leg, HAB]
+
+    weight = gains.pathway[1]  # M2: keep the knee from overextending
+    s[leg, HAM] += weight * gains.hamstrings_force * force[leg, HAM]
+    s[leg, GAS] += weight * gains.gastroc_force * force[leg, GAS]
+    s[leg, VAS] -= weight * gains.vasti_guard * max(senses.bifemsh_length[leg] - gains.vasti_guard_offset, 0.0)
+    s[leg, BFSH] += weight * gains.bifemsh_guard * max(senses.bifemsh_length[leg] - gains.bifemsh_guard_offset, 0.0)
+
+    weight = gains.pathway[2]  # M3: balance the trunk
+    lean = gains.trunk_lean + (gains.lean_per_speed * (gains.speed - gains.natural_speed) if gains.speed else 0.0)
+    pitch, pitch_rate = -memory.trunk_angle[0] - lean, -memory.trunk_rate[0]
+    roll, roll_rate = (1.0 - 2.0 * leg) * memory.trunk_angle[1], (1.0 - 2.0 * leg) * memory.trunk_rate[1]
+    extension = weight * max(gains.glut_max_stiffness * pitch + gains.glut_max_damping * pitch_rate, 0.0)
+    s[leg, HFL] += weight * max(-gains.iliopsoas_stiffness * pitch - gains.iliopsoas_damping * pitch_rate, 0.0)
+    s[leg, GLU] += extension
+    s[leg, HAM] += gains.hamstrings_balance * extension
+    s[leg, HAB] += weight * max(-gains.glut_med_stiffness * roll - gains.glut_med_damping * roll_rate, 0.0)
+    s[leg, HAD] += weight * max(gains.add_mag_stiffness * roll + gains.add_mag_damping * roll_rate, 0.0)
+
+    weight = gains.pathway[3]  # M4: cancel the swing leg's reaction on the trunk
+    extension = weight * (gains.glut_max_from_iliopsoas * s[swing, HFL] + gains.glut_max_from_rect_fem * s[swing, RF])
+    s[leg, HFL] += weight * (
+        gains.iliopsoas_from_glut_max * s[swing, GLU] + gains.iliopsoas_from_hamstrings * s[swing, HAM]
+    )
+    s[leg, GLU] += extension
+    s[leg, HAM] += gains.hamstrings_compensation * extension
+    s[leg, HAB] += weight * gains.glut_med_compensation * s[swing, HAB]
+    s[leg, HAD] += weight * gains.add_mag_compensation * s[swing, HAD]
+
+    stretch = gains.tib_ant_length * max(senses.tib_ant_length[leg] - gains.tib_ant_offset, 0.0)  # M5: flex the ankle
+    s[leg, TA] += gains.pathway[4] * (stretch - gains.tib_ant_soleus * force[leg, SOL])

@@ -1,0 +1,130 @@
+"""The largest pushes that a gait survives, by direction and phase."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mjwalk import parallel
+from mjwalk.analysis.soundness import lasting_speed
+from mjwalk.errors import InputError, SimulationError, unknown, within
+from mjwalk.gait import Gait
+from mjwalk.simulation import Simulation
+
+SETTLE, RECOVER, LAST = 5.0, 8.0, 3.0  # s
+MAX_FORCE = 3000  # N
+DIRECTIONS = {"forward": (1, 0), "backward": (-1, 0), "left": (0, 1), "right": (0, -1)}
+RECOVERY = f"no fall for {RECOVER:g} s after the push, and at least half the unpushed speed over the last {LAST:g} s"
+
+
+class Protocol(NamedTuple):
+    duration: float  # s
+    phases: int
+    steps: tuple[int, int]  # N, until the first fall and then from the last push survived
+
+
+PROTOCOLS = {
+    "map": Protocol(0.2, 10, (20, 5)),
+    "ramadan": Protocol(0.2, 1, (50, 5)),
+    "dzeladini": Protocol(0.25, 10, (10, 2)),
+}
+
+
+def recovers(gait: Gait, pushes: Sequence[str], speed: float) -> bool:
+    """Whether the gait, which goes at `speed` unpushed, recovers from the pushes."""
+    simulation = Simulation(gait.replace(world={"pushes": list(pushes)}), record=False)
+    patience = (
+        max(float(push.after + 2 * push.steps + push.delay + push.duration) for push in simulation._pushes) + RECOVER
+    )
+    try:
+        while not np.isfinite(simulation._pushes_end()) and simulation.time < patience and not simulation.fell:
+            simulation.advance(0.5)
+        if simulation.fell or not np.isfinite(simulation._pushes_end()):
+            return False
+        simulation.advance(simulation._pushes_end() + RECOVER - LAST - simulation.time)
+        before = simulation["com_x"] - 1j * simulation["com_z"]
+        simulation.advance(LAST)
+    except SimulationError:
+        return False
+    heading = simulation["pelvis_rotation"] if "pelvis_rotation" in simulation.signals else 0.0
+    advance = ((simulation["com_x"] - 1j * simulation["com_z"] - before) * np.exp(-1j * heading)).real
+    return bool(not simulation.fell and advance / LAST / speed >= 0.5)
+
+
+def _limit(gait: Gait, protocol: Protocol, speed: float, cue: float, task: tuple[str, str]) -> int:
+    direction, when = task
+    survived, failed = 0, MAX_FORCE + 1
+    for step in protocol.steps:
+        for force in range(survived + step, failed, step):
+            forward, left = (force * sign for sign in DIRECTIONS[direction])
+            if not recovers(gait, [f"{SETTLE}@{when},{forward},{left},{protocol.duration},{cue}"], speed):
+                failed = force
+                break
+            survived = force
+    return survived
+
+
+def limits_at(
+    gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool, cue: float = 0.0
+) -> list[int]:
+    """The limit for each (direction, time after the right foot's strike)."""
+    speed = lasting_speed(gait.replace(world={"pushes": []}), SETTLE + RECOVER + 2)
+    if not speed:
+        raise InputError(f"{gait.name} does not keep going even without a push.")
+    return pool.map(functools.partial(_limit, gait, protocol, speed, cue), tasks)
+
+
+def push_limits(
+    gait: Gait,
+    protocol: str = "map",
+    *,
+    duration: float | None = None,
+    phases: int | None = None,
+    workers: int | None = None,
+) -> dict[str, Any]:
+    """For each direction and phase, the force in newtons up to which every tried push was survived.
+
+    Forces rise in coarse steps to the first failure, then in fine steps from the last success.
+    """
+    if protocol not in PROTOCOLS:
+        raise unknown("protocol", protocol, PROTOCOLS)
+    usual = PROTOCOLS[protocol]
+    plan = usual._replace(
+        duration=usual.duration if duration is None else within("A push's duration", duration, 0.001, 10, "s"),
+        phases=usual.phases if phases is None else int(within("The number of phases", phases, 1, 100)),
+    )
+    directions = list(DIRECTIONS)[: 4 if "pelvis_tz" in Simulation(gait).signals else 2]
+    percents = [100 * i / plan.phases for i in range(plan.phases)]
+    with parallel.pool(workers) as pool:
+        limits = limits_at(
+            gait, plan, [(direction, f"{percent}%") for direction in directions for percent in percents], pool
+        )
+    return {
+        "gait": gait.name,
+        "protocol": protocol,
+        "duration": plan.duration,
+        "steps": list(plan.steps),
+        "recovery": RECOVERY,
+        "phases": percents,
+        "limits": dict(zip(directions, np.reshape(limits, (len(directions), -1)).tolist(), strict=True)),
+    }
+
+
+def push_figure(result: dict[str, Any]) -> Any:
+    from matplotlib.figure import Figure
+
+    from mjwalk.render.page import plain
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.add_subplot(title=plain(f"{result['gait']}: pushes of {result['duration']:g} s"))
+    for direction, limits in result["limits"].items():
+        axes.plot(result["phases"], limits, marker="o", label=direction)
+    axes.set(
+        xlabel="Start of the push (% of the stride from right foot strike)",
+        ylabel="Force survived (N)",
+        xlim=(-2, 100),
+        ylim=(0, None),
+    )
+    axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,100 @@
+"""Where shipped files live, and how every file is read and written."""
+
+import codecs
+import contextlib
+import os
+import uuid
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from mjwalk.errors import InputError
+
+PathLike = str | os.PathLike[str]
+PACKAGE = Path(__file__).parent
+# A wheel holds these folders inside the package, a checkout beside it.
+_ROOT = PACKAGE if (PACKAGE / "models").is_dir() else PACKAGE.parent
+MODELS = _ROOT / "models"
+CONTROLLERS = _ROOT / "controllers"
+MEGABYTE = 1_000_000
+RECORDINGS, VIDEOS, FIGURES = (".sto", ".mot", ".csv", ".npz"), (".mp4", ".gif"), (".png", ".pdf", ".svg")
+REPORTS = (*FIGURES, ".html")
+
+
+def check_readable(path: PathLike, limit: int) -> Path:
+    """Return `path` if it is a regular file of at most `limit` bytes."""
+    file = Path(path)
+    if not os.path.isfile(file):
+        raise InputError(f"{file} is not a file." if os.path.exists(file) else f"{file} does not exist.")
+    if not os.access(file, os.R_OK):
+        raise InputError(f"{file} is not readable.")
+    if file.stat().st_size > limit:
+        raise InputError(f"{file} is larger than the limit of {limit // MEGABYTE} MB.")
+    return file
+
+
+def read_text(path: PathLike, limit: int) -> str:
+    """Read text saved as UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    raw = check_readable(path, limit).read_bytes()
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in raw[:2]:
+        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        with contextlib.suppress(UnicodeError):
+            text = raw.decode(encoding)
+            if "\0" not in text:
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path} is not a text file, or is cut off. Save it as UTF-8.")
+
+
+def _partial(file: Path) -> Path:
+    return file.with_name(f".partial-{uuid.uuid4().hex[:8]}{file.suffix}")
+
+
+def check_writable(path: PathLike, suffixes: Collection[str]) -> Path:
+    """Return `path` if it has one of the suffixes and can be written."""
+    file = Path(path)
+    if file.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot write {file}: its name must end in {', '.join(suffixes)}.")
+    try:
+        if file.exists() and not (file.is_file() and os.access(file, os.W_OK)):
+            raise InputError(f"Cannot write {file}: it is a folder or is read-only.")
+        probe = _partial(file)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write {file}: {error.strerror} ({file.parent}).") from None
+    return file
+
+
+def make_folder(path: PathLike) -> Path:
+    """Create a folder for output, if need be, and check that it can be written."""
+    folder = Path(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+    check_writable(folder / ".probe.txt", [".txt"])
+    return folder
+
+
+@contextlib.contextmanager
+def whole(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary path that replaces `path` only if the block ends well."""
+    file = Path(os.path.realpath(path))
+    partial = _partial(file)
+    try:
+        yield partial
+        os.replace(partial, file)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text whole or not at all."""
+    with whole(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,72 @@
+"""Writes recordings as `.sto`, `.mot`, `.csv` and `.npz`."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from mjwalk import files
+from mjwalk.errors import InputError
+from mjwalk.formats.names import FORCE_PLATE, is_angular
+from mjwalk.recording import Recording
+
+NPZ_FORMAT = 1
+ABOUT = "__about__"  # the entry of an .npz that holds all but the columns, as JSON
+_ROWS_AT_ONCE = 5000
+
+
+def save(recording: Recording, path: files.PathLike) -> None:
+    file = files.check_writable(path, files.RECORDINGS)
+    with files.whole(file) as partial:
+        if file.suffix.lower() == ".npz":
+            about = {
+                "info": recording.info,
+                "notes": recording.notes,
+                "settings": msgspec.to_builtins(recording.settings),
+            }
+            with partial.open("wb") as stream:
+                np.savez(stream, allow_pickle=False, **{"format": NPZ_FORMAT, ABOUT: json.dumps(about), **recording})
+        else:
+            _write_text(recording, partial, file.suffix.lower())
+
+
+def _write_text(recording: Recording, file: Path, suffix: str) -> None:
+    """`.mot` is in degrees and adds the ground force under OpenSim's names; the others are in radians."""
+    columns: dict[str, Any] = dict(recording)
+    scales = {name: np.degrees(1.0) for name in columns if suffix == ".mot" and is_angular(name)}
+    if suffix == ".mot":
+        steps = np.diff(recording.time)
+        if len(steps) and np.ptp(steps) > 0.01 * steps.mean():
+            raise InputError("A .mot file needs evenly spaced times. Save this recording as .sto.")
+        columns |= {theirs: columns[ours] for theirs, ours in FORCE_PLATE.items() if ours in columns}
+    if suffix == ".csv":  # The mass rides along as a column, so that the file stays a plain table.
+        columns |= (
+            {"body_mass": np.broadcast_to(mass, len(recording.time))} if (mass := recording.info.get("mass")) else {}
+        )
+        header = [",".join(_cell(name) for name in columns)]
+    else:
+        facts = [
+            f"{key}={recording.info[key]}"
+            for key in ("mass", "timestep", "fell")
+            if recording.info.get(key) is not None
+        ]
+        title = "mjwalk " + re.sub(r"[^\w.-]|endheader", "_", recording.name, flags=re.IGNORECASE)
+        header = [title, "version=1", f"nRows={len(recording.time)}", f"nColumns={len(columns)}"]
+        header += [f"inDegrees={'yes' if suffix == '.mot' else 'no'}", *facts, "endheader"]
+        header.append("\t".join(re.sub(r"\s", "_", name) for name in columns))
+    with file.open("w", encoding="utf-8", newline="\n") as stream:
+        stream.write("\n".join(header) + "\n")
+        for first in range(0, len(recording.time), _ROWS_AT_ONCE):
+            block = [
+                values[first : first + _ROWS_AT_ONCE] * scales.get(name, 1.0) + 0.0 for name, values in columns.items()
+            ]
+            np.savetxt(stream, np.column_stack(block), fmt="%.9g", delimiter="," if suffix == ".csv" else "\t")
+
+
+def _cell(text: str) -> str:
+    """Quote a label, and keep a spreadsheet from taking it for a formula."""
+    text = f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\n\r\t]', text) else text

@@ -1,0 +1,1 @@
+"""Hill-type muscle-tendon units with elastic tendons, and their metabolic power."""

@@ -1,0 +1,62 @@
+"""The damped, pennate muscle of Millard et al. (2013), with the polynomial curves of Hyfydy.
+
+    tendon(strain) = (activation * force_length(l) * force_velocity(v) + passive(l) + DAMPING v) cos(pennation)
+
+Forces are in units of the maximum force, l in optimal lengths, v in top speeds. The muscle keeps its thickness.
+"""
+
+import math
+
+from mjwalk.jit import Record, jitable
+from mjwalk.muscles.hill import solve_velocity
+
+DAMPING = 0.1
+CURVATURE = 1.0 / 0.227
+RISE = 1.6 / 0.11
+BEND = 1.0 / 0.11
+TENDON_SQUARE, TENDON_LINEAR = 260.972, 7.9706
+MIN_LENGTH = 0.4441
+MAX_PENNATION_SINE = math.sin(math.acos(0.1))
+DEACTIVATION_RATE, ACTIVATION_RATE = 25.0, 100.0  # 1/s, at excitations of 0 and 1
+
+
+@jitable
+def force_length(length: float) -> float:
+    x = min(length, 1.80528) - 1.0
+    return max(0.0, 1.0 + x * x * (1.5 * x - 2.75))
+
+
+@jitable
+def passive(length: float) -> float:
+    x = max(length - 1.0, 0.0)
+    return x * x * (1.27368 + 1.08027 * x)
+
+
+@jitable
+def tendon(strain: float) -> float:
+    taut = max(strain, 0.0)
+    return taut * (TENDON_SQUARE * taut + TENDON_LINEAR)
+
+
+@jitable
+def contract(
+    muscle: Record, path: float, activation: float, length: float, velocity: float, dt: float
+) -> tuple[float, float, float]:
+    """Advance the fibre to the new path length (m). Return its length, its velocity (1/s) and the force."""
+    shortest = max(MIN_LENGTH, muscle.thickness / MAX_PENNATION_SINE)
+    guess = max(length + dt * velocity, shortest)
+    along = math.sqrt(guess * guess - muscle.thickness * muscle.thickness)
+    secant = guess / along
+    per_slack = 1.0 / muscle.slack
+    strain = (path - along * muscle.optimal) * per_slack - 1.0
+    per_length = secant * muscle.optimal * per_slack
+    stiffness = (2.0 * TENDON_SQUARE * strain + TENDON_LINEAR) * per_length * secant if strain > 0.0 else 0.0
+    load = tendon(strain) * secant - passive(guess) + stiffness * (guess - length)
+    damping = DAMPING + stiffness * dt * muscle.top_speed
+    if load <= -damping:
+        speed = load / damping
+    else:
+        speed = solve_velocity(activation * force_length(guess), damping, load, CURVATURE, RISE, BEND)
+    velocity = max(speed * muscle.top_speed, (shortest - length) / dt)
+    length += dt * velocity
+    return length, velocity, tendon(strain + (guess - length) * per_length)

@@ -1,0 +1,40 @@
+"""MuJoCo alone, taken through the very motion of a closed-loop run, for the benchmark."""
+
+import time
+from typing import Any
+
+import mujoco
+import numba
+import numpy as np
+
+from mjwalk.jit import OPTIONS
+from mjwalk.physics.bridge import mj_step1, mj_step2
+
+
+def inputs(model: mujoco.MjModel, data: mujoco.MjData) -> tuple[Any, ...]:
+    """Flat views of all that the loop hands to `mj_step2` and the `mj_step1` after it, where it varies."""
+    arrays = (data.ctrl, data.qfrc_applied, model.jnt_solref, model.jnt_solimp)
+    return tuple(array.reshape(-1) for array in arrays)
+
+
+@numba.njit(**OPTIONS)
+def _replay(model: int, data: int, views: Any, log: Any, calls: bool) -> None:
+    for step in range(len(log)):
+        k = 0
+        for view in views:
+            for i in range(len(view)):
+                view[i] = log[step, k + i]
+            k += len(view)
+        if calls:
+            mj_step2(model, data)
+            mj_step1(model, data)
+
+
+def time_replay(model: mujoco.MjModel, data: mujoco.MjData, log: Any) -> float:
+    """Seconds for MuJoCo's steps under logged `inputs`, less the time that copying those takes."""
+    seconds = []
+    for calls in (False, True):
+        start = time.perf_counter()
+        _replay(model._address, data._address, inputs(model, data), np.ascontiguousarray(log), calls)
+        seconds.append(time.perf_counter() - start)
+    return seconds[1] - seconds[0]

@@ -1,0 +1,1 @@
+"""Video, figures, reports and the viewers."""

@@ -1,0 +1,124 @@
+"""A gait running in real time under the user's keys. The window and the browser both show one of these."""
+
+import queue
+import time
+from typing import NamedTuple
+
+from mjwalk.errors import SimulationError
+from mjwalk.gait import Gait
+from mjwalk.render.stage import Stage
+from mjwalk.simulation import Simulation
+
+PACES = (1.0, 0.25, 0.05)
+FIRST_FORCE, FORCE_FACTOR, FORCES = 40.0, 2.0, (5.0, 5120.0)  # N
+PUSH_TIME = 0.2  # s
+SPEED_STEP = 0.1  # m/s
+FRAME = 1 / 60  # s
+LONGEST_FRAME = 0.25  # s of lag that are made up for
+
+
+class Key(NamedTuple):
+    glfw: int
+    imgui: str
+    label: str
+
+
+KEYS = {
+    "pause": Key(32, "Space", "Space"),
+    "step": Key(46, "Period", "."),
+    "slow": Key(257, "Enter", "Enter"),
+    "reset": Key(259, "Backspace", "Backspace"),
+    "push back": Key(263, "LeftArrow", "Left"),
+    "push forward": Key(262, "RightArrow", "Right"),
+    "push left": Key(265, "UpArrow", "Up"),
+    "push right": Key(264, "DownArrow", "Down"),
+    "harder": Key(268, "Home", "Home"),
+    "softer": Key(269, "End", "End"),
+    "faster": Key(61, "Equal", "="),
+    "slower": Key(45, "Minus", "-"),
+}
+_PUSHES = {"push back": (-1, 0), "push forward": (1, 0), "push left": (0, 1), "push right": (0, -1)}
+
+
+class Live:
+    def __init__(self, gait: Gait) -> None:
+        self.simulation, self.stage = Simulation(gait, record=False), Stage(gait.settings)
+        self.requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+        """Actions of `KEYS`, which any thread may put here."""
+        absent = ["push left", "push right"] * ("pelvis_tz" not in self.stage.joints) + ["faster", "slower"] * (
+            "speed" not in gait.declared
+        )
+        self.actions = [action for action in KEYS if action not in absent]
+        self.paused, self.pace, self.force = False, 0, FIRST_FORCE
+        self._reset()
+        self._clock = time.monotonic()
+        self.stage.pose(self.simulation.__getitem__)
+
+    def _reset(self) -> None:
+        self.simulation.reset()
+        parameters = self.simulation.gait.parameters
+        self.command = parameters.get("speed") or parameters.get("natural_speed", 0.0)
+        self._owed, self._diverged = 0.0, False
+        self._dragged = 0.0 * self.simulation.data.xfrc_applied
+
+    def _act(self, action: str) -> None:
+        if action == "pause":
+            self.paused = not self.paused
+        elif action == "step":
+            self.paused, self._owed = True, self.simulation.timestep
+        elif action == "slow":
+            self.pace = (self.pace + 1) % len(PACES)
+        elif action == "reset":
+            self._reset()
+        elif action in _PUSHES:
+            forward, left = _PUSHES[action]
+            self.simulation.push(self.force * forward, self.force * left, PUSH_TIME)
+        elif action in ("harder", "softer"):
+            self.force = min(max(self.force * FORCE_FACTOR ** (1 if action == "harder" else -1), FORCES[0]), FORCES[1])
+        else:
+            self.command = max(SPEED_STEP, self.command + (SPEED_STEP if action == "faster" else -SPEED_STEP))
+            self.simulation.set("speed", self.command)
+
+    def update(self) -> None:
+        """Wait for the next frame, obey the keys and the mouse, catch up with the clock and pose the stage."""
+        time.sleep(max(0.0, self._clock + FRAME - time.monotonic()))
+        before, self._clock = self._clock, time.monotonic()
+        while not self.requests.empty():
+            if (action := self.requests.get()) in self.actions:
+                self._act(action)
+        simulation = self.simulation
+        dragged = self.stage.data.xfrc_applied[: len(self._dragged)].copy()
+        simulation.data.xfrc_applied += dragged - self._dragged
+        self._dragged = dragged
+        self._owed += 0.0 if self.paused else min(self._clock - before, LONGEST_FRAME) * PACES[self.pace]
+        due = round(self._owed / simulation.timestep) * simulation.timestep
+        self._owed -= due
+        try:
+            simulation.advance(max(due, 0.0))
+        except SimulationError:
+            self._diverged = True
+        if not self._diverged:
+            self.stage.pose(simulation.__getitem__)
+
+    def status(self) -> str:
+        simulation = self.simulation
+        state = (
+            "diverged"
+            if self._diverged
+            else "fell"
+            if simulation.fell
+            else "paused"
+            if self.paused
+            else f"x{PACES[self.pace]:g}"
+        )
+        command = f"   command {self.command:.1f} m/s" * ("faster" in self.actions)
+        return f"{simulation.time:.3f} s   {simulation['com_x']:.1f} m   {state}   push {self.force:g} N{command}"
+
+    def help(self) -> str:
+        keys = [f"{KEYS[action].label}: {action}" for action in self.actions]
+        return (
+            "   ".join(keys[:4])
+            + "\n"
+            + "   ".join(keys[4:])
+            + "\nDouble-click a segment, then Ctrl + right-drag: pull it"
+        )

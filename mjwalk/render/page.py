@@ -1,0 +1,59 @@
+"""Self-contained HTML pages. Every piece of text passes through `escape` here."""
+
+import base64
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from mjwalk import files
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
+img, video { max-width: 100%; margin: 0.5rem 0 } table { border-collapse: collapse; margin: 1rem 0 }
+th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #dde2e8 }
+.met { color: #17753a } .missed { color: #b3261e; font-weight: 600 }
+"""
+
+
+def tag(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def cell(text: str) -> str:
+        return f'<td class="{text}">{text}</td>' if text in ("met", "missed") else tag("td", text)
+
+    lines = ["".join(tag("th", text) for text in header), *("".join(map(cell, row)) for row in rows)]
+    return "<table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=100)
+    return buffer.getvalue()
+
+
+def image(data: bytes, description: str) -> str:
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(data).decode()}">'
+
+
+def video(name: str) -> str:
+    return f'<video controls loop width="480" src="{escape(name)}"></video>'
+
+
+def write_page(path: files.PathLike, title: str, parts: Iterable[str]) -> None:
+    head = f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8">{tag("title", title)}<style>{_STYLE}</style></head>'
+    files.write_text(path, "\n".join([head, "<body>", tag("h1", title), *parts, "</body></html>\n"]))
+
+
+def save_figure(figure: Figure, path: files.PathLike, **options: Any) -> None:
+    with files.whole(path) as partial:
+        figure.savefig(partial, dpi=120, **options)
+
+
+def plain(text: str) -> str:
+    """Text that matplotlib shows as it is, with no mathematics and not hidden from legends."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")

@@ -1,0 +1,74 @@
+"""MuJoCo's interactive viewer, showing a live gait."""
+
+import os
+import shutil
+import sys
+import sysconfig
+import threading
+
+import mujoco
+
+from mjwalk.errors import SimulationError
+from mjwalk.gait import Gait
+from mjwalk.render.backend import works
+from mjwalk.render.live import KEYS, Live
+
+
+def restart_under_mjpython() -> None:
+    """On macOS a window needs MuJoCo's own launcher, so replace this command with the same under it."""
+    if sys.platform == "darwin" and "MJPYTHON_BIN" not in os.environ:
+        launcher = shutil.which("mjpython", path=sysconfig.get_path("scripts")) or shutil.which("mjpython")
+        if launcher is None:
+            raise SimulationError(
+                "On macOS the viewer needs mjpython, which comes with MuJoCo. Or use the browser: add --web."
+            )
+        os.execv(launcher, [launcher, "-m", "mjwalk", *sys.argv[1:]])
+
+
+def view(gait: Gait, *, web: bool = False, port: int = 0) -> None:
+    """Show a gait live until the window is closed or, with `web`, in a browser until Ctrl-C."""
+    if web:
+        from mjwalk.render.web import serve
+
+        serve(Live(gait), port)
+        return
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise SimulationError("There is no display for a window. Add --web to use a browser instead.")
+    if sys.platform == "linux" and not works("glfw"):
+        raise SimulationError("The display cannot open an OpenGL window. Add --web to use a browser instead.")
+    _show(Live(gait))
+
+
+def _show(live: Live) -> None:
+    from mujoco.viewer import launch_passive
+
+    stage, signal = live.stage, live.simulation.__getitem__
+    actions = {key.glfw: action for action, key in KEYS.items()}
+    threads = set(threading.enumerate())
+    try:
+        with launch_passive(
+            stage.model,
+            stage.data,
+            key_callback=lambda key: live.requests.put(actions.get(key, "")),
+            show_left_ui=False,
+            show_right_ui=False,
+        ) as window:
+            with window.lock():
+                stage.frame(window.cam)
+            font, corner = mujoco.mjtFontScale.mjFONTSCALE_100, mujoco.mjtGridPos
+            while window.is_running():
+                live.update()
+                with window.lock():
+                    stage.aim(window.cam, signal)
+                    window.user_scn.ngeom = 0
+                    stage.decorate(window.user_scn, signal)
+                window.set_texts(
+                    [
+                        (font, corner.mjGRID_TOPLEFT, live.status(), ""),
+                        (font, corner.mjGRID_BOTTOMLEFT, live.help(), ""),
+                    ]
+                )
+                window.sync()
+    finally:  # The window's thread must finish before the interpreter tears GLFW down.
+        for thread in set(threading.enumerate()) - threads:
+            thread.join(5.0)

@@ -1,0 +1,71 @@
+"""MuJoCo Studio's web viewer, showing a live gait to this machine only."""
+
+import dataclasses
+
+import mujoco
+from mujoco.studio import launch_web, messages, plugin, ux, viewer_protocol, viewer_utils
+from mujoco.studio.app import inputs
+from mujoco.studio.dear_imgui import dear_imgui as imgui
+
+from mjwalk.errors import SimulationError
+from mjwalk.render.live import KEYS, Live
+
+
+@dataclasses.dataclass(frozen=True)
+class Frame:
+    """What the simulation's thread hands to the viewer's, whole."""
+
+    status: str = ""
+    geoms: tuple[mujoco.MjvGeom, ...] = ()
+
+
+class Panel(plugin.ViewerPlugin):
+    """The status, a button for each key, the mouse, and the camera that follows the walker."""
+
+    def __init__(self, live: Live) -> None:
+        self.live, self.frame, self._framed, self._ux = live, Frame(), False, ux.UxState()
+
+    @messages.handler
+    def on_update(self, _: messages.UpdateEvent) -> None:
+        viewer = self.viewer
+        if viewer.model.nq != self.live.stage.model.nq:
+            return
+        if not self._framed:
+            self.live.stage.frame(viewer.camera)
+            viewer.camera.type, viewer.camera.trackbodyid = (
+                mujoco.mjtCamera.mjCAMERA_TRACKING,
+                viewer.model.body("pelvis").id,
+            )
+            viewer.vis_options.flags[mujoco.mjtVisFlag.mjVIS_TENDON] = False  # The browser's copy has fixed colours.
+            self._framed = True
+        viewer.extra_geoms[:] = self.frame.geoms
+        inputs.handle_mouse_events(
+            viewer.model, viewer.data, viewer.camera, viewer.vis_options, viewer.perturb, self._ux
+        )
+        viewer_utils.apply_perturb(viewer, viewer.model, viewer.data)
+
+    @messages.handler
+    def on_gui(self, _: messages.BuildGuiEvent) -> None:
+        imgui.Begin("mjwalk", flags=int(imgui.WindowFlags.AlwaysAutoResize) | int(imgui.WindowFlags.NoNav))
+        imgui.Text(self.frame.status)
+        for action in self.live.actions:
+            key = KEYS[action]
+            if imgui.Button(f"{action} ({key.label})") or imgui.IsKeyPressed(getattr(imgui.Key, key.imgui)):
+                self.live.requests.put(action)
+        imgui.Text(self.live.help().splitlines()[-1])
+        imgui.End()
+
+
+def serve(live: Live, port: int) -> None:
+    stage, panel = live.stage, Panel(live)
+    config = viewer_protocol.ViewerConfig(title="mjwalk", gfx="web", http_port=port, private=True)
+    with launch_web.launch(config, plugins=[panel]) as handle:
+        while handle.is_running():
+            live.update()
+            makers = [*stage.extras(live.simulation.__getitem__), *stage.muscle_shapes()]
+            geoms = tuple(mujoco.MjvGeom() for _ in makers)
+            for make, geom in zip(makers, geoms, strict=True):
+                make(geom)
+            panel.frame = Frame(live.status(), geoms)
+            handle.sync(stage.model, stage.data)
+    raise SimulationError("The web viewer stopped. Is its port free?")

@@ -1,0 +1,1 @@
+"""Searches for parameters: objectives, CMA-ES, particle swarm and checkpoints."""

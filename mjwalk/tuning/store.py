@@ -1,0 +1,155 @@
+"""A search's folder: its checkpoint, its history, its best gait and its plot."""
+
+import contextlib
+import csv
+import hashlib
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import filelock
+import msgspec
+
+from mjwalk import files
+from mjwalk.errors import InputError
+from mjwalk.gait import Gait
+from mjwalk.schema import Settings
+
+FORMAT = 1
+MAX_CHECKPOINT = 500 * files.MEGABYTE
+HISTORY = ("seed", "stage", "generation", "lowest", "median", "best", "speed", "survival", "horizon", "support")
+
+
+class Best(msgspec.Struct):
+    cost: float
+    speed: float
+    settings: Settings
+
+
+class Checkpoint(msgspec.Struct):
+    """All that a search needs to go on. `seed` and `stage` count from 0; `generation` is the next one."""
+
+    fingerprint: str
+    origin: Settings
+    """The gait from which this stage began."""
+    seed: int = 0
+    stage: int = 0
+    generation: int = 0
+    support: float = 1.0
+    horizon: float = 0.0
+    optimiser: dict[str, Any] = {}
+    best: Best | None = None
+    """Of this stage."""
+    winner: Best | None = None
+    """Of the seeds that have finished."""
+    history_bytes: int = 0
+
+
+class _Envelope(msgspec.Struct):
+    format: int
+    sha256: str
+    search: msgspec.Raw
+
+
+class Store:
+    def __init__(self, folder: files.PathLike) -> None:
+        self.folder = files.make_folder(folder)
+        self._checkpoint, self._history = self.folder / "checkpoint.json", self.folder / "history.csv"
+        self._saved: Settings | None = None
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        lock = filelock.FileLock(self.folder / ".lock", timeout=0)
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(f"Another search is running in {self.folder}.") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def open(self, fresh: Checkpoint, resume: bool) -> Checkpoint:
+        """The checkpoint to go on from. It is the first file written, so without one nothing was begun."""
+        if not self._checkpoint.exists():
+            if taken := [
+                name for name in ("best.toml", "history.csv", "convergence.png") if (self.folder / name).exists()
+            ]:
+                raise InputError(f"{self.folder} already holds {taken[0]} but no checkpoint. Choose another folder.")
+            self.save(fresh)
+            checkpoint = fresh
+        elif not resume:
+            raise InputError(
+                f"{self.folder} already holds a search. Add --resume to go on with it, or choose another folder."
+            )
+        else:
+            checkpoint = self._load()
+        if checkpoint.fingerprint != fresh.fingerprint:
+            raise InputError(
+                f"The search in {self.folder} has different settings. Resume it with the gait and options that began it."
+            )
+        with self._history.open("ab") as file:  # drop the rows of a generation that was cut short
+            file.truncate(min(checkpoint.history_bytes, file.tell()))
+        for leftover in self.folder.glob(".partial-*"):
+            leftover.unlink()
+        return checkpoint
+
+    def _load(self) -> Checkpoint:
+        try:
+            envelope = msgspec.json.decode(
+                files.check_readable(self._checkpoint, MAX_CHECKPOINT).read_bytes(), type=_Envelope
+            )
+            if envelope.format != FORMAT:
+                raise InputError(
+                    f"{self._checkpoint} has format {envelope.format}, and this mjwalk reads format {FORMAT}."
+                )
+            if hashlib.sha256(envelope.search).hexdigest() != envelope.sha256:
+                raise msgspec.DecodeError("its checksum is wrong")
+            return msgspec.json.decode(envelope.search, type=Checkpoint)
+        except (msgspec.DecodeError, UnicodeError) as error:
+            raise InputError(
+                f"{self._checkpoint} is damaged ({error}). Begin a new search from best.toml in another folder."
+            ) from None
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        search = msgspec.json.encode(checkpoint)
+        with files.whole(self._checkpoint) as partial:
+            partial.write_bytes(
+                msgspec.json.encode(_Envelope(FORMAT, hashlib.sha256(search).hexdigest(), msgspec.Raw(search)))
+            )
+
+    def save_best(self, gait: Gait) -> None:
+        if gait.settings != self._saved:
+            gait.save(self.folder / "best.toml")
+            self._saved = gait.settings
+
+    def log(self, row: dict[str, float]) -> int:
+        """Append to the history, and return its size."""
+        with self._history.open("a", encoding="utf-8", newline="") as file:
+            header = [HISTORY] if file.tell() == 0 else []
+            csv.writer(file).writerows([*header, [f"{row[name]:.10g}" for name in HISTORY]])
+        return os.path.getsize(self._history)
+
+    def plot(self) -> None:
+        import numpy as np
+        from matplotlib.figure import Figure
+
+        if not os.path.getsize(self._history):
+            return
+        history = np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
+        figure = Figure(figsize=(8, 5.5), layout="constrained")
+        cost, speed = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+        for name, label, colour in (
+            ("median", "median candidate", "0.75"),
+            ("lowest", "best candidate", "C0"),
+            ("best", "best on the check trials", "C3"),
+        ):
+            cost.plot(history[name], color=colour, label=label)
+        cost.set(ylabel="Cost", yscale="log" if history["lowest"].min() > 0 else "linear")
+        cost.legend(frameon=False)
+        speed.plot(history["speed"], color="C3")
+        speed.set(ylabel="Speed (m/s)", xlabel="Generation (lines mark a new stage or seed)")
+        for edge in np.flatnonzero(np.diff(history["generation"]) <= 0):
+            cost.axvline(edge + 0.5, color="k", linewidth=0.5)
+        with files.whole(self.folder / "convergence.png") as partial:
+            figure.savefig(partial, dpi=110)

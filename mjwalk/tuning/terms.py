@@ -1,0 +1,244 @@
+"""The named terms from which objectives are built. Each is a cost: lower is better."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mjwalk.analysis import human
+from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.strides import CONTACT_LOAD, LEGS
+from mjwalk.recording import Recording
+
+
+@dataclasses.dataclass
+class Rollout:
+    recording: Recording
+    horizon: float
+    target: float  # m/s
+
+    @functools.cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.recording)
+
+    @property
+    def share(self) -> float:
+        """Of the horizon that the rollout lasted."""
+        return min(1.0, self.recording.duration / self.horizon + 1e-3 * (not self.recording.fell))
+
+    @property
+    def distance(self) -> float:
+        """Covered by the hindmost of the feet and the centre of mass, so that a dive gains nothing."""
+        direction = -1.0 if self.target < 0 else 1.0
+        places = [direction * self.recording[name][[0, -1]] for name in ("com_x", "leg1_r.pos_x", "leg0_l.pos_x")]
+        return float(min(place[1] for place in places) - min(place[0] for place in places))
+
+    @functools.cached_property
+    def support(self) -> Any:
+        """The shares of the samples on no foot, on one and on both."""
+        right, left = (self.recording[f"{leg}.grf_norm_y"] > CONTACT_LOAD for leg in LEGS.values())
+        return np.bincount(right.astype(int) + left, minlength=3) / len(right)
+
+
+class Term(NamedTuple):
+    measure: Callable[[Rollout], float | None]
+    worst: float | None
+    """For a term that needs steady strides: its cap, and its value when there are none."""
+    needs_speed: bool
+
+
+TERMS: dict[str, Term] = {}
+
+
+def _term(worst: float | None = None, needs_speed: bool = False) -> Callable[[Callable[[Rollout], Any]], Any]:
+    def register(measure: Callable[[Rollout], Any]) -> Any:
+        TERMS[measure.__name__] = Term(measure, worst, needs_speed)
+        return measure
+
+    return register
+
+
+def evaluate(name: str, rollout: Rollout) -> float:
+    measure, worst, _ = TERMS[name]
+    if worst is None:
+        return float(measure(rollout) or 0.0)
+    value = measure(rollout) if rollout.share == 1.0 and len(rollout.analysis.strides) == 2 else None
+    return worst if value is None else min(float(value), worst)
+
+
+@_term()
+def survival(r: Rollout) -> float:
+    return 1.0 - r.share
+
+
+@_term()
+def distance(r: Rollout) -> float:
+    """Bunz's J_vel for the fastest gait."""
+    return -r.distance / r.horizon
+
+
+@_term(needs_speed=True)
+def velocity(r: Rollout) -> float:
+    """Bunz's J_vel for a target speed."""
+    return abs(1.0 - r.distance / max(r.recording.duration, 2.0) / abs(r.target)) + 1.0 - r.share
+
+
+@_term(worst=1.0, needs_speed=True)
+def speed(r: Rollout) -> float | None:
+    return None if r.analysis.speed is None else abs(r.analysis.speed - r.target)
+
+
+@_term(worst=3.0)
+def activation(r: Rollout) -> float:
+    """Bunz's J_act: summed cubed activation over the middle third, per metre of the whole distance."""
+    count = len(r.recording.time)
+    active = np.array(
+        [r.recording[name][count // 3 : 2 * count // 3] for name in r.recording if name.endswith(".activation")]
+    )
+    return float((active * active * active).sum() * r.horizon / count / max(r.distance, 0.1))
+
+
+@_term(worst=10.0)
+def transport(r: Rollout) -> float | None:
+    return r.analysis.cost_of_transport
+
+
+@_term(worst=1.0)
+def steadiness(r: Rollout) -> float:
+    """Ramadan's Eq. 23: how far the limbs' positions change over the last three left foot strikes (m)."""
+    strikes, columns = r.analysis.strides["l"].ravel()[-6:], r.recording
+    offsets = [
+        [np.interp(strikes, columns.time, columns[f"{limb}.pos_{axis}"] - columns[f"com_{axis}"]) for axis in "xyz"]
+        for limb in ("trunk", *LEGS.values())
+    ]
+    return float(np.linalg.norm(np.diff(offsets), axis=1).sum())
+
+
+@_term(worst=0.5)
+def periodicity(r: Rollout) -> float:
+    """The RMS change of the leg angles from one stride to the next, over the second half (rad)."""
+    time, rows = r.recording.time, r.analysis.strides["r"]
+    late = time[len(time) // 2 :]
+    earlier = late - np.diff(rows[len(rows) // 3 :]).mean()
+    angles = [r.recording[f"{joint}_{side}"] for joint in ("hip_flexion", "knee_angle") for side in LEGS]
+    return float(np.sqrt(np.mean([(angle[-len(late) :] - np.interp(earlier, time, angle)) ** 2 for angle in angles])))
+
+
+@_term(worst=0.2)
+def overextension(r: Rollout) -> float:
+    """The mean angle by which the knees pass straight (rad)."""
+    return float(sum(np.maximum(r.recording[f"knee_angle_{side}"], 0.0).mean() for side in LEGS))
+
+
+def _unlikeness(quantity: str, r: Rollout) -> float | None:
+    found = r.analysis.likeness(quantity)
+    return found and 1.0 - found["R"]  # type: ignore[return-value]
+
+
+for _name in ("hip", "knee", "ankle", "grf_vertical"):
+    TERMS[f"human_{_name}"] = Term(functools.partial(_unlikeness, _name), 1.0, False)
+
+
+@_term(worst=1.0)
+def human_angles(r: Rollout) -> float | None:
+    """The mean RMS distance of hip, knee and ankle from the human curves (rad)."""
+    errors = [found["rms"] for name in ("hip", "knee", "ankle") if (found := r.analysis.likeness(name))]
+    return float(np.radians(np.mean(errors))) if errors else None
+
+
+@_term(needs_speed=True)
+def clock(r: Rollout) -> float:
+    """The distance of thighs and knees from a human cycle played at a steady rate, backwards for a negative speed.
+
+    The best of several rates and starting phases counts. Time lost to a fall counts as fully wrong.
+    """
+    reference = human.shipped_reference("run" if r.target > 2.2 else "walk", abs(r.target))
+    time = r.recording.time[::5]
+    rates = np.sign(r.target) * np.linspace(0.9, 1.4, 11)[:, None, None] / (reference.stride_time or 1.0)
+    phase = (100 * (rates * time + np.linspace(0, 0.9, 10)[:, None])).astype(int)
+    hip, knee = (np.radians(reference.cycles[name].mean) for name in ("hip", "knee"))
+    tilt, error = r.recording["pelvis_tilt"][::5] if "pelvis_tilt" in r.recording else 0.0, 0.0
+    for side, lag in (("r", 0), ("l", 50)):
+        at = (phase + lag) % 100
+        error += (
+            2 * (r.recording[f"hip_flexion_{side}"][::5] + tilt - hip[at]) ** 2
+            + (r.recording[f"knee_angle_{side}"][::5] + knee[at]) ** 2
+        )
+    return 1.0 - r.share * float((1.0 / (1.0 + 3.0 * error)).mean(axis=-1).max())
+
+
+@_term()
+def upright(r: Rollout) -> float:
+    """The mean angle by which the trunk leans back, or more than 0.2 rad forward."""
+    return float(np.maximum(np.abs(r.recording.get("pelvis_tilt", 0.0) + 0.1) - 0.1, 0.0).mean())
+
+
+@_term()
+def walking(r: Rollout) -> float:
+    """Any flight, and double support outside 10 to 35 % of the time."""
+    return float(r.support[0] + max(0.0, 0.1 - r.support[2], r.support[2] - 0.35))
+
+
+@_term()
+def running(r: Rollout) -> float:
+    """Any double support, and flight under 20 % of the time."""
+    return float(r.support[2] + max(0.0, 0.2 - r.support[0]))
+
+
+@_term()
+def hopping(r: Rollout) -> float:
+    """Any time on one foot, and flight under 30 % of the time."""
+    return float(r.support[1] + max(0.0, 0.3 - r.support[0]))
+
+
+@_term(worst=0.5)
+def limp(r: Rollout) -> float | None:
+    """Left-right differences in the angles (rad) and in the timing of the steps."""
+    analysis = r.analysis
+    return (
+        None if analysis.asymmetry is None else np.radians(analysis.asymmetry) + abs((analysis.step_phase or 0) - 0.5)
+    )
+
+
+@_term(worst=1.0)
+def drag(r: Rollout) -> float:
+    """How far a foot stays under 2 cm in the middle of its swing, as a share of that."""
+    analysis, shortfall = r.analysis, 0.0
+    stance = 100 * min(analysis.stance or 0.6, 0.9)
+    middle = slice(round(stance + 0.2 * (100 - stance)), round(stance + 0.75 * (100 - stance)) + 1)
+    for side, leg in LEGS.items():
+        lowest = analysis.stride_curves(r.recording[f"{leg}.clearance"], side)[:, middle].min(axis=1)
+        shortfall += float(np.maximum(1.0 - lowest / 0.02, 0.0).mean()) / 2
+    return shortfall
+
+
+@_term(worst=1.0)
+def slip(r: Rollout) -> float:
+    """The speed at which the feet slide, weighted by their load (m/s)."""
+    return float(
+        sum(
+            (r.recording[f"{leg}.slip"] * r.recording[f"{leg}.grf_norm_y"])[r.analysis.steady].mean()
+            for leg in LEGS.values()
+        )
+    )
+
+
+@_term(worst=1.0)
+def heading(r: Rollout) -> float:
+    """The angle between the path over the last quarter and the commanded heading (rad)."""
+    assert r.recording.settings is not None
+    commands = r.recording.settings.schedule.get(
+        "heading", ((0.0, r.recording.settings.parameters.get("heading", 0.0)),)
+    )
+    start = -len(r.recording.time) // 4
+    forward, right = (r.recording[name][-1] - r.recording[name][start] for name in ("com_x", "com_z"))
+    return abs(float(np.arctan2(-right, forward) - np.radians(commands[-1][1])))
+
+
+@_term()
+def touch(r: Rollout) -> float:
+    """Above 0.5 if an obstacle was touched, and rising towards 1 with the time in contact."""
+    steps = float(r.recording["obstacle.touches"][-1]) if "obstacle.touches" in r.recording else 0.0
+    return 1.0 - 0.5 / (1.0 + steps / 20) if steps else 0.0

@@ -1,0 +1,103 @@
+"""How foot spheres meet the ground.
+
+On uneven ground each sphere has its own MuJoCo plane, kept tangent to the profile at the point nearest
+to the sphere. The cost of a step then does not depend on how long or rough the ground is.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mjwalk.jit import Record, jitable
+
+SOLE = np.dtype(
+    [(name, "i8") for name in ("geom", "plane", "body", "leg", "segment", "touching")]
+    + [("radius", "f8"), ("anchor", "f8")]
+)
+ANCHOR_STIFFNESS, ANCHOR_DAMPING = 30000.0, 3000.0  # N/m and N s/m (Ohgane and Ei)
+
+
+@jitable
+def locate(corners: Any, segment: int, x: float) -> tuple[int, float]:
+    """The segment that spans x, searched from a guess, and the height there."""
+    while segment > 0 and x < corners[segment, 0]:
+        segment -= 1
+    while segment < len(corners) - 2 and x > corners[segment + 1, 0]:
+        segment += 1
+    share = (x - corners[segment, 0]) / (corners[segment + 1, 0] - corners[segment, 0])
+    return segment, corners[segment, 1] + share * (corners[segment + 1, 1] - corners[segment, 1])
+
+
+@jitable
+def follow_ground(soles: Any, corners: Any, geom_xpos: Any, geom_pos: Any, geom_quat: Any) -> None:
+    """Move each sphere's plane to the nearest point of the ground."""
+    for k in range(len(soles)):
+        sole = soles[k]
+        x, z = geom_xpos[sole.geom, 0], geom_xpos[sole.geom, 2]
+        sole.segment, height = locate(corners, sole.segment, x)
+        reach = 2.0 * sole.radius
+        i = locate(corners, sole.segment, x - reach)[0]
+        nearest, px, pz = math.inf, x, height
+        while i < len(corners) - 1 and corners[i, 0] <= x + reach:
+            run, rise = corners[i + 1, 0] - corners[i, 0], corners[i + 1, 1] - corners[i, 1]
+            along = ((x - corners[i, 0]) * run + (z - corners[i, 1]) * rise) / (run * run + rise * rise)
+            along = min(max(along, 0.0), 1.0)
+            qx, qz = corners[i, 0] + along * run, corners[i, 1] + along * rise
+            squared = (x - qx) ** 2 + (z - qz) ** 2
+            if squared < nearest:
+                nearest, px, pz = squared, qx, qz
+            i += 1
+        # The plane's normal points at the sphere's centre, or away from it if that is under the surface.
+        outward = 1.0 if z >= height else -1.0
+        cosine, sine = math.sqrt(nearest) + outward * (z - pz) + 1e-9, outward * (x - px)
+        norm = math.sqrt(cosine * cosine + sine * sine)
+        geom_pos[sole.plane, 0], geom_pos[sole.plane, 2] = px, pz
+        geom_quat[sole.plane, 0], geom_quat[sole.plane, 2] = cosine / norm, sine / norm
+
+
+@jitable
+def anchor_feet(soles: Any, corners: Any, mj: Any, signals: Record, weight: float) -> None:
+    """The ground of Ohgane and Ei: a spring and damper from the sphere's centre to where it touched down."""
+    for leg in range(2):
+        signals.load[leg, 0] = signals.load[leg, 1] = 0.0
+    for k in range(len(soles)):
+        body = soles[k].body
+        mj.xfrc_applied[body, 0] = mj.xfrc_applied[body, 2] = mj.xfrc_applied[body, 4] = 0.0
+    for k in range(len(soles)):
+        sole = soles[k]
+        body, x, z = sole.body, mj.geom_xpos[sole.geom, 0], mj.geom_xpos[sole.geom, 2]
+        sole.segment, height = locate(corners, sole.segment, x)
+        depth = height + sole.radius - z
+        if depth > 0.0:
+            if not sole.touching:
+                sole.anchor = x
+            spin = mj.cvel[body, 1]
+            speed_x = mj.cvel[body, 3] + spin * (z - signals.com[1])
+            speed_z = mj.cvel[body, 5] - spin * (x - signals.com[0])
+            forward = -ANCHOR_STIFFNESS * (x - sole.anchor) - ANCHOR_DAMPING * speed_x
+            up = ANCHOR_STIFFNESS * depth + ANCHOR_DAMPING * max(-speed_z, 0.0)
+            mj.xfrc_applied[body, 0] += forward
+            mj.xfrc_applied[body, 2] += up
+            mj.xfrc_applied[body, 4] += (z - mj.xipos[body, 2]) * forward - (x - mj.xipos[body, 0]) * up
+            signals.load[sole.leg, 0] += forward / weight
+            signals.load[sole.leg, 1] += up / weight
+            signals.pressure[sole.leg, 0], signals.pressure[sole.leg, 1] = x, height
+            signals.pressure[sole.leg, 2] = -mj.geom_xpos[sole.geom, 1]
+        sole.touching = 1 if depth > 0.0 else 0
+
+
+@jitable
+def measure_soles(soles: Any, corners: Any, mj: Any, signals: Record) -> None:
+    """Each foot's least height above the ground, and the speed at which its centre of pressure slides."""
+    signals.clearance[0] = signals.clearance[1] = math.inf
+    for k in range(len(soles)):
+        sole = soles[k]
+        leg, body = sole.leg, sole.body
+        sole.segment, height = locate(corners, sole.segment, mj.geom_xpos[sole.geom, 0])
+        signals.clearance[leg] = min(signals.clearance[leg], mj.geom_xpos[sole.geom, 2] - sole.radius - height)
+        x, y = signals.pressure[leg, 0] - signals.com[0], signals.com[2] - signals.pressure[leg, 2]
+        z = signals.pressure[leg, 1] - signals.com[1]
+        forward = mj.cvel[body, 3] + mj.cvel[body, 1] * z - mj.cvel[body, 2] * y
+        left = mj.cvel[body, 4] + mj.cvel[body, 2] * x - mj.cvel[body, 0] * z
+        signals.slip[leg] = math.sqrt(forward * forward + left * left) if signals.load[leg, 1] > 0.0 else 0.0

@@ -1,0 +1,66 @@
+"""Ground as a height profile along x, read from a short description."""
+
+from typing import Any
+
+import numpy as np
+
+from mjwalk.errors import InputError, numbers, within
+from mjwalk.formats.tables import read_table
+
+LENGTH = 5000.0  # m of generated ground; beyond its ends the ground is level
+LEVEL = 3.0  # m of level ground before it changes
+RISER = 1e-4  # m, the run of a vertical face
+FAR = 1e7
+EXAMPLE = "Valid examples: flat, slope:10%, step:-0.05, rough:0.02, trapezoids:5%, csv:profile.csv."
+
+
+def parse_ground(spec: str, direction: float = 1.0) -> Any:
+    """The corners (x, height) of the ground, with x rising.
+
+    `slope:GRADE[,X]` and `step:HEIGHT[,X]` begin at X. `rough:HEIGHT[,SEED]` steps up or down by up to
+    HEIGHT every metre. `trapezoids:GRADE[,SEED]` has random ramps and plateaus (Dzeladini et al. 2014).
+    They lie behind the start when `direction` is negative.
+    """
+    kind, _, rest = spec.strip().partition(":")
+    try:
+        if kind == "csv":
+            corners = _read_profile(rest)
+        elif kind == "flat" and not rest:
+            corners = np.zeros((1, 2))
+        elif kind in ("slope", "step", "rough", "trapezoids"):
+            size, *more = numbers(rest.replace("%", "e-2"), range(1, 3), "ground", "")
+            corners = _generate(kind, within("Its height or grade", size, -1, 1), more)
+            corners = corners if direction >= 0 else corners[::-1] * [-1, 1]
+        else:
+            raise InputError("There is no such kind.")
+    except InputError as error:
+        raise InputError(f"Bad ground {spec!r}. {str(error).strip()} {EXAMPLE}") from None
+    return np.vstack([[-FAR, corners[0, 1]], corners, [FAR, corners[-1, 1]]])
+
+
+def _generate(kind: str, size: float, more: list[float]) -> Any:
+    if kind in ("slope", "step"):
+        start = within("Its start", more[0], 0, LENGTH, "m") if more else LEVEL
+        run = LENGTH if kind == "slope" else RISER
+        return np.array([[start, 0.0], [start + run, size * run if kind == "slope" else size]])
+    random = np.random.default_rng(int(within("Its seed", more[0], 0, 2**32)) if more else 0)
+    if kind == "rough":
+        count = int(LENGTH)
+        runs = np.tile([RISER, 1.0 - RISER], count)
+        rises = np.column_stack([size * random.uniform(-1, 1, count), np.zeros(count)]).ravel()
+    else:
+        ramp, top, gap, grade = random.uniform([1.0, 0.5, 0.5, 0.0], [3.0, 2.0, 2.0, 1.0], (int(LENGTH / 6), 4)).T
+        runs = np.column_stack([ramp, top, ramp, gap]).ravel()
+        rises = np.outer(size * grade * ramp, [1, 0, -1, 0]).ravel()
+    return np.cumsum(np.column_stack([np.r_[LEVEL + random.uniform(), runs], np.r_[0.0, rises]]), axis=0)
+
+
+def _read_profile(path: str) -> Any:
+    values = read_table(path).values
+    if values.shape[1] != 2 or len(values) < 2 or not np.all(np.abs(values) < FAR / 10):
+        raise InputError("The file needs two columns, x and height in metres, and at least two full rows.")
+    runs = np.diff(values[:, 0])
+    if np.any(runs < 0):
+        raise InputError("The x values must not fall.")
+    values[1:, 0] = values[0, 0] + np.cumsum(np.maximum(runs, RISER))
+    return values
