@@ -32,9 +32,11 @@ class Gait:
     settings: Settings = dataclasses.field(repr=False)
     own_controller: "Controller | None" = dataclasses.field(default=None, repr=False)
     own_devices: "tuple[Device, ...]" = dataclasses.field(default=(), repr=False)
+    source: str = dataclasses.field(default="", repr=False)
+    """What `load` was given."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Gait, (self.name, self.settings, self.own_controller, self.own_devices)
+        return Gait, (self.name, self.settings, self.own_controller, self.own_devices, self.source)
 
     @functools.cached_property
     def _units(self) -> "tuple[Controller, list[Device]]":
@@ -86,7 +88,9 @@ class Gait:
             names = {key: changes[key] for key in ("controller", "devices") if key in changes}
             kept = Gait(self.name, _validate(base | names, self.name), own_controller, own_devices).declared
             base["parameters"] = {name: value for name, value in base.get("parameters", {}).items() if name in kept}
-        return _checked(Gait(self.name, _validate(_merge(base, changes), self.name), own_controller, own_devices))
+        return _checked(
+            Gait(self.name, _validate(_merge(base, changes), self.name), own_controller, own_devices, self.source)
+        )
 
     def run(
         self,
@@ -121,7 +125,7 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
     A gait file runs no code, so one that names your own controller or devices needs them passed here.
     """
     file = _locate(os.fspath(gait), Path())
-    loaded = Gait(file.stem, _validate(_read(file), str(file)), controller, tuple(devices))
+    loaded = Gait(file.stem, _validate(_read(file), str(file)), controller, tuple(devices), os.fspath(gait))
     if controller is not None and controller.name != loaded.settings.controller:
         raise InputError(
             f"{file} is for the controller {loaded.settings.controller!r}; use replace(controller=...) to swap it."
@@ -162,7 +166,10 @@ def _read(file: Path, depth: int = 0) -> dict[str, Any]:
         return data
     if depth >= MAX_ANCESTORS:
         raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
-    return _merge(_read(_locate(str(data.pop("extends")), file.parent), depth + 1), data)
+    parent = _read(_locate(str(data.pop("extends")), file.parent), depth + 1)
+    if isinstance(parent.get("tuning"), dict):  # The parent's recipe carries over, but its history is its own.
+        parent["tuning"] = {"stages": parent["tuning"].get("stages", [])}
+    return _merge(parent, data)
 
 
 def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -22,7 +22,7 @@ Record = Any
 """One element of a structured array: a pointer in compiled code, an object with attributes in Python."""
 
 # Nothing in the loop allocates, so reference counting is off. NaN keeps its meaning.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract", "arcp", "nsz"}}
+OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract", "arcp", "nsz"}}
 _COMPILED_SOURCES = ("jit.py", "physics/*.py", "muscles/*.py", "world/*.py", "control/**/*.py")
 
 

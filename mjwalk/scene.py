@@ -31,10 +31,7 @@ def terrain(settings: Settings) -> tuple[Any, Any]:
 
 def build_body(settings: Settings, devices: Sequence["Device"], uneven: bool, obstacles: Any) -> bodies.Body:
     """A body of the caller's own, holding only what the physics needs."""
-    if not os.path.isfile(settings.body):
-        version = 0
-    else:
-        version = os.stat(settings.body).st_mtime_ns
+    version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
     loads = [settings.alter.load, *(device.mass for device in devices)]
     key = msgspec.json.encode((settings.body, settings.alter, loads, uneven, obstacles.tolist(), version))
     shared = _build(key)

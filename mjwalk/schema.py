@@ -21,7 +21,7 @@ class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     """A TOML table that refuses keys it does not know."""
 
 
-class World(Table):
+class World(Table, frozen=True):
     ground: str = "flat"
     friction: Annotated[float, Meta(ge=0.01, le=10)] | None = None
     contact: Literal["spheres", "anchored"] = "spheres"
@@ -29,7 +29,7 @@ class World(Table):
     obstacles: tuple[str, ...] = ()
 
 
-class Alterations(Table):
+class Alterations(Table, frozen=True):
     strength: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
     fiber_length: dict[str, Factor] = {}
     tendon_length: dict[str, Factor] = {}
@@ -43,7 +43,7 @@ class Alterations(Table):
     mass: Annotated[float, Meta(ge=5, le=500)] | None = None
 
 
-class Trial(Table):
+class Trial(Table, frozen=True):
     """One condition under which a search scores a candidate."""
 
     jitter: Annotated[float, Meta(ge=0, le=20)] = 0.0
@@ -58,7 +58,7 @@ class Trial(Table):
     objective: dict[str, Finite] | None = None
 
 
-class Stage(Table):
+class Stage(Table, frozen=True):
     """One search. A recipe is a list of them, each starting from the result of the last."""
 
     method: Literal["cma", "swarm"] = "cma"
@@ -79,7 +79,7 @@ class Stage(Table):
     seed: Seed = 0
 
 
-class Tuning(Table):
+class Tuning(Table, frozen=True):
     """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait."""
 
     stages: tuple[Stage, ...] = ()
@@ -88,7 +88,7 @@ class Tuning(Table):
     history: tuple[Stage, ...] = ()
 
 
-class Settings(Table, kw_only=True):
+class Settings(Table, frozen=True, kw_only=True):
     format: int
     description: str = ""
     body: str

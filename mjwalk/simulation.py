@@ -123,7 +123,9 @@ class Simulation:
         mirrored: bool = False,
     ) -> None:
         wiring, settings, clock = self._wiring, self.gait.settings, self._clock
-        self._engine = e = self._engine._replace(pushes=self._pushes.copy(), samples=self._engine.samples[:0])
+        self._engine = e = self._engine._replace(
+            pushes=self._pushes.copy(), samples=np.empty_like(self._engine.samples[:1])
+        )
         mujoco.mj_resetData(self.model, self.data)
         place(self._body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
         wiring.gains[wiring.parameter_slots] = parameters
@@ -135,12 +137,10 @@ class Simulation:
         self._step = 0
         e.flat[:], e.footfalls[:], e.stops["damping"], e.soles["touching"] = 0.0, 0, 0.0, 0
         e.signals["excitation"], e.signals["length"] = FIRST_ACTIVATION, 1.0
-        e.footfalls["loaded"] = 0.0
         self._until_event()
         wiring.memory[:] = self._memory
         self._call(-1)
         wiring.memory[:] = self._memory
-        e.signals["velocity"] = 0.0
 
     def _support(self, sagittal: float, sideways: float, speed: float) -> None:
         rows = support_rows(self._body.joints, sagittal, sideways, speed, tilt=-0.1)
@@ -195,12 +195,7 @@ class Simulation:
         e, body, clock = self._engine, self._body, self._clock
         if not self._record:
             raise InputError("This simulation was made with record=False.")
-        self._reserve(self._step)
-        e, rows = self._engine, int(clock.row)
-        if self._step % clock.stride == 0:  # The loop would record this instant with its next step.
-            e.samples[rows] = np.concatenate([e.flat[e.columns], e.memory[e.memory_columns]])
-            rows += 1
-        samples = e.samples[:rows]
+        samples = e.samples[: clock.row]
         names = self._columns + list(self._wiring.recorded)
         derived: dict[str, Callable[[], Any]] = {}
         columns = dict(zip(names, samples.T, strict=True))

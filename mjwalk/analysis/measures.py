@@ -65,7 +65,7 @@ class Analysis:
         """Of the pelvis over the ground, negative backwards."""
         if "pelvis_tx" not in self.recording or len(self.time) < 2:
             return None
-        times = self.window
+        times = np.array(self.window)
         if self.strides:  # whole strides leave out the sway, and follow a turn
             rows = max(self.strides.values(), key=len)
             times = np.append(rows[:, 0], rows[-1, 1])

@@ -17,16 +17,14 @@ from mjwalk.errors import InputError, numbers
 
 def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
     """List the shipped gaits, or the parameters of one gait."""
+    rows: list[Any]
     if gait is None:
-        key, header = "gaits", ("name", "description")
-        rows: list[Any] = list(mjwalk.gaits().items())
+        key, header, rows = "gaits", ["name", "description"], list(mjwalk.gaits().items())
     else:
         loaded = mjwalk.load(gait)
-        key, header = "parameters", ("name", "value", "unit", "spread", "low", "high")  # type: ignore[assignment]
-        rows = [
-            (name, value, *(getattr(loaded.declared[name], field) for field in header[2:]))
-            for name, value in loaded.parameters.items()
-        ]
+        values = loaded.parameters
+        key, header = "parameters", ["name", "value", "unit", "spread", "low", "high"]
+        rows = [(name, values[name], p.unit, p.spread, p.low, p.high) for name, p in loaded.declared.items()]
     if json:
         print_json({key: [dict(zip(header, row, strict=True)) for row in rows]})
     else:
@@ -227,7 +225,7 @@ def tune(
             done = max(row["done"], row["total"] * (time.monotonic() - begun) / budget if budget else 0)
             update(
                 done,
-                f"Stage {row['stage']}, generation {row['generation']}, best {row['best']:.4g} at {row['speed']:.2f} m/s",
+                "Stage {stage}, generation {generation}, best {best:.4g} at {speed:.2f} m/s".format(**row),
                 row["total"],
             )
 

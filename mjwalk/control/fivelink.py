@@ -41,7 +41,7 @@ PARAMETERS = (
     _scaled("knee_flexor_recovery", 0.15, "s"),
     _scaled("posture_recovery", 0.5, "s"),
     _scaled("tonic_drive", 0.3),  # gamma
-    Parameter("first_kick", 0.1, 0.02, 0.001, 0.3),  # of the left hip flexor: a symmetric start cannot choose a leg
+    Parameter("first_kick", 0.02, 0.005, 0.001, 0.3),  # of the left hip flexor: a symmetric start cannot choose a leg
     Parameter("posture_control", 1.0, unit="1 for on, 0 for off"),
     Parameter("landing_angle", 0.0, unit="rad; a push's cue takes its place"),
     # Beyond the paper: a landing angle from how far the hip's speed is below a threshold. Off at a gain of 0.

@@ -37,7 +37,7 @@ MUSCLE_PATHWAYS = 9  # the first nine come from muscle sensors
 COUNT = len(PATHWAYS)
 TARGET, SIGN, GATE = zip(*PATHWAYS.values(), strict=True)
 
-STANCE_LOAD = 0.1  # body weights
+STANCE_LOAD, SWING_LOAD = 0.1, 0.02  # body weights; with one threshold, a lightly loaded heel chatters
 KNEE_LIMIT, KNEE_GAIN = -0.1745, 2.0  # the knee guard acts within 10 degrees of straight; 1/rad
 GLUT_MAX_SHARE = 0.68  # of the trunk's proportional gain
 
@@ -91,7 +91,7 @@ def track_legs(gains: Record, senses: Record, memory: Record) -> None:
     blend = gains.timestep / (LOAD_FILTER + 0.5 * gains.timestep)
     for leg in range(2):
         memory.load[leg] += blend * (senses.load[leg] - memory.load[leg])
-        stance = 1.0 if senses.load[leg] >= STANCE_LOAD else 0.0
+        stance = 1.0 if senses.load[leg] >= (SWING_LOAD if memory.stance[leg] else STANCE_LOAD) else 0.0
         if stance > memory.stance[leg]:
             memory.leading = leg
         elif stance < memory.stance[leg]:

@@ -1,7 +1,6 @@
 """Voluntary movements of the swing leg, with the trunk fixed or during a step."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import mujoco
@@ -71,9 +70,7 @@ class Reacher:
     def _state(self, side: str, suffix: str = "") -> Any:
         return np.array([self.simulation[f"{joint}_{side}{suffix}"] for joint in JOINTS])
 
-    def to_angles(
-        self, angles: Sequence[float], duration: float, accelerations: Sequence[float] = (0, 0, 0, 0)
-    ) -> Reach:
+    def to_angles(self, angles: Any, duration: float, accelerations: Any = (0, 0, 0, 0)) -> Reach:
         """Move to four joint angles in `duration` seconds, arriving at rest and with the given accelerations."""
         if len(angles) != len(JOINTS) or len(accelerations) != len(JOINTS):
             raise InputError(f"A goal needs four values: {', '.join(JOINTS)}.")
@@ -99,7 +96,7 @@ class Reacher:
         paths = (np.array([self._ankle(row, side) for row in rows]) for rows in (reached, planned))
         return Reach(begun + np.array(times), np.array(reached), planned, *paths)
 
-    def to_ankle(self, position: Sequence[float], duration: float) -> Reach:
+    def to_ankle(self, position: Any, duration: float) -> Reach:
         """Move the ankle to (forward, up, right) of the pelvis, in the trunk's frame, keeping the ankle's angle."""
         from scipy.optimize import least_squares
 

@@ -21,6 +21,7 @@ from mjwalk.schema import Settings
 GRAVITY = 9.81
 MAX_NPZ = 4 * MAX_FILE  # bytes, unpacked
 MAX_GAP = 0.1  # s of empty cells that are bridged
+MIN_WEIGHING = 0.3  # s of ground force from which a mass is estimated
 LARGEST_RADIANS = 3.2
 _LEG_ANGLES = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
 
@@ -64,7 +65,17 @@ def _read_npz(file: Path) -> Recording | Table:
         return recording
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, TypeError, EOFError, OSError, MemoryError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        ValueError,
+        KeyError,
+        TypeError,
+        EOFError,
+        RuntimeError,
+        OSError,
+        MemoryError,
+    ) as error:
         raise InputError(f"{file} is cut off, damaged or not a recording: {error}") from None
 
 
@@ -148,7 +159,7 @@ def _to_radians(columns: dict[str, Any], units: dict[str, str], in_degrees: str,
     )
     degrees = large or in_degrees == "yes"
     if len(stated) == len(angular):
-        notes.append("Angles were read in the units that their labels give.")
+        notes.append("Angles were read in degrees or radians as their labels say.")
     else:
         reason = "as the header says" if in_degrees == ("yes" if degrees else "no") else "judging by their size"
         notes.append(f"Angles were read as {'degrees' if degrees else 'radians'}, {reason}.")
@@ -171,7 +182,7 @@ def _weigh(columns: dict[str, Any], info: dict[str, Any], notes: list[str]) -> N
     if not info["mass"] and newtons and np.sum(newtons) > 0:
         if len(shares) == len(newtons) and np.sum(shares) > 0:
             info["mass"] = float(np.sum(newtons) / np.sum(shares) / GRAVITY)
-        else:
+        elif np.ptp(columns["time"]) >= MIN_WEIGHING:
             info["mass"] = float(2 * np.mean(newtons) / GRAVITY)
             notes.append(
                 f"The body mass was estimated as {info['mass']:.1f} kg from the mean vertical force; --mass sets it."

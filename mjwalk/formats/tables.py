@@ -147,6 +147,7 @@ def _parse_cells(
             values[row, column] = float(cell.replace(",", "."))
     if comma and (point or not sure):
         raise InputError(
-            f"in {comma[1]!r} on line {comma[0] + 1} the comma may be a decimal mark or may group thousands. Save with decimal points and no grouping."
+            f"in {comma[1]!r} on line {comma[0] + 1} the comma may be a decimal mark or may group thousands. "
+            "Save with decimal points and no grouping."
         )
     return values

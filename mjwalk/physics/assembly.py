@@ -91,6 +91,6 @@ def assemble(
         support=records(SUPPORT, 0),
         columns=np.array([body.signals[name] for name in columns], dtype=np.uint64),
         memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),
-        samples=np.empty((0, len(columns) + len(wiring.recorded))),
+        samples=np.empty((1, len(columns) + len(wiring.recorded))),
         **world,
     )

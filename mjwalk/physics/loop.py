@@ -2,7 +2,8 @@
 
     delay lines -> controllers -> delay lines -> forces -> mj_step2 -> mj_step1 -> muscles -> sense
 
-Between calls, positions, muscles and signals all belong to the same instant.
+Between calls, positions, muscles and signals all belong to the same instant. Ground forces, moments and
+excitations are those of the step that ended then.
 """
 
 import functools
@@ -177,8 +178,6 @@ def advance(e: Engine, steps: int) -> None:
                 mj.xfrc_applied[clock.pelvis, 0] += signals.push[0] - forward
                 mj.xfrc_applied[clock.pelvis, 1] -= signals.push[2] - right
             mj_step2(clock.mj_model, clock.mj_data)
-            if clock.step % clock.stride == 0 and clock.row < len(e.samples):
-                _record(clock, signals, e)
             clock.step += 1
 
         set_stops(e.stops, mj.qpos, mj.qvel, mj.jnt_solref, mj.jnt_solimp, dt)
@@ -196,6 +195,8 @@ def advance(e: Engine, steps: int) -> None:
             see_obstacles(e.obstacles, signals)
             signals.touch += 1.0 if mj.sensordata[clock.touch_sensor] > 0.0 else 0.0
         track_footfalls(footfalls, signals)
+        if clock.step == clock.row * clock.stride and clock.row < len(e.samples) and (turn > 0 or not settling):
+            _record(clock, signals, e)
         if settling:
             delay.fill(e.inward, e.flat)
         else:

@@ -5,7 +5,6 @@ from typing import Any
 
 import mujoco
 import numba
-import numpy as np
 
 from mjwalk.jit import OPTIONS
 from mjwalk.physics.bridge import mj_step1, mj_step2
@@ -13,7 +12,7 @@ from mjwalk.physics.bridge import mj_step1, mj_step2
 
 def inputs(model: mujoco.MjModel, data: mujoco.MjData) -> tuple[Any, ...]:
     """Flat views of all that the loop hands to `mj_step2` and the `mj_step1` after it, where it varies."""
-    arrays = (data.ctrl, data.qfrc_applied, model.jnt_solref, model.jnt_solimp)
+    arrays = (data.ctrl, data.qfrc_applied, model.jnt_solref, model.jnt_solimp, data.xfrc_applied)
     return tuple(array.reshape(-1) for array in arrays)
 
 
@@ -30,11 +29,8 @@ def _replay(model: int, data: int, views: Any, log: Any, calls: bool) -> None:
             mj_step1(model, data)
 
 
-def time_replay(model: mujoco.MjModel, data: mujoco.MjData, log: Any) -> float:
-    """Seconds for MuJoCo's steps under logged `inputs`, less the time that copying those takes."""
-    seconds = []
-    for calls in (False, True):
-        start = time.perf_counter()
-        _replay(model._address, data._address, inputs(model, data), np.ascontiguousarray(log), calls)
-        seconds.append(time.perf_counter() - start)
-    return seconds[1] - seconds[0]
+def time_replay(model: mujoco.MjModel, data: mujoco.MjData, log: Any, calls: bool = True) -> float:
+    """Seconds for MuJoCo's steps under logged `inputs`. Without `calls`, for copying those inputs alone."""
+    start = time.perf_counter()
+    _replay(model._address, data._address, inputs(model, data), log, calls)
+    return time.perf_counter() - start

@@ -45,7 +45,7 @@ def video(name: str) -> str:
 
 
 def write_page(path: files.PathLike, title: str, parts: Iterable[str]) -> None:
-    head = f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8">{tag("title", title)}<style>{_STYLE}</style></head>'
+    head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8">{tag("title", title)}<style>{_STYLE}</style>'
     files.write_text(path, "\n".join([head, "<body>", tag("h1", title), *parts, "</body></html>\n"]))
 
 

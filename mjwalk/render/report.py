@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -31,7 +32,8 @@ def gait_figure(analyses: Sequence[Analysis]) -> Figure:
     rows = max(1, math.ceil(len(names) / _COLUMNS))
     figure = Figure(figsize=(12, 0.7 + 2.1 * rows), layout="constrained")
     reference = next((analysis.reference for analysis in analyses if analysis.reference and strides), None)
-    percent, handles = 100 * human.PHASE, {}
+    percent = 100 * human.PHASE
+    handles: dict[str, Any] = {}
     for place, name in enumerate(names):
         axes = figure.add_subplot(rows, _COLUMNS, place + 1)
         if reference and name in reference.cycles:

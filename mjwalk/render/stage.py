@@ -120,5 +120,10 @@ def _slab(a: Any, b: Any, geom: mujoco.MjvGeom) -> None:
     shade = 0.8 if int(np.floor(a[0])) % 2 else 0.68
     size = np.array([length / 2, GROUND_WIDTH, GROUND_DEPTH / 2])
     mujoco.mjv_initGeom(
-        geom, mujoco.mjtGeom.mjGEOM_BOX, size, centre, axes.ravel(), np.float32([shade, shade + 0.02, shade + 0.06, 1])
+        geom,
+        mujoco.mjtGeom.mjGEOM_BOX,
+        size,
+        centre,
+        axes.ravel(),
+        np.array([shade, shade + 0.02, shade + 0.06, 1], np.float32),
     )

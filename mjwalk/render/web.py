@@ -50,7 +50,7 @@ class Panel(plugin.ViewerPlugin):
         imgui.Text(self.frame.status)
         for action in self.live.actions:
             key = KEYS[action]
-            if imgui.Button(f"{action} ({key.label})") or imgui.IsKeyPressed(getattr(imgui.Key, key.imgui)):
+            if imgui.Button(f"{action} ({key.label})") or imgui.IsKeyPressed(getattr(imgui.Key, key.imgui), False):
                 self.live.requests.put(action)
         imgui.Text(self.live.help().splitlines()[-1])
         imgui.End()

@@ -90,8 +90,9 @@ class Scorer:
     ) -> tuple[float, float, float]:
         count = len(self.gait.declared)
         start = dict(zip(self.gait.settings.start, values[count:], strict=True))
-        try:
-            simulation._restart(values[:count], start, seed if trial.jitter else None, trial.jitter, trial.mirrored)
+
+        def run(jitter: int | None) -> Recording:
+            simulation._restart(values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored)
             simulation._reserve(round(horizon / simulation.timestep))
             origin = simulation["pelvis_tx"]
             for begun in np.arange(0.0, horizon):
@@ -101,11 +102,16 @@ class Scorer:
                     target and travelled / target < (1 - LAG_SHARE) * simulation.time - LAG / abs(target)
                 ):
                     break
+            return simulation.recording()
+
+        try:
+            rollout = Rollout(run(seed if trial.jitter else None), horizon, target, lambda: run(seed + 1))
+            cost = self._cost(rollout, self.stage.objective | (trial.objective or {}))
         except SimulationError:
             return DIVERGED_COST, 0.0, 0.0
-        rollout = Rollout(simulation.recording(), horizon, target)
-        cost = self._cost(rollout, self.stage.objective | (trial.objective or {}))
-        return cost if math.isfinite(cost) else DIVERGED_COST, rollout.share, travelled / max(simulation.time, 1e-3)
+        places = rollout.recording["pelvis_tx"]
+        speed = (places[-1] - places[0]) / max(rollout.recording.duration, 1e-3)
+        return cost if math.isfinite(cost) else DIVERGED_COST, rollout.share, speed
 
     def _cost(self, rollout: Rollout, weights: Mapping[str, float]) -> float:
         """The weighted sum or, with limits, the first term over its limit (Dzeladini et al. 2014, section 2.3)."""

@@ -158,7 +158,10 @@ class _Search:
             done = (replace(stage, generations=state.generation),) if state.generation else ()
             record = settings.tuning
             record = replace(
-                record, origin=record.origin or self.gait.name, mujoco=mujoco.__version__, history=record.history + done
+                record,
+                origin=record.origin if record.history else self.gait.source,
+                mujoco=mujoco.__version__,
+                history=record.history + done,
             )
             state.best = Best(float(cost), float(speed), replace(settings, tuning=record))
 

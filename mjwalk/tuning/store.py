@@ -86,7 +86,7 @@ class Store:
             checkpoint = self._load()
         if checkpoint.fingerprint != fresh.fingerprint:
             raise InputError(
-                f"The search in {self.folder} has different settings. Resume it with the gait and options that began it."
+                f"The search in {self.folder} has different settings. Resume it with its first gait and options."
             )
         with self._history.open("ab") as file:  # drop the rows of a generation that was cut short
             file.truncate(min(checkpoint.history_bytes, file.tell()))

@@ -18,6 +18,8 @@ class Rollout:
     recording: Recording
     horizon: float
     target: float  # m/s
+    twin: Callable[[], Recording] | None = None
+    """Runs the same again from another jittered start."""
 
     @functools.cached_property
     def analysis(self) -> Analysis:
@@ -116,14 +118,52 @@ def steadiness(r: Rollout) -> float:
     return float(np.linalg.norm(np.diff(offsets), axis=1).sum())
 
 
+def _stride_change(r: Rollout, times: Any, strides: int) -> float:
+    time, rows = r.recording.time, r.analysis.strides["r"]
+    other = times + strides * np.diff(rows[len(rows) // 3 :]).mean()
+    angles = [r.recording[f"{joint}_{side}"] for joint in ("hip_flexion", "knee_angle") for side in LEGS]
+    return float(np.sqrt(np.mean([(np.interp(times, time, a) - np.interp(other, time, a)) ** 2 for a in angles])))
+
+
 @_term(worst=0.5)
 def periodicity(r: Rollout) -> float:
     """The RMS change of the leg angles from one stride to the next, over the second half (rad)."""
-    time, rows = r.recording.time, r.analysis.strides["r"]
-    late = time[len(time) // 2 :]
-    earlier = late - np.diff(rows[len(rows) // 3 :]).mean()
-    angles = [r.recording[f"{joint}_{side}"] for joint in ("hip_flexion", "knee_angle") for side in LEGS]
-    return float(np.sqrt(np.mean([(angle[-len(late) :] - np.interp(earlier, time, angle)) ** 2 for angle in angles])))
+    return _stride_change(r, r.recording.time[len(r.recording.time) // 2 :], -1)
+
+
+@_term(worst=0.5)
+def settling(r: Rollout) -> float:
+    """The same over the first two seconds, which makes the start lie on the gait."""
+    return _stride_change(r, r.recording.time[:200], 1)
+
+
+@_term(worst=2.5)
+def divergence(r: Rollout) -> float | None:
+    """How far a second rollout from another jittered start ends from this one, in speed and pitch, in decades.
+
+    It tells a stable cycle from an unstable one long before a fall does.
+    """
+    twin = r.twin() if r.twin else None
+    if twin is None or len(twin.time) != len(r.recording.time):
+        return None
+    window = np.hanning(min(120, len(twin.time)))  # averages the cycle out
+    speed, tilt = (
+        (twin[name] - r.recording[name])[-len(window) :] @ window / window.sum() if name in twin else 0.0
+        for name in ("pelvis_tx_u", "pelvis_tilt")
+    )
+    return float(np.log10(1.0 + np.hypot(speed, 3.0 * tilt) / 0.005))
+
+
+@_term(worst=3.0)
+def impact(r: Rollout) -> float:
+    """The mean, over strides, of the peak vertical force above 1.3 body weights."""
+    peaks = [
+        np.maximum.reduceat(
+            r.recording[f"{leg}.grf_norm_y"], np.searchsorted(r.recording.time, r.analysis.strides[side][:, 0]) - 1
+        )
+        for side, leg in LEGS.items()
+    ]
+    return float(np.maximum(np.concatenate(peaks) - 1.3, 0.0).mean())
 
 
 @_term(worst=0.2)
@@ -169,10 +209,18 @@ def clock(r: Rollout) -> float:
     return 1.0 - r.share * float((1.0 / (1.0 + 3.0 * error)).mean(axis=-1).max())
 
 
+@_term(needs_speed=True)
+def poise(r: Rollout) -> float:
+    """How far the trunk is from a steady, slight lean at the target speed. Time lost to a fall counts fully."""
+    lean = (r.recording.get("pelvis_tilt", -0.1) + 0.1) / 0.25
+    lag = (np.gradient(r.recording["com_x"], r.recording.time) - r.target) / 0.5 if len(r.recording.time) > 1 else 0.0
+    return 1.0 - r.share * float(np.mean(1.0 / (1.0 + lean * lean + lag * lag)))
+
+
 @_term()
 def upright(r: Rollout) -> float:
     """The mean angle by which the trunk leans back, or more than 0.2 rad forward."""
-    return float(np.maximum(np.abs(r.recording.get("pelvis_tilt", 0.0) + 0.1) - 0.1, 0.0).mean())
+    return float(np.mean(np.maximum(np.abs(r.recording.get("pelvis_tilt", 0.0) + 0.1) - 0.1, 0.0)))
 
 
 @_term()

@@ -43,7 +43,8 @@ def learn_body(memory: Record, body: Any, _: Any) -> Any:
         ]
         for j, joint in enumerate(JOINTS):
             place = body.joints.index(f"{joint}_{side}")
-            angles, arms = np.linspace(*np.clip(model.jnt_range[place], -1.7, 1.0), 5), []
+            low, high = np.clip(model.jnt_range[place], -1.7, 1.0)
+            angles, arms = np.linspace(low, high, 5), []
             for angle in angles:
                 data.qpos[place], data.qvel[:] = angle, np.arange(model.nv) == place
                 mujoco.mj_fwdPosition(model, data)

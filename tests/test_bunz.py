@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+import mjwalk
+from mjwalk.control import spinal
+
+
+def test_the_network_has_the_papers_shape():
+    parameters = mjwalk.load("spinal-walk").declared
+    counts = [sum(name.endswith(end) for name in parameters) for end in (".C0", ".KL", ".KF")]
+    assert counts == [9, 31, 31] and len(parameters) == 71
+    sources = sorted(source for target, source in spinal.CONNECTIONS if target == "rect_fem")
+    assert sources == ["bifemsh", "gastroc", "glut_max", "hamstrings", "rect_fem"]
+    for name, parameter in parameters.items():
+        bounds = (
+            (-1, 1) if name.endswith("C0") else (-2, 2) if name.endswith("KF") else (-2, 0) if "-" in name else (0, 2)
+        )
+        assert (parameter.low, parameter.high) == bounds
+
+
+def test_the_excitations_follow_the_papers_equation():
+    gait = mjwalk.load("spinal-walk")
+    simulation, gains, rows = mjwalk.Simulation(gait, timestep=0.001), gait.parameters, []
+    for _ in range(300):
+        rows.append({name: simulation[name] for name in simulation.signals if "_l." in name})
+        simulation.advance(0.001)
+    for target in spinal.MUSCLES:
+        total = gains[f"{target}.C0"]
+        for source in spinal.MUSCLES:
+            name = target if source == target else f"{target}-{source}"
+            then = rows[-1 - round(1000 * max(spinal.DELAYS[target], spinal.DELAYS[source]))]
+            total += gains.get(f"{name}.KL", 0) * (then[f"{source}_l.fiber_length_norm"] - 0.5)
+            total += gains.get(f"{name}.KF", 0) * then[f"{source}_l.mtu_force_norm"]
+        assert simulation[f"{target}_l.excitation"] == pytest.approx(np.clip(total, 0, 1))
+
+
+def test_reproduce_measures_each_claim(cli, tmp_path):
+    claims = cli("reproduce", "bunz", "--out", "card", "--json")["claims"]
+    assert all(claim.keys() >= {"paper", "claim", "published", "measured", "met"} for claim in claims)
+    speed = next(claim for claim in claims if claim["claim"] == "spinal-run: speed (m/s)")
+    assert speed["measured"] == pytest.approx(mjwalk.load("spinal-run").run(30).measures()["speed"])
+    assert speed["met"] == (speed["measured"] >= speed["published"])
+    assert (
+        (tmp_path / "card" / "index.html").read_text().count("<img")
+        == len(list((tmp_path / "card").glob("*.png")))
+        == 7
+    )

@@ -1,0 +1,57 @@
+import types
+
+import numpy as np
+import pytest
+
+import mjwalk
+from mjwalk.control import cpg
+from mjwalk.experiments import dzeladini, throttle
+
+
+def test_passive_predictors_change_nothing_and_predict(walk):
+    passive = dzeladini.with_predictors(walk).run(40)
+    assert passive["knee_angle_r"] == pytest.approx(walk.run(40)["knee_angle_r"], abs=1e-6)
+    assert min(dzeladini.prediction_quality(passive).values()) >= 0.98
+
+
+def test_the_shipped_patterns_are_those_of_reflex_walk(walk):
+    learnt, shipped = mjwalk.learn_patterns(walk.run(40)), mjwalk.load("cpg-ankle").settings.patterns
+    for name in ("frequency", "constants", "soleus_force", "iliopsoas_length"):
+        assert shipped[name] == pytest.approx(learnt[name], abs=0.03)
+
+
+def test_a_clock_slows_as_in_equation_14():
+    memory = types.SimpleNamespace(clock=np.zeros((2, 2)), resets=np.zeros((2, 2)))
+    for step in range(1, 3001):
+        cpg.tick(memory, 0, 0, False, 0.8, 0.0005)
+        cycles = 0.8 * 0.0005 * step
+        assert memory.clock[0, 0] == pytest.approx(
+            cycles if cycles < 0.9 else 1 - 0.1 * np.exp(9 - 10 * cycles), abs=5e-4
+        )
+    cpg.tick(memory, 0, 0, True, 0.8, 0.0005)
+    assert memory.clock[0, 0] == 0
+
+
+def test_minimal_feedback_keeps_at_most_half():
+    assert dzeladini.feedback_share(mjwalk.load("cpg-min-feedback")) <= 0.5
+
+
+def test_the_descending_amplitude_changes_a_run_under_way():
+    gait = mjwalk.load("cpg-ankle")
+    usual, changed = gait.run(12), gait.replace(schedule={"amplitude": [(8, 1.05)]}).run(12)
+    assert np.array_equal(usual["pelvis_tx"][:800], changed["pelvis_tx"][:800])
+    assert abs(usual["pelvis_tx"][-1] - changed["pelvis_tx"][-1]) > 0.01
+
+
+def test_one_command_spans_the_papers_range(cli, tmp_path):
+    assert not cli(
+        "run", "cpg-walk", "--speed", "0:0.75,20:1.35,40:0.75", "--duration", 60, "--out", "run.npz", "--json"
+    )["fell"]
+    ends, speeds = throttle.stride_speeds(mjwalk.read(tmp_path / "run.npz"))
+    assert [speeds[ends < end][-3:].mean() for end in (20, 40, 60)] == pytest.approx([0.75, 1.35, 0.75], abs=0.05)
+
+
+def test_the_factorisation_recovers_a_low_rank():
+    random = np.random.default_rng(1)
+    signals = random.random((12, 3)) @ random.random((3, 50))
+    assert np.matmul(*dzeladini.factorise(signals, 3)) == pytest.approx(signals, abs=0.02)

@@ -1,0 +1,60 @@
+"""One contract for every shipped gait."""
+
+import numpy as np
+import pytest
+
+import mjwalk
+
+# The kind by its contacts, and the range of its speed.
+EXPECTED = {
+    "spinal-walk": ("walk", 1.1, 1.3),
+    "spinal-walk-back": ("walk", -1.3, -1.1),
+    "spinal-hop": ("hop", 0.8, 3),
+    "spinal-hop-back": ("hop", -3, -0.8),
+    "spinal-run": ("run", 2.7, 6),
+    "voluntary-walk": ("walk", 1.2, 1.4),
+    "reflex-walk": ("walk", 1.2, 1.45),
+    "fivelink-walk": ("walk", 0.58, 0.62),
+}
+pytestmark = pytest.mark.parametrize("name", mjwalk.gaits())
+
+
+def test_it_is_sound(name):
+    result = mjwalk.soundness(mjwalk.load(name))
+    assert result["sound"], result
+
+
+def test_it_is_what_its_name_says(name):
+    recording = mjwalk.load(name).run(60)
+    result, (kind, slowest, fastest) = recording.measures(), EXPECTED.get(name, ("walk", 0.5, 1.6))
+    assert result["kind"] == kind and slowest <= result["speed"] <= fastest
+    assert result["asymmetry"] < 3
+    flight, double = result["flight_share"], result["double_support_share"]
+    if kind == "walk":
+        assert flight < 1e-3 and double > 0.02
+    elif kind == "run":
+        assert flight > 0.1 and double < 1e-3
+    else:
+        assert flight > 0.2 and flight + double > 0.98
+
+
+def test_the_ground_carries_its_weight(name):
+    simulation = mjwalk.Simulation(mjwalk.load(name), record=False)
+    simulation.advance(5)
+    total, steps = 0.0, 0
+    while simulation.time < 25:  # every 7th step, since 100 Hz can beat against the impacts
+        simulation.advance(7 * simulation.timestep)
+        total, steps = total + simulation["leg1_r.grf_norm_y"] + simulation["leg0_l.grf_norm_y"], steps + 1
+    assert total / steps == pytest.approx(1, abs=0.01)
+
+
+def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
+    gait = mjwalk.load(name)
+    tuning = gait.settings.tuning
+    assert tuning.origin and tuning.stages
+    if tuning.history:
+        assert tuning.mujoco and mjwalk.load(tuning.origin).settings.body == gait.settings.body
+        assert all(p.low <= gait.parameters[key] <= p.high for key, p in gait.declared.items())
+    gait.save(tmp_path / "copy.toml")
+    assert mjwalk.load(tmp_path / "copy.toml").settings == gait.settings
+    assert np.isfinite(list(gait.parameters.values())).all()

@@ -1,0 +1,110 @@
+"""The direction of imports, and the examples in the docs and in scripts/."""
+
+import ast
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from conftest import ROOT
+
+import mjwalk
+from mjwalk.tuning.terms import TERMS
+
+LAYERS = [
+    "errors files jit schema parallel",
+    "physics muscles control world catalogue",
+    "gait scene start simulation recording formats",
+    "analysis",
+    "render tuning rl",
+    "experiments",
+    "cli __init__ __main__",
+]
+EXCEPTIONS = {("recording", "analysis"), ("recording", "render"), ("world", "formats")}
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def script(folder, name, *arguments):
+    done = subprocess.run(
+        [sys.executable, ROOT / "scripts" / name, *map(str, arguments)], cwd=folder, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_imports_point_one_way():
+    level = {name: i for i, names in enumerate(LAYERS) for name in names.split()}
+    upward = set()
+    for file in (ROOT / "mjwalk").rglob("*.py"):
+        owner = file.relative_to(ROOT / "mjwalk").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for alias in node.names:
+                    package, part, *_ = f"{getattr(node, 'module', '')}.{alias.name}.__init__".lstrip(".").split(".")
+                    if package == "mjwalk" and level[part] > level[owner]:
+                        upward.add((owner, part))
+    assert upward == EXCEPTIONS
+
+
+def test_the_docs_name_the_whole_api_and_every_term():
+    api, tuning = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "tuning.md"))
+    assert [name for name in mjwalk.__all__ if f"`{name}" not in api or not getattr(mjwalk, name)] == []
+    assert [name for name in TERMS if f"`{name}`" not in tuning] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for code in blocks(page, "python"):
+        exec(code, {"__name__": "example"})
+    for text in blocks(page, "toml"):
+        (tmp_path / "example.toml").write_text(text)
+        assert not mjwalk.load("example.toml").run(2).fell
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "mjwalk"
+        cli(*arguments, *(["--generations", 1, "--workers", 1] if arguments[0] == "tune" else []))
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            assert re.search(rf"(?im)^#+ {anchor.replace('-', '[ -]')}$", linked.read_text(encoding="utf-8")), anchor
+
+
+def test_the_weakness_study(tmp_path):
+    assert re.findall(r"(?m)^\w+(?=:)", script(tmp_path, "study_weakness.py", "out", 2)) == [
+        "healthy",
+        "weak",
+        "retuned",
+    ]
+    assert (tmp_path / "out" / "report.html").exists()
+
+
+def test_the_exoskeleton_study(tmp_path):
+    powers = [
+        float(power) for power in re.findall(r"device (\S+) W", script(tmp_path, "study_exoskeleton.py", "out", 2))
+    ]
+    assert powers[:2] == [0, 0] and powers[2] > 0
+
+
+def test_the_reflex_study(tmp_path):
+    without, with_it = (re.findall(r"\d+", line) for line in script(tmp_path, "study_reflex.py", 1).splitlines())
+    assert len(without) == 2 and without != with_it
+
+
+def test_the_benchmark_replays_the_same_motion(tmp_path):
+    results = json.loads(script(tmp_path, "benchmark.py", "--json", "reflex-walk", "fivelink-walk"))
+    assert all(results[name].keys() >= {"closed_loop_us", "bare_us"} for name in ("reflex-walk", "fivelink-walk"))
+
+
+def test_it_runs_with_nowhere_to_cache(cli, tmp_path):
+    (tmp_path / "file").touch()
+    environment = os.environ | {"MJWALK_CACHE": str(tmp_path / "file" / "cache")}
+    assert not cli("run", "fivelink-walk", "--duration", 1, "--json", env=environment)["fell"]

@@ -1,0 +1,155 @@
+"""Altered bodies, devices, users' controllers and users' bodies."""
+
+import dataclasses
+import traceback
+
+import numpy as np
+import pytest
+
+import mjwalk
+from mjwalk import Controller, Device, Port
+from mjwalk.files import MODELS
+
+
+def motion(gait, duration=3, **options):
+    return gait.run(duration, **options)["knee_angle_r"]
+
+
+NEUTRAL = {"strength": {"soleus": 1}, "fiber_length": {"vasti_l": 1}, "tendon_length": {"gastroc": 1}, "delays": 1}
+NEUTRAL |= {
+    "pathways": {"soleus_force": 1},
+    "load": {"pelvis": 0},
+    "height": 1.8,
+    "mass": 80,
+    "sensor_noise": 0,
+    "motor_noise": 0,
+}
+
+
+def test_neutral_changes_leave_the_motion_alone(walk):
+    assert np.array_equal(motion(walk.replace(alter=NEUTRAL)), motion(walk))
+    massless = dataclasses.replace(walk.replace(devices=["ankle-exoskeleton"]).devices[0], mass={})
+    assert np.array_equal(
+        motion(walk.replace(devices=[massless], parameters={"ankle-exoskeleton.peak_torque": 0})), motion(walk)
+    )
+
+
+@pytest.mark.parametrize("key", [key for key in NEUTRAL if key != "mass"])  # strength scales with mass
+def test_each_alteration_acts_and_repeats(walk, key):
+    value = NEUTRAL[key]
+    gait = walk.replace(
+        alter={key: {name: x + 0.02 for name, x in value.items()} if isinstance(value, dict) else value + 0.02}
+    )
+    assert np.abs(motion(gait, 0.5) - motion(walk, 0.5)).max() > 1e-6
+    assert np.array_equal(motion(gait, 0.5), motion(gait, 0.5))
+
+
+@pytest.mark.parametrize("name", ["reflex-walk", "spinal-walk"])
+def test_height_and_mass_scale_the_body_evenly(name):
+    gait = mjwalk.load(name)
+    usual, small = gait.run(0.01), gait.replace(alter={"height": 1.62, "mass": 60, "load": {"calcn": 1}}).run(0.01)
+    assert small.info["mass"] == pytest.approx(62)
+    assert small["pelvis_ty"][0] == pytest.approx(0.9 * usual["pelvis_ty"][0], abs=0.002)
+    assert small["vasti_r.fiber_length_norm"][0] == pytest.approx(usual["vasti_r.fiber_length_norm"][0], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    "changes, nearest",
+    [
+        ({"alter": {"strength": {"soleous": 0.5}}}, "soleus"),
+        ({"alter": {"pathways": {"vasti_forse": 0}}}, "vasti_force"),
+        ({"alter": {"load": {"tibai": 1}}}, "tibia"),
+        ({"devices": [Device("x", print, {"out": Port("ankel_angle_r")})]}, "ankle_angle_r"),
+        ({"devices": [Device("x", print, {"out": Port("soleus_r")}, {"in": Port("knee_angel_r")})]}, "knee_angle_r"),
+    ],
+)
+def test_a_misspelling_gets_the_nearest_name(walk, changes, nearest):
+    with pytest.raises(mjwalk.InputError, match=f"Did you mean {nearest}"):
+        walk.replace(**changes).run(1)
+
+
+def test_the_exoskeleton_follows_its_profile_and_does_work():
+    recording = mjwalk.load("reflex-walk-robust").replace(devices=["ankle-exoskeleton"]).run(10)
+    torque = recording["ankle_angle_r.device_torque"]
+    assert torque.min() == pytest.approx(-10, abs=0.05) and recording.info["mass"] == pytest.approx(81.4)
+    work = sum(np.trapezoid(recording[f"ankle_angle_{s}.device_torque"], recording[f"ankle_angle_{s}"]) for s in "rl")
+    assert recording["device.work"][-1] == pytest.approx(work, rel=0.1) and work > 1
+
+
+def follow(gains, senses, memory, out):
+    memory.size = senses.data
+    out.soleus[0] = out.soleus[1] = gains.level
+    if senses.data > 0.1:
+        raise ZeroDivisionError("too late")
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+def test_your_own_controller_senses_with_delay_and_keeps_its_traceback(walk, compiled):
+    wiring = {"memory": {"size": ()}, "recorded": {"size": Port("late")}, "compiled": compiled}
+    mine = Controller(
+        "mine",
+        follow,
+        {"soleus": Port("soleus_{side}")},
+        {"data": Port("time", 0.015)},
+        [mjwalk.Parameter("level", 0.3)],
+        **wiring,
+    )
+    recording = walk.replace(controller=mine).run(0.1)
+    # A sample holds what the controller computed in the step that led to it.
+    assert recording["late"] == pytest.approx(np.maximum(recording.time - 0.002 - 0.015, 0))
+    assert recording["soleus_l.activation"] == pytest.approx(0.3)
+    with pytest.raises(ZeroDivisionError, match="too late") as caught:
+        walk.replace(controller=mine).run(1)
+    assert traceback.extract_tb(caught.tb)[-1].name == "follow"
+
+
+def test_your_own_code_on_the_command_line(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import mjwalk\n"
+        "def step(gains, senses, memory, out):\n"
+        "    out.hip = 1 / gains.ease\n"
+        "def sway(recording):\n"
+        "    return recording['pelvis_tilt'].std()\n"
+        "band = mjwalk.Device('band', step, {'hip': mjwalk.Port('hip_flexion_r')}, {},"
+        "[mjwalk.Parameter('ease', 9, 1)])\n"
+    )
+    (tmp_path / "mine.toml").write_text('format = 1\nextends = "reflex-walk"\ndevices = ["band"]\n')
+    assert "--code" in cli("run", "mine.toml", status=2).stderr
+    cli(
+        "tune",
+        "mine.toml",
+        "--code",
+        "mine.py",
+        "--objective",
+        "sway=1",
+        "--free",
+        "band.*",
+        "--generations",
+        2,
+        "--duration",
+        2,
+        "--workers",
+        2,
+        "--out",
+        "o",
+    )
+    assert cli("run", "o/best.toml", "--code", "mine.py", "--json")["device_work"] != 0
+    assert "1 / gains.ease" in cli("run", "mine.toml", "--code", "mine.py", "--set", "band.ease=0", status=1).stderr
+
+
+def test_an_edited_body_loads_or_says_what_it_lacks(walk, tmp_path):
+    text, file = (MODELS / "geyer.xml").read_text(), tmp_path / "body.xml"
+    file.write_text(text.replace('mass="53.5"', 'mass="55.5"'))
+    assert walk.replace(body=file).run(1).info["mass"] == pytest.approx(82)
+    for old, new in (
+        ("ground_l", "floor_l"),
+        ('site name="trunk"', 'site name="chest"'),
+        ("soleus_l", "calf_l"),
+        ("<worldbody>", "<world>"),
+    ):
+        file = file.with_name(f"{len(new)}{file.name}")
+        file.write_text(text.replace(old, new))
+        with pytest.raises(
+            mjwalk.InputError, match={"<world>": "Cannot read the body", 'site name="chest"': "trunk"}.get(new, old)
+        ):
+            walk.replace(body=file).run(1)

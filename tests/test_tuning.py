@@ -1,0 +1,209 @@
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from conftest import COMMAND
+
+import mjwalk
+from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST
+from mjwalk.tuning.space import Space
+from mjwalk.tuning.terms import TERMS, Rollout, evaluate
+
+SHORT = {"generations": 4, "population": 6, "duration": 4, "sigma": 0.3}
+
+
+def history(folder):
+    return np.atleast_1d(np.genfromtxt(folder / "history.csv", delimiter=",", names=True))
+
+
+def same_search(one, other):
+    return all((one / name).read_bytes() == (other / name).read_bytes() for name in ("history.csv", "best.toml"))
+
+
+@pytest.mark.parametrize("method", ["cma", "swarm"])
+def test_a_search_finds_a_known_optimum_of_your_own_term(walk, tmp_path, method):
+    stage = {
+        "objective": {"miss": 1},
+        "free": ["start.pelvis_tx_u"],
+        "duration": 0.1,
+        "method": method,
+        "generations": 30,
+        "population": 8,
+    }
+    terms = {"miss": lambda recording: abs(recording["pelvis_tx_u"][0] - 1.5)}
+    best = mjwalk.tune(walk, tmp_path, stages=[stage], terms=terms, workers=1)
+    assert best.settings.start["pelvis_tx_u"] == pytest.approx(1.5, abs=0.005) and best.parameters == walk.parameters
+    assert mjwalk.load(tmp_path / "best.toml").settings == best.settings
+    assert best.settings.tuning.history[-1].objective == {"miss": 1} and (tmp_path / "convergence.png").exists()
+
+
+def test_workers_and_a_cluster_that_loses_one_give_the_same_search(walk, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    for workers in (1, 2):
+        mjwalk.tune(walk, tmp_path / str(workers), workers=workers, **SHORT)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster:
+
+        def kill_one(row):
+            if row["generation"] == 2:
+                os.kill(next(iter(cluster.workers.values())).pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        mjwalk.tune(walk, tmp_path / "dask", scheduler=cluster.scheduler_address, progress=kill_one, **SHORT)
+    assert same_search(tmp_path / "1", tmp_path / "2") and same_search(tmp_path / "1", tmp_path / "dask")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("method", ["cma", "swarm"])
+def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
+    arguments = [
+        "tune",
+        "reflex-walk",
+        "--generations",
+        "40",
+        "--population",
+        "4",
+        "--duration",
+        "3",
+        "--workers",
+        "1",
+        "--method",
+        method,
+    ]
+    cli(*arguments, "--out", "whole")
+    log = tmp_path / "cut" / "history.csv"
+    for rows, stop in ((5, signal.SIGINT), (15, signal.SIGKILL)):
+        search = subprocess.Popen(
+            [*COMMAND, *arguments, "--out", "cut", "--resume"], cwd=tmp_path, stderr=subprocess.PIPE
+        )
+        while not (log.exists() and log.read_text().count("\n") > rows) and search.poll() is None:
+            time.sleep(0.005)
+        search.send_signal(stop)
+        assert b"Traceback" not in search.communicate()[1] and search.returncode != 0
+        mjwalk.load(tmp_path / "cut" / "best.toml")
+    cli(*arguments, "--out", "cut", "--resume")
+    assert same_search(tmp_path / "whole", tmp_path / "cut")
+
+
+def test_another_search_is_never_overwritten(walk, tmp_path):
+    def tune(**options):
+        return mjwalk.tune(walk, tmp_path, workers=1, **SHORT | {"generations": 1} | options)
+
+    def meanwhile(_):
+        with pytest.raises(mjwalk.InputError, match="Another search is running"):
+            tune(resume=True)
+
+    tune(progress=meanwhile)
+    best, checkpoint = (tmp_path / "best.toml").read_bytes(), tmp_path / "checkpoint.json"
+    with pytest.raises(mjwalk.InputError, match="already holds a search"):
+        tune()
+    with pytest.raises(mjwalk.InputError, match="different settings"):
+        tune(resume=True, seed=5)
+    good = checkpoint.read_text()
+    for bad in (good[:100], good.replace('"seed":1', '"seed":0'), "[]"):
+        checkpoint.write_text(bad)
+        with pytest.raises(mjwalk.InputError, match="damaged"):
+            tune(resume=True)
+    checkpoint.unlink()
+    with pytest.raises(mjwalk.InputError, match="no checkpoint"):
+        tune(resume=True)
+    assert (tmp_path / "best.toml").read_bytes() == best
+
+
+def test_diverging_candidates_score_badly(tmp_path):
+    def step(gains, senses, memory, out):
+        out.hip = 1e12 if gains.wild > -0.7 else 0.0
+
+    wild = mjwalk.Device(
+        "wild", step, {"hip": mjwalk.Port("hip_flexion_r")}, parameters=[mjwalk.Parameter("wild", 0, 1)], compiled=False
+    )
+    gait = mjwalk.load("reflex-walk").replace(devices=[wild])
+    best = mjwalk.tune(
+        gait,
+        tmp_path,
+        stages=[{"objective": {"survival": 1}, "free": ["wild.wild"], "duration": 0.1, "generations": 5}],
+        workers=1,
+    )
+    assert history(tmp_path)["median"][0] == DIVERGED_COST and best.parameters["wild.wild"] <= -0.7
+
+
+def test_support_fades_before_the_horizon_grows(walk, tmp_path):
+    mjwalk.tune(
+        walk, tmp_path, workers=1, generations=45, population=4, sigma=0.01, support=0.05, grow_from=0.5, duration=1
+    )
+    rows = history(tmp_path)
+    assert rows["support"][0] == 1 and rows["support"][-1] == 0 and rows["horizon"][-1] == 1
+    assert set(rows["horizon"][rows["support"] > 0]) == {0.5}
+
+
+def test_the_best_seed_is_kept_and_a_budget_stops(walk, tmp_path):
+    def miss(recording):
+        return abs(recording["pelvis_tx_u"][0] - 2)
+
+    options = {
+        "stages": [{"objective": {"miss": 1}, "free": ["start.*"], "duration": 0.1, "generations": 2}],
+        "terms": {"miss": miss},
+        "seeds": 4,
+        "workers": 1,
+    }
+    assert mjwalk.tune(walk, tmp_path, budget=0, **options).settings == walk.settings
+    best = mjwalk.tune(walk, tmp_path, resume=True, **options)
+    assert len(set(history(tmp_path)["best"][1::2])) == 4 and miss(best.run(0.1)) == pytest.approx(
+        history(tmp_path)["best"].min()
+    )
+
+
+def test_limits_rank_by_the_stage_reached(walk, tmp_path):
+    stage = {
+        "objective": {"survival": 1, "speed": 1, "transport": 1},
+        "limits": {"survival": 0, "speed": 0.05},
+        "speed": 1.6,
+    }
+    mjwalk.tune(walk, tmp_path, stages=[stage], workers=1, generations=1, population=4, sigma=0.001)
+    assert history(tmp_path)["lowest"][0] - STAGE_COST == pytest.approx(
+        1.6 - walk.run(10).measures()["speed"], abs=0.03
+    )
+
+
+def test_a_gain_takes_its_offset_along_and_bounds_hold():
+    gait = mjwalk.load("starts/spinal-untuned")
+    space = Space(gait, ["vasti.C0", "vasti.KL"])
+    moved = space.gait(np.array([0.0, 1.0])).parameters
+    assert moved["vasti.KL"] > gait.parameters["vasti.KL"]
+    assert moved["vasti.C0"] + 0.25 * moved["vasti.KL"] == pytest.approx(
+        gait.parameters["vasti.C0"] + 0.25 * gait.parameters["vasti.KL"]
+    )
+    for point in np.random.default_rng(0).normal(0, 30, (20, 71)):
+        values = Space(gait, ["*"]).gait(point).parameters
+        assert all(p.low <= values[name] <= p.high for name, p in gait.declared.items())
+
+
+def test_every_term_prefers_a_walk_to_a_fall(walk, recording):
+    fallen = walk.replace(world={"pushes": ["2,-900,0,0.3"]}).run(15)
+    for name in TERMS.keys() - {"running", "hopping", "touch"}:
+        costs = [
+            evaluate(name, Rollout(each, 15, 1.25, lambda: walk.run(15, jitter=1))) for each in (recording, fallen)
+        ]
+        assert costs[0] < costs[1], name
+
+
+def test_a_recorded_search_runs_again(cli, tmp_path):
+    cli(
+        "tune",
+        "starts/reflex",
+        "--out",
+        "a",
+        "--objective",
+        "survival=1",
+        "--generations",
+        3,
+        "--duration",
+        4,
+        "--workers",
+        1,
+    )
+    cli("tune", "a/best.toml", "--replay", "--out", "b", "--workers", 1)
+    first, again = (mjwalk.load(tmp_path / name / "best.toml") for name in "ab")
+    assert first.parameters == again.parameters != mjwalk.load("starts/reflex").parameters

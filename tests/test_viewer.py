@@ -1,0 +1,114 @@
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import urllib.request
+
+import pytest
+from conftest import COMMAND
+
+import mjwalk
+from mjwalk.render import viewer
+from mjwalk.render.live import Live
+
+# The real command, with the status line that it draws also printed.
+TALKING = """
+import sys
+from mjwalk.cli import main
+from mjwalk.render.live import Live
+status = Live.status
+Live.status = lambda self: print(status(self), self.simulation["push.force_x"], flush=True) or status(self)
+sys.argv = ["mjwalk", "view", "reflex-walk-robust"]
+main()
+"""
+
+
+def press(live, *actions):
+    for action in actions:
+        live.requests.put(action)
+    live.update()
+
+
+def test_pause_step_speed_and_mouse():
+    live = Live(mjwalk.load("cpg-walk"))
+    press(live, "pause")
+    press(live)
+    assert live.simulation.time == 0
+    press(live, "step", "push left")  # a planar body ignores the second
+    assert live.simulation.time == live.simulation.timestep
+    command = live.command
+    press(live, "faster", "slow", "pause")
+    assert f"x0.25   push 40 N   command {command + 0.1:.1f} m/s" in live.status()
+    live.stage.data.body("pelvis").xfrc_applied[0] = 30
+    press(live)
+    assert live.simulation.data.body("pelvis").xfrc_applied[0] == 30
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs X11's way of saying so")
+def test_without_a_display_it_offers_the_browser(cli):
+    environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
+    assert "--web" in cli("view", "reflex-walk", status=1, env=environment).stderr
+
+
+def test_macos_restarts_under_mjpython(monkeypatch):
+    calls = []
+    monkeypatch.setattr(viewer, "sys", type("sys", (), {"platform": "darwin", "argv": ["mjwalk", "view", "x"]}))
+    monkeypatch.setattr(viewer.shutil, "which", lambda name, path=None: f"/bin/{name}")
+    monkeypatch.setattr(viewer.os, "execv", lambda *arguments: calls.append(arguments))
+    monkeypatch.delenv("MJPYTHON_BIN", raising=False)
+    viewer.restart_under_mjpython()
+    assert calls == [("/bin/mjpython", ["/bin/mjpython", "-m", "mjwalk", "view", "x"])]
+
+
+@pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
+def test_the_window_walks_is_pushed_falls_and_resets():
+    screen = subprocess.Popen(
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "640x480x24"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    )
+    environment = os.environ | {"DISPLAY": ":" + screen.stdout.readline().strip()}
+    window = subprocess.Popen([sys.executable, "-c", TALKING], env=environment, stdout=subprocess.PIPE, text=True)
+
+    def until(pattern, *keys):
+        subprocess.run(
+            ["xdotool", "mousemove", "320", "240", *(["key", *keys] if keys else [])], env=environment, check=True
+        )
+        deadline = time.monotonic() + 90
+        assert any(
+            re.search(pattern, line)
+            for line in iter(lambda: window.stdout.readline() * (time.monotonic() < deadline), "")
+        ), pattern
+
+    try:
+        until(r" [2-9]\.\d m +x1")
+        until(r"paused", "space", "Right")
+        until(r"paused .* 40\.0", "period")
+        until(r"x1 .* 0\.0", "space")
+        until(r"fell +push 1280 N", *["Home"] * 5, "Left")
+        until(r"^0\.\d+ s .* x1", "BackSpace")
+        until(r" [2-9]\.\d m +x1")
+    finally:
+        for process in (window, screen):
+            process.terminate()
+            process.communicate(timeout=30)
+    assert window.returncode == 130
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_the_web_viewer_listens_on_loopback_only():
+    psutil = pytest.importorskip("psutil")
+    server = subprocess.Popen([*COMMAND, "view", "reflex-walk", "--web"], stdout=subprocess.PIPE, text=True)
+    try:
+        next(line for line in server.stdout if "localhost" in line)
+        addresses = {c.laddr for c in psutil.Process(server.pid).net_connections() if c.status == "LISTEN"}
+        assert {address.ip for address in addresses} == {"127.0.0.1"}
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        assert b"<canvas" in direct.open(f"http://127.0.0.1:{addresses.pop().port}/", timeout=30).read()
+    finally:
+        server.send_signal(signal.SIGINT)
+        server.communicate(timeout=30)
