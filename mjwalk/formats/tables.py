@@ -14,6 +14,8 @@ from mjwalk.files import MEGABYTE, PathLike, read_text
 MAX_FILE = 1000 * MEGABYTE
 MAX_HEADER_LINES = 1000
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-"}
+_UNITS = {"s", "sec", "ms", "m", "deg", "rad", "%", "-"}
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _SPELLINGS = str.maketrans({"\u2212": "-", "\xa0": " ", "\ufeff": None, "\u200b": None})
@@ -40,7 +42,7 @@ def read_table(path: PathLike) -> Table:
 
 
 def _blank(line: str) -> bool:
-    return not line.strip(' \t,;|"\x1a') or line.lstrip().startswith("#")
+    return not line.strip(' \t,;|"\x1a') or bool(_COMMENT.match(line))
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
@@ -50,20 +52,24 @@ def _split(line: str, delimiter: str | None) -> list[str]:
 
 
 def _find_data(lines: Sequence[str]) -> tuple[int, str | None]:
-    """The first row of numbers, and its delimiter."""
+    """The first row of data, and its delimiter."""
     top = lines[:MAX_HEADER_LINES]
     first = next((i + 1 for i, line in enumerate(top) if line.strip(' \t,;"').lower() == "endheader"), 0)
-    for i in range(first, len(top)):
-        if _blank(top[i]):
-            continue
+    filled = [i for i in range(first, len(top)) if not _blank(top[i])]
+    for k, i in enumerate(filled):
         delimiter = next((mark for mark in "\t;|," if mark in top[i].strip()), None)
         if delimiter == "," and re.search(r"\d +[-\d]", top[i]):
             delimiter = None
         cells = [cell for cell in _split(top[i], delimiter) if cell.lower() not in _MISSING]
-        numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-        if numeric >= 2 and 2 * numeric > len(cells):
-            return i, delimiter
+        if (count := _count_numbers(cells)) >= 2 and 2 * count > len(cells):
+            while k > 1 and _count_numbers(_split(top[filled[k - 1]], delimiter)):  # data too, but with bad cells
+                k -= 1
+            return filled[k], delimiter
     raise InputError(f"its first {MAX_HEADER_LINES} lines have no row with two or more numbers.")
+
+
+def _count_numbers(cells: Sequence[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
 def _header(lines: Sequence[str]) -> dict[str, str]:
@@ -82,11 +88,9 @@ def _labels(above: Sequence[str], delimiter: str | None, width: int) -> list[str
     labels = rows[-1]
     if delimiter == "\t" and len(labels) < width == len(" ".join(labels).split()):
         return " ".join(labels).split()
-    if len(rows) > 1 and any(
-        cell.strip("()[] ").lower() in ("s", "sec", "ms", "m", "deg", "rad", "%") for cell in labels
-    ):
+    if len(rows) > 1 and any(cell.strip("()[] ").lower() in _UNITS for cell in labels):
         return [
-            f"{name} ({unit.strip('()[] ')})" if unit else name
+            f"{name} ({unit.strip('()[] ')})" if unit.strip("()[]- ") else name
             for name, unit in zip(rows[-2], labels + [""] * width, strict=False)
         ]
     return labels
@@ -110,11 +114,15 @@ def _parse(lines: list[str]) -> Table:
         values = np.loadtxt((lines[i].rstrip() for i in numbered), delimiter=delimiter, ndmin=2, comments=None)
     except ValueError:
         values = np.empty((0, 0))
+    notes = []
     if values.shape[1] != width:
+        if texts := _text_columns(lines, numbered, delimiter, labels):
+            notes.append(f"These columns hold no numbers and were left out: {', '.join(texts)}.")
+            labels = ["" if label in texts else label for label in labels]
         values = _parse_cells(lines, numbered, delimiter, labels, width)
     keep = [i for i in range(width) if not labels or labels[i]]  # a spreadsheet's empty or index columns have no label
     table = Table(
-        header, [labels[i] for i in keep] if labels else [], values[:, keep] if len(keep) < width else values, []
+        header, [labels[i] for i in keep] if labels else [], values[:, keep] if len(keep) < width else values, notes
     )
     stated = header.get("nrows", header.get("datarows", ""))
     if stated.isdecimal() and int(stated) > len(values):
@@ -122,6 +130,17 @@ def _parse(lines: list[str]) -> Table:
             raise InputError(f"it is cut off: the header announces {stated} rows, and there are {len(values)}.")
         table.notes.append(f"The header announces {stated} rows but there is one, as in SCONE's initial states.")
     return table
+
+
+def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str | None, labels: list[str]) -> list[str]:
+    """The labels of columns of remarks: those with no cell that even begins like a number."""
+    wordy = {k for k, label in enumerate(labels) if label}
+    for i in numbered:
+        cells = _split(lines[i], delimiter)
+        wordy = {k for k in wordy if k >= len(cells) or not _NUMBER.match(cells[k])}
+        if not wordy:
+            break
+    return [labels[k] for k in sorted(wordy)]
 
 
 def _parse_cells(

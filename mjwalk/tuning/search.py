@@ -24,7 +24,6 @@ from mjwalk.tuning.store import Best, Checkpoint, Store
 
 CHECK_EVERY = 10  # generations
 CHECK_ROLLOUTS = 8  # at least, when trials are random
-PROMOTION = 0.4  # the share of a generation that must last the horizon before the task gets harder
 FADE, LAST_SUPPORT, GROWTH = 0.9, 0.03, 1.3
 
 
@@ -116,7 +115,7 @@ class _Search:
             if state.generation % CHECK_EVERY == 0 or state.generation == stage.generations:
                 self._check(scorer, space, [optimiser.centre(), points[costs.argmin()]])
             self._report(costs, survived, seeds)
-            if self._easy() and np.mean(survived >= 1.0) >= PROMOTION:
+            if self._easy() and np.mean(survived >= 1.0) >= stage.promotion:
                 self._harden(stage)
             state.optimiser = optimiser.state()
             self.store.save(state)

@@ -237,8 +237,8 @@ def running(r: Rollout) -> float:
 
 @_term()
 def hopping(r: Rollout) -> float:
-    """Any time on one foot, and flight under 30 % of the time."""
-    return float(r.support[1] + max(0.0, 0.3 - r.support[0]))
+    """Any time on one foot, and flight under 20 % of the time."""
+    return float(r.support[1] + max(0.0, 0.2 - r.support[0]))
 
 
 @_term(worst=0.5)

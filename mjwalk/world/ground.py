@@ -56,7 +56,9 @@ def _generate(kind: str, size: float, more: list[float]) -> Any:
 
 
 def _read_profile(path: str) -> Any:
-    values = read_table(path).values
+    table = read_table(path)
+    across = [label.lower().startswith(("x", "dist")) for label in table.labels]
+    values = table.values[:, ::-1] if across == [False, True] else table.values
     if values.shape[1] != 2 or len(values) < 2 or not np.all(np.abs(values) < FAR / 10):
         raise InputError("The file needs two columns, x and height in metres, and at least two full rows.")
     runs = np.diff(values[:, 0])
