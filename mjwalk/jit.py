@@ -68,10 +68,14 @@ def cache_folder() -> Path | None:
     return folder
 
 
+def is_ours(function: Callable[..., Any]) -> bool:
+    return str(getattr(function, "__module__", "")).startswith("mjwalk.")
+
+
 @contextlib.contextmanager
 def cached(function: Callable[..., Any]) -> Iterator[bool]:
     """Point numba at our cache while it compiles `function`, and yield whether it may use it."""
-    folder = cache_folder() if function.__module__.startswith("mjwalk.") else None
+    folder = cache_folder() if is_ours(function) else None
     stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
     if folder is None or not any(folder.glob(f"*/{stem}-*.nbi")):
         logging.getLogger("mjwalk").info("Compiling %s%s...", stem, ", once for this install" if folder else "")

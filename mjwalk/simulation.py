@@ -56,7 +56,7 @@ class Simulation:
         self.data = mujoco.MjData(self.model)
         self._pushes = parse_pushes(settings.world.pushes, body.planar)
         self._wiring = wiring = Wiring([gait.controller, *gait.devices], body, settings.alter.delays, compiled)
-        self._columns = recorded_signals(body, wiring, bool(len(self._pushes)), bool(len(obstacles)))
+        self._columns = recorded_signals(body, wiring, bool(len(obstacles)))
         anchored = settings.world.contact == "anchored"
         self._engine = assemble(
             body,

@@ -45,7 +45,8 @@ def step_us(*gaits: mjwalk.Gait, duration: float = DURATION) -> list[float]:
 def time_gait(name: str) -> dict[str, float]:
     simulation = mjwalk.Simulation(mjwalk.load(name))
     model, data, log = simulation.model, simulation.data, []
-    for _ in range(round(DURATION / simulation.timestep)):
+    duration = min(DURATION, math.floor(simulation.gait.run(DURATION + 1).duration - 0.5))  # short of any fall
+    for _ in range(round(duration / simulation.timestep)):
         outside = data.xfrc_applied.ravel().copy()
         simulation.advance(simulation.timestep)
         log.append(np.concatenate([*replay.inputs(model, data)[:-1], outside]))
@@ -53,7 +54,7 @@ def time_gait(name: str) -> dict[str, float]:
     closed = bare = math.inf
     for _ in range(REPEATS):
         simulation.reset()
-        closed = min(closed, seconds(lambda: simulation.advance(DURATION)))
+        closed = min(closed, seconds(lambda: simulation.advance(duration)))
         simulation.reset()
         bare = min(bare, replay.time_replay(model, data, log))
     if not np.allclose(data.qpos, end, atol=1e-6):
@@ -63,7 +64,7 @@ def time_gait(name: str) -> dict[str, float]:
         "closed_loop_us": 1e6 * closed / len(log),
         "bare_us": 1e6 * bare / len(log),
         "ratio": closed / bare,
-        "times_real_time": DURATION / closed,
+        "times_real_time": duration / closed,
     }
 
 

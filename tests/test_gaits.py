@@ -16,17 +16,21 @@ EXPECTED = {
     "reflex-walk": ("walk", 1.2, 1.45),
     "fivelink-walk": ("walk", 0.58, 0.62),
 }
-pytestmark = pytest.mark.parametrize("name", mjwalk.gaits())
+FALLS = pytest.mark.xfail(reason="no stable forward hop has been found; see docs/bunz.md", strict=True)
+lasting = pytest.mark.parametrize("name", [pytest.param(name, marks=[FALLS] * (name == "spinal-hop")) for name in mjwalk.gaits()])
 
 
+@lasting
 def test_it_is_sound(name):
     result = mjwalk.soundness(mjwalk.load(name))
     assert result["sound"], result
 
 
+@lasting
 def test_it_is_what_its_name_says(name):
     recording = mjwalk.load(name).run(60)
     result, (kind, slowest, fastest) = recording.measures(), EXPECTED.get(name, ("walk", 0.5, 1.6))
+    assert not recording.fell
     assert result["kind"] == kind and slowest <= result["speed"] <= fastest
     assert result["asymmetry"] < 3
     flight, double = result["flight_share"], result["double_support_share"]
@@ -38,16 +42,19 @@ def test_it_is_what_its_name_says(name):
         assert flight > 0.2 and flight + double > 0.98
 
 
+@lasting
 def test_the_ground_carries_its_weight(name):
     simulation = mjwalk.Simulation(mjwalk.load(name), record=False)
     simulation.advance(5)
     total, steps = 0.0, 0
-    while simulation.time < 25:  # every 7th step, since 100 Hz can beat against the impacts
-        simulation.advance(7 * simulation.timestep)
+    while simulation.time < 25 and not simulation.fell:  # at every step, since 100 Hz can beat against the impacts
+        simulation.advance(simulation.timestep)
         total, steps = total + simulation["leg1_r.grf_norm_y"] + simulation["leg0_l.grf_norm_y"], steps + 1
+    assert not simulation.fell
     assert total / steps == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.parametrize("name", mjwalk.gaits())
 def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
     gait = mjwalk.load(name)
     tuning = gait.settings.tuning

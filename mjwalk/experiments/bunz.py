@@ -37,6 +37,8 @@ def reproduce(sheet: Sheet) -> None:
         TABLE_1.items(), sheet.pool.map(soundness, list(gaits.values())), strict=True
     ):
         result = analyses[name].measures()
+        if result["fell"]:
+            result |= dict.fromkeys(("speed", "stride_length", "stride_time"))
         sheet.at_least(f"{name}: lasts (s)", DURATION, round(result["duration"], 3))
         if "walk" in name:
             sheet.near(f"{name}: speed (m/s)", speed, result["speed"], 0.1)

@@ -21,11 +21,11 @@ SAMPLE_PERIOD = 0.01  # s, rounded to whole steps
 FALL_HEIGHT = 0.58  # of the standing height of the pelvis
 
 
-def recorded_signals(body: Body, wiring: Wiring, pushed: bool, obstacles: bool) -> list[str]:
+def recorded_signals(body: Body, wiring: Wiring, obstacles: bool) -> list[str]:
     """The signals that can change in this simulation, `time` first."""
     driven = set(wiring.outward.taps["target"].tolist())
     idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top"]
-    idle += ["push.*"] * (not pushed) + ["obstacle.*"] * (not obstacles)
+    idle += ["obstacle.*"] * (not obstacles)
     skipped = {name for pattern in idle for name in fnmatch.filter(body.signals, pattern)}
     return [
         name

@@ -27,7 +27,7 @@ _compiled: dict[Any, Any] = {}
 
 
 def _compile(controller: Controller) -> Any:
-    ours = controller.step.__module__.startswith("mjwalk.")
+    ours = jit.is_ours(controller.step)
     key: Any = (controller.step, controller.dtypes)
     if not ours:  # A worker gets a new copy of a user's function with each task, so know it by its contents.
         with contextlib.suppress(TypeError, pickle.PicklingError):
@@ -68,6 +68,7 @@ class Wiring:
         """The loop's clock, whose status a failing step sets."""
         self._error: BaseException | None = None
         self._keep: list[Any] = []
+        self._can_raise = not (compiled and all(c.compiled and jit.is_ours(c.step) for c in controllers))
         edges = np.cumsum([[0] * 4] + [[dtype.itemsize // 8 for dtype in c.dtypes] for c in controllers], axis=0)
         self.gains, self.senses, self.memory, self.commands = buffers = [np.zeros(size) for size in edges[-1]]
         self.units = [
@@ -157,6 +158,8 @@ class Wiring:
         numba hands the error of a compiled step to `sys.unraisablehook`, without a traceback. To get one,
         the steps run once more as Python.
         """
+        if not self._can_raise:
+            return advance(engine, steps)
         before, sys.unraisablehook = sys.unraisablehook, self._report
         try:
             advance(engine, steps)

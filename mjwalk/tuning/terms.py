@@ -285,6 +285,14 @@ def heading(r: Rollout) -> float:
     return abs(float(np.arctan2(-right, forward) - np.radians(commands[-1][1])))
 
 
+@_term(worst=1.0)
+def crossing(r: Rollout) -> float:
+    """The RMS share by which the ankles are less than 16 cm apart sideways. The legs do not collide."""
+    forward, right = (r.recording[f"leg1_r.pos_{axis}"] - r.recording[f"leg0_l.pos_{axis}"] for axis in "xz")
+    turn = r.recording.get("pelvis_rotation", 0.0)
+    return float(np.sqrt(np.mean(np.maximum(1.0 - (np.sin(turn) * forward + np.cos(turn) * right) / 0.16, 0.0) ** 2)))
+
+
 @_term()
 def touch(r: Rollout) -> float:
     """Above 0.5 if an obstacle was touched, and rising towards 1 with the time in contact."""

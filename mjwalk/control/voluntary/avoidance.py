@@ -24,9 +24,10 @@ SIGHT = 5  # steps
 
 _SPREADS = (0.02, 0.1, 0.12, 0.1, 0.015, 0.015, 0.02, 0.06, 0.04)
 _START = {
-    "approach_late_hip_size": 0.8,
+    "approach_early_time_size": 0.4, "approach_late_time_size": 0.1, "lead_early_time_constant": 0.04,
+    "trail_early_time_constant": 0.04,
     "lead_hip_constant": 0.6, "lead_knee_constant": -0.6, "lead_hip_size": 2.0, "lead_knee_size": -2.0,
-    "trail_hip_constant": 0.1, "trail_knee_constant": -0.9, "trail_hip_size": 1.0, "trail_knee_size": -3.0,
+    "trail_hip_constant": 0.2, "trail_knee_constant": -0.9, "trail_hip_size": 1.0, "trail_knee_size": -3.0,
     "outside_roll_size": -1.5, "inside_roll_size": 1.5,
 }  # fmt: skip
 
@@ -41,8 +42,8 @@ def _gain(role: str, change: str, source: str, spread: float) -> Parameter:
 
 PARAMETERS = (
     Parameter("avoidance", 1.0, unit="1 for on, 0 for off"),
-    Parameter("avoid_takeoff", 0.35, 0.03, 0.15, 0.6, "m from the last stance ankle to the hurdle"),
-    Parameter("avoid_step", 0.66, 0.02, 0.4, 1.0, "m, the expected step length"),
+    Parameter("avoid_takeoff", 0.42, 0.03, 0.15, 0.6, "m from the last stance ankle to the hurdle"),
+    Parameter("avoid_step", 0.64, 0.02, 0.4, 1.0, "m, the expected step length"),
     *(
         _gain(role, change, source, spread)
         for role in ROLES
