@@ -17,7 +17,9 @@ EXPECTED = {
     "fivelink-walk": ("walk", 0.58, 0.62),
 }
 FALLS = pytest.mark.xfail(reason="no stable forward hop has been found; see docs/bunz.md", strict=True)
-lasting = pytest.mark.parametrize("name", [pytest.param(name, marks=[FALLS] * (name == "spinal-hop")) for name in mjwalk.gaits()])
+lasting = pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[FALLS] * (name == "spinal-hop")) for name in mjwalk.gaits()]
+)
 
 
 @lasting

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
+from mjwalk.control.voluntary.avoidance import INWARD
 from mjwalk.experiments import reaches
 from mjwalk.experiments.pushing import PROTOCOLS, limits_at
 from mjwalk.experiments.sheet import Sheet, new_figure
@@ -21,7 +22,7 @@ PUSHES = {
 }
 HURDLES, POSTS = (0.15, 0.20, 0.25), (0.05, 0.10)  # m high, and m wide
 DISTANCE = 6.5  # m to the obstacle
-POST_HEIGHT, POST_BIAS = 0.3, 0.01  # m; a post stands this far off the foot's path, which picks the side to pass
+POST_HEIGHT, POST_BIAS = 0.3, 0.015  # m; a post stands this far off the foot's path, which picks the side to pass
 AFTER = 10.0  # s to walk on
 HEADINGS = (0, 15, 30, 45)  # degrees
 TURN_TIME = 3.0  # s
@@ -33,7 +34,9 @@ def post(gait: Gait, width: float, side: int) -> str:
     recording = gait.run(2 * DISTANCE)
     left, right = recording["leg0_l.pos_x"], recording["leg1_r.pos_x"]
     passing = np.flatnonzero((np.diff(np.sign(left - right)) > 0) & (left[1:] > DISTANCE - 1))[0]
-    return f"{left[passing]:.3f},{POST_HEIGHT},{width},{-recording['leg0_l.pos_z'][passing] - side * POST_BIAS:.3f}"
+    takeoff = np.flatnonzero(np.diff(recording["swing.leg"][:passing]) > 0)[-1] + 1
+    own, other = (-recording[f"{leg}.pos_z"][takeoff] for leg in ("leg0_l", "leg1_r"))
+    return f"{left[passing]:.3f},{POST_HEIGHT},{width},{own + INWARD * (other - own) - side * POST_BIAS:.3f}"
 
 
 def avoids(gait: Gait, obstacle: str) -> bool:

@@ -19,6 +19,7 @@ INPUTS = ("constant", "size", "distance")
 NEAR, FAR, TOP, LEFT, RIGHT = range(5)
 POST_WIDTH = 0.3  # m; a narrower obstacle is passed, a wider one crossed
 FOOT_HALF_WIDTH = 0.065  # m
+INWARD = 0.25  # a swinging foot bows inward: its mean path is this share of the way to the other foot
 USUAL_HEIGHT = 0.2  # m, from which a hurdle's size is counted
 SIGHT = 5  # steps
 
@@ -60,8 +61,8 @@ def plan_avoidance(gains: Record, senses: Record, memory: Record, leg: int) -> N
     ahead = obstacle[NEAR] - senses.foot_x[1 - leg]
     if gains.avoidance and obstacle[RIGHT] > obstacle[LEFT] and senses.foot_x[leg] < obstacle[NEAR]:
         if obstacle[RIGHT] - obstacle[LEFT] < POST_WIDTH:
-            rightward = obstacle[RIGHT] + FOOT_HALF_WIDTH - senses.foot_z[leg]
-            leftward = senses.foot_z[leg] + FOOT_HALF_WIDTH - obstacle[LEFT]
+            path = senses.foot_z[leg] + INWARD * (senses.foot_z[1 - leg] - senses.foot_z[leg])
+            rightward, leftward = obstacle[RIGHT] + FOOT_HALF_WIDTH - path, path + FOOT_HALF_WIDTH - obstacle[LEFT]
             if ahead < 0.5 * gains.avoid_step and min(rightward, leftward) > 0.0:
                 role, size = OUTSIDE if (rightward < leftward) == (leg == 0) else INSIDE, min(rightward, leftward)
         elif obstacle[LEFT] < senses.trunk[1] < obstacle[RIGHT]:
