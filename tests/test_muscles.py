@@ -101,3 +101,16 @@ def test_metabolic_power_by_hand():
     power = metabolic_power(units.GEYER, muscles, one, one, 0.4 * one, one, np.array([[0.0], [2.0], [-2.0]]))
     heat = 2.0 * (20 + 66.5 + 37 + 55.5)
     assert power == pytest.approx([heat, heat, heat + 0.2 * (0.25 * 400 + 1000 * 0.8 / 2)], rel=1e-5)
+
+
+@pytest.mark.parametrize("model", [geyer, millard])
+def test_a_held_muscle_comes_to_rest_from_any_state(model):
+    """Short tendons at low activation are the hard case: a slack step can overshoot and chatter for ever."""
+    random = np.random.default_rng(0)
+    for optimal, slack, activation, length, velocity in random.uniform(
+        [0.04, 0.07, -2, 0.7, -12], [0.16, 0.4, 0, 1.3, 12], (200, 5)
+    ):
+        muscle = types.SimpleNamespace(optimal=optimal, slack=slack, top_speed=12.0, thickness=0.1)
+        for _ in range(400):
+            length, velocity, force = model.contract(muscle, slack + optimal, 10**activation, length, velocity, 0.002)
+        assert abs(velocity) < 0.2 and force < 1.1 * 10**activation + 0.02

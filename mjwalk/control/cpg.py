@@ -94,13 +94,15 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
 def speed_step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     """The speed command sets the clocks' frequency and each predictor's amplitude, and nothing else.
 
-    A table turns the command into a drive. Each descending signal is a parabola in that drive.
+    A table turns the command into a drive, and limits it to the measured range. Each descending signal is a parabola in that drive.
     """
     i = 0
     while i < memory.commands - 2 and gains.speed > memory.speeds[i + 1]:
         i += 1
     share = (gains.speed - memory.speeds[i]) / (memory.speeds[i + 1] - memory.speeds[i])
-    wanted = memory.drives[i] + share * (memory.drives[i + 1] - memory.drives[i]) - gains.natural_speed
+    wanted = (
+        memory.drives[i] + min(max(share, 0.0), 1.0) * (memory.drives[i + 1] - memory.drives[i]) - gains.natural_speed
+    )
     if min(memory.resets[0, 1], memory.resets[1, 1]) >= ENGAGE:
         limit = gains.drive_rate * gains.timestep
         memory.drive += min(max(wanted - memory.drive, -limit), limit)

@@ -103,6 +103,8 @@ def _rate_reflex_gaits(sheet: Sheet, walk: Gait, solutions: list[Gait]) -> None:
             label=result["gait"],
         )
     right.set(ylabel="R against people")
+    right.tick_params(axis="x", labelsize=8)
+    left.set(xlabel="Swarm-tuned gait")
     figure.legend(loc="outside right center", frameon=False)
     sheet.figure(
         "solutions", "Figures 4 and 5: energy, golden ratios and correlations of the swarm-tuned gaits", figure

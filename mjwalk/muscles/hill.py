@@ -21,7 +21,7 @@ def solve_velocity(drive: float, damping: float, load: float, curvature: float, 
     """The v above -1 for which drive * force_velocity(v) + damping * v = load.
 
     Each branch is a quadratic. A tendon linearised over the step adds to `damping`, which makes the
-    update a backward Euler step: stable at any time step, without iteration.
+    update a backward Euler step.
     """
     excess = load - drive
     above = rise if excess >= 0.0 else 1.0
