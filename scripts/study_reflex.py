@@ -16,8 +16,8 @@ def step(gains, senses, memory, out):
     surprise = senses.speed - memory.usual
     for leg in range(2):
         load = min(max(senses.load[leg], 0.0), 1.0)
-        out.soleus[leg] = load * gains.gain * max(surprise - gains.threshold, 0.0)
-        out.tib_ant[leg] = load * gains.gain * max(-surprise - gains.threshold, 0.0)
+        out.soleus[leg] = load * gains.gain * max(surprise, 0.0)
+        out.tib_ant[leg] = load * gains.gain * max(-surprise, 0.0)
 
 
 brake = Device(
@@ -25,7 +25,7 @@ brake = Device(
     step=step,
     sensors={"speed": Port("pelvis_tx_u", delay=0.06), "load": Port("{leg}.grf_norm_y", delay=0.02)},
     outputs={"soleus": Port("soleus_{side}", delay=0.01), "tib_ant": Port("tib_ant_{side}", delay=0.01)},
-    parameters=[Parameter("gain", 0.5, spread=0.1, low=0), Parameter("threshold", 0.3), Parameter("memory", 3.0)],
+    parameters=[Parameter("gain", 0.15, spread=0.03, low=0), Parameter("memory", 3.0)],
     memory={"usual": ()},
 )
 

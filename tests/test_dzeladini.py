@@ -38,7 +38,7 @@ def test_minimal_feedback_keeps_at_most_half():
 
 def test_the_descending_amplitude_changes_a_run_under_way():
     gait = mjwalk.load("cpg-ankle")
-    usual, changed = gait.run(12), gait.replace(schedule={"amplitude": [(8, 1.05)]}).run(12)
+    usual, changed = gait.run(18), gait.replace(schedule={"amplitude": [(8, 1.05)]}).run(18)
     assert np.array_equal(usual["pelvis_tx"][:800], changed["pelvis_tx"][:800])
     assert abs(usual["pelvis_tx"][-1] - changed["pelvis_tx"][-1]) > 0.01
 

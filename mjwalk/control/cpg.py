@@ -21,7 +21,6 @@ from mjwalk.jit import Record, jitable
 CONVERGENCE = 100.0  # gamma, 1/s
 SLOWING = 10.0  # a clock slows down over the last tenth of its cycle
 TABLE = 256  # points at which the spline of each shape is tabulated
-ENGAGE = 2  # resets after which a clock is in step, and its predictors are mixed in
 MAX_COMMANDS = 32
 
 
@@ -78,7 +77,7 @@ def mix(gains: Record, senses: Record, memory: Record, out: Record, frequency: f
             gap = memory.predictor[leg, k] - (shape if resets[clock] else memory.shape_now[leg, k])
             memory.shape_now[leg, k], memory.predictor[leg, k] = shape, shape + decay * gap
             predicted = memory.constant[k] if gains.constant[k] else memory.predictor[leg, k]
-            share = 1.0 - gains.alpha[k] if memory.resets[leg, clock] >= ENGAGE else 0.0
+            share = 1.0 - gains.alpha[k] if memory.resets[leg, clock] >= gains.lead_in else 0.0
             memory.mixed[leg, k] = memory.interneuron[leg, k] + share * (
                 memory.amplitude[k] * predicted - memory.interneuron[leg, k]
             )
@@ -103,7 +102,7 @@ def speed_step(gains: Record, senses: Record, memory: Record, out: Record) -> No
     wanted = (
         memory.drives[i] + min(max(share, 0.0), 1.0) * (memory.drives[i + 1] - memory.drives[i]) - gains.natural_speed
     )
-    if min(memory.resets[0, 1], memory.resets[1, 1]) >= ENGAGE:
+    if min(memory.resets[0, 1], memory.resets[1, 1]) >= gains.lead_in:
         limit = gains.drive_rate * gains.timestep
         memory.drive += min(max(wanted - memory.drive, -limit), limit)
     drive = memory.drive
@@ -130,6 +129,7 @@ _MIX = (
     *_per_pathway("constant", 0.0, 0.0, 0.0, 1.0),  # 1 selects the constant predictor
     Parameter("frequency", 1.0, 0.03, 0.2, 2.5, "of the learnt frequency"),
     Parameter("amplitude", 1.0, 0.05, 0.1, 4.0),
+    Parameter("lead_in", 2.0, unit="resets of a clock before its predictors are mixed in"),
 )
 CPG = dataclasses.replace(
     reflex.REFLEX,
