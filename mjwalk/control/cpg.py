@@ -93,7 +93,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
 def speed_step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     """The speed command sets the clocks' frequency and each predictor's amplitude, and nothing else.
 
-    A table turns the command into a drive, and limits it to the measured range. Each descending signal is a parabola in that drive.
+    A table turns the command into a drive, and limits it to the measured range. Each descending signal
+    is a parabola in that drive.
     """
     i = 0
     while i < memory.commands - 2 and gains.speed > memory.speeds[i + 1]:

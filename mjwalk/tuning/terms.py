@@ -206,7 +206,7 @@ def clock(r: Rollout) -> float:
             2 * (r.recording[f"hip_flexion_{side}"][::5] + tilt - hip[at]) ** 2
             + (r.recording[f"knee_angle_{side}"][::5] + knee[at]) ** 2
         )
-    return 1.0 - r.share * float((1.0 / (1.0 + 3.0 * error)).mean(axis=-1).max())
+    return 1.0 - r.share * float(np.mean(1.0 / (1.0 + 3.0 * np.asarray(error)), axis=-1).max())
 
 
 @_term(needs_speed=True)
