@@ -22,7 +22,8 @@ PUSHES = {
 }
 HURDLES, POSTS = (0.15, 0.20, 0.25), (0.05, 0.10)  # m high, and m wide
 DISTANCE = 6.5  # m to the obstacle
-POST_HEIGHT, POST_BIAS = 0.3, 0.015  # m; a post stands this far off the foot's path, which picks the side to pass
+POST_HEIGHT, POST_BIAS = 0.3, 0.006  # m; a post stands this far off the foot's path, which picks the side to pass
+POST_LEAD = 0.095  # m beyond the other ankle; any nearer, and that foot's toe grazes the wide post as it lands
 AFTER = 10.0  # s to walk on
 HEADINGS = (0, 15, 30, 45)  # degrees
 TURN_TIME = 3.0  # s
@@ -36,7 +37,9 @@ def post(gait: Gait, width: float, side: int) -> str:
     passing = np.flatnonzero((np.diff(np.sign(left - right)) > 0) & (left[1:] > DISTANCE - 1))[0]
     takeoff = np.flatnonzero(np.diff(recording["swing.leg"][:passing]) > 0)[-1] + 1
     own, other = (-recording[f"{leg}.pos_z"][takeoff] for leg in ("leg0_l", "leg1_r"))
-    return f"{left[passing]:.3f},{POST_HEIGHT},{width},{own + INWARD * (other - own) - side * POST_BIAS:.3f}"
+    return (
+        f"{left[passing] + POST_LEAD:.3f},{POST_HEIGHT},{width},{own + INWARD * (other - own) - side * POST_BIAS:.3f}"
+    )
 
 
 def avoids(gait: Gait, obstacle: str) -> bool:
