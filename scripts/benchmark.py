@@ -22,7 +22,7 @@ import mjwalk
 from mjwalk.physics import replay
 
 DURATION = 4.0  # s
-REPEATS = 25
+REPEATS = 15
 
 
 def seconds(action: Callable[[], object]) -> float:
