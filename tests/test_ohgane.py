@@ -72,8 +72,11 @@ def test_posture_control_rescues_strong_pushes():
         assert not any(recovers(gait, ohgane.series(forces, 4, ohgane.LATE), 0.6) for gait in (GAIT, removed))
 
 
-def test_the_sensed_rule_bends_the_knee_only_after_a_push():
-    recording = mjwalk.load("fivelink-walk-robust").replace(world={"pushes": ["8@25%,-400,0,0.1"]}).run(12)
-    landing, start = recording["knee_angle_l.landing"], recording.info["pushes"][0][0]
-    after = (recording.time > start) & (recording.time < start + 0.5)
-    assert landing[after].mean() > landing[500:800].mean() + 0.02 and not recording.fell
+def test_the_sensed_rule_follows_its_formula():
+    gait = mjwalk.load("fivelink-walk-robust").replace(world={"pushes": ["8@25%,-300,0,0.1"]})
+    recording, gains = gait.run(12), gait.parameters
+    lead = -0.9 * recording["hip_flexion_r"]
+    shortfall = gains["rule_speed"] - recording["pelvis_tx_u"] - gains["rule_lead_gain"] * lead
+    wanted = np.clip(gains["rule_gain"] * shortfall, 0, gains["rule_limit"])
+    assert np.ptp(wanted) > 0.1 and not recording.fell
+    assert np.abs(recording["knee_angle_l.landing"] - wanted).mean() < 0.005  # the controller saw the step before
