@@ -205,7 +205,12 @@ class Simulation:
         if body.muscle_names:
             firsts = [names.index(f"{body.muscle_names[0]}.{signal}") for signal in _MUSCLE_SIGNALS]
             blocks = [samples[:, first : first + len(body.muscles)] for first in firsts]
-            derived["metabolic_power"] = lambda: metabolic_power(body.muscle_model, body.muscles, *blocks)
+            pieces = [
+                [block[i : i + CHUNK] for block in blocks] for i in range(0, len(samples), CHUNK)
+            ]  # to save memory
+            derived["metabolic_power"] = lambda: np.concatenate(
+                [metabolic_power(body.muscle_model, body.muscles, *piece) for piece in pieces]
+            )
         if driven := [joint for joint in body.joints if f"{joint}.device_torque" in columns]:
             derived["device.power"] = lambda: sum(columns[f"{j}.device_torque"] * columns[f"{j}_u"] for j in driven)
             derived["device.work"] = lambda: np.cumsum(derived["device.power"]()) * clock.stride * self.timestep
