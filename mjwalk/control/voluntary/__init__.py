@@ -3,8 +3,8 @@
 phases -> goals (placement, avoidance, or the user's) -> plan -> inverse models -> stretch reflex
 """
 
-from mjwalk.control.controller import Controller, Parameter, Port
-from mjwalk.control.voluntary import avoidance, inverse, placement, stance
+from mjwalk.control.controller import Controller, Port
+from mjwalk.control.voluntary import avoidance, goals, inverse, placement, stance
 from mjwalk.control.voluntary.avoidance import LATE_ROLL
 from mjwalk.control.voluntary.layout import EARLY, JOINTS, MUSCLES, TRUNK, blend
 from mjwalk.control.voluntary.phases import switch_phase
@@ -14,14 +14,6 @@ from mjwalk.physics.signals import OBSTACLE_FIELDS
 
 STATE_DELAY = 0.01  # s, into the internal model
 ANGLE_LAG, RATE_LAG = 0.01, 0.025  # s, the filters on the trunk's angles and rates
-HOLD_HORIZON = 0.2  # s, with which a goal is held once its time has come
-
-GOALS = (
-    Parameter("hold", 0.0, unit="1 keeps the right leg in swing"),
-    Parameter("goal_time", 0.0, unit="s at which the swing leg is to reach the goal below"),
-    *(Parameter(f"goal_{joint}", 0.0, unit="rad", group="goal") for joint in JOINTS),
-    *(Parameter(f"goal_{joint}_acceleration", 0.0, unit="rad/s^2", group="goal_acceleration") for joint in JOINTS),
-)
 
 
 @jitable
@@ -46,15 +38,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     placement.place_foot(gains, senses, memory, leg, phase, memory.started > 0.0)
     for j in range(4 if phase == EARLY else 3):
         memory.goal[j] += memory.change[j if phase == EARLY else LATE_ROLL + j]
-    if gains.hold or gains.goal_time > senses.time:  # The user's goal takes the place of early swing.
-        due = gains.goal_time > senses.time
-        if due and memory.deadline != gains.goal_time:
-            for j in range(4):
-                memory.wanted[j] = memory.acceleration[leg, j] * gains.hold
-        memory.phase, memory.deadline = EARLY, gains.goal_time if due else senses.time + HOLD_HORIZON
-        for j in range(4):
-            memory.goal[j], memory.goal_rate[j] = gains.goal[j], 0.0
-            memory.goal_acceleration[j] = gains.goal_acceleration[j] if due else 0.0
+    if gains.hold or gains.goal_time > senses.time:
+        goals.adopt_goal(gains, senses, memory, leg)
     follow_plan(senses, memory, leg, memory.deadline - senses.time, gains.timestep)
     inverse.drive_swing(senses, memory, out, leg, gains.timestep, fresh)
     stance.drive_stance(gains, senses, memory, out, 1 - leg)
@@ -91,11 +76,11 @@ VOLUNTARY = Controller(
         "ground": Port("ground.height"),
         "obstacle": Port([f"obstacle.{field}" for field in OBSTACLE_FIELDS]),
     },
-    parameters=(*stance.PARAMETERS, *placement.PARAMETERS, *avoidance.PARAMETERS, *GOALS),
+    parameters=(*stance.PARAMETERS, *placement.PARAMETERS, *avoidance.PARAMETERS, *goals.PARAMETERS),
     memory={
         **dict.fromkeys(("started", "swing_leg", "phase", "deadline", "plan_age", "hip_target", "roll_target"), ()),
         **dict.fromkeys(("trunk", "trunk_velocity", "trunk_angle", "trunk_rate"), 2),
-        **dict.fromkeys(("goal", "goal_rate", "goal_acceleration", "wanted"), 4),
+        **dict.fromkeys(("goal", "goal_rate", "goal_acceleration", "wanted", "arrival", "correction"), 4),
         "rate": (2, 4),
         "acceleration": (2, 4),
         "plan": (4, 3),
