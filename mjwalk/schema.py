@@ -73,7 +73,6 @@ class Stage(Table, frozen=True):
     grow_from: Duration | None = None
     support: Share = 0.0
     side_support: Share = 0.0
-    promotion: Share = 0.4
     trials: tuple[Trial, ...] = ()
     trials_per_generation: Annotated[int, Meta(ge=1)] | None = None
     combine: Literal["mean", "worst"] = "mean"

@@ -200,17 +200,12 @@ class Simulation:
         derived: dict[str, Callable[[], Any]] = {}
         columns = dict(zip(names, samples.T, strict=True))
         weight = body.weight
-        for name in (f"{leg}.grf_norm_{axis}" for leg in LEGS for axis in "xyz"):
+        for name in (f"{leg}.grf_norm_{axis}" for leg in LEGS.values() for axis in "xyz"):
             derived[name.replace("_norm", "")] = lambda name=name: weight * columns[name]  # type: ignore[misc]
         if body.muscle_names:
             firsts = [names.index(f"{body.muscle_names[0]}.{signal}") for signal in _MUSCLE_SIGNALS]
             blocks = [samples[:, first : first + len(body.muscles)] for first in firsts]
-            pieces = [
-                [block[i : i + CHUNK] for block in blocks] for i in range(0, len(samples), CHUNK)
-            ]  # to save memory
-            derived["metabolic_power"] = lambda: np.concatenate(
-                [metabolic_power(body.muscle_model, body.muscles, *piece) for piece in pieces]
-            )
+            derived["metabolic_power"] = lambda: metabolic_power(body.muscle_model, body.muscles, *blocks)
         if driven := [joint for joint in body.joints if f"{joint}.device_torque" in columns]:
             derived["device.power"] = lambda: sum(columns[f"{j}.device_torque"] * columns[f"{j}_u"] for j in driven)
             derived["device.work"] = lambda: np.cumsum(derived["device.power"]()) * clock.stride * self.timestep

@@ -15,7 +15,7 @@ import mjwalk
 from mjwalk.tuning.terms import TERMS
 
 LAYERS = [
-    "errors files jit schema parallel",
+    "errors files jit schema gait_file parallel",
     "physics muscles control world catalogue",
     "gait scene start simulation recording formats",
     "analysis",

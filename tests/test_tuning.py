@@ -8,9 +8,10 @@ import pytest
 from conftest import COMMAND
 
 import mjwalk
+from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST
 from mjwalk.tuning.space import Space
-from mjwalk.tuning.terms import TERMS, Rollout, evaluate
+from mjwalk.tuning.terms import TERMS, evaluate
 
 SHORT = {"generations": 4, "population": 6, "duration": 4, "sigma": 0.3}
 

@@ -8,8 +8,9 @@ import numpy as np
 from mjwalk.analysis import human
 from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import QUANTITIES, series
-from mjwalk.analysis.strides import LEGS, find_contacts
+from mjwalk.analysis.strides import find_contacts
 from mjwalk.files import PathLike
+from mjwalk.physics.signals import LEGS
 from mjwalk.recording import Recording
 
 SETTLING = 5.0  # s, or a third of the recording, left out if three strides remain

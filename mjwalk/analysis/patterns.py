@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from mjwalk.analysis.strides import LEGS
 from mjwalk.control.reflex import ALWAYS, PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.errors import InputError
+from mjwalk.physics.signals import LEGS
 from mjwalk.recording import Recording
 
 POINTS = 100

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from mjwalk.analysis.strides import LEGS
+from mjwalk.physics.signals import LEGS
 from mjwalk.recording import Recording
 
 DEGREES = 180.0 / math.pi

@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mjwalk.physics.signals import CONTACT_LOAD, LEGS
 from mjwalk.recording import Recording
 
-CONTACT_LOAD = 0.05  # body weights
 MIN_FLIGHT = 0.05  # s; a shorter gap in a contact is a bounce
 MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
 MIN_SWEEP = 0.15  # leg lengths by which a foot must swing for a stride to be read from angles
-LEGS = {"r": "leg1_r", "l": "leg0_l"}
 
 
 class Contacts(NamedTuple):

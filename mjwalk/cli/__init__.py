@@ -8,7 +8,7 @@ import traceback
 
 import typer
 
-from mjwalk.cli import commands, options
+from mjwalk.cli import commands, options, tune
 from mjwalk.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -25,7 +25,7 @@ for command in (
     commands.push,
     commands.check,
     commands.analyze,
-    commands.tune,
+    tune.tune,
     commands.reproduce,
 ):
     app.command()(command)

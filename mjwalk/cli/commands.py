@@ -1,10 +1,8 @@
-"""The commands. Each checks its outputs first, and is then a few lines over the Python API."""
+"""The commands but `tune`. Each checks its outputs first, and is then a few lines over the Python API."""
 
-import time
 from pathlib import Path
 from typing import Annotated, Any
 
-import msgspec
 from typer import Argument, Option
 
 import mjwalk
@@ -12,7 +10,6 @@ from mjwalk import files
 from mjwalk.analysis.wording import measure_rows, words
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar
-from mjwalk.errors import InputError, numbers
 
 
 def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
@@ -114,8 +111,8 @@ def push(
         o.load_gait(gait, o.run_code(code), sets), protocol, duration=duration, phases=phases, workers=workers
     )
     if plot:
-        from mjwalk.experiments.pushing import push_figure
         from mjwalk.render.page import save_figure
+        from mjwalk.render.plots import push_figure
 
         save_figure(push_figure(result), plot)
     if json:
@@ -164,89 +161,6 @@ def analyze(
         for path, result in zip(paths, results, strict=True):
             for note in result["notes"]:
                 print(f"{path.name}: {note}" if len(paths) > 1 else note)
-
-
-def tune(
-    gait: o.GaitName,
-    out: Annotated[
-        Path, Option(metavar="DIR", help="Where the search keeps best.toml, its history and its checkpoint.")
-    ],
-    speed: Annotated[float | None, Option(help="The target speed in m/s.")] = None,
-    objective: Annotated[
-        list[str] | None, Option(metavar="TERM=WEIGHT", help="Add or reweigh a term; 0 drops it.")
-    ] = None,
-    free: Annotated[
-        list[str] | None, Option(metavar="PATTERN", help="Tune only these, such as 'soleus*' or 'start.*'.")
-    ] = None,
-    generations: Annotated[int | None, Option(help="Generations in each stage.")] = None,
-    population: Annotated[int | None, Option(help="Candidates in each generation.")] = None,
-    duration: Annotated[float | None, Option(metavar="S", help="The length of a rollout.")] = None,
-    method: Annotated[str | None, Option(help="cma or swarm.")] = None,
-    seed: Annotated[int | None, Option(help="The first seed.")] = None,
-    seeds: Annotated[int, Option(help="Search from this many seeds and keep the best.")] = 1,
-    budget: Annotated[float | None, Option(metavar="S", help="Stop after this many seconds; --resume goes on.")] = None,
-    replay: Annotated[
-        bool, Option("--replay", help="Run the searches that made this gait again, from its origin.")
-    ] = False,
-    resume: Annotated[bool, Option("--resume", help="Go on with the search in DIR.")] = False,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    workers: o.Workers = None,
-    sets: o.Set = None,
-    code: o.Code = None,
-    json: o.Json = False,
-) -> None:
-    """Search for better parameters. The options change every stage of the gait's own recipe."""
-    own = o.run_code(code)
-    loaded = o.load_gait(gait, own, sets)
-    record = loaded.settings.tuning
-    if replay and not record.history:
-        raise InputError(f"{loaded.name} records no search to run again.")
-    stages = msgspec.to_builtins(record.history if replay else record.stages) or [{}]
-    for text in objective or []:
-        term, weight = o.assignment(text, "--objective", "speed=3")
-        for stage in stages:
-            stage.setdefault("objective", {})[term] = numbers(weight, range(1, 2), f"weight of {term}", "")[0]
-    given = {
-        "speed": speed,
-        "free": free,
-        "generations": generations,
-        "population": population,
-        "duration": duration,
-        "method": method,
-        "seed": seed,
-    }
-    terms = {name: own[name] for stage in stages for name in stage.get("objective", ()) if callable(own.get(name))}
-    last: dict[str, float] = {}
-    begun = time.monotonic()
-    with progress_bar("Starting", 1) as update:
-
-        def show(row: dict[str, float]) -> None:
-            last.update(row)
-            done = max(row["done"], row["total"] * (time.monotonic() - begun) / budget if budget else 0)
-            update(
-                done,
-                "Stage {stage}, generation {generation}, best {best:.4g} at {speed:.2f} m/s".format(**row),
-                row["total"],
-            )
-
-        start = o.load_gait(record.origin, own) if replay else loaded
-        mjwalk.tune(
-            start,
-            out,
-            stages=stages,
-            terms=terms,
-            seeds=seeds,
-            workers=workers,
-            scheduler=scheduler,
-            budget=budget,
-            resume=resume,
-            progress=show,
-            **{key: value for key, value in given.items() if value is not None},
-        )  # type: ignore[arg-type]
-    if json:
-        print_json({"best": str(out / "best.toml"), "cost": last.get("best"), "generations": last.get("done")})
-    else:
-        print(f"The best gait is in {out / 'best.toml'}. Test it with: mjwalk check {out / 'best.toml'}")
 
 
 def reproduce(

@@ -11,7 +11,7 @@ import numpy as np
 
 from mjwalk.errors import InputError, within
 from mjwalk.jit import Record
-from mjwalk.physics.signals import LEGS, SIDES
+from mjwalk.physics.signals import LEGS
 
 MAX_DELAY = 1.0  # s
 
@@ -49,9 +49,7 @@ class Port:
         shape: tuple[int, ...] = () if isinstance(self.names, str) else (len(names),)
         delays = [within("A delay", d, 0, MAX_DELAY, "s") for d in np.broadcast_to(self.delay, len(names))]
         if any("{side}" in name or "{leg}" in name for name in names):
-            names = [
-                n.replace("{side}", s).replace("{leg}", leg) for s, leg in zip(SIDES, LEGS, strict=True) for n in names
-            ]
+            names = [n.replace("{side}", s).replace("{leg}", leg) for s, leg in LEGS.items() for n in names]
             return names, delays * 2, (2, *shape)
         return names, delays, shape
 

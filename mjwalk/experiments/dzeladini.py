@@ -10,7 +10,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.patterns import learn_patterns
 from mjwalk.control.reflex import MUSCLE_PATHWAYS, PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.experiments import robustness, throttle
-from mjwalk.experiments.pushing import PROTOCOLS, limits_at
+from mjwalk.experiments.pushing import PROTOCOLS, limit_map
 from mjwalk.experiments.sheet import Sheet, new_figure
 from mjwalk.gait import Gait, load
 from mjwalk.recording import Recording
@@ -190,11 +190,10 @@ def _rate_minimal_feedback(sheet: Sheet, walk: Gait) -> None:
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, minimal)]
     sheet.near("cpg-min-feedback: share of feedback kept", 0.45, feedback_share(minimal), 0.05)
     sheet.near("cpg-min-feedback: speed (m/s)", 1.35, analyses[1].speed, 0.1)
-    tasks = [(direction, f"{percent}%") for direction in ("forward", "backward") for percent in range(0, 100, 10)]
     for gait, published in ((walk, 40), (minimal, 28)):
         sheet.at_least(
             f"{gait.name}: 0.25 s push survived both ways in every phase (N)",
             published,
-            min(limits_at(gait, PROTOCOLS["dzeladini"], tasks, sheet.pool)),
+            min(map(min, limit_map(gait, PROTOCOLS["dzeladini"], sheet.pool).values())),
         )
     sheet.figure("minimal", "Figure 7: the gait with minimal feedback", gait_figure(analyses))

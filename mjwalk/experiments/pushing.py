@@ -23,6 +23,10 @@ class Protocol(NamedTuple):
     phases: int
     steps: tuple[int, int]  # N, until the first fall and then from the last push survived
 
+    @property
+    def percents(self) -> list[float]:
+        return [100 * i / self.phases for i in range(self.phases)]
+
 
 PROTOCOLS = {
     "map": Protocol(0.2, 10, (20, 5)),
@@ -52,27 +56,33 @@ def recovers(gait: Gait, pushes: Sequence[str], speed: float) -> bool:
     return bool(not simulation.fell and advance / LAST / speed >= 0.5)
 
 
-def _limit(gait: Gait, protocol: Protocol, speed: float, cue: float, task: tuple[str, str]) -> int:
+def _limit(gait: Gait, protocol: Protocol, speed: float, task: tuple[str, str]) -> int:
     direction, when = task
     survived, failed = 0, MAX_FORCE + 1
     for step in protocol.steps:
         for force in range(survived + step, failed, step):
             forward, left = (force * sign for sign in DIRECTIONS[direction])
-            if not recovers(gait, [f"{SETTLE}@{when},{forward},{left},{protocol.duration},{cue}"], speed):
+            if not recovers(gait, [f"{SETTLE}@{when},{forward},{left},{protocol.duration}"], speed):
                 failed = force
                 break
             survived = force
     return survived
 
 
-def limits_at(
-    gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool, cue: float = 0.0
-) -> list[int]:
+def limits_at(gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool) -> list[int]:
     """The limit for each (direction, time after the right foot's strike)."""
     speed = lasting_speed(gait.replace(world={"pushes": []}), SETTLE + RECOVER + 2)
     if not speed:
         raise InputError(f"{gait.name} does not keep going even without a push.")
-    return pool.map(functools.partial(_limit, gait, protocol, speed, cue), tasks)
+    return pool.map(functools.partial(_limit, gait, protocol, speed), tasks)
+
+
+def limit_map(gait: Gait, protocol: Protocol, pool: parallel.Pool) -> dict[str, list[int]]:
+    """For each direction in which the body can move, the limit at each of the protocol's phases."""
+    directions = list(DIRECTIONS)[: 4 if "pelvis_tz" in Simulation(gait).signals else 2]
+    tasks = [(direction, f"{percent}%") for direction in directions for percent in protocol.percents]
+    rows = np.reshape(limits_at(gait, protocol, tasks, pool), (len(directions), -1))
+    return dict(zip(directions, rows.tolist(), strict=True))
 
 
 def push_limits(
@@ -94,37 +104,14 @@ def push_limits(
         duration=usual.duration if duration is None else within("A push's duration", duration, 0.001, 10, "s"),
         phases=usual.phases if phases is None else int(within("The number of phases", phases, 1, 100)),
     )
-    directions = list(DIRECTIONS)[: 4 if "pelvis_tz" in Simulation(gait).signals else 2]
-    percents = [100 * i / plan.phases for i in range(plan.phases)]
     with parallel.pool(workers) as pool:
-        limits = limits_at(
-            gait, plan, [(direction, f"{percent}%") for direction in directions for percent in percents], pool
-        )
+        limits = limit_map(gait, plan, pool)
     return {
         "gait": gait.name,
         "protocol": protocol,
         "duration": plan.duration,
         "steps": list(plan.steps),
         "recovery": RECOVERY,
-        "phases": percents,
-        "limits": dict(zip(directions, np.reshape(limits, (len(directions), -1)).tolist(), strict=True)),
+        "phases": plan.percents,
+        "limits": limits,
     }
-
-
-def push_figure(result: dict[str, Any]) -> Any:
-    from matplotlib.figure import Figure
-
-    from mjwalk.render.page import plain
-
-    figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.add_subplot(title=plain(f"{result['gait']}: pushes of {result['duration']:g} s"))
-    for direction, limits in result["limits"].items():
-        axes.plot(result["phases"], limits, marker="o", label=direction)
-    axes.set(
-        xlabel="Start of the push (% of the stride from right foot strike)",
-        ylabel="Force survived (N)",
-        xlim=(-2, 100),
-        ylim=(0, None),
-    )
-    axes.legend(frameon=False)
-    return figure

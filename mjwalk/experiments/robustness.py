@@ -2,7 +2,7 @@
 
 import functools
 
-from mjwalk.experiments.pushing import PROTOCOLS, limits_at
+from mjwalk.experiments.pushing import PROTOCOLS, limit_map
 from mjwalk.experiments.sheet import Sheet
 from mjwalk.gait import Gait, load
 from mjwalk.simulation import Simulation
@@ -36,11 +36,10 @@ def rate(sheet: Sheet) -> None:
         20,
         count(50, [f"trapezoids:5%,{seed}" for seed in SEEDS]),
     )
-    tasks = [(direction, f"{percent}%") for direction in ("forward", "backward") for percent in range(0, 100, 10)]
     sheet.at_least(
         f"{name}: 0.2 s push survived both ways in every phase (N)",
         150,
-        min(limits_at(gait, PROTOCOLS["map"], tasks, sheet.pool)),
+        min(map(min, limit_map(gait, PROTOCOLS["map"], sheet.pool).values())),
         ours=True,
     )
     sheet.at_least(

@@ -177,8 +177,8 @@ def _to_radians(columns: dict[str, Any], units: dict[str, str], in_degrees: str,
 
 def _weigh(columns: dict[str, Any], info: dict[str, Any], notes: list[str]) -> None:
     """Find the body's mass from the ground force if need be, and give that force in body weights."""
-    newtons = [columns[f"{leg}.grf_y"] for leg in LEGS if f"{leg}.grf_y" in columns]
-    shares = [columns[f"{leg}.grf_norm_y"] for leg in LEGS if f"{leg}.grf_norm_y" in columns]
+    newtons = [columns[f"{leg}.grf_y"] for leg in LEGS.values() if f"{leg}.grf_y" in columns]
+    shares = [columns[f"{leg}.grf_norm_y"] for leg in LEGS.values() if f"{leg}.grf_norm_y" in columns]
     if not info["mass"] and newtons and np.sum(newtons) > 0:
         if len(shares) == len(newtons) and np.sum(shares) > 0:
             info["mass"] = float(np.sum(newtons) / np.sum(shares) / GRAVITY)
@@ -187,6 +187,6 @@ def _weigh(columns: dict[str, Any], info: dict[str, Any], notes: list[str]) -> N
             notes.append(
                 f"The body mass was estimated as {info['mass']:.1f} kg from the mean vertical force; --mass sets it."
             )
-    for name in (f"{leg}.grf_{axis}" for leg in LEGS for axis in "xyz"):
+    for name in (f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"):
         if name in columns and info["mass"]:
             columns.setdefault(name.replace("grf", "grf_norm"), columns[name] / (info["mass"] * GRAVITY))

@@ -12,6 +12,7 @@ from mjwalk.muscles.units import GEYER
 
 DENSITY = 1060.0  # kg/m^3
 SPECIFIC_TENSION = 0.25e6  # Pa
+_ROWS_AT_ONCE = 10_000  # bounds the memory of the intermediate arrays
 
 
 def muscle_mass(strength: float, optimal: float, rho: float) -> float:
@@ -19,10 +20,16 @@ def muscle_mass(strength: float, optimal: float, rho: float) -> float:
     return DENSITY * optimal * strength / (SPECIFIC_TENSION * rho)
 
 
-def metabolic_power(
-    model: int, muscles: Any, excitation: Any, activation: Any, force: Any, length: Any, velocity: Any
-) -> Any:
-    """The summed power in W. The signals are normalised, with one row a sample and one column a muscle."""
+def metabolic_power(model: int, muscles: Any, *signals: Any) -> Any:
+    """The summed power in W, from the normalised excitation, activation, force, length and velocity.
+
+    Each has one row a sample and one column a muscle.
+    """
+    firsts = range(0, len(signals[0]), _ROWS_AT_ONCE)
+    return np.concatenate([_power(model, muscles, *(s[i : i + _ROWS_AT_ONCE] for s in signals)) for i in firsts])
+
+
+def _power(model: int, muscles: Any, excitation: Any, activation: Any, force: Any, length: Any, velocity: Any) -> Any:
     slow, fast = muscles["slow_twitch"], 1.0 - muscles["slow_twitch"]
     excited, active = np.float32(np.pi / 2) * np.float32(excitation), np.float32(np.pi / 2) * np.float32(activation)
     heat = 40.0 * slow * np.sin(excited) + 133.0 * fast * (1.0 - np.cos(excited))

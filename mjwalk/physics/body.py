@@ -13,7 +13,7 @@ from mjwalk.files import MEGABYTE, MODELS, read_text
 from mjwalk.jit import records
 from mjwalk.muscles import units
 from mjwalk.muscles.metabolic import muscle_mass
-from mjwalk.physics.signals import MAX_JOINTS, MAX_MUSCLES, SIDES, signal_indices
+from mjwalk.physics.signals import LEGS, MAX_JOINTS, MAX_MUSCLES, signal_indices
 from mjwalk.physics.stops import STOP
 
 SOLE_GROUP, VISUAL_GROUP, SHELL_GROUP = 1, 2, 3
@@ -126,7 +126,7 @@ def read_body(model: mujoco.MjModel, muscle_model: int, parameters: dict[str, An
         raise InputError(f"A body may have at most {MAX_JOINTS} joints and {MAX_MUSCLES} muscles.")
     for kind, name in (("body", "pelvis"), ("site", "trunk"), ("joint", "pelvis_tx"), ("joint", "pelvis_ty")):
         find(model, kind, name)
-    sensors = [find(model, "sensor", f"ground_{side}") for side in SIDES]
+    sensors = [find(model, "sensor", f"ground_{side}") for side in LEGS]
     if any(sensor.dim[0] != 6 for sensor in sensors):
         raise InputError('The contact sensors ground_r and ground_l need data="force pos".')
 

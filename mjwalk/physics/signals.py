@@ -9,8 +9,8 @@ import numpy as np
 
 MAX_JOINTS = 32
 MAX_MUSCLES = 64
-SIDES = ("r", "l")
-LEGS = ("leg1_r", "leg0_l")
+LEGS = {"r": "leg1_r", "l": "leg0_l"}  # by side
+CONTACT_LOAD = 0.05  # body weights, above which a foot is on the ground
 
 _PER_JOINT = {
     "angle": "{}",
@@ -57,8 +57,8 @@ def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, i
     for patterns, names in ((_PER_JOINT, joints), (_PER_MUSCLE, muscles)):
         labels |= {field: [pattern.format(name) for name in names] for field, pattern in patterns.items()}
     for field, pattern in _LEG_VECTORS.items():
-        labels[field] = [pattern.format(leg) + axis for leg in LEGS for axis in "xyz"]
+        labels[field] = [pattern.format(leg) + axis for leg in LEGS.values() for axis in "xyz"]
     labels |= {field: [stem + axis for axis in "xyz"] for field, stem in _VECTORS.items()}
-    labels |= {field: [f"{leg}.{field}" for leg in LEGS] for field in _PER_LEG}
+    labels |= {field: [f"{leg}.{field}" for leg in LEGS.values()] for field in _PER_LEG}
     labels["obstacle"] = [f"obstacle.{name}" for name in OBSTACLE_FIELDS]
     return {name: offset(SIGNALS, field) + i for field, names in labels.items() for i, name in enumerate(names)}

@@ -4,7 +4,6 @@ import base64
 import io
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -49,9 +48,9 @@ def write_page(path: files.PathLike, title: str, parts: Iterable[str]) -> None:
     files.write_text(path, "\n".join([head, "<body>", tag("h1", title), *parts, "</body></html>\n"]))
 
 
-def save_figure(figure: Figure, path: files.PathLike, **options: Any) -> None:
+def save_figure(figure: Figure, path: files.PathLike) -> None:
     with files.whole(path) as partial:
-        figure.savefig(partial, dpi=120, **options)
+        figure.savefig(partial, dpi=120)
 
 
 def plain(text: str) -> str:

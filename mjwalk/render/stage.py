@@ -92,7 +92,7 @@ class Stage:
         def vector(stem: str) -> Any:
             return np.array([signal(f"{stem}x"), -signal(f"{stem}z"), signal(f"{stem}y")])
 
-        for leg in LEGS:
+        for leg in LEGS.values():
             if signal(f"{leg}.grf_norm_y") > 0.03:
                 start = vector(f"{leg}.cop_")
                 yield start, start + METRES_PER_WEIGHT * vector(f"{leg}.grf_norm_"), FORCE_COLOUR

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mjwalk.physics.signals import LEGS
 from mjwalk.recording import Recording
 
 COLOURS = {"l": "#9aa7b8", "trunk": "#33475f", "r": "#c8452c"}
@@ -25,7 +26,7 @@ def figure_lines(recording: Recording, time: float) -> dict[str, Any]:
     signal = signal_at(recording, time)
     tilt, hip = signal("pelvis_tilt"), signal("pelvis_tx") + 1j * (signal("pelvis_ty") or THIGH + SHANK + 0.05)
     lines = {}
-    for side, leg in (("l", "leg0_l"), ("r", "leg1_r")):
+    for side, leg in LEGS.items():
         thigh = np.exp(1j * (tilt + signal(f"hip_flexion_{side}")))
         shank = thigh * np.exp(1j * signal(f"knee_angle_{side}"))
         points = -1j * np.array([0, THIGH * thigh, THIGH * thigh + SHANK * shank])

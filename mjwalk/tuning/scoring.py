@@ -13,7 +13,8 @@ from mjwalk.gait import Gait
 from mjwalk.recording import Recording
 from mjwalk.schema import Stage, Trial
 from mjwalk.simulation import Simulation
-from mjwalk.tuning.terms import TERMS, Rollout, evaluate
+from mjwalk.tuning.rollout import Rollout
+from mjwalk.tuning.terms import TERMS, evaluate
 
 OwnTerms = Mapping[str, Callable[[Recording], float]]
 DIVERGED_COST = 1e9

@@ -24,6 +24,7 @@ from mjwalk.tuning.store import Best, Checkpoint, Store
 
 CHECK_EVERY = 10  # generations
 CHECK_ROLLOUTS = 8  # at least, when trials are random
+PROMOTION = 0.4  # the share of a generation that must last the horizon for the task to get harder
 FADE, LAST_SUPPORT, GROWTH = 0.9, 0.03, 1.3
 
 
@@ -115,7 +116,7 @@ class _Search:
             if state.generation % CHECK_EVERY == 0 or state.generation == stage.generations:
                 self._check(scorer, space, [optimiser.centre(), points[costs.argmin()]])
             self._report(costs, survived, seeds)
-            if self._easy() and np.mean(survived >= 1.0) >= stage.promotion:
+            if self._easy() and np.mean(survived >= 1.0) >= PROMOTION:
                 self._harden(stage)
             state.optimiser = optimiser.state()
             self.store.save(state)

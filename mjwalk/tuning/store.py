@@ -9,6 +9,7 @@ from typing import Any
 
 import filelock
 import msgspec
+import numpy as np
 
 from mjwalk import files
 from mjwalk.errors import InputError
@@ -131,25 +132,9 @@ class Store:
         return os.path.getsize(self._history)
 
     def plot(self) -> None:
-        import numpy as np
-        from matplotlib.figure import Figure
+        from mjwalk.render.page import save_figure
+        from mjwalk.render.plots import convergence_figure
 
-        if not os.path.getsize(self._history):
-            return
-        history = np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
-        figure = Figure(figsize=(8, 5.5), layout="constrained")
-        cost, speed = figure.subplots(2, sharex=True, height_ratios=[2, 1])
-        for name, label, colour in (
-            ("median", "median candidate", "0.75"),
-            ("lowest", "best candidate", "C0"),
-            ("best", "best on the check trials", "C3"),
-        ):
-            cost.plot(history[name], color=colour, label=label)
-        cost.set(ylabel="Cost", yscale="log" if history["lowest"].min() > 0 else "linear")
-        cost.legend(frameon=False)
-        speed.plot(history["speed"], color="C3")
-        speed.set(ylabel="Speed (m/s)", xlabel="Generation (lines mark a new stage or seed)")
-        for edge in np.flatnonzero(np.diff(history["generation"]) <= 0):
-            cost.axvline(edge + 0.5, color="k", linewidth=0.5)
-        with files.whole(self.folder / "convergence.png") as partial:
-            figure.savefig(partial, dpi=110)
+        if os.path.getsize(self._history):
+            history = np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
+            save_figure(convergence_figure(history), self.folder / "convergence.png")

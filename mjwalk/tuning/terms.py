@@ -1,6 +1,5 @@
 """The named terms from which objectives are built. Each is a cost: lower is better."""
 
-import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,40 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mjwalk.analysis import human
-from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.strides import CONTACT_LOAD, LEGS
-from mjwalk.recording import Recording
-
-
-@dataclasses.dataclass
-class Rollout:
-    recording: Recording
-    horizon: float
-    target: float  # m/s
-    twin: Callable[[], Recording] | None = None
-    """Runs the same again from another jittered start."""
-
-    @functools.cached_property
-    def analysis(self) -> Analysis:
-        return Analysis(self.recording)
-
-    @property
-    def share(self) -> float:
-        """Of the horizon that the rollout lasted."""
-        return min(1.0, self.recording.duration / self.horizon + 1e-3 * (not self.recording.fell))
-
-    @property
-    def distance(self) -> float:
-        """Covered by the hindmost of the feet and the centre of mass, so that a dive gains nothing."""
-        direction = -1.0 if self.target < 0 else 1.0
-        places = [direction * self.recording[name][[0, -1]] for name in ("com_x", "leg1_r.pos_x", "leg0_l.pos_x")]
-        return float(min(place[1] for place in places) - min(place[0] for place in places))
-
-    @functools.cached_property
-    def support(self) -> Any:
-        """The shares of the samples on no foot, on one and on both."""
-        right, left = (self.recording[f"{leg}.grf_norm_y"] > CONTACT_LOAD for leg in LEGS.values())
-        return np.bincount(right.astype(int) + left, minlength=3) / len(right)
+from mjwalk.physics.signals import LEGS
+from mjwalk.tuning.rollout import Rollout
 
 
 class Term(NamedTuple):
@@ -207,14 +174,6 @@ def clock(r: Rollout) -> float:
             + (r.recording[f"knee_angle_{side}"][::5] + knee[at]) ** 2
         )
     return 1.0 - r.share * float(np.mean(1.0 / (1.0 + 3.0 * np.asarray(error)), axis=-1).max())
-
-
-@_term(needs_speed=True)
-def poise(r: Rollout) -> float:
-    """How far the trunk is from a steady, slight lean at the target speed. Time lost to a fall counts fully."""
-    lean = (r.recording.get("pelvis_tilt", -0.1) + 0.1) / 0.25
-    lag = (np.gradient(r.recording["com_x"], r.recording.time) - r.target) / 0.5 if len(r.recording.time) > 1 else 0.0
-    return 1.0 - r.share * float(np.mean(1.0 / (1.0 + lean * lean + lag * lag)))
 
 
 @_term()

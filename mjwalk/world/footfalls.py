@@ -3,8 +3,8 @@
 import numpy as np
 
 from mjwalk.jit import Record, jitable
+from mjwalk.physics.signals import CONTACT_LOAD
 
-CONTACT_LOAD = 0.05  # body weights
 MIN_SWING = 0.1  # s without load before a contact counts as a strike
 
 FOOTFALLS = np.dtype(

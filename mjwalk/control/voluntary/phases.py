@@ -4,7 +4,7 @@ from mjwalk.control.voluntary.avoidance import EARLY_TIME, LATE_TIME, plan_avoid
 from mjwalk.control.voluntary.layout import EARLY, LATE
 from mjwalk.jit import Record, jitable
 
-CONTACT_LOAD = 0.02  # body weights
+LANDING_LOAD = 0.02  # body weights
 MIN_DURATION = 0.05  # s
 
 
@@ -12,7 +12,7 @@ MIN_DURATION = 0.05  # s
 def switch_phase(gains: Record, senses: Record, memory: Record) -> bool:
     """Early swing ends at its deadline, late swing at ground contact. Return whether a new swing began."""
     leg = int(memory.swing_leg)
-    landed = memory.phase == LATE and senses.load[leg] > CONTACT_LOAD
+    landed = memory.phase == LATE and senses.load[leg] > LANDING_LOAD
     if landed or not memory.started:
         leg = 1 - leg if landed else 0
         plan_avoidance(gains, senses, memory, leg)

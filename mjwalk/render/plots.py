@@ -1,0 +1,42 @@
+"""Plots of a map of pushes and of a search's history."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mjwalk.render.page import plain
+
+
+def push_figure(result: dict[str, Any]) -> Figure:
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.add_subplot(title=plain(f"{result['gait']}: pushes of {result['duration']:g} s"))
+    for direction, limits in result["limits"].items():
+        axes.plot(result["phases"], limits, marker="o", label=direction)
+    axes.set(
+        xlabel="Start of the push (% of the stride from right foot strike)",
+        ylabel="Force survived (N)",
+        xlim=(-2, 100),
+        ylim=(0, None),
+    )
+    axes.legend(frameon=False)
+    return figure
+
+
+def convergence_figure(history: Any) -> Figure:
+    """`history` has the columns of a search's `history.csv` as fields."""
+    figure = Figure(figsize=(8, 5.5), layout="constrained")
+    cost, speed = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    for name, label, colour in (
+        ("median", "median candidate", "0.75"),
+        ("lowest", "best candidate", "C0"),
+        ("best", "best on the check trials", "C3"),
+    ):
+        cost.plot(history[name], color=colour, label=label)
+    cost.set(ylabel="Cost", yscale="log" if history["lowest"].min() > 0 else "linear")
+    cost.legend(frameon=False)
+    speed.plot(history["speed"], color="C3")
+    speed.set(ylabel="Speed (m/s)", xlabel="Generation (lines mark a new stage or seed)")
+    for edge in np.flatnonzero(np.diff(history["generation"]) <= 0):
+        cost.axvline(edge + 0.5, color="k", linewidth=0.5)
+    return figure

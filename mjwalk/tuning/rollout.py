@@ -1,0 +1,43 @@
+"""One simulated trial of a candidate, with what several terms need to know of it."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mjwalk.analysis.measures import Analysis
+from mjwalk.physics.signals import CONTACT_LOAD, LEGS
+from mjwalk.recording import Recording
+
+
+@dataclasses.dataclass
+class Rollout:
+    recording: Recording
+    horizon: float
+    target: float  # m/s
+    twin: Callable[[], Recording] | None = None
+    """Runs the same again from another jittered start."""
+
+    @functools.cached_property
+    def analysis(self) -> Analysis:
+        return Analysis(self.recording)
+
+    @property
+    def share(self) -> float:
+        """Of the horizon that the rollout lasted."""
+        return min(1.0, self.recording.duration / self.horizon + 1e-3 * (not self.recording.fell))
+
+    @property
+    def distance(self) -> float:
+        """Covered by the hindmost of the feet and the centre of mass, so that a dive gains nothing."""
+        direction = -1.0 if self.target < 0 else 1.0
+        places = [direction * self.recording[name][[0, -1]] for name in ("com_x", "leg1_r.pos_x", "leg0_l.pos_x")]
+        return float(min(place[1] for place in places) - min(place[0] for place in places))
+
+    @functools.cached_property
+    def support(self) -> Any:
+        """The shares of the samples on no foot, on one and on both."""
+        right, left = (self.recording[f"{leg}.grf_norm_y"] > CONTACT_LOAD for leg in LEGS.values())
+        return np.bincount(right.astype(int) + left, minlength=3) / len(right)
