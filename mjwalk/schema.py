@@ -50,6 +50,7 @@ class Trial(Table, frozen=True):
     mirrored: bool = False
     half_step: bool = False
     push: tuple[Finite, Finite, Duration] | None = None
+    push_phase: Annotated[float, Meta(ge=0, le=100)] | None = None
     ground: str | None = None
     obstacle: str | None = None
     speed: Finite | None = None

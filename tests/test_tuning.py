@@ -8,6 +8,7 @@ import pytest
 from conftest import COMMAND
 
 import mjwalk
+from mjwalk.analysis.measures import Analysis
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST
 from mjwalk.tuning.space import Space
@@ -137,6 +138,16 @@ def test_support_fades_before_the_horizon_grows(walk, tmp_path):
     rows = history(tmp_path)
     assert rows["support"][0] == 1 and rows["support"][-1] == 0 and rows["horizon"][-1] == 1
     assert set(rows["horizon"][rows["support"] > 0]) == {0.5}
+
+
+def test_a_trial_pushes_at_its_phase(walk, tmp_path):
+    def phase(recording):
+        start, strikes = recording.info["pushes"][0][0], Analysis(recording).contacts["r"].strikes
+        return np.interp(start, strikes[1:], range(len(strikes) - 1)) % 1
+
+    stage = {"objective": {"phase": 1}, "duration": 6, "trials": [{"push": [1, 0, 0.1], "push_phase": 30}]}
+    mjwalk.tune(walk, tmp_path, stages=[stage], terms={"phase": phase}, workers=1, generations=1, population=4, sigma=0.01)
+    assert history(tmp_path)["median"][0] == pytest.approx(0.3, abs=0.03)
 
 
 def test_the_best_seed_is_kept_and_a_budget_stops(walk, tmp_path):

@@ -60,7 +60,9 @@ class Scorer:
         world: dict[str, Any] = {}
         if trial.push:
             times = np.arange(FIRST_PUSH, max(horizon - RECOVERY, FIRST_PUSH + 1), PUSH_SPACING)
-            world["pushes"] = [",".join(map(str, (time + random.uniform(0, 1.2), *trial.push))) for time in times]
+            phase = trial.push_phase
+            starts = [time + random.uniform(0, 1.2) if phase is None else f"{time}@{phase}%" for time in times]
+            world["pushes"] = [",".join(map(str, (start, *trial.push))) for start in starts]
         if trial.ground:
             unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
             world["ground"] = f"{trial.ground},{seed}" if unseeded else trial.ground
