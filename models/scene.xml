@@ -12,7 +12,7 @@
     <global offwidth="1920" offheight="1080" azimuth="100" elevation="-8"/>
     <headlight ambient="0.42 0.42 0.42" diffuse="0.42 0.42 0.42" specular="0 0 0"/>
     <quality shadowsize="1024" offsamples="4" numslices="14" numstacks="8" numquads="1"/>
-    <map shadowclip="0.8" znear="0.05" zfar="40"/>
+    <map shadowclip="0.8" znear="0.05" zfar="16"/>
     <rgba haze="0.93 0.95 0.97 1"/>
   </visual>
 
@@ -49,6 +49,7 @@
   </default>
 
   <worldbody>
-    <geom name="floor" type="plane" size="0 0 1" material="floor"/>
+    <!-- The third size is the spacing of the drawn mesh; a coarse one renders faster. -->
+    <geom name="floor" type="plane" size="0 0 20" material="floor"/>
   </worldbody>
 </mujoco>

@@ -3,7 +3,7 @@
     python scripts/benchmark.py [--json] [--osim FILE] [--extras] [GAIT...]
 
 `bare_us` is MuJoCo stepping the same model, contact sensors included, through the same motion under logged
-forces. Each time is the least of several alternating repeats.
+forces. The two are timed in turn, many times, and the pair with the median ratio is reported.
 """
 
 import argparse
@@ -22,7 +22,7 @@ import mjwalk
 from mjwalk.physics import replay
 
 DURATION = 4.0  # s
-REPEATS = 15
+REPEATS, PAIRS = 15, 41
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -45,26 +45,28 @@ def step_us(*gaits: mjwalk.Gait, duration: float = DURATION) -> list[float]:
 def time_gait(name: str) -> dict[str, float]:
     simulation = mjwalk.Simulation(mjwalk.load(name))
     model, data, log = simulation.model, simulation.data, []
-    duration = min(DURATION, math.floor(simulation.gait.run(DURATION + 1).duration - 0.5))  # short of any fall
-    for _ in range(round(duration / simulation.timestep)):
+    for _ in range(round(DURATION / simulation.timestep)):
         outside = data.xfrc_applied.ravel().copy()
         simulation.advance(simulation.timestep)
         log.append(np.concatenate([*replay.inputs(model, data)[:-1], outside]))
+    if simulation.fell:
+        raise SystemExit(f"{name} falls within {DURATION:g} s.")
     end, log = data.qpos.copy(), np.array(log)
-    closed = bare = math.inf
-    for _ in range(REPEATS):
+    copying = min(replay.time_replay(model, data, log, calls=False) for _ in range(REPEATS))
+    pairs = []
+    for _ in range(PAIRS):
         simulation.reset()
-        closed = min(closed, seconds(lambda: simulation.advance(duration)))
+        closed = seconds(lambda: simulation.advance(DURATION))
         simulation.reset()
-        bare = min(bare, replay.time_replay(model, data, log))
+        pairs.append((closed, replay.time_replay(model, data, log) - copying))
     if not np.allclose(data.qpos, end, atol=1e-6):
         raise SystemExit(f"The replay of {name} left the motion of the closed loop.")
-    bare -= min(replay.time_replay(model, data, log, calls=False) for _ in range(REPEATS))
+    closed, bare = sorted(pairs, key=lambda pair: pair[0] / pair[1])[PAIRS // 2]
     return {
         "closed_loop_us": 1e6 * closed / len(log),
         "bare_us": 1e6 * bare / len(log),
         "ratio": closed / bare,
-        "times_real_time": duration / closed,
+        "times_real_time": DURATION / closed,
     }
 
 

@@ -10,6 +10,7 @@ from conftest import COMMAND
 
 import mjwalk
 from mjwalk import files
+from mjwalk.render.video import painter
 
 
 def test_list_run_and_analyze(cli, tmp_path):
@@ -97,7 +98,13 @@ def test_a_video_moves_with_or_without_opengl(cli, tmp_path, name, setting):
     assert "stick figures" in done.stderr or not setting
 
 
-@pytest.mark.parametrize("suffix, mark", zip(files.FIGURES, [b"\x89PNG", b"%PDF", b"<?xml"], strict=True))
+def test_the_first_frame_has_its_floor_far_from_the_origin(walk):
+    far = walk.replace(start={"pelvis_tx": 90}).run(0.1)
+    with painter(far, 160, 120) as paint:
+        assert np.array_equal(paint(0.05), paint(0.05))
+
+
+@pytest.mark.parametrize("suffix, mark", [*zip(files.FIGURES, [b"\x89PNG", b"%PDF", b"<?xml"], strict=True)])
 def test_a_report_in_each_format(tmp_path, recording, suffix, mark):
     mjwalk.report([recording], tmp_path / f"gait{suffix}")
     assert (tmp_path / f"gait{suffix}").read_bytes().startswith(mark)

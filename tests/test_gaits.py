@@ -16,19 +16,16 @@ EXPECTED = {
     "reflex-walk": ("walk", 1.2, 1.45),
     "fivelink-walk": ("walk", 0.58, 0.62),
 }
-FALLS = pytest.mark.xfail(reason="no stable forward hop has been found; see docs/bunz.md", strict=True)
-lasting = pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[FALLS] * (name == "spinal-hop")) for name in mjwalk.gaits()]
-)
+every_gait = pytest.mark.parametrize("name", mjwalk.gaits())
 
 
-@lasting
+@every_gait
 def test_it_is_sound(name):
     result = mjwalk.soundness(mjwalk.load(name))
     assert result["sound"], result
 
 
-@lasting
+@every_gait
 def test_it_is_what_its_name_says(name):
     recording = mjwalk.load(name).run(60)
     result, (kind, slowest, fastest) = recording.measures(), EXPECTED.get(name, ("walk", 0.5, 1.6))
@@ -44,7 +41,7 @@ def test_it_is_what_its_name_says(name):
         assert flight > 0.2 and flight + double > 0.98
 
 
-@lasting
+@every_gait
 def test_the_ground_carries_its_weight(name):
     simulation = mjwalk.Simulation(mjwalk.load(name), record=False)
     simulation.advance(5)
@@ -56,7 +53,7 @@ def test_the_ground_carries_its_weight(name):
     assert total / steps == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize("name", mjwalk.gaits())
+@every_gait
 def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
     gait = mjwalk.load(name)
     tuning = gait.settings.tuning

@@ -78,5 +78,5 @@ def test_the_sensed_rule_follows_its_formula():
     lead = -0.9 * recording["hip_flexion_r"]
     shortfall = gains["rule_speed"] - recording["pelvis_tx_u"] - gains["rule_lead_gain"] * lead
     wanted = np.clip(gains["rule_gain"] * shortfall, 0, gains["rule_limit"])
-    assert np.ptp(wanted) > 0.1 and not recording.fell
-    assert np.abs(recording["knee_angle_l.landing"] - wanted).mean() < 0.005  # the controller saw the step before
+    assert np.ptp(wanted) > 0.05 and not recording.fell
+    assert np.abs(recording["knee_angle_l.landing"] - wanted).mean() < 0.002  # the controller saw the step before

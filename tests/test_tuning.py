@@ -146,7 +146,9 @@ def test_a_trial_pushes_at_its_phase(walk, tmp_path):
         return np.interp(start, strikes[1:], range(len(strikes) - 1)) % 1
 
     stage = {"objective": {"phase": 1}, "duration": 6, "trials": [{"push": [1, 0, 0.1], "push_phase": 30}]}
-    mjwalk.tune(walk, tmp_path, stages=[stage], terms={"phase": phase}, workers=1, generations=1, population=4, sigma=0.01)
+    mjwalk.tune(
+        walk, tmp_path, stages=[stage], terms={"phase": phase}, workers=1, generations=1, population=4, sigma=0.01
+    )
     assert history(tmp_path)["median"][0] == pytest.approx(0.3, abs=0.03)
 
 

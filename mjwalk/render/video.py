@@ -102,6 +102,7 @@ def painter(recording: Recording, width: int, height: int) -> Iterator[Painter]:
         stage.pose(signal)
         around = slice(*np.searchsorted(recording.time, [time - SMOOTHING / 2, time + SMOOTHING / 2]))
         stage.aim(camera, signal, float(recording["ground.height"][around].mean()))
+        mujoco.mjv_updateCamera(model, stage.data, camera, drawn)  # first, since the floor is laid around it
         mujoco.mjv_updateScene(model, stage.data, options, None, camera, mujoco.mjtCatBit.mjCAT_ALL, drawn)
         stage.decorate(drawn, signal)
         mujoco.mjr_render(viewport, drawn, context)
