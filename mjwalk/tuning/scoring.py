@@ -20,7 +20,7 @@ OwnTerms = Mapping[str, Callable[[Recording], float]]
 DIVERGED_COST = 1e9
 STAGE_COST = 1e3  # for each lexicographic stage not yet reached
 FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
-OBSTACLE_PLACES = (3.0, 4.3)  # m, about two steps apart
+FIRST_OBSTACLE, LEAST_SPAN = 4.0, 1.4  # m; the span is about a stride
 LAG, LAG_SHARE = 1.0, 0.5  # a rollout ends when it lags the target by this many metres plus this share
 
 
@@ -67,7 +67,8 @@ class Scorer:
             unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
             world["ground"] = f"{trial.ground},{seed}" if unseeded else trial.ground
         if trial.obstacle:
-            world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(*OBSTACLE_PLACES):.3f}", 1)]
+            last = max((trial.speed or self.stage.speed or 0.0) * (horizon - RECOVERY), FIRST_OBSTACLE + LEAST_SPAN)
+            world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(FIRST_OBSTACLE, last):.3f}", 1)]
         if world or trial.schedule:
             gait = gait.replace(world=world, schedule=trial.schedule)
         return Simulation(gait, timestep=gait.settings.timestep / (2 if trial.half_step else 1))
