@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont
 import mjwalk
 from mjwalk.render.video import painter
 
-GAITS = ("reflex-walk", "voluntary-walk", "spinal-run", "spinal-hop-back", "fivelink-walk")
+GAITS = ("reflex-walk", "voluntary-walk", "spinal-run", "spinal-hop", "fivelink-walk")
 WIDTH, HEIGHT, FRAMES, RATE = 150, 190, 33, 15
 
 frames = [Image.new("RGB", (WIDTH * len(GAITS), HEIGHT)) for _ in range(FRAMES)]

@@ -5,7 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk.control import cpg
-from mjwalk.experiments import dzeladini, throttle
+from mjwalk.experiments import dzeladini, robustness, throttle
 
 
 def test_passive_predictors_change_nothing_and_predict(walk):
@@ -49,6 +49,17 @@ def test_one_command_spans_the_papers_range(cli, tmp_path):
     )["fell"]
     ends, speeds = throttle.stride_speeds(mjwalk.read(tmp_path / "run.npz"))
     assert [speeds[ends < end][-3:].mean() for end in (20, 40, 60)] == pytest.approx([0.75, 1.35, 0.75], abs=0.05)
+
+
+@pytest.mark.parametrize("command", [0.6, 1.8])
+def test_a_command_is_reached_within_five_strides(command):
+    ends, speeds = throttle.stride_speeds(mjwalk.load("cpg-walk").replace(schedule={"speed": [(8, command)]}).run(30))
+    assert ends[-1] > 28 and speeds[ends > 8][5:] == pytest.approx(command, abs=0.05)
+
+
+@pytest.mark.parametrize("ground", ["slope:10%", "slope:-10%", "step:-0.07"])
+def test_the_robust_gait_takes_slopes_and_a_drop(ground):
+    assert robustness.crosses(mjwalk.load("reflex-walk-robust"), 20, ground)
 
 
 def test_the_factorisation_recovers_a_low_rank():

@@ -9,9 +9,9 @@ import mjwalk
 EXPECTED = {
     "spinal-walk": ("walk", 1.1, 1.3),
     "spinal-walk-back": ("walk", -1.3, -1.1),
-    "spinal-hop": ("hop", 0.8, 3),
-    "spinal-hop-back": ("hop", -3, -0.8),
-    "spinal-run": ("run", 2.7, 6),
+    "spinal-hop": ("hop", 1.22, 3),
+    "spinal-hop-back": ("hop", -3, -1.39),
+    "spinal-run": ("run", 3.42, 6),
     "voluntary-walk": ("walk", 1.2, 1.4),
     "reflex-walk": ("walk", 1.2, 1.45),
     "fivelink-walk": ("walk", 0.58, 0.62),

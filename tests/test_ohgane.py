@@ -80,3 +80,10 @@ def test_the_sensed_rule_follows_its_formula():
     wanted = np.clip(gains["rule_gain"] * shortfall, 0, gains["rule_limit"])
     assert np.ptp(wanted) > 0.05 and not recording.fell
     assert np.abs(recording["knee_angle_l.landing"] - wanted).mean() < 0.002  # the controller saw the step before
+
+
+def test_the_tuned_gait_takes_pushes_on_consecutive_steps_with_little_knee_torque():
+    gait = mjwalk.load("fivelink-walk-robust")
+    recording = gait.run(10)
+    assert np.abs(recording["knee_angle_l.rhythm_torque"][300:]).max() < 0.1 * 70 * 9.8
+    assert recovers(gait, ohgane.series(ohgane.SERIES, 1, 0.25), recording.measures()["speed"])

@@ -111,7 +111,7 @@ def test_the_phases_alternate(gait):
 
 def test_reaches_follow_their_plans(gait):
     done, reacher = reaches.centre_out(gait)
-    assert len(done) == 24 and reaches.path_error(done) < 0.01
+    assert len(done) == 24 and reaches.path_error(done) < 0.003
     assert done[-1].ankle[-1] == pytest.approx(reaches.CENTRE, abs=0.005)
     with pytest.raises(mjwalk.InputError, match="cannot reach"):
         reacher.to_ankle([2, 0, 0], 0.5)
@@ -140,8 +140,8 @@ def test_an_obstacle_is_avoided_and_otherwise_hit(gait, size):
     )
 
 
-@pytest.mark.parametrize("forward, left", [(0, -170), (0, 153), (83, 0), (-65, 0)])
-def test_it_survives_half_the_papers_pushes(gait, forward, left):
+@pytest.mark.parametrize("forward, left", [(0, -340), (0, 305), (165, 0), (-130, 0)])
+def test_it_survives_the_papers_pushes(gait, forward, left):
     assert recovers(gait, [f"5@0%,{forward},{left},0.2"], 1.3)
 
 

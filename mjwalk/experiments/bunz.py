@@ -6,7 +6,6 @@ import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES
-from mjwalk.analysis.soundness import NEEDED, soundness
 from mjwalk.control import spinal
 from mjwalk.experiments.sheet import Sheet, new_figure
 from mjwalk.gait import Gait, load
@@ -33,9 +32,8 @@ STRIDE_TOLERANCE, SHIFT_TOLERANCE = 0.2, 2.0
 def reproduce(sheet: Sheet) -> None:
     gaits = {name: load(name) for name in TABLE_1}
     analyses = {name: Analysis(load(name).run(DURATION)) for name in TABLE_1 | TABLE_2}
-    for (name, (speed, length, time)), sound in zip(
-        TABLE_1.items(), sheet.pool.map(soundness, list(gaits.values())), strict=True
-    ):
+    sheet.sound(list(gaits.values()), "the five gaits")
+    for name, (speed, length, time) in TABLE_1.items():
         result = analyses[name].measures()
         if result["fell"]:
             result |= dict.fromkeys(("speed", "stride_length", "stride_time"))
@@ -46,14 +44,6 @@ def reproduce(sheet: Sheet) -> None:
             (sheet.at_least if speed > 0 else sheet.at_most)(f"{name}: speed (m/s)", speed, result["speed"])
         sheet.near(f"{name}: stride length (m)", length, result["stride_length"], STRIDE_TOLERANCE * abs(length))
         sheet.near(f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time)
-        sheet.claim(
-            f"{name}: sound, with this many of 20 jittered starts",
-            NEEDED,
-            sound["jittered_starts"],
-            sound["sound"],
-            "at least",
-            ours=True,
-        )
         sheet.figure(name, f"Cycles of {name}", gait_figure([analyses[name]]))
         sheet.video(name, functools.partial(gaits[name].run, 6.0))
     for name, rows in TABLE_2.items():

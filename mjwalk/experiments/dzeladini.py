@@ -12,7 +12,7 @@ from mjwalk.control.reflex import MUSCLE_PATHWAYS, PATHWAYS, STANCE, SWING, TRAI
 from mjwalk.experiments import robustness, throttle
 from mjwalk.experiments.pushing import PROTOCOLS, limit_map
 from mjwalk.experiments.sheet import Sheet, new_figure
-from mjwalk.gait import Gait, load
+from mjwalk.gait import Gait, gaits, load
 from mjwalk.recording import Recording
 from mjwalk.render.report import gait_figure
 
@@ -54,6 +54,8 @@ def factorise(signals: Any, count: int) -> tuple[Any, Any]:
 def reproduce(sheet: Sheet) -> None:
     walk = load("reflex-walk")
     solutions = [load(f"swarm/{file.stem}") for file in sorted((files.CONTROLLERS / "swarm").glob("*.toml"))]
+    shipped = [load(name) for name in gaits() if name.startswith(("reflex", "cpg"))]
+    sheet.sound(shipped, "the two reflex gaits and the six with pattern generators")
     _rate_reflex_gaits(sheet, walk, solutions)
     passive = with_predictors(walk)
     _rate_predictors(sheet, passive)
@@ -67,6 +69,7 @@ def reproduce(sheet: Sheet) -> None:
 def _rate_reflex_gaits(sheet: Sheet, walk: Gait, solutions: list[Gait]) -> None:
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, *solutions)]
     ours, *results = (analysis.measures() for analysis in analyses)
+    sheet.near("reflex-walk: speed (m/s)", 1.3, ours["speed"], 0.1)
     sheet.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
     for name, goal in (("hip", 0.95), ("knee", 0.97), ("ankle", 0.85), ("grf_vertical", 0.97)):
         sheet.at_least(
@@ -151,8 +154,8 @@ def _sweep(sheet: Sheet, gait: Gait, names: Any, constant: bool) -> Any:
 
 
 def _sweep_pathways(sheet: Sheet, passive: Gait, solutions: list[Gait]) -> None:
-    gaits = [passive, *map(with_predictors, solutions)]
-    sweeps = np.array([_sweep(sheet, gait, PATHWAYS, constant=False) for gait in gaits])
+    walkers = [passive, *map(with_predictors, solutions)]
+    sweeps = np.array([_sweep(sheet, gait, PATHWAYS, constant=False) for gait in walkers])
     sensitivity = 1.0 - np.cumprod(sweeps.astype(bool), axis=2).mean(axis=2)  # the least alpha that still walks
     order = list(PATHWAYS)
     ankle = float(sensitivity[:, [order.index(name) for name in ANKLE_PATHWAYS]].max())
@@ -164,7 +167,7 @@ def _sweep_pathways(sheet: Sheet, passive: Gait, solutions: list[Gait]) -> None:
         axes.imshow(sensitivity, cmap="Reds", vmin=0, vmax=1), shrink=0.7, label="least share of feedback that walks"
     )
     axes.set_xticks(range(len(order)), order, rotation=40, ha="right")
-    axes.set_yticks(range(len(gaits)), [gait.name for gait in gaits])
+    axes.set_yticks(range(len(walkers)), [gait.name for gait in walkers])
     sheet.figure("sensitivity", "Table 4: feedback sensitivity", figure)
 
     figure, grid = new_figure(2, 3, sharex=True, sharey="col")

@@ -60,6 +60,9 @@ def reproduce(sheet: Sheet) -> None:
     speed, stride_time = steady.speed or 1.0, steady.stride_time or 1.0
     survives = functools.partial(recovers, speed=speed)
 
+    sheet.sound(
+        [gait, gait.replace(world={"contact": "spheres"}), robust], "fivelink-walk on both grounds and the tuned gait"
+    )
     tasks = [("backward", f"{delay:.3f}s") for delay in DELAYS]
     limits = {
         "no posture control": limits_at(removed, PROTOCOL, tasks, sheet.pool),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.soundness import soundness
 from mjwalk.control.voluntary.avoidance import INWARD
 from mjwalk.experiments import reaches
 from mjwalk.experiments.pushing import PROTOCOLS, limits_at
@@ -23,7 +24,7 @@ PUSHES = {
 HURDLES, POSTS = (0.15, 0.20, 0.25), (0.05, 0.10)  # m high, and m wide
 DISTANCE = 6.5  # m to the obstacle
 POST_HEIGHT, POST_BIAS = 0.3, 0.006  # m; a post stands this far off the foot's path, which picks the side to pass
-POST_LEAD = 0.095  # m beyond the other ankle; any nearer, and that foot's toe grazes the wide post as it lands
+POST_LEAD = 0.05  # m beyond the other ankle
 AFTER = 10.0  # s to walk on
 HEADINGS = (0, 15, 30, 45)  # degrees
 TURN_TIME = 3.0  # s
@@ -61,6 +62,7 @@ def path_heading(gait: Gait, heading: float) -> tuple[Any, Any, Any, Any]:
 def reproduce(sheet: Sheet) -> None:
     gait = load("voluntary-walk")
     analysis = Analysis(gait.run(100))
+    sheet.claim("Sound", True, sound := soundness(gait)["sound"], sound, ours=True)
     sheet.near("Walking speed (m/s)", 1.3, analysis.speed, 0.1)
     for joint in ("hip", "knee"):
         sheet.at_least(f"R, {joint}", 0.9, (analysis.likeness(joint) or {}).get("R"), ours=True)

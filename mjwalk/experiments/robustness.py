@@ -36,12 +36,8 @@ def rate(sheet: Sheet) -> None:
         20,
         count(50, [f"trapezoids:5%,{seed}" for seed in SEEDS]),
     )
-    sheet.at_least(
-        f"{name}: 0.2 s push survived both ways in every phase (N)",
-        150,
-        min(map(min, limit_map(gait, PROTOCOLS["map"], sheet.pool).values())),
-        ours=True,
-    )
+    weakest = min(map(min, limit_map(gait, PROTOCOLS["map"], sheet.pool).values()))
+    sheet.at_least(f"{name}: 0.2 s push survived both ways in every phase (N)", 150, weakest, ours=True)
     sheet.at_least(
         f"{name}: of 20 grounds with steps of up to 4 cm, crossed for 50 m",
         18,

@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from mjwalk import files
+from mjwalk.analysis.soundness import soundness
 from mjwalk.errors import SimulationError
 from mjwalk.gait import Gait
 from mjwalk.parallel import Pool
@@ -69,6 +70,10 @@ class Sheet:
             measured is not None and abs(measured - published) <= tolerance,
             f"within {tolerance:.2g} of",
         )
+
+    def sound(self, gaits: Sequence[Gait], label: str) -> None:
+        count = sum(result["sound"] for result in self.pool.map(soundness, gaits))
+        self.at_least(f"Of {label}, sound", len(gaits), count, ours=True)
 
     def figure(self, name: str, caption: str, figure: Figure) -> None:
         data = page.png(figure)
