@@ -14,6 +14,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from unittest import mock
 
 import mujoco
 import numpy as np
@@ -105,25 +106,25 @@ def time_opensim(path: str, duration: float = 0.5) -> dict[str, float]:
     return {"opensim_times_real_time": duration / theirs, "times_opensim": theirs / ours}
 
 
+def time_search(workers: int) -> tuple[float, float]:
+    """The seconds that ten generations take, and those of them that this process spends in the loop."""
+    inside: list[float] = []
+    marks: list[tuple[float, float]] = []
+    call = mjwalk.Simulation._call
+
+    def mark(_: object) -> None:
+        marks.append((time.perf_counter(), sum(inside)))
+
+    timed = mock.patch.object(mjwalk.Simulation, "_call", lambda *given: inside.append(seconds(lambda: call(*given))))
+    with timed, tempfile.TemporaryDirectory() as folder:
+        mjwalk.tune(mjwalk.load("reflex-walk"), folder, workers=workers, generations=12, sigma=0.1, progress=mark)
+    return tuple(np.subtract(marks[-2], marks[0]))
+
+
 def time_tuning() -> dict[str, float]:
     """Rollouts on two cores over those on one, and the share of one core's time outside the loop."""
-    gait, rates, inside = mjwalk.load("reflex-walk"), {}, []
-    call = mjwalk.Simulation._call
-    for workers in (2, 1):
-        marks: list[tuple[float, float]] = []
-        mjwalk.Simulation._call = lambda self, steps: inside.append(seconds(lambda: call(self, steps)))
-        with tempfile.TemporaryDirectory() as folder:
-            mjwalk.tune(
-                gait,
-                folder,
-                workers=workers,
-                generations=22,
-                sigma=0.1,
-                progress=lambda _, m=marks: m.append((time.perf_counter(), sum(inside))),
-            )
-        rates[workers], looping = np.subtract(marks[-1], marks[1])
-    mjwalk.Simulation._call = call
-    return {"two_core_speedup": rates[1] / rates[2], "tuning_share_outside_loop": 1 - looping / rates[1]}
+    two, _, one, looping = np.transpose([(*time_search(2), *time_search(1)) for _ in range(5)])
+    return {"two_core_speedup": np.median(one / two), "tuning_share_outside_loop": 1 - np.median(looping / one)}
 
 
 def time_extras() -> dict[str, float]:

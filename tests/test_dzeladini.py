@@ -20,6 +20,17 @@ def test_the_shipped_patterns_are_those_of_reflex_walk(walk):
         assert shipped[name] == pytest.approx(learnt[name], abs=0.03)
 
 
+def test_a_bounce_does_not_spoil_the_patterns(walk):
+    recording = walk.run(30)
+    stance = recording["leg1_r.stance"].copy()
+    stance[np.flatnonzero(np.diff(stance) > 0)[-3] + 2] = 0
+    clean = mjwalk.learn_patterns(recording)
+    bounced = mjwalk.learn_patterns(mjwalk.Recording({**recording, "leg1_r.stance": stance}))
+    assert all(bounced[name] == pytest.approx(clean[name], abs=0.03) for name in clean)
+    with pytest.raises(mjwalk.InputError, match="regular strides"):
+        mjwalk.learn_patterns(walk.run(2))
+
+
 def test_a_clock_slows_as_in_equation_14():
     memory = types.SimpleNamespace(clock=np.zeros((2, 2)), resets=np.zeros((2, 2)))
     for step in range(1, 3001):

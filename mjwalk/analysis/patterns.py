@@ -11,18 +11,19 @@ from mjwalk.recording import Recording
 
 POINTS = 100
 MIN_CYCLES = 3
+REGULAR = 0.15  # of the median length; other cycles are bounces or stumbles
 
 
 def _cycles(recording: Recording, leg: str, swing: bool) -> Any:
-    """Rows of times through each cycle of the last two thirds, from take-off or from touchdown."""
+    """Rows of times through each regular cycle of the last two thirds, from take-off or from touchdown."""
     time, changes = recording.time, np.diff(recording[f"{leg}.stance"])
     events = ((time[1:] + time[:-1]) / 2)[changes < 0 if swing else changes > 0]
     events = events[events > time[-1] / 3]
-    if len(events) <= MIN_CYCLES or np.diff(events).min() < 0.7 * np.diff(events).max():
-        raise InputError(
-            "Learning patterns needs several regular strides without bounces. Record a steady walk for longer."
-        )
-    return events[:-1, None] + np.diff(events)[:, None] * np.arange(POINTS) / POINTS
+    lengths = np.diff(events)
+    regular = np.abs(lengths / np.median(lengths) - 1) < REGULAR if len(lengths) else lengths > 0
+    if regular.sum() < max(MIN_CYCLES, len(lengths) / 2):
+        raise InputError("Learning patterns needs several regular strides. Record a steady walk for longer.")
+    return events[:-1][regular, None] + lengths[regular, None] * np.arange(POINTS) / POINTS
 
 
 def learn_patterns(recording: Recording) -> dict[str, list[float]]:
@@ -46,5 +47,5 @@ def learn_patterns(recording: Recording) -> dict[str, list[float]]:
         rows, mask = np.concatenate(curves), np.concatenate(opened)
         patterns[name] = (rows.mean(axis=0).round(4) + 0.0).tolist()
         constants.append(round(float(rows[mask].mean()), 4) if mask.any() else 0.0)
-    frequency = 1.0 / np.diff(_cycles(recording, LEGS["r"], False)[:, 0]).mean()
+    frequency = 1.0 / (POINTS * np.diff(_cycles(recording, LEGS["r"], False)).mean())
     return {"frequency": [round(float(frequency), 4)], "constants": constants, **patterns}

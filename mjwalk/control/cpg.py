@@ -36,9 +36,9 @@ def learn(memory: Record, _: Any, patterns: Mapping[str, Sequence[float]]) -> No
             )
     for k, name in enumerate(PATHWAYS):
         points = [*patterns[name], patterns[name][0]]
-        memory.shapes[:, k] = CubicSpline(np.linspace(0, 1, len(points)), points, bc_type="periodic")(
-            np.arange(TABLE + 2) / TABLE
-        )
+        spline = CubicSpline(np.linspace(0, 1, len(points)), points, bc_type="periodic")
+        values = spline(np.arange(TABLE + 2) / TABLE)
+        memory.shapes[:, k], memory.slopes[:, k] = values[:-1], np.diff(values)
     memory.constant, memory.learnt_frequency = patterns["constants"], patterns["frequency"][0]
     speeds, drives = (np.array(patterns.get(name, (0.0, 3.0))) for name in ("speeds", "drives"))
     if not (2 <= len(speeds) == len(drives) <= MAX_COMMANDS and np.all(np.diff(speeds) > 0)):
@@ -58,29 +58,37 @@ def tick(memory: Record, leg: int, clock: int, reset: bool, frequency: float, ti
 
 
 @jitable
+def predict(gains: Record, memory: Record, leg: int, resets: tuple[bool, bool]) -> None:
+    """Advance a leg's predictors, and mix them into `memory.mixed`. Swing pathways follow the second clock."""
+    decay = 1.0 / (1.0 + CONVERGENCE * gains.timestep)
+    places = (min(memory.clock[leg, 0], 1.0) * TABLE, min(memory.clock[leg, 1], 1.0) * TABLE)
+    rows = (np.uint64(places[0]), np.uint64(places[1]))
+    ready = (memory.resets[leg, 0] >= gains.lead_in, memory.resets[leg, 1] >= gains.lead_in)
+    for k in range(COUNT):
+        swing = GATE[k] == SWING
+        place, row, reset = (places[1], rows[1], resets[1]) if swing else (places[0], rows[0], resets[0])
+        shape = memory.shapes[row, k] + (place - row) * memory.slopes[row, k]
+        # Eq. 12: the output follows the shape's changes exactly, and its distance from the shape decays.
+        gap = memory.predictor[leg, k] - (shape if reset else memory.shape_now[leg, k])
+        memory.shape_now[leg, k], memory.predictor[leg, k] = shape, shape + decay * gap
+        memory.engaged[k] = ready[1] if swing else ready[0]
+    for k in range(COUNT):
+        predicted = memory.constant[k] if gains.constant[k] else memory.predictor[leg, k]
+        sensed, share = memory.interneuron[leg, k], memory.engaged[k] * (1.0 - gains.alpha[k])
+        memory.mixed[leg, k] = sensed + share * (memory.amplitude[k] * predicted - sensed)
+
+
+@jitable
 def mix(gains: Record, senses: Record, memory: Record, out: Record, frequency: float) -> None:
     """One step of the whole network, with the descending amplitudes in `memory.amplitude`."""
     before = (memory.stance[0], memory.stance[1])
     reflex.track_legs(gains, senses, memory)
-    decay = 1.0 / (1.0 + CONVERGENCE * gains.timestep)
     for leg in range(2):
         reflex.fire_interneurons(gains, senses, memory, leg)
         resets = (memory.stance[leg] > before[leg], memory.stance[leg] < before[leg])
         for clock in range(2):
             tick(memory, leg, clock, resets[clock], max(frequency, 0.0) * memory.learnt_frequency, gains.timestep)
-        for k in range(COUNT):
-            clock = 1 if GATE[k] == SWING else 0
-            place = min(memory.clock[leg, clock], 1.0) * TABLE
-            i = int(place)
-            shape = memory.shapes[i, k] + (place - i) * (memory.shapes[i + 1, k] - memory.shapes[i, k])
-            # Eq. 12: the output follows the shape's changes exactly, and its distance from the shape decays.
-            gap = memory.predictor[leg, k] - (shape if resets[clock] else memory.shape_now[leg, k])
-            memory.shape_now[leg, k], memory.predictor[leg, k] = shape, shape + decay * gap
-            predicted = memory.constant[k] if gains.constant[k] else memory.predictor[leg, k]
-            share = 1.0 - gains.alpha[k] if memory.resets[leg, clock] >= gains.lead_in else 0.0
-            memory.mixed[leg, k] = memory.interneuron[leg, k] + share * (
-                memory.amplitude[k] * predicted - memory.interneuron[leg, k]
-            )
+        predict(gains, memory, leg, resets)
         reflex.drive_motoneurons(gains, memory, memory.mixed, out, leg)
 
 
@@ -142,9 +150,9 @@ CPG = dataclasses.replace(
         **dict.fromkeys(("learnt_frequency", "commands", "drive"), ()),
         **dict.fromkeys(("clock", "resets"), (2, 2)),
         **dict.fromkeys(("predictor", "shape_now", "mixed"), (2, COUNT)),
-        **dict.fromkeys(("constant", "amplitude"), COUNT),
+        **dict.fromkeys(("constant", "amplitude", "engaged"), COUNT),
         **dict.fromkeys(("speeds", "drives"), MAX_COMMANDS),
-        "shapes": (TABLE + 2, COUNT),
+        **dict.fromkeys(("shapes", "slopes"), (TABLE + 1, COUNT)),
     },
     recorded={
         **reflex.RECORDED,

@@ -6,6 +6,8 @@ motoneurons = gates(leg states) interneurons + basal   (Eq. 2)
 
 from typing import Any
 
+import numpy as np
+
 from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.jit import Record, jitable
 
@@ -35,7 +37,7 @@ PATHWAYS = {
 }
 MUSCLE_PATHWAYS = 9  # the first nine come from muscle sensors
 COUNT = len(PATHWAYS)
-TARGET, SIGN, GATE = zip(*PATHWAYS.values(), strict=True)
+TARGET, SIGN, GATE = map(np.array, zip(*PATHWAYS.values(), strict=True))
 
 STANCE_LOAD, SWING_LOAD = 0.1, 0.02  # body weights; with one threshold, a lightly loaded heel chatters
 KNEE_LIMIT, KNEE_GAIN = -0.1745, 2.0  # the knee guard acts within 10 degrees of straight; 1/rad

@@ -11,6 +11,7 @@ import msgspec
 import mujoco
 import numpy as np
 from msgspec.structs import replace
+from threadpoolctl import threadpool_limits
 
 from mjwalk import parallel
 from mjwalk.errors import within
@@ -56,7 +57,8 @@ def tune(
         Space(gait, stage.free)
         Scorer(gait, stage, terms or {}).check()
     fingerprint = hashlib.sha256(msgspec.json.encode((gait.settings, gait.parameters, plan, seeds))).hexdigest()
-    with parallel.pool(workers, scheduler) as pool, (store := Store(out)).locked():
+    # Idle BLAS threads spin after the optimiser's algebra, on cores that the workers need.
+    with threadpool_limits(1), parallel.pool(workers, scheduler) as pool, (store := Store(out)).locked():
         state = store.open(Checkpoint(fingerprint, gait.settings), resume)
         search = _Search(gait, plan, terms or {}, pool, store, state, progress)
         store.save_best(search.leader())
