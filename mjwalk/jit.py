@@ -77,7 +77,8 @@ def cached(function: Callable[..., Any]) -> Iterator[bool]:
     """Point numba at our cache while it compiles `function`, and yield whether it may use it."""
     folder = cache_folder() if is_ours(function) else None
     stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    if folder is None or not any(folder.glob(f"*/{stem}-*.nbi")):
+    index = f"*/{Path(function.__code__.co_filename).stem}.{function.__name__}-*.nbi"
+    if folder is None or not any(folder.glob(index)):
         logging.getLogger("mjwalk").info("Compiling %s%s...", stem, ", once for this install" if folder else "")
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")

@@ -14,6 +14,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import mujoco
@@ -127,6 +128,17 @@ def time_tuning() -> dict[str, float]:
     return {"two_core_speedup": np.median(one / two), "tuning_share_outside_loop": 1 - np.median(looping / one)}
 
 
+def two_core_ceiling() -> float:
+    """The same ratio for simulations that share nothing and never wait, which is all that the machine allows."""
+    simulations = [mjwalk.Simulation(mjwalk.load("reflex-walk"), record=False) for _ in range(2)]
+    with ThreadPoolExecutor(2) as threads:
+
+        def walk(count: int) -> float:
+            return seconds(lambda: list(threads.map(lambda s: s.advance(200), simulations[:count])))
+
+        return float(np.median([2 * walk(1) / walk(2) for _ in range(REPEATS)]))
+
+
 def time_extras() -> dict[str, float]:
     import dataclasses
     import types
@@ -159,6 +171,7 @@ def time_extras() -> dict[str, float]:
         "time_at_ten_times_the_duration": growth[0],
         "memory_at_ten_times_the_duration": growth[1],
         **time_tuning(),
+        "two_core_ceiling": two_core_ceiling(),
     }
 
 

@@ -98,6 +98,11 @@ def test_a_video_moves_with_or_without_opengl(cli, tmp_path, name, setting):
     assert "stick figures" in done.stderr or not setting
 
 
+def test_only_the_first_run_says_that_it_compiles(cli):
+    runs = [cli("run", "voluntary-walk", "--duration", 0.1) for _ in range(2)]
+    assert "Compiling" not in runs[1].stderr
+
+
 def test_the_first_frame_has_its_floor_far_from_the_origin(walk):
     far = walk.replace(start={"pelvis_tx": 90}).run(0.1)
     with painter(far, 160, 120) as paint:
