@@ -4,47 +4,49 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from mjwalk.errors import InputError, SimulationError
-from mjwalk.gait import Gait, gaits, load
+from mjwalk.gaits.gait import Gait, gaits, load
 
 if TYPE_CHECKING:
     from mjwalk.analysis.measures import analyze
     from mjwalk.analysis.patterns import learn_patterns
-    from mjwalk.analysis.soundness import soundness
     from mjwalk.control.controller import Controller, Parameter, Port
-    from mjwalk.experiments.pushing import push_limits
-    from mjwalk.experiments.reaching import Reacher
-    from mjwalk.experiments.scorecard import reproduce
+    from mjwalk.control.devices import Device
+    from mjwalk.engine.simulation import Simulation
     from mjwalk.formats.reading import read
-    from mjwalk.recording import Recording
+    from mjwalk.formats.recording import Recording
+    from mjwalk.papers.scorecard import reproduce
     from mjwalk.render.report import report
+    from mjwalk.render.video import video
     from mjwalk.render.viewer import view
-    from mjwalk.simulation import Simulation
+    from mjwalk.studies.checks import soundness
+    from mjwalk.studies.pushing import push_limits
+    from mjwalk.studies.reaching import Reacher
     from mjwalk.tuning.search import tune
-    from mjwalk.world.devices import Device
 
 # Imported on first use, so that a command starts without the libraries that it does not need.
 _HOMES = {
     "Controller": "control.controller",
-    "Device": "world.devices",
+    "Device": "control.devices",
     "Parameter": "control.controller",
     "Port": "control.controller",
-    "Reacher": "experiments.reaching",
-    "Recording": "recording",
-    "Simulation": "simulation",
+    "Reacher": "studies.reaching",
+    "Recording": "formats.recording",
+    "Simulation": "engine.simulation",
     "analyze": "analysis.measures",
     "learn_patterns": "analysis.patterns",
-    "push_limits": "experiments.pushing",
+    "push_limits": "studies.pushing",
     "read": "formats.reading",
     "report": "render.report",
-    "reproduce": "experiments.scorecard",
-    "soundness": "analysis.soundness",
+    "reproduce": "papers.scorecard",
+    "soundness": "studies.checks",
     "tune": "tuning.search",
+    "video": "render.video",
     "view": "render.viewer",
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
     "SimulationError", "analyze", "gaits", "learn_patterns", "load", "push_limits", "read", "report", "reproduce",
-    "soundness", "tune", "view",
+    "soundness", "tune", "video", "view",
 ]  # fmt: skip
 
 

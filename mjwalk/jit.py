@@ -15,15 +15,14 @@ import numpy as np
 import platformdirs
 from numba.extending import register_jitable
 
+from mjwalk.arrays import Floats, Record, Rows
 from mjwalk.files import PACKAGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Record = Any
-"""One element of a structured array: a pointer in compiled code, an object with attributes in Python."""
 
 # Nothing in the loop allocates, so reference counting is off. NaN keeps its meaning.
 OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract", "arcp", "nsz"}}
-_COMPILED_SOURCES = ("jit.py", "physics/*.py", "muscles/*.py", "world/*.py", "control/**/*.py")
+_COMPILED_SOURCES = ("jit.py", "bodies/*.py", "engine/**/*.py", "muscles/*.py", "world/*.py", "control/**/*.py")
 
 
 def jitable(function: Function) -> Function:
@@ -31,12 +30,12 @@ def jitable(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
 
 
-def records(dtype: np.dtype, count: int = 1) -> Any:
+def records(dtype: np.dtype, count: int = 1) -> Rows:
     """Zeroed records whose fields are attributes, in Python as in compiled code."""
     return np.zeros(count, dtype=np.dtype((np.record, dtype)))
 
 
-def attributes(flat: Any, dtype: np.dtype) -> Record:
+def attributes(flat: Floats, dtype: np.dtype) -> Record:
     """A record of floats for plain Python: faster than `np.record`, whose own attributes also hide fields."""
     record = flat.view(dtype)
 
@@ -68,12 +67,12 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def is_ours(function: Callable[..., Any]) -> bool:
+def is_ours(function: Callable[..., object]) -> bool:
     return str(getattr(function, "__module__", "")).startswith("mjwalk.")
 
 
 @contextlib.contextmanager
-def cached(function: Callable[..., Any]) -> Iterator[bool]:
+def cached(function: Callable[..., object]) -> Iterator[bool]:
     """Point numba at our cache while it compiles `function`, and yield whether it may use it."""
     folder = cache_folder() if is_ours(function) else None
     stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"

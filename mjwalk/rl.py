@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from mjwalk.arrays import Json, Record
 from mjwalk.control.controller import Controller, Parameter, Port
+from mjwalk.control.devices import Device
+from mjwalk.engine.simulation import Simulation
 from mjwalk.errors import InputError, SimulationError, unknown, within
-from mjwalk.gait import Gait, load
-from mjwalk.jit import Record
-from mjwalk.simulation import Simulation, check_duration
-from mjwalk.world.devices import Device
+from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaits.schema import check_duration
 
 try:
     import dm_env
@@ -51,13 +52,13 @@ class _Task:
         if action not in ACTIONS:
             raise unknown("kind of action", action, ACTIONS)
         gait = (gait if isinstance(gait, Gait) else load(gait)).replace(world=dict(world or {}))
-        body = Simulation(gait, record=False)._body
+        body = Simulation(gait, record=False)._runner.body
         if not body.muscle_names:
             raise InputError(f"A learning environment needs a body with muscles, and {gait.name} has none.")
         self.actuated = list(joints if action == "device" else body.muscle_names)
         self.low = 0.0 if action == "stimulation" else -1.0
         self._scale = within("max_torque", max_torque, 0, 1000, "N m") if action == "device" else 1.0
-        wiring: dict[str, Any] = {
+        wiring: Json = {
             "outputs": {"action": Port(self.actuated)},
             "parameters": [Parameter(n, 0.0, group="action") for n in self.actuated],
         }
@@ -66,7 +67,7 @@ class _Task:
         else:
             gait = gait.replace(devices=[*gait.devices, Device("agent", pass_on, **wiring)])
         self.simulation = simulation = Simulation(gait, record=False)
-        self._action = simulation._wiring.units[0 if action == "stimulation" else -1].gains[: len(self.actuated)]
+        self._action = simulation._runner.wiring.units[0 if action == "stimulation" else -1].gains[: len(self.actuated)]
         self._speed = within("The target speed", speed, -20, 20, "m/s")
         self._steps = round(within("The control period", period, simulation.timestep, 1.0, "s") / simulation.timestep)
         self._last = round(check_duration(duration) / simulation.timestep)
@@ -76,14 +77,17 @@ class _Task:
             *(joint for joint in body.joints if not joint.startswith(("pelvis_tx", "pelvis_ty", "pelvis_tz"))),
         ]
         self.observed += [f"{joint}_u" for joint in body.joints] + [
-            name for name in body.signals if ".grf_norm_" in name
+            name for name in simulation._runner.wiring.signals if ".grf_norm_" in name
         ]
         self.observed += [muscle + signal for signal in _OBSERVED for muscle in body.muscle_names]
-        self._flat = simulation._engine.flat
-        self._indices = np.array([body.signals[name] for name in self.observed])
-        first = body.signals[f"{body.muscle_names[0]}.activation"]
+        self._flat = simulation._runner.engine.flat
+        self._indices = np.array([simulation._runner.wiring.signals[name] for name in self.observed])
+        first = simulation._runner.wiring.signals[f"{body.muscle_names[0]}.activation"]
         self._activation = self._flat[first : first + len(body.muscle_names)]
-        self._x, self._ground = body.signals["com_x"], body.signals["ground.height"]
+        self._x, self._ground = (
+            simulation._runner.wiring.signals["com_x"],
+            simulation._runner.wiring.signals["ground.height"],
+        )
 
     def observe(self) -> Any:
         observation = self._flat.take(self._indices)
@@ -116,7 +120,7 @@ class _Task:
             self.observe(),
             0.0 if fell else math.exp(-error * error) - EFFORT_WEIGHT * effort,
             fell,
-            not fell and simulation._step >= self._last,
+            not fell and simulation._runner.step >= self._last,
         )
 
 
@@ -129,11 +133,11 @@ class GymEnv(gymnasium.Env):
         self.action_space = gymnasium.spaces.Box(task.low, 1.0, (len(task.actuated),), np.float32)
         self.observation_space = gymnasium.spaces.Box(-np.inf, np.inf, (len(task.observed),), np.float64)
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+    def reset(self, *, seed: int | None = None, options: Json | None = None) -> tuple[Any, Json]:
         super().reset(seed=seed)
         return self._task.reset(self.np_random), {}
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, Json]:
         return *self._task.step(action), {}
 
 

@@ -21,7 +21,7 @@ import mujoco
 import numpy as np
 
 import mjwalk
-from mjwalk.physics import replay
+from mjwalk.engine import replay
 
 DURATION = 4.0  # s
 REPEATS, PAIRS = 15, 41

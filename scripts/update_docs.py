@@ -8,7 +8,7 @@ import re
 import sys
 from pathlib import Path
 
-from mjwalk.experiments.scorecard import HEADER, claim_row
+from mjwalk.papers.scorecard import HEADER, claim_row
 
 claims = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))["claims"]
 for paper in dict.fromkeys(claim["paper"] for claim in claims):

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.bodies.body import shipped_bodies
+from mjwalk.engine.runner import Runner
 from mjwalk.files import MODELS
 from mjwalk.muscles.units import measure_paths
-from mjwalk.physics.body import shipped_bodies
 
 
 def paths(body, **degrees):
@@ -31,7 +32,7 @@ def arm(body, muscle, joint, **degrees):
 
 
 def body_of(gait):
-    return mjwalk.Simulation(mjwalk.load(gait))._body
+    return Runner(mjwalk.load(gait)).body
 
 
 def leg(hip, knee, ankle):

@@ -5,7 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk.control import cpg
-from mjwalk.experiments import dzeladini, robustness, throttle
+from mjwalk.papers import dzeladini, dzeladini_robustness, dzeladini_speed
 
 
 def test_passive_predictors_change_nothing_and_predict(walk):
@@ -58,19 +58,21 @@ def test_one_command_spans_the_papers_range(cli, tmp_path):
     assert not cli(
         "run", "cpg-walk", "--speed", "0:0.75,20:1.35,40:0.75", "--duration", 60, "--out", "run.npz", "--json"
     )["fell"]
-    ends, speeds = throttle.stride_speeds(mjwalk.read(tmp_path / "run.npz"))
+    ends, speeds = dzeladini_speed.stride_speeds(mjwalk.read(tmp_path / "run.npz"))
     assert [speeds[ends < end][-3:].mean() for end in (20, 40, 60)] == pytest.approx([0.75, 1.35, 0.75], abs=0.05)
 
 
 @pytest.mark.parametrize("command", [0.6, 1.8])
 def test_a_command_is_reached_within_five_strides(command):
-    ends, speeds = throttle.stride_speeds(mjwalk.load("cpg-walk").replace(schedule={"speed": [(8, command)]}).run(30))
+    ends, speeds = dzeladini_speed.stride_speeds(
+        mjwalk.load("cpg-walk").replace(schedule={"speed": [(8, command)]}).run(30)
+    )
     assert ends[-1] > 28 and speeds[ends > 8][5:] == pytest.approx(command, abs=0.05)
 
 
 @pytest.mark.parametrize("ground", ["slope:10%", "slope:-10%", "step:-0.07"])
 def test_the_robust_gait_takes_slopes_and_a_drop(ground):
-    assert robustness.crosses(mjwalk.load("reflex-walk-robust"), 20, ground)
+    assert dzeladini_robustness.crosses(mjwalk.load("reflex-walk-robust"), 20, ground)
 
 
 def test_the_factorisation_recovers_a_low_rank():

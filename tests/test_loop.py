@@ -5,7 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk import jit
-from mjwalk.control import delay
+from mjwalk.engine import delay
 
 
 def test_delay_lines_match_interpolation():

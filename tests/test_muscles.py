@@ -7,11 +7,11 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from mjwalk.engine.signals import SIGNALS
 from mjwalk.jit import records
 from mjwalk.muscles import geyer, millard, units
 from mjwalk.muscles.hill import force_velocity, solve_velocity
 from mjwalk.muscles.metabolic import metabolic_power, muscle_mass
-from mjwalk.physics.signals import SIGNALS
 
 SOLEUS = types.SimpleNamespace(optimal=0.04, slack=0.26, top_speed=6.0)
 VASTI = types.SimpleNamespace(optimal=0.0993, slack=0.1231, top_speed=10.0, thickness=np.sin(0.0785))

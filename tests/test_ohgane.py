@@ -3,8 +3,8 @@ import pytest
 from numpy import cos, sin
 
 import mjwalk
-from mjwalk.experiments import ohgane
-from mjwalk.experiments.pushing import recovers
+from mjwalk.papers import ohgane
+from mjwalk.studies.pushing import recovers
 
 GAIT = mjwalk.load("fivelink-walk")
 

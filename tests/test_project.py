@@ -14,16 +14,10 @@ from conftest import ROOT
 import mjwalk
 from mjwalk.tuning.terms import TERMS
 
-LAYERS = [
-    "errors files jit schema gait_file parallel",
-    "physics muscles control world catalogue",
-    "gait scene start simulation recording formats",
-    "analysis",
-    "render tuning rl",
-    "experiments",
-    "cli __init__ __main__",
-]
-EXCEPTIONS = {("recording", "analysis"), ("recording", "render"), ("world", "formats")}
+ORDER = (
+    "errors arrays files jit parallel muscles bodies control gaits formats world engine analysis render tuning "
+    "studies papers rl cli __init__ __main__"
+)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -39,18 +33,36 @@ def script(folder, name, *arguments):
     return done.stdout
 
 
-def test_imports_point_one_way():
-    level = {name: i for i, names in enumerate(LAYERS) for name in names.split()}
-    upward = set()
+def sources():
     for file in (ROOT / "mjwalk").rglob("*.py"):
-        owner = file.relative_to(ROOT / "mjwalk").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
+        yield file.relative_to(ROOT / "mjwalk"), list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+
+
+def test_imports_point_one_way():
+    level = {name: i for i, name in enumerate(ORDER.split())}
+    upward = set()
+    for file, nodes in sources():
+        owner = file.parts[0].removesuffix(".py")
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom):
                 for alias in node.names:
-                    package, part, *_ = f"{getattr(node, 'module', '')}.{alias.name}.__init__".lstrip(".").split(".")
+                    package, part, *_ = f"{node.module}.{alias.name}".split(".")
                     if package == "mjwalk" and level[part] > level[owner]:
                         upward.add((owner, part))
-    assert upward == EXCEPTIONS
+    assert upward == set()
+
+
+def test_no_module_uses_anothers_private_names():
+    of_libraries = {"_replace", "_fields", "_asdict", "_address"}
+    foreign = set()
+    for file, nodes in sources():
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
+        own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+        used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        used |= {alias.name for node in nodes if isinstance(node, ast.ImportFrom) for alias in node.names}
+        foreign |= {(file.name, name) for name in used - own - of_libraries if re.match("_[a-z]", name, re.I)}
+    assert foreign == set()
 
 
 def test_the_docs_name_the_whole_api_and_every_term():

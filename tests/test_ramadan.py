@@ -6,9 +6,10 @@ import pytest
 import mjwalk
 from mjwalk.control.voluntary import inverse, placement, plan, stance
 from mjwalk.control.voluntary.layout import BFSH, COUNT, GLU, HAB, HAD, HAM, HFL, MUSCLES, SOL, TA, VAS
-from mjwalk.experiments import ramadan, reaches
-from mjwalk.experiments.pushing import recovers
+from mjwalk.engine.runner import Runner
 from mjwalk.muscles import geyer
+from mjwalk.papers import ramadan, ramadan_reaches
+from mjwalk.studies.pushing import recovers
 
 
 @pytest.fixture(scope="module")
@@ -18,15 +19,15 @@ def gait():
 
 @pytest.fixture(scope="module")
 def untuned():
-    return mjwalk.Simulation(mjwalk.load("starts/voluntary"))
+    return Runner(mjwalk.load("starts/voluntary"))
 
 
 @pytest.fixture
 def arguments(untuned):
     """The controller's gains, senses, memory and output after one step. They live as long as the simulation."""
-    untuned.reset()
+    untuned.restart()
     untuned.advance(untuned.timestep)
-    return untuned._wiring.units[0].arguments()
+    return untuned.wiring.units[0].arguments()
 
 
 def test_a_plan_meets_both_ends():
@@ -110,9 +111,9 @@ def test_the_phases_alternate(gait):
 
 
 def test_reaches_follow_their_plans(gait):
-    done, reacher = reaches.centre_out(gait)
-    assert len(done) == 24 and reaches.path_error(done) < 0.003
-    assert done[-1].ankle[-1] == pytest.approx(reaches.CENTRE, abs=0.005)
+    done, reacher = ramadan_reaches.centre_out(gait)
+    assert len(done) == 24 and ramadan_reaches.path_error(done) < 0.003
+    assert done[-1].ankle[-1] == pytest.approx(ramadan_reaches.CENTRE, abs=0.005)
     with pytest.raises(mjwalk.InputError, match="cannot reach"):
         reacher.to_ankle([2, 0, 0], 0.5)
 

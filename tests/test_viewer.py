@@ -42,7 +42,7 @@ def test_pause_step_speed_and_mouse():
     command = live.command
     press(live, "faster", "slow", "pause")
     assert f"x0.25   push 40 N   command {command + 0.1:.1f} m/s" in live.status()
-    live.stage.data.body("pelvis").xfrc_applied[0] = 30
+    live.puppet.data.body("pelvis").xfrc_applied[0] = 30
     press(live)
     assert live.simulation.data.body("pelvis").xfrc_applied[0] == 30
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.experiments.pushing import recovers
-from mjwalk.experiments.robustness import crosses
+from mjwalk.papers.dzeladini_robustness import crosses
+from mjwalk.studies.pushing import recovers
 from mjwalk.world.ground import parse_ground
 
 

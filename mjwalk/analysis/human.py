@@ -5,11 +5,12 @@ import functools
 import json
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mjwalk.analysis.quantities import QUANTITIES
+from mjwalk.arrays import Floats, Json
 from mjwalk.errors import InputError
 from mjwalk.files import PathLike
 from mjwalk.formats.tables import read_table
@@ -33,8 +34,8 @@ ALIASES = {
 class Cycle(NamedTuple):
     """A curve at each whole per cent of the stride, from foot strike."""
 
-    mean: Any
-    spread: Any
+    mean: Floats
+    spread: Floats
 
 
 @dataclasses.dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Reference:
     stride_time: float | None = None
 
 
-def likeness(model: Any, human: Any) -> dict[str, float] | None:
+def likeness(model: Floats, human: Floats) -> dict[str, float] | None:
     """R, the largest correlation over circular shifts; that shift in per cent, positive when the model
     lags; and the RMS error without a shift. None if either curve is flat."""
     ours, theirs = model - model.mean(), human - human.mean()
@@ -60,7 +61,7 @@ def likeness(model: Any, human: Any) -> dict[str, float] | None:
 
 
 @functools.cache
-def _summary() -> dict[str, Any]:
+def _summary() -> Json:
     summary = json.loads(Path(__file__).with_name("human.json").read_text(encoding="utf-8"))
     for condition in (*summary["walk"], summary["run"]):
         condition["curves"] = {

@@ -1,7 +1,6 @@
 """Measures of a gait, taken over its steady strides."""
 
 import functools
-from typing import Any
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from mjwalk.analysis import human
 from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import QUANTITIES, series
 from mjwalk.analysis.strides import find_contacts
+from mjwalk.arrays import Floats, Json
+from mjwalk.bodies.legs import LEGS
 from mjwalk.files import PathLike
-from mjwalk.physics.signals import LEGS
-from mjwalk.recording import Recording
+from mjwalk.formats.recording import Recording
 
 SETTLING = 5.0  # s, or a third of the recording, left out if three strides remain
 STUMBLE = 1.5  # s before a fall that are left out
@@ -30,13 +30,13 @@ class Analysis:
         self.strides = {side: rows for side, rows in self.strides.items() if len(rows)} or self._single_cycle()
         self._cycles: dict[str, Cycle | None] = {}
 
-    def _steady(self, strikes: Any) -> Any:
+    def _steady(self, strikes: Floats) -> Floats:
         strikes = strikes[(strikes > self.time[0]) & (strikes <= self.time[-1] - STUMBLE * self.recording.fell)]
         late = strikes[strikes >= self.time[0] + min(SETTLING, (self.time[-1] - self.time[0]) / 3)]
         strikes = late if len(late) > 3 else strikes
         return np.column_stack([strikes[:-1], strikes[1:]])
 
-    def _single_cycle(self) -> dict[str, Any]:
+    def _single_cycle(self) -> Json:
         """A file that ends in the pose in which it began is one stride."""
         hip, knee = (series(self.recording, name, "r") for name in ("hip", "knee"))
         if self.recording.settings or hip is None or knee is None or np.ptp(hip) < 15:
@@ -77,7 +77,7 @@ class Analysis:
         ahead = np.sign(forward * np.cos(heading) - right * np.sin(heading))
         return float((ahead * np.hypot(forward, right)).sum() / (times[-1] - times[0]))
 
-    def _at(self, column: str, times: Any) -> Any:
+    def _at(self, column: str, times: Floats) -> Floats:
         return np.interp(times, self.time, self.recording[column])
 
     @functools.cached_property
@@ -123,7 +123,7 @@ class Analysis:
             return "run" if flight > 0.02 else "walk"
         return "hop" if flight > 0.02 and abs(self.step_phase - 0.5) > 0.4 else "other"
 
-    def stride_curves(self, values: Any, side: str) -> Any:
+    def stride_curves(self, values: Floats, side: str) -> Floats:
         """One row for each stride of a side, at each per cent."""
         rows = self.strides[side]
         return np.interp(rows[:, :1] + np.diff(rows) * PHASE, self.time, values)
@@ -165,10 +165,12 @@ class Analysis:
     @functools.cached_property
     def asymmetry(self) -> float | None:
         """The RMS difference in degrees between the right and the left leg's mean hip and knee angles."""
-        pairs = [[series(self.recording, name, side) for side in LEGS] for name in ("hip", "knee")]
-        if len(self.strides) < 2 or any(values is None for pair in pairs for values in pair):
-            return None
-        gaps = [self.stride_curves(right, "r").mean(0) - self.stride_curves(left, "l").mean(0) for right, left in pairs]
+        gaps = []
+        for name in ("hip", "knee"):
+            right, left = (series(self.recording, name, side) for side in LEGS)
+            if len(self.strides) < 2 or right is None or left is None:
+                return None
+            gaps.append(self.stride_curves(right, "r").mean(0) - self.stride_curves(left, "l").mean(0))
         return float(np.sqrt(np.mean(np.square(gaps))))
 
     def _steps(self) -> tuple[float | None, float | None]:
@@ -197,7 +199,7 @@ class Analysis:
             float(width) if "pelvis_tz" in self.recording else None
         )
 
-    def measures(self) -> dict[str, Any]:
+    def measures(self) -> Json:
         """All measures, in SI units, as plain numbers. docs/analysis.md defines them."""
         recording, stride, stance = self.recording, self.stride_time, self.stance
         flight, _, double = self.support or (None, None, None)
@@ -260,6 +262,6 @@ class Analysis:
         return [note for note, applies in problems.items() if applies]
 
 
-def analyze(recording: Recording, reference: PathLike | None = None) -> dict[str, Any]:
+def analyze(recording: Recording, reference: PathLike | None = None) -> Json:
     """A recording's measures, compared with the shipped human curves or with those in the file `reference`."""
     return Analysis(recording, human.read_reference(reference) if reference else None).measures()

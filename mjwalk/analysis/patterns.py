@@ -1,20 +1,19 @@
 """Learns the cycle shapes of the reflex pathways from a recording (Dzeladini et al. 2014, section 2.5)."""
 
-from typing import Any
-
 import numpy as np
 
+from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import LEGS
 from mjwalk.control.reflex import ALWAYS, PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.errors import InputError
-from mjwalk.physics.signals import LEGS
-from mjwalk.recording import Recording
+from mjwalk.formats.recording import Recording
 
 POINTS = 100
 MIN_CYCLES = 3
 REGULAR = 0.15  # of the median length; other cycles are bounces or stumbles
 
 
-def _cycles(recording: Recording, leg: str, swing: bool) -> Any:
+def _cycles(recording: Recording, leg: str, swing: bool) -> Floats:
     """Rows of times through each regular cycle of the last two thirds, from take-off or from touchdown."""
     time, changes = recording.time, np.diff(recording[f"{leg}.stance"])
     events = ((time[1:] + time[:-1]) / 2)[changes < 0 if swing else changes > 0]

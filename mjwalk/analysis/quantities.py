@@ -1,10 +1,11 @@
 """The curves that gait labs plot, with their signs and units, and the columns that they come from."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mjwalk.physics.signals import LEGS
-from mjwalk.recording import Recording
+from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import LEGS
+from mjwalk.formats.recording import Recording
 
 DEGREES = 180.0 / math.pi
 
@@ -40,7 +41,7 @@ QUANTITIES = {
 }
 
 
-def series(recording: Recording, name: str, side: str) -> Any:
+def series(recording: Recording, name: str, side: str) -> Floats | None:
     """One leg's quantity over time, or None if the recording lacks what it takes."""
     quantity = QUANTITIES[name]
     column = quantity.column.format(side=side, leg=LEGS[side])

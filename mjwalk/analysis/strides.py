@@ -1,11 +1,12 @@
 """Finds when each foot is on the ground, from its force or, failing that, from the leg's angles."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mjwalk.physics.signals import CONTACT_LOAD, LEGS
-from mjwalk.recording import Recording
+from mjwalk.arrays import Flags, Floats
+from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
+from mjwalk.formats.recording import Recording
 
 MIN_FLIGHT = 0.05  # s; a shorter gap in a contact is a bounce
 MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
@@ -15,15 +16,15 @@ MIN_SWEEP = 0.15  # leg lengths by which a foot must swing for a stride to be re
 class Contacts(NamedTuple):
     """A foot's contacts. One under way at the start or at the end begins or ends at infinity."""
 
-    strikes: Any
-    lifts: Any
+    strikes: Floats
+    lifts: Floats
     scuffs: int = 0
 
-    def touching(self, time: Any) -> Any:
+    def touching(self, time: Floats) -> Flags:
         return np.searchsorted(self.strikes, time, "right") > np.searchsorted(self.lifts, time, "right")
 
 
-def contacts_from_force(time: Any, load: Any) -> Contacts:
+def contacts_from_force(time: Floats, load: Floats) -> Contacts:
     """Contacts of a foot whose vertical force is `load` body weights. Crossing times are interpolated."""
     on = load > CONTACT_LOAD
     before = np.flatnonzero(on[1:] != on[:-1])
@@ -40,7 +41,7 @@ def contacts_from_force(time: Any, load: Any) -> Contacts:
     return Contacts(strikes[real], lifts[real], int((~real).sum()))
 
 
-def contacts_from_angles(time: Any, thigh: Any, knee: Any) -> Contacts:
+def contacts_from_angles(time: Floats, thigh: Floats, knee: Floats) -> Contacts:
     """A foot strikes when it is furthest ahead of the hip and lifts when furthest behind (Zeni et al. 2008)."""
     from scipy.signal import find_peaks
 

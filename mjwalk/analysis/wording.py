@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from mjwalk.analysis.quantities import QUANTITIES
+from mjwalk.arrays import Json
 
 _LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "distance": "Distance (m)", "speed": "Speed (m/s)",
@@ -28,7 +28,7 @@ BRIEF = (
 )
 
 
-def words(value: Any) -> str:
+def words(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float) and not math.isfinite(value):
@@ -40,7 +40,7 @@ def words(value: Any) -> str:
     return "-" if value is None else str(value)
 
 
-def measure_rows(results: Sequence[dict[str, Any]], brief: bool = False) -> list[list[str]]:
+def measure_rows(results: Sequence[Json], brief: bool = False) -> list[list[str]]:
     """A row for each measure that any of the results has: its label, then each result's value."""
     keys = [key for key in (BRIEF if brief else _LABELS) if any(result[key] is not None for result in results)]
     rows = [[_LABELS[key], *(words(result[key]) for result in results)] for key in keys]

@@ -177,7 +177,7 @@ def reproduce(
     if json:
         print_json({"claims": claims, "page": str(out / "index.html")})
     else:
-        from mjwalk.experiments.scorecard import HEADER, claim_row
+        from mjwalk.papers.scorecard import HEADER, claim_row
 
         print_table(["Paper", *HEADER], ([claim["paper"], *claim_row(claim)] for claim in claims))
         print(f"Wrote {out / 'index.html'}")

@@ -4,7 +4,6 @@ import contextlib
 import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
 
 import msgspec
 from rich import box, progress
@@ -15,7 +14,7 @@ from rich.text import Text
 LOG_EVERY = 10.0  # s between lines of progress when standard error is no terminal
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     print(json.dumps(msgspec.json.decode(msgspec.json.encode(value)), indent=2))  # msgspec turns NaN into null
 
 

@@ -5,12 +5,13 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import msgspec
 from typer import Option
 
 import mjwalk
+from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, progress_bar
 from mjwalk.errors import InputError, numbers
@@ -56,7 +57,7 @@ def tune(
         term, weight = o.assignment(text, "--objective", "speed=3")
         for stage in stages:
             stage.setdefault("objective", {})[term] = numbers(weight, range(1, 2), f"weight of {term}", "")[0]
-    given: dict[str, Any] = dict(speed=speed, free=free, method=method, seed=seed)
+    given: Json = dict(speed=speed, free=free, method=method, seed=seed)
     given |= dict(generations=generations, population=population, duration=duration)
     terms = {name: own[name] for stage in stages for name in stage.get("objective", ()) if callable(own.get(name))}
     last: dict[str, float] = {}

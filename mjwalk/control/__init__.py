@@ -1,1 +1,1 @@
-"""Delay lines, the form that every controller takes, and the controllers of the four papers."""
+"""What a controller or device is, and those of the four papers. They know ports, not engines."""

@@ -5,15 +5,19 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mjwalk.arrays import Record
+from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError, within
-from mjwalk.jit import Record
-from mjwalk.physics.signals import LEGS
+
+if TYPE_CHECKING:
+    from mjwalk.bodies.body import Body
 
 MAX_DELAY = 1.0  # s
+Shape = int | Sequence[int]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -68,14 +72,14 @@ class Controller:
     outputs: Mapping[str, Port]
     sensors: Mapping[str, Port] = dataclasses.field(default_factory=dict)
     parameters: Sequence[Parameter] = ()
-    memory: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    memory: Mapping[str, Shape] = dataclasses.field(default_factory=dict)
     """Field names and shapes."""
     compiled: bool = True
     """Compile `step` with numba. If false, it runs as plain Python."""
     recorded: Mapping[str, Port] = dataclasses.field(default_factory=dict)
     """Fields of `memory` that go into the recording, with their column names."""
     pathways: Sequence[str] = ()
-    prepare: Callable[[Record, Any, Mapping[str, Sequence[float]]], Any] | None = None
+    prepare: Callable[[Record, "Body", Mapping[str, Sequence[float]]], object] | None = None
     """Called once with `memory`, the body and the gait's patterns. What it returns is kept alive."""
 
     def __post_init__(self) -> None:
@@ -88,7 +92,7 @@ class Controller:
     @functools.cached_property
     def dtypes(self) -> tuple[np.dtype, ...]:
         """The record types of the four arguments of `step`."""
-        gains: dict[str, Any] = {}
+        gains: dict[str, Shape] = {}
         for field, members in itertools.groupby(self.parameters, lambda p: p.group or p.name):
             group = list(members)
             gains[field] = (len(group),) if group[0].group else ()

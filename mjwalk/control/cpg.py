@@ -8,15 +8,15 @@ Each leg has two clocks, reset at touchdown and at take-off.
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
+from mjwalk.arrays import Record
 from mjwalk.control import reflex
 from mjwalk.control.controller import Parameter, Port
 from mjwalk.control.reflex import COUNT, GATE, PATHWAYS, SWING
 from mjwalk.errors import InputError
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 CONVERGENCE = 100.0  # gamma, 1/s
 SLOWING = 10.0  # a clock slows down over the last tenth of its cycle
@@ -24,7 +24,7 @@ TABLE = 256  # points at which the spline of each shape is tabulated
 MAX_COMMANDS = 32
 
 
-def learn(memory: Record, _: Any, patterns: Mapping[str, Sequence[float]]) -> None:
+def learn(memory: Record, _: object, patterns: Mapping[str, Sequence[float]]) -> None:
     """Tabulate each pathway's periodic cubic spline (Eq. 13), and store the constants and the speed table."""
     from scipy.interpolate import CubicSpline
 
@@ -105,8 +105,8 @@ def speed_step(gains: Record, senses: Record, memory: Record, out: Record) -> No
     is a parabola in that drive.
     """
     i = 0
-    while i < memory.commands - 2 and gains.speed > memory.speeds[i + 1]:
-        i += 1
+    for k in range(1, int(memory.commands) - 1):
+        i += gains.speed > memory.speeds[k]
     share = (gains.speed - memory.speeds[i]) / (memory.speeds[i + 1] - memory.speeds[i])
     wanted = (
         memory.drives[i] + min(max(share, 0.0), 1.0) * (memory.drives[i + 1] - memory.drives[i]) - gains.natural_speed

@@ -6,8 +6,9 @@
 Each leg has six such neurons in the pattern generator, and one that sets the knee's angle at touchdown.
 """
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Controller, Parameter, Port
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 NEURONS = ("hip_flexor", "hip_extensor", "knee_extensor", "knee_flexor", "ankle_forward", "ankle_backward", "posture")
 HIP_FLEXOR, HIP_EXTENSOR, KNEE_EXTENSOR, KNEE_FLEXOR, FORWARD, BACKWARD, POSTURE = range(7)

@@ -4,12 +4,11 @@ interneurons = clip(W sensors, 0, 1)               (Eq. 1)
 motoneurons = gates(leg states) interneurons + basal   (Eq. 2)
 """
 
-from typing import Any
-
 import numpy as np
 
-from mjwalk.control.controller import Controller, Parameter, Port
-from mjwalk.jit import Record, jitable
+from mjwalk.arrays import Floats, Record
+from mjwalk.control.controller import Controller, Parameter, Port, Shape
+from mjwalk.jit import jitable
 
 MUSCLES = ("soleus", "tib_ant", "gastroc", "vasti", "hamstrings", "glut_max", "iliopsoas")
 SOL, TA, GAS, VAS, HAM, GLU, HFL = range(7)
@@ -79,7 +78,7 @@ SENSORS = {
     "tilt_rate": Port("pelvis_tilt_u", HIP_DELAY),
 }
 OUTPUTS = {"stimulation": Port([f"{muscle}_{{side}}" for muscle in MUSCLES], DELAYS)}
-MEMORY: dict[str, Any] = {"stance": 2, "leading": (), "takeoff_lean": 2, "load": 2, "interneuron": (2, COUNT)}
+MEMORY: dict[str, Shape] = {"stance": 2, "leading": (), "takeoff_lean": 2, "load": 2, "interneuron": (2, COUNT)}
 RECORDED = {
     "stance": Port("{leg}.stance"),
     "interneuron": Port([f"{name}_{{side}}.interneuron" for name in PATHWAYS]),
@@ -134,7 +133,7 @@ def fire_interneurons(gains: Record, senses: Record, memory: Record, leg: int) -
 
 
 @jitable
-def drive_motoneurons(gains: Record, memory: Record, interneuron: Any, out: Record, leg: int) -> None:
+def drive_motoneurons(gains: Record, memory: Record, interneuron: Floats, out: Record, leg: int) -> None:
     """Eq. 2, and the constant push that starts the trailing leg's swing."""
     stance = memory.stance[leg]
     trailing = stance * memory.stance[1 - leg] * (memory.leading != leg)

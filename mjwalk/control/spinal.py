@@ -8,8 +8,8 @@ share the 71 parameters, and nothing links them. Names are SCONE's: `target-sour
 
 import numpy as np
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Controller, Parameter, Port
-from mjwalk.jit import Record
 
 # Each muscle's loop delay in seconds (van der Kruk and Geijtenbeek). Two muscles use the larger of theirs.
 DELAYS = {

@@ -3,15 +3,16 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
 
 import msgspec
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mjwalk import files
+from mjwalk.arrays import Floats
 from mjwalk.errors import InputError
 from mjwalk.formats.names import FORCE_PLATE, is_angular
-from mjwalk.recording import Recording
+from mjwalk.formats.recording import Recording
 
 NPZ_FORMAT = 1
 ABOUT = "__about__"  # the entry of an .npz that holds all but the columns, as JSON
@@ -28,14 +29,15 @@ def save(recording: Recording, path: files.PathLike) -> None:
                 "settings": msgspec.to_builtins(recording.settings),
             }
             with partial.open("wb") as stream:
-                np.savez(stream, allow_pickle=False, **{"format": NPZ_FORMAT, ABOUT: json.dumps(about), **recording})
+                entries: dict[str, ArrayLike] = {"format": NPZ_FORMAT, ABOUT: json.dumps(about), **recording}
+                np.savez(stream, allow_pickle=False, **entries)
         else:
             _write_text(recording, partial, file.suffix.lower())
 
 
 def _write_text(recording: Recording, file: Path, suffix: str) -> None:
     """`.mot` is in degrees and adds the ground force under OpenSim's names; the others are in radians."""
-    columns: dict[str, Any] = dict(recording)
+    columns: dict[str, Floats] = dict(recording)
     scales = {name: np.degrees(1.0) for name in columns if suffix == ".mot" and is_angular(name)}
     if suffix == ".mot":
         steps = np.diff(recording.time)

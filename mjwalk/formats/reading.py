@@ -4,19 +4,19 @@ import json
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
 
 import msgspec
 import numpy as np
 
 from mjwalk import files
+from mjwalk.arrays import Floats, Json
+from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError, within
 from mjwalk.formats.export import ABOUT, NPZ_FORMAT
 from mjwalk.formats.names import FORCE_PLATE, canonical, is_angular
+from mjwalk.formats.recording import Recording
 from mjwalk.formats.tables import MAX_FILE, Table, read_table
-from mjwalk.physics.signals import LEGS
-from mjwalk.recording import Recording
-from mjwalk.schema import Settings
+from mjwalk.gaits.schema import Settings
 
 GRAVITY = 9.81
 MAX_NPZ = 4 * MAX_FILE  # bytes, unpacked
@@ -80,7 +80,7 @@ def _read_npz(file: Path) -> Recording | Table:
 
 
 def _interpret(table: Table, name: str, mass: float | None) -> Recording:
-    columns: dict[str, Any] = {}
+    columns: dict[str, Floats] = {}
     units, notes, seen = {}, list(table.notes), set()
     for label, values in zip(table.labels, table.values.T, strict=False):
         column, unit = canonical(label)
@@ -94,7 +94,7 @@ def _interpret(table: Table, name: str, mass: float | None) -> Recording:
     _check_time(columns, units, notes)
     _bridge_gaps(columns, notes)
     _to_radians(columns, units, table.header.get("indegrees", "").lower(), notes)
-    info: dict[str, Any] = {"gait": name, "mass": mass}
+    info: Json = {"gait": name, "mass": mass}
     stated = table.header | ({"mass": str(columns.pop("body_mass")[0])} if "body_mass" in columns else {})
     for key in ("mass", "timestep"):
         if key in stated and not info.get(key):
@@ -107,7 +107,7 @@ def _interpret(table: Table, name: str, mass: float | None) -> Recording:
     return recording
 
 
-def _check_time(columns: dict[str, Any], units: dict[str, str], notes: list[str]) -> None:
+def _check_time(columns: dict[str, Floats], units: dict[str, str], notes: list[str]) -> None:
     if "time" not in columns:
         raise InputError(f"it has no column named time; its labels are {', '.join(list(columns)[:8]) or 'missing'}.")
     if units["time"] not in ("", "s", "sec", "secs", "seconds", "ms"):
@@ -123,7 +123,7 @@ def _check_time(columns: dict[str, Any], units: dict[str, str], notes: list[str]
         raise InputError("its rows are a second or more apart. If time is in milliseconds, label it `time (ms)`.")
 
 
-def _bridge_gaps(columns: dict[str, Any], notes: list[str]) -> None:
+def _bridge_gaps(columns: dict[str, Floats], notes: list[str]) -> None:
     """Interpolate over short runs of empty cells. An empty force is no force."""
     time, bridged, dropped = columns["time"], [], []
     for name, values in list(columns.items()):
@@ -146,7 +146,7 @@ def _bridge_gaps(columns: dict[str, Any], notes: list[str]) -> None:
             notes.append(f"Empty cells in {', '.join(names[:5])}{', ...' * (len(names) > 5)} {fate}.")
 
 
-def _to_radians(columns: dict[str, Any], units: dict[str, str], in_degrees: str, notes: list[str]) -> None:
+def _to_radians(columns: dict[str, Floats], units: dict[str, str], in_degrees: str, notes: list[str]) -> None:
     """Settle degrees or radians, and the sign of the knee."""
     angular = [name for name in columns if is_angular(name)]
     if not angular:
@@ -175,7 +175,7 @@ def _to_radians(columns: dict[str, Any], units: dict[str, str], in_degrees: str,
             columns[name] = -columns[name]
 
 
-def _weigh(columns: dict[str, Any], info: dict[str, Any], notes: list[str]) -> None:
+def _weigh(columns: dict[str, Floats], info: Json, notes: list[str]) -> None:
     """Find the body's mass from the ground force if need be, and give that force in body weights."""
     newtons = [columns[f"{leg}.grf_y"] for leg in LEGS.values() if f"{leg}.grf_y" in columns]
     shares = [columns[f"{leg}.grf_norm_y"] for leg in LEGS.values() if f"{leg}.grf_norm_y" in columns]

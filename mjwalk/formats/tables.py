@@ -4,10 +4,10 @@ import csv
 import dataclasses
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from mjwalk.arrays import Floats
 from mjwalk.errors import InputError
 from mjwalk.files import MEGABYTE, PathLike, read_text
 
@@ -27,7 +27,7 @@ class Table:
     """The `key=value` lines above the labels, with keys in lower case."""
     labels: list[str]
     """Empty if the file has none."""
-    values: Any
+    values: Floats
     notes: list[str]
 
 
@@ -145,7 +145,7 @@ def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str 
 
 def _parse_cells(
     lines: Sequence[str], numbered: Sequence[int], delimiter: str | None, labels: list[str], width: int
-) -> Any:
+) -> Floats:
     """The slow path, for decimal commas, quotes and empty cells, and to name what is wrong."""
     values = np.full((len(numbered), width), np.nan)
     comma = point = sure = None

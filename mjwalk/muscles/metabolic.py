@@ -3,10 +3,9 @@
 Activation heat, maintenance heat, shortening heat and positive fibre work, without the basal rate.
 """
 
-from typing import Any
-
 import numpy as np
 
+from mjwalk.arrays import Floats, Rows
 from mjwalk.muscles import geyer, millard
 from mjwalk.muscles.units import GEYER
 
@@ -20,18 +19,22 @@ def muscle_mass(strength: float, optimal: float, rho: float) -> float:
     return DENSITY * optimal * strength / (SPECIFIC_TENSION * rho)
 
 
-def metabolic_power(model: int, muscles: Any, *signals: Any) -> Any:
+def metabolic_power(model: int, muscles: Rows, *signals: Floats) -> Floats:
     """The summed power in W, from the normalised excitation, activation, force, length and velocity.
 
     Each has one row a sample and one column a muscle.
     """
     firsts = range(0, len(signals[0]), _ROWS_AT_ONCE)
-    return np.concatenate([_power(model, muscles, *(s[i : i + _ROWS_AT_ONCE] for s in signals)) for i in firsts])
+    pieces = (muscle_power(model, muscles, *(s[i : i + _ROWS_AT_ONCE] for s in signals)) for i in firsts)
+    return np.concatenate([piece.sum(axis=1) for piece in pieces])
 
 
-def _power(model: int, muscles: Any, excitation: Any, activation: Any, force: Any, length: Any, velocity: Any) -> Any:
+def muscle_power(
+    model: int, muscles: Rows, excitation: Floats, activation: Floats, force: Floats, length: Floats, velocity: Floats
+) -> Floats:
+    """Each muscle's power. It works element by element, so the batch engine traces it for one muscle at a time."""
     slow, fast = muscles["slow_twitch"], 1.0 - muscles["slow_twitch"]
-    excited, active = np.float32(np.pi / 2) * np.float32(excitation), np.float32(np.pi / 2) * np.float32(activation)
+    excited, active = (np.multiply(np.pi / 2, level, dtype=np.float32) for level in (excitation, activation))
     heat = 40.0 * slow * np.sin(excited) + 133.0 * fast * (1.0 - np.cos(excited))
     upkeep = np.where(length < 1.0, np.maximum(length, 0.5), np.maximum(3.0 - 2.0 * length, 0.0))
     heat += upkeep * (74.0 * slow * np.sin(active) + 111.0 * fast * (1.0 - np.cos(active)))
@@ -44,4 +47,4 @@ def _power(model: int, muscles: Any, excitation: Any, activation: Any, force: An
     else:
         capacity = np.maximum(1.0 + x * x * (1.5 * x - 2.75), 0.0) / (1.0 + millard.CURVATURE * speed)
     work = (0.25 * force + activation * capacity * (1.0 - speed)) * shortening
-    return heat @ muscles["mass"] + work @ (muscles["strength"] * muscles["optimal"])
+    return heat * muscles["mass"] + work * (muscles["strength"] * muscles["optimal"])

@@ -7,7 +7,8 @@ Forces are in units of the maximum force, l in optimal lengths, v in top speeds.
 
 import math
 
-from mjwalk.jit import Record, jitable
+from mjwalk.arrays import Record
+from mjwalk.jit import jitable
 from mjwalk.muscles.hill import solve_velocity
 
 DAMPING = 0.1

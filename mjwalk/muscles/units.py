@@ -1,10 +1,9 @@
 """A body's muscles as tables, and one step of all of them."""
 
-from typing import Any
-
 import numpy as np
 
-from mjwalk.jit import Record, jitable
+from mjwalk.arrays import Floats, Record, Rows
+from mjwalk.jit import jitable
 from mjwalk.muscles import geyer, millard
 
 MODELS = ("geyer", "millard")
@@ -28,7 +27,7 @@ LEVER = np.dtype([("muscle", "u8"), ("rho", "f8")])
 
 
 @jitable
-def measure_paths(muscles: Any, levers: Any, actuator_length: Any) -> None:
+def measure_paths(muscles: Rows, levers: Rows, actuator_length: Floats) -> None:
     for i in range(len(muscles)):
         muscles[i].path = muscles[i].rest
     for i in range(len(levers)):
@@ -49,7 +48,7 @@ def activate(model: int, count: int, signals: Record, dt: float) -> None:
 
 
 @jitable
-def contract(model: int, muscles: Any, signals: Record, dt: float) -> None:
+def contract(model: int, muscles: Rows, signals: Record, dt: float) -> None:
     """Advance every fibre to its muscle's present path length."""
     for i in range(len(muscles)):
         muscle = muscles[i]
@@ -62,7 +61,7 @@ def contract(model: int, muscles: Any, signals: Record, dt: float) -> None:
 
 
 @jitable
-def pull(muscles: Any, levers: Any, signals: Record, ctrl: Any) -> None:
+def pull(muscles: Rows, levers: Rows, signals: Record, ctrl: Floats) -> None:
     """Hand the tendon forces to MuJoCo's motors."""
     for i in range(len(levers)):
         ctrl[i] = muscles[levers[i].muscle].strength * signals.force[levers[i].muscle]

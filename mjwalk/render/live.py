@@ -4,10 +4,10 @@ import queue
 import time
 from typing import NamedTuple
 
+from mjwalk.engine.simulation import Simulation
 from mjwalk.errors import SimulationError
-from mjwalk.gait import Gait
-from mjwalk.render.stage import Stage
-from mjwalk.simulation import Simulation
+from mjwalk.gaits.gait import Gait
+from mjwalk.render.puppet import Puppet
 
 PACES = (1.0, 0.25, 0.05)
 FIRST_FORCE, FORCE_FACTOR, FORCES = 40.0, 2.0, (5.0, 5120.0)  # N
@@ -42,17 +42,17 @@ _PUSHES = {"push back": (-1, 0), "push forward": (1, 0), "push left": (0, 1), "p
 
 class Live:
     def __init__(self, gait: Gait) -> None:
-        self.simulation, self.stage = Simulation(gait, record=False), Stage(gait.settings)
+        self.simulation, self.puppet = Simulation(gait, record=False), Puppet(gait.settings)
         self.requests: queue.SimpleQueue[str] = queue.SimpleQueue()
         """Actions of `KEYS`, which any thread may put here."""
-        absent = ["push left", "push right"] * ("pelvis_tz" not in self.stage.joints) + ["faster", "slower"] * (
+        absent = ["push left", "push right"] * ("pelvis_tz" not in self.puppet.joints) + ["faster", "slower"] * (
             "speed" not in gait.declared
         )
         self.actions = [action for action in KEYS if action not in absent]
         self.paused, self.pace, self.force = False, 0, FIRST_FORCE
         self._reset()
         self._clock = time.monotonic()
-        self.stage.pose(self.simulation.__getitem__)
+        self.puppet.pose(self.simulation.__getitem__)
 
     def _reset(self) -> None:
         self.simulation.reset()
@@ -80,14 +80,14 @@ class Live:
             self.simulation.set("speed", self.command)
 
     def update(self) -> None:
-        """Wait for the next frame, obey the keys and the mouse, catch up with the clock and pose the stage."""
+        """Wait for the next frame, obey the keys and the mouse, catch up with the clock and pose the puppet."""
         time.sleep(max(0.0, self._clock + FRAME - time.monotonic()))
         before, self._clock = self._clock, time.monotonic()
         while not self.requests.empty():
             if (action := self.requests.get()) in self.actions:
                 self._act(action)
         simulation = self.simulation
-        dragged = self.stage.data.xfrc_applied[: len(self._dragged)].copy()
+        dragged = self.puppet.data.xfrc_applied[: len(self._dragged)].copy()
         simulation.data.xfrc_applied += dragged - self._dragged
         self._dragged = dragged
         self._owed += 0.0 if self.paused else min(self._clock - before, LONGEST_FRAME) * PACES[self.pace]
@@ -98,7 +98,7 @@ class Live:
         except SimulationError:
             self._diverged = True
         if not self._diverged:
-            self.stage.pose(simulation.__getitem__)
+            self.puppet.pose(simulation.__getitem__)
 
     def status(self) -> str:
         simulation = self.simulation

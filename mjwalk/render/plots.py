@@ -1,14 +1,13 @@
 """Plots of a map of pushes and of a search's history."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 
+from mjwalk.arrays import Json, Rows
 from mjwalk.render.page import plain
 
 
-def push_figure(result: dict[str, Any]) -> Figure:
+def push_figure(result: Json) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.add_subplot(title=plain(f"{result['gait']}: pushes of {result['duration']:g} s"))
     for direction, limits in result["limits"].items():
@@ -23,7 +22,7 @@ def push_figure(result: dict[str, Any]) -> Figure:
     return figure
 
 
-def convergence_figure(history: Any) -> Figure:
+def convergence_figure(history: Rows) -> Figure:
     """`history` has the columns of a search's `history.csv` as fields."""
     figure = Figure(figsize=(8, 5.5), layout="constrained")
     cost, speed = figure.subplots(2, sharex=True, height_ratios=[2, 1])

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from mjwalk import files
@@ -13,7 +13,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, series
 from mjwalk.analysis.wording import measure_rows
 from mjwalk.errors import InputError
-from mjwalk.recording import Recording
+from mjwalk.formats.recording import Recording
 from mjwalk.render import page, sticks
 
 MAX_OVERLAID = 20
@@ -33,7 +33,7 @@ def gait_figure(analyses: Sequence[Analysis]) -> Figure:
     figure = Figure(figsize=(12, 0.7 + 2.1 * rows), layout="constrained")
     reference = next((analysis.reference for analysis in analyses if analysis.reference and strides), None)
     percent = 100 * human.PHASE
-    handles: dict[str, Any] = {}
+    handles: dict[str, Artist] = {}
     for place, name in enumerate(names):
         axes = figure.add_subplot(rows, _COLUMNS, place + 1)
         if reference and name in reference.cycles:

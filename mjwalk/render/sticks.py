@@ -1,12 +1,13 @@
 """Stick figures from joint angles alone, so that they work for any file and without OpenGL."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
-from mjwalk.physics.signals import LEGS
-from mjwalk.recording import Recording
+from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import LEGS
+from mjwalk.formats.recording import Recording
 
 COLOURS = {"l": "#9aa7b8", "trunk": "#33475f", "r": "#c8452c"}
 THIGH, SHANK, TRUNK = 0.44, 0.45, 0.6  # m, where the recording has no foot positions to scale them by
@@ -21,7 +22,7 @@ def signal_at(recording: Recording, time: float) -> Callable[[str], float]:
     return lambda name: float(np.interp(time, times[around], recording[name][around])) if name in recording else 0.0
 
 
-def figure_lines(recording: Recording, time: float) -> dict[str, Any]:
+def figure_lines(recording: Recording, time: float) -> dict[str, Floats]:
     """The left leg, the trunk and the right leg as points x + iy."""
     signal = signal_at(recording, time)
     tilt, hip = signal("pelvis_tilt"), signal("pelvis_tx") + 1j * (signal("pelvis_ty") or THIGH + SHANK + 0.05)
@@ -43,7 +44,7 @@ def figure_lines(recording: Recording, time: float) -> dict[str, Any]:
     return {"l": lines["l"], "trunk": hip + 1j * np.exp(1j * tilt) * np.array([0, trunk]), "r": lines["r"]}
 
 
-def draw_strip(axes: Any, recording: Recording, times: Sequence[float], spacing: float = 0.0) -> None:
+def draw_strip(axes: Axes, recording: Recording, times: Sequence[float], spacing: float = 0.0) -> None:
     """Draw figures on matplotlib axes, each `spacing` metres further right than it was."""
     for k, time in enumerate(times):
         for part, points in figure_lines(recording, time).items():

@@ -5,19 +5,19 @@ import logging
 import subprocess
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import imageio_ffmpeg
 import mujoco
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
 from mjwalk import files
 from mjwalk.errors import InputError, SimulationError, within
-from mjwalk.recording import Recording
+from mjwalk.formats.recording import Recording
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
-from mjwalk.render.stage import Stage
+from mjwalk.render.puppet import Puppet
 
 FRAME_RATE = 25
 MAX_SIDE = 4096  # pixels
@@ -33,9 +33,15 @@ _CODECS = {
 Painter = Callable[[float], Image.Image]
 
 
-def write_video(
-    recording: Recording, path: files.PathLike, width: int, height: int, progress: Callable[[float], None] | None
+def video(
+    recording: Recording,
+    path: files.PathLike,
+    *,
+    width: int = 960,
+    height: int = 540,
+    progress: Callable[[float], None] | None = None,
 ) -> None:
+    """Write `.mp4` or `.gif`. `progress` is told the time of each frame."""
     file = files.check_writable(path, files.VIDEOS)
     width, height = (
         int(within("A video's width and height", side, 64, MAX_SIDE, "pixels")) // 2 * 2 for side in (width, height)
@@ -83,28 +89,28 @@ def painter(recording: Recording, width: int, height: int) -> Iterator[Painter]:
     """A function from time to picture: MuJoCo's if there is a body and OpenGL, and otherwise a stick figure."""
     if "hip_flexion_r" not in recording:
         raise InputError("A video needs joint angles, and this recording has none.")
-    stage = Stage(recording.settings) if recording.settings else None
-    backend = find_backend() if stage else None
-    if stage is None or backend is None:
-        if stage:
+    puppet = Puppet(recording.settings) if recording.settings else None
+    backend = find_backend() if puppet else None
+    if puppet is None or backend is None:
+        if puppet:
             logging.getLogger("mjwalk").warning(ADVICE)
-        yield lambda time: _stick_frame(recording, stage, time, width, height)
+        yield lambda time: _stick_frame(recording, puppet, time, width, height)
         return
-    model = stage.model
+    model = puppet.model
     model.vis.global_.offwidth, model.vis.global_.offheight = width, height
     drawn, camera, options = mujoco.MjvScene(model, 1000), mujoco.MjvCamera(), mujoco.MjvOption()
     viewport, pixels = mujoco.MjrRect(0, 0, width, height), np.empty((height, width, 3), np.uint8)
-    stage.frame(camera)
+    puppet.frame(camera)
     drawn.flags[mujoco.mjtRndFlag.mjRND_REFLECTION] = False
 
     def paint(time: float) -> Image.Image:
         signal = sticks.signal_at(recording, time)
-        stage.pose(signal)
+        puppet.pose(signal)
         around = slice(*np.searchsorted(recording.time, [time - SMOOTHING / 2, time + SMOOTHING / 2]))
-        stage.aim(camera, signal, float(recording["ground.height"][around].mean()))
-        mujoco.mjv_updateCamera(model, stage.data, camera, drawn)  # first, since the floor is laid around it
-        mujoco.mjv_updateScene(model, stage.data, options, None, camera, mujoco.mjtCatBit.mjCAT_ALL, drawn)
-        stage.decorate(drawn, signal)
+        puppet.aim(camera, signal, float(recording["ground.height"][around].mean()))
+        mujoco.mjv_updateCamera(model, puppet.data, camera, drawn)  # first, since the floor is laid around it
+        mujoco.mjv_updateScene(model, puppet.data, options, None, camera, mujoco.mjtCatBit.mjCAT_ALL, drawn)
+        puppet.decorate(drawn, signal)
         mujoco.mjr_render(viewport, drawn, context)
         mujoco.mjr_readPixels(pixels, None, viewport, context)
         return Image.fromarray(pixels[::-1])
@@ -130,7 +136,7 @@ def caption(image: Image.Image, recording: Recording, time: float) -> Image.Imag
     return image
 
 
-def _stick_frame(recording: Recording, stage: Stage | None, time: float, width: int, height: int) -> Image.Image:
+def _stick_frame(recording: Recording, puppet: Puppet | None, time: float, width: int, height: int) -> Image.Image:
     signal, image = sticks.signal_at(recording, time), Image.new("RGB", (width, height), "white")
     pen, scale, centre = (
         ImageDraw.Draw(image),
@@ -138,7 +144,7 @@ def _stick_frame(recording: Recording, stage: Stage | None, time: float, width: 
         signal("pelvis_tx") + 1j * (signal("ground.height") + 0.85),
     )
 
-    def line(points: Any, colour: Any, thickness: float) -> None:
+    def line(points: ArrayLike, colour: str | tuple[int, ...], thickness: float) -> None:
         places = (np.asarray(points) - centre) * scale
         pen.line(
             [(width / 2 + z.real, height / 2 - z.imag) for z in places],
@@ -148,13 +154,13 @@ def _stick_frame(recording: Recording, stage: Stage | None, time: float, width: 
         )
 
     xs = np.floor(centre.real) + np.arange(-500, 501) / 100
-    ground = xs + 1j * (np.interp(xs, *stage.corners.T) if stage else 0.0)
+    ground = xs + 1j * (np.interp(xs, *puppet.corners.T) if puppet else 0.0)
     line(ground, "#6b7480", 0.01)
     for point in ground[::50]:
         line([point, point - 0.06j], "#6b7480", 0.01)
-    for near, far, top, _, _ in stage.obstacles if stage else ():
+    for near, far, top, _, _ in puppet.obstacles if puppet else ():
         line([(near + far) / 2 + 1j * top, (near + far) / 2 + 1j * signal("ground.height")], "#d98026", far - near)
-    for start, end, colour in stage.arrows(signal) if stage else ():
+    for start, end, colour in puppet.arrows(signal) if puppet else ():
         line([start[0] + 1j * start[2], end[0] + 1j * end[2]], tuple(round(255 * c) for c in colour[:3]), 0.015)
     for part, points in sticks.figure_lines(recording, time).items():
         line(points, sticks.COLOURS[part], 0.035)

@@ -9,7 +9,7 @@ import threading
 import mujoco
 
 from mjwalk.errors import SimulationError
-from mjwalk.gait import Gait
+from mjwalk.gaits.gait import Gait
 from mjwalk.render.backend import works
 from mjwalk.render.live import KEYS, Live
 
@@ -42,26 +42,26 @@ def view(gait: Gait, *, web: bool = False, port: int = 0) -> None:
 def _show(live: Live) -> None:
     from mujoco.viewer import launch_passive
 
-    stage, signal = live.stage, live.simulation.__getitem__
+    puppet, signal = live.puppet, live.simulation.__getitem__
     actions = {key.glfw: action for action, key in KEYS.items()}
     threads = set(threading.enumerate())
     try:
         with launch_passive(
-            stage.model,
-            stage.data,
+            puppet.model,
+            puppet.data,
             key_callback=lambda key: live.requests.put(actions.get(key, "")),
             show_left_ui=False,
             show_right_ui=False,
         ) as window:
             with window.lock():
-                stage.frame(window.cam)
+                puppet.frame(window.cam)
             font, corner = mujoco.mjtFontScale.mjFONTSCALE_100, mujoco.mjtGridPos
             while window.is_running():
                 live.update()
                 with window.lock():
-                    stage.aim(window.cam, signal)
+                    puppet.aim(window.cam, signal)
                     window.user_scn.ngeom = 0
-                    stage.decorate(window.user_scn, signal)
+                    puppet.decorate(window.user_scn, signal)
                 window.set_texts(
                     [
                         (font, corner.mjGRID_TOPLEFT, live.status(), ""),

@@ -28,10 +28,10 @@ class Panel(plugin.ViewerPlugin):
     @messages.handler
     def on_update(self, _: messages.UpdateEvent) -> None:
         viewer = self.viewer
-        if viewer.model.nq != self.live.stage.model.nq:
+        if viewer.model.nq != self.live.puppet.model.nq:
             return
         if not self._framed:
-            self.live.stage.frame(viewer.camera)
+            self.live.puppet.frame(viewer.camera)
             viewer.camera.type, viewer.camera.trackbodyid = (
                 mujoco.mjtCamera.mjCAMERA_TRACKING,
                 viewer.model.body("pelvis").id,
@@ -57,15 +57,15 @@ class Panel(plugin.ViewerPlugin):
 
 
 def serve(live: Live, port: int) -> None:
-    stage, panel = live.stage, Panel(live)
+    puppet, panel = live.puppet, Panel(live)
     config = viewer_protocol.ViewerConfig(title="mjwalk", gfx="web", http_port=port, private=True)
     with launch_web.launch(config, plugins=[panel]) as handle:
         while handle.is_running():
             live.update()
-            makers = [*stage.extras(live.simulation.__getitem__), *stage.muscle_shapes()]
+            makers = [*puppet.extras(live.simulation.__getitem__), *puppet.muscle_shapes()]
             geoms = tuple(mujoco.MjvGeom() for _ in makers)
             for make, geom in zip(makers, geoms, strict=True):
                 make(geom)
             panel.frame = Frame(live.status(), geoms)
-            handle.sync(stage.model, stage.data)
+            handle.sync(puppet.model, puppet.data)
     raise SimulationError("The web viewer stopped. Is its port free?")

@@ -1,14 +1,11 @@
 """CMA-ES and a particle swarm behind one interface. Their whole state is plain arrays, for checkpoints."""
 
-from typing import Any
-
 import cmaes
 import numpy as np
 
-from mjwalk.schema import Stage
+from mjwalk.arrays import Floats, Json
+from mjwalk.gaits.schema import Stage
 from mjwalk.tuning.space import Space
-
-State = dict[str, Any]
 
 
 class Cma:
@@ -20,21 +17,21 @@ class Cma:
         self._size = len(space.names)  # the library needs two dimensions, so a lone parameter gets an idle one
         self._cma = cmaes.CMA(np.zeros(max(self._size, 2)), stage.sigma, population_size=stage.population)
 
-    def ask(self, seed: int) -> Any:
+    def ask(self, seed: int) -> Floats:
         self._cma.reseed_rng(seed)
         self._points = np.array([self._cma.ask() for _ in range(self._cma.population_size)])
         return self._points[:, : self._size]
 
-    def tell(self, costs: Any) -> None:
+    def tell(self, costs: Floats) -> None:
         self._cma.tell(list(zip(self._points, costs, strict=True)))
 
-    def centre(self) -> Any:
+    def centre(self) -> Floats:
         return self._cma.mean[: self._size]
 
-    def state(self) -> State:
+    def state(self) -> Json:
         return {field: np.asarray(getattr(self._cma, field)).tolist() for field in self._FIELDS}
 
-    def restore(self, state: State) -> None:
+    def restore(self, state: Json) -> None:
         for field in self._FIELDS:
             setattr(self._cma, field, np.array(state[field]) if isinstance(state[field], list) else state[field])
 
@@ -54,7 +51,7 @@ class Swarm:
         self._points, self._velocities, self._bests = np.zeros((3, stage.population, len(space.names)))
         self._costs = np.zeros(0)
 
-    def ask(self, seed: int) -> Any:
+    def ask(self, seed: int) -> Floats:
         random, shape = np.random.default_rng(seed), self._points.shape
         if not len(self._costs):
             self._points = random.uniform(
@@ -71,18 +68,18 @@ class Swarm:
         self._velocities[moved != self._points] *= -self.BOUNCE
         return self._points
 
-    def tell(self, costs: Any) -> None:
+    def tell(self, costs: Floats) -> None:
         known = self._costs if len(self._costs) else np.full(len(costs), np.inf)
         self._bests[costs < known] = self._points[costs < known]
         self._costs = np.minimum(costs, known)
 
-    def centre(self) -> Any:
+    def centre(self) -> Floats:
         return self._bests[self._costs.argmin()]
 
-    def state(self) -> State:
+    def state(self) -> Json:
         return {field: getattr(self, field).tolist() for field in self._FIELDS}
 
-    def restore(self, state: State) -> None:
+    def restore(self, state: Json) -> None:
         for field in self._FIELDS:
             setattr(self, field, np.array(state[field]))
 

@@ -3,13 +3,13 @@
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
-from mjwalk.physics.signals import CONTACT_LOAD, LEGS
-from mjwalk.recording import Recording
+from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
+from mjwalk.formats.recording import Recording
 
 
 @dataclasses.dataclass
@@ -37,7 +37,7 @@ class Rollout:
         return float(min(place[1] for place in places) - min(place[0] for place in places))
 
     @functools.cached_property
-    def support(self) -> Any:
+    def support(self) -> Floats:
         """The shares of the samples on no foot, on one and on both."""
         right, left = (self.recording[f"{leg}.grf_norm_y"] > CONTACT_LOAD for leg in LEGS.values())
         return np.bincount(right.astype(int) + left, minlength=3) / len(right)

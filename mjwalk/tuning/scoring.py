@@ -4,17 +4,19 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from mjwalk.arrays import Floats, Json
+from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown
-from mjwalk.gait import Gait
-from mjwalk.recording import Recording
-from mjwalk.schema import Stage, Trial
-from mjwalk.simulation import Simulation
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import Stage, Trial
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import TERMS, evaluate
+from mjwalk.world.support import support_rows
 
 OwnTerms = Mapping[str, Callable[[Recording], float]]
 DIVERGED_COST = 1e9
@@ -55,9 +57,9 @@ class Scorer:
                     raise InputError(f"The term {name} needs a target speed other than 0: give --speed.")
             self._simulation(trial, 0, trial.duration or stage.duration)
 
-    def _simulation(self, trial: Trial, seed: int, horizon: float) -> Simulation:
+    def _simulation(self, trial: Trial, seed: int, horizon: float) -> Runner:
         random, gait = np.random.default_rng(seed), self.gait
-        world: dict[str, Any] = {}
+        world: Json = {}
         if trial.push:
             times = np.arange(FIRST_PUSH, max(horizon - RECOVERY, FIRST_PUSH + 1), PUSH_SPACING)
             phase = trial.push_phase
@@ -71,17 +73,22 @@ class Scorer:
             world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(FIRST_OBSTACLE, last):.3f}", 1)]
         if world or trial.schedule:
             gait = gait.replace(world=world, schedule=trial.schedule)
-        return Simulation(gait, timestep=gait.settings.timestep / (2 if trial.half_step else 1))
+        return Runner(gait, gait.settings.timestep / (2 if trial.half_step else 1))
 
-    def __call__(self, task: tuple[Conditions, Any]) -> Any:
+    def __call__(self, task: tuple[Conditions, Floats]) -> Floats:
         """One row (cost, share of the horizon survived, speed) for each candidate's values."""
         conditions, candidates = task
         results = np.empty((len(conditions.trials), len(candidates), 3))
         for row, (trial, seed) in zip(results, conditions.trials, strict=True):
             horizon = trial.duration or conditions.horizon
             simulation, target = self._simulation(trial, seed, horizon), trial.speed or self.stage.speed or 0.0
-            simulation._support(
-                conditions.support * self.stage.support, conditions.support * self.stage.side_support, target
+            simulation.support(
+                support_rows(
+                    simulation.body.joints,
+                    conditions.support * self.stage.support,
+                    conditions.support * self.stage.side_support,
+                    target,
+                )
             )
             roll = functools.partial(self._roll, simulation, trial, seed, horizon, target)
             row[:] = [roll(values) for values in candidates]
@@ -91,14 +98,14 @@ class Scorer:
         return combined
 
     def _roll(
-        self, simulation: Simulation, trial: Trial, seed: int, horizon: float, target: float, values: Any
+        self, simulation: Runner, trial: Trial, seed: int, horizon: float, target: float, values: Floats
     ) -> tuple[float, float, float]:
         count = len(self.gait.declared)
         start = dict(zip(self.gait.settings.start, values[count:], strict=True))
 
         def run(jitter: int | None) -> Recording:
-            simulation._restart(values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored)
-            simulation._reserve(round(horizon / simulation.timestep))
+            simulation.restart(values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored)
+            simulation.reserve(round(horizon / simulation.timestep))
             origin = simulation["pelvis_tx"]
             for begun in np.arange(0.0, horizon):
                 simulation.advance(min(1.0, horizon - begun))

@@ -16,8 +16,8 @@ from threadpoolctl import threadpool_limits
 from mjwalk import parallel
 from mjwalk.errors import within
 from mjwalk.files import PathLike
-from mjwalk.gait import Gait
-from mjwalk.schema import Settings, Stage, Trial
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import Settings, Stage, Trial
 from mjwalk.tuning.optimisers import OPTIMISERS
 from mjwalk.tuning.scoring import Conditions, OwnTerms, Scorer
 from mjwalk.tuning.space import Space

@@ -2,13 +2,13 @@
 
 import fnmatch
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from mjwalk.arrays import Floats
 from mjwalk.control.controller import Parameter
 from mjwalk.errors import InputError, unknown
-from mjwalk.gait import Gait
+from mjwalk.gaits.gait import Gait
 
 DIGITS = 6  # decimals kept, so that a gait file holds exactly what was scored
 
@@ -21,7 +21,7 @@ def _start_parameter(key: str, value: float) -> Parameter:
     return Parameter(key, value, spread, value - 30 * spread, value + 30 * spread)
 
 
-def mirror(values: Any, low: Any, high: Any) -> Any:
+def mirror(values: Floats, low: Floats, high: Floats) -> Floats:
     """Reflect values back into their bounds, which may be infinite."""
     values = np.where(values < low, 2 * low - values, values)
     values = np.where(values > high, 2 * high - values, values)
@@ -68,7 +68,7 @@ class Space:
             if (offset := declared[name].offset) and offset[0] in chosen:
                 self._offsets[i, self.names.index(offset[0])] = -offset[1]
 
-    def values(self, point: Any) -> Any:
+    def values(self, point: Floats) -> Floats:
         """All parameters and then all start values. An offset makes up for the gains that add to it."""
         origin = self._origin[self._index]
         moved = origin + self._spread * point
@@ -77,7 +77,7 @@ class Space:
         values[self._index] = mirror(moved, self._low, self._high).round(DIGITS)
         return values
 
-    def gait(self, point: Any) -> Gait:
+    def gait(self, point: Floats) -> Gait:
         values, settings = self.values(point).tolist(), self._gait.settings
         parameters = {
             n: v

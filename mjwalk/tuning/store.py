@@ -5,16 +5,16 @@ import csv
 import hashlib
 import os
 from collections.abc import Iterator
-from typing import Any
 
 import filelock
 import msgspec
 import numpy as np
 
 from mjwalk import files
+from mjwalk.arrays import Json
 from mjwalk.errors import InputError
-from mjwalk.gait import Gait
-from mjwalk.schema import Settings
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import Settings
 
 FORMAT = 1
 MAX_CHECKPOINT = 500 * files.MEGABYTE
@@ -38,7 +38,7 @@ class Checkpoint(msgspec.Struct):
     generation: int = 0
     support: float = 1.0
     horizon: float = 0.0
-    optimiser: dict[str, Any] = {}
+    optimiser: Json = {}
     best: Best | None = None
     """Of this stage."""
     winner: Best | None = None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mjwalk.analysis import human
-from mjwalk.physics.signals import LEGS
+from mjwalk.bodies.legs import LEGS
 from mjwalk.tuning.rollout import Rollout
 
 

@@ -5,11 +5,11 @@ to the sphere. The cost of a step then does not depend on how long or rough the 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from mjwalk.jit import Record, jitable
+from mjwalk.arrays import Floats, Record, Rows
+from mjwalk.jit import jitable
 
 SOLE = np.dtype(
     [(name, "i8") for name in ("geom", "plane", "body", "leg", "segment", "touching")]
@@ -19,7 +19,7 @@ ANCHOR_STIFFNESS, ANCHOR_DAMPING = 30000.0, 3000.0  # N/m and N s/m (Ohgane and 
 
 
 @jitable
-def locate(corners: Any, segment: int, x: float) -> tuple[int, float]:
+def locate(corners: Floats, segment: int, x: float) -> tuple[int, float]:
     """The segment that spans x, searched from a guess, and the height there."""
     while segment > 0 and x < corners[segment, 0]:
         segment -= 1
@@ -30,7 +30,7 @@ def locate(corners: Any, segment: int, x: float) -> tuple[int, float]:
 
 
 @jitable
-def follow_ground(soles: Any, corners: Any, geom_xpos: Any, geom_pos: Any, geom_quat: Any) -> None:
+def follow_ground(soles: Rows, corners: Floats, geom_xpos: Floats, geom_pos: Floats, geom_quat: Floats) -> None:
     """Move each sphere's plane to the nearest point of the ground."""
     for k in range(len(soles)):
         sole = soles[k]
@@ -57,7 +57,7 @@ def follow_ground(soles: Any, corners: Any, geom_xpos: Any, geom_pos: Any, geom_
 
 
 @jitable
-def anchor_feet(soles: Any, corners: Any, mj: Any, signals: Record, weight: float) -> None:
+def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, weight: float) -> None:
     """The ground of Ohgane and Ei: a spring and damper from the sphere's centre to where it touched down."""
     for leg in range(2):
         signals.load[leg, 0] = signals.load[leg, 1] = 0.0
@@ -88,7 +88,7 @@ def anchor_feet(soles: Any, corners: Any, mj: Any, signals: Record, weight: floa
 
 
 @jitable
-def measure_soles(soles: Any, corners: Any, mj: Any, signals: Record) -> None:
+def measure_soles(soles: Rows, corners: Floats, mj: Record, signals: Record) -> None:
     """Each foot's least height above the ground, and the speed at which its centre of pressure slides."""
     signals.clearance[0] = signals.clearance[1] = math.inf
     for k in range(len(soles)):

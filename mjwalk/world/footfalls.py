@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mjwalk.jit import Record, jitable
-from mjwalk.physics.signals import CONTACT_LOAD
+from mjwalk.arrays import Record
+from mjwalk.bodies.legs import CONTACT_LOAD
+from mjwalk.jit import jitable
 
 MIN_SWING = 0.1  # s without load before a contact counts as a strike
 

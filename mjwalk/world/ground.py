@@ -1,9 +1,8 @@
 """Ground as a height profile along x, read from a short description."""
 
-from typing import Any
-
 import numpy as np
 
+from mjwalk.arrays import Floats
 from mjwalk.errors import InputError, numbers, within
 from mjwalk.formats.tables import read_table
 
@@ -14,7 +13,7 @@ FAR = 1e7
 EXAMPLE = "Valid examples: flat, slope:10%, step:-0.05, rough:0.02, trapezoids:5%, csv:profile.csv."
 
 
-def parse_ground(spec: str, direction: float = 1.0) -> Any:
+def parse_ground(spec: str, direction: float = 1.0) -> Floats:
     """The corners (x, height) of the ground, with x rising.
 
     `slope:GRADE[,X]` and `step:HEIGHT[,X]` begin at X. `rough:HEIGHT[,SEED]` steps up or down by up to
@@ -38,7 +37,7 @@ def parse_ground(spec: str, direction: float = 1.0) -> Any:
     return np.vstack([[-FAR, corners[0, 1]], corners, [FAR, corners[-1, 1]]])
 
 
-def _generate(kind: str, size: float, more: list[float]) -> Any:
+def _generate(kind: str, size: float, more: list[float]) -> Floats:
     if kind in ("slope", "step"):
         start = within("Its start", more[0], 0, LENGTH, "m") if more else LEVEL
         run = LENGTH if kind == "slope" else RISER
@@ -55,7 +54,7 @@ def _generate(kind: str, size: float, more: list[float]) -> Any:
     return np.cumsum(np.column_stack([np.r_[LEVEL + random.uniform(), runs], np.r_[0.0, rises]]), axis=0)
 
 
-def _read_profile(path: str) -> Any:
+def _read_profile(path: str) -> Floats:
     table = read_table(path)
     across = [label.lower().startswith(("x", "dist")) for label in table.labels]
     values = table.values[:, ::-1] if across == [False, True] else table.values

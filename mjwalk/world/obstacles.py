@@ -1,12 +1,12 @@
 """Boxes on the ground that trip a foot or shank, and the sight of the next one."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from mjwalk.arrays import Floats, Record
 from mjwalk.errors import InputError, numbers, within
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 MAX_OBSTACLES = 100
 DEPTH, WIDTH = 0.03, 2.0  # m, unless given
@@ -14,7 +14,7 @@ CLEAR = 0.15  # m by which both ankles must be past an obstacle before the next 
 EXAMPLE = "Write X,HEIGHT[,WIDTH[,Y[,DEPTH]]] in metres, for example 6.2,0.15."
 
 
-def parse_obstacles(specs: Sequence[str], corners: Any) -> Any:
+def parse_obstacles(specs: Sequence[str], corners: Floats) -> Floats:
     """One row (near, far, top, left, right) for each box, in SCONE's axes and in order of distance."""
     if len(specs) > MAX_OBSTACLES:
         raise InputError(f"There are {len(specs)} obstacles; the limit is {MAX_OBSTACLES}.")
@@ -35,7 +35,7 @@ def parse_obstacles(specs: Sequence[str], corners: Any) -> Any:
 
 
 @jitable
-def see_obstacles(obstacles: Any, signals: Record) -> None:
+def see_obstacles(obstacles: Floats, signals: Record) -> None:
     """Show the first box that is not behind both feet. With none, all its signals are 0."""
     rear = min(signals.foot[0, 0], signals.foot[1, 0])
     for k in range(5):

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from mjwalk.arrays import Record, Rows
 from mjwalk.errors import InputError, numbers, within
-from mjwalk.jit import Record, jitable, records
+from mjwalk.jit import jitable, records
 
 MAX_PUSHES = 1000
 EXAMPLE = "Write TIME,FX,FY,DURATION, for example 5,-100,0,0.2, or 5@30%,-100,0,0.2 for a phase of the stride."
@@ -20,7 +20,7 @@ PUSH = np.dtype(
 )
 
 
-def parse_pushes(specs: Sequence[str], planar: bool) -> Any:
+def parse_pushes(specs: Sequence[str], planar: bool) -> Rows:
     """Read `TIME,FX,FY,DURATION[,CUE]` for each push.
 
     TIME is `T`, `T@P%` (that share of a stride after the first right foot strike after T) or `T@Ds`
@@ -52,7 +52,7 @@ def parse_pushes(specs: Sequence[str], planar: bool) -> Any:
 
 
 @jitable
-def apply_pushes(pushes: Any, footfalls: Record, signals: Record, timestep: float) -> None:
+def apply_pushes(pushes: Rows, footfalls: Record, signals: Record, timestep: float) -> None:
     """Set this step's push force. A partly covered step gets that part, so the impulse is exact.
 
     A push's cue is a signal from its start until the first foot strike after its end.

@@ -3,14 +3,15 @@
 phases -> goals (placement, avoidance, or the user's) -> plan -> inverse models -> stretch reflex
 """
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Controller, Port
 from mjwalk.control.voluntary import avoidance, goals, inverse, placement, stance
 from mjwalk.control.voluntary.avoidance import LATE_ROLL
+from mjwalk.control.voluntary.internal_model import MODELLED
 from mjwalk.control.voluntary.layout import EARLY, JOINTS, MUSCLES, TRUNK, blend
 from mjwalk.control.voluntary.phases import switch_phase
 from mjwalk.control.voluntary.plan import follow_plan
-from mjwalk.jit import Record, jitable
-from mjwalk.physics.signals import OBSTACLE_FIELDS
+from mjwalk.jit import jitable
 
 STATE_DELAY = 0.01  # s, into the internal model
 ANGLE_LAG, RATE_LAG = 0.01, 0.025  # s, the filters on the trunk's angles and rates
@@ -58,8 +59,8 @@ VOLUNTARY = Controller(
         "time": Port("time"),
         "angle": Port(_each(JOINTS)),
         "rate": Port(_each(JOINTS, "_u")),
-        "late_angle": Port(inverse.MODELLED, STATE_DELAY),
-        "late_rate": Port([f"{joint}_u" for joint in inverse.MODELLED], STATE_DELAY),
+        "late_angle": Port(MODELLED, STATE_DELAY),
+        "late_rate": Port([f"{joint}_u" for joint in MODELLED], STATE_DELAY),
         "length": Port(_each(MUSCLES, ".fiber_length_norm")),
         "velocity": Port(_each(MUSCLES, ".fiber_velocity_norm")),
         "late_force": Port(_each(MUSCLES, ".mtu_force_norm"), stance.DELAYS),
@@ -74,7 +75,7 @@ VOLUNTARY = Controller(
         "foot_x": Port("{leg}.pos_x"),
         "foot_z": Port("{leg}.pos_z"),
         "ground": Port("ground.height"),
-        "obstacle": Port([f"obstacle.{field}" for field in OBSTACLE_FIELDS]),
+        "obstacle": Port([f"obstacle.{field}" for field in ("near", "far", "top", "left", "right")]),
     },
     parameters=(*stance.PARAMETERS, *placement.PARAMETERS, *avoidance.PARAMETERS, *goals.PARAMETERS),
     memory={

@@ -7,8 +7,9 @@ leg at one place. To cross a solid hurdle, the leading and the trailing leg each
 the steps before them are lengthened or shortened to arrive at a good distance.
 """
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 # What a step can change: the goals at the end of early swing, then the two durations and the landing.
 CHANGES = ("roll", "hip", "knee", "ankle", "early_time", "late_time", "late_roll", "late_hip", "late_knee")

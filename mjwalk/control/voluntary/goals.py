@@ -4,10 +4,11 @@ The desired acceleration integrates the plan's jerk, so it comes to exceed the r
 models miss. A held leg carries that correction from one reach into the next.
 """
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
 from mjwalk.control.voluntary.layout import EARLY, JOINTS, blend
 from mjwalk.control.voluntary.plan import FREEZE
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 HOLD_HORIZON = 0.2  # s, with which a goal is held once its time has come
 CORRECTION_LAG = 0.3  # s

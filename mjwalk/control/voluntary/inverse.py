@@ -1,29 +1,26 @@
 """From desired accelerations to stimulations of the swing leg (Ramadan et al. 2021, Eq. 10 to 16)."""
 
-from typing import Any
-
 import mujoco
 import numpy as np
 
+from mjwalk.arrays import Floats, Record
+from mjwalk.bodies.body import Body
+from mjwalk.control.controller import Shape
+from mjwalk.control.voluntary import internal_model
 from mjwalk.control.voluntary.layout import COUNT, JOINTS, MUSCLES, TRUNK, blend
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 from mjwalk.muscles import geyer
 from mjwalk.muscles.hill import force_velocity
-from mjwalk.physics import internal_model
-from mjwalk.physics.internal_model import ACCELERATION, ANGLE, RATE, TORQUE, inverse_dynamics, view
 
 PASSES = 7
 MIN_SPEED_FACTOR = 0.3  # a fibre that takes up slack at top speed will soon slow down
 LENGTH_GAIN, VELOCITY_GAIN, THRESHOLD = 5.0, 0.03, 0.65  # K_l (1/m), K_v (s/m) and h
 REFLEX_LAG = 0.0025  # s
-MODELLED = [*TRUNK, *(f"{joint}_{side}" for side in "rl" for joint in JOINTS)]
-MEMORY: dict[str, Any] = {
-    "model": internal_model.HANDLE_SIZE,
-    "place": len(MODELLED),  # of each modelled joint in the body
+MEMORY: dict[str, Shape] = {
+    **internal_model.MEMORY,
     "arm_fit": (2, 4, 3, COUNT),  # each moment arm as a parabola in its joint's angle
     "muscle": (2, 3, COUNT),  # strength, optimal length and top speed
     "arms": (4, COUNT),
-    "torque": 4,
     "force": COUNT,
     "capacity": COUNT,
     "command": (2, COUNT),  # these three are filtered, in m and m/s
@@ -32,9 +29,9 @@ MEMORY: dict[str, Any] = {
 }
 
 
-def learn_body(memory: Record, body: Any, _: Any) -> Any:
+def learn_body(memory: Record, body: Body, _: object) -> None:
     """Give the controller its internal model: the body's dynamics, moment arms and muscle constants."""
-    memory.place = [body.joints.index(joint) for joint in MODELLED]
+    internal_model.learn_chains(memory, body)
     model, data = body.model, mujoco.MjData(body.model)
     for leg, side in enumerate("rl"):
         rows = [body.muscle_names.index(f"{muscle}_{side}") for muscle in MUSCLES]
@@ -51,22 +48,14 @@ def learn_body(memory: Record, body: Any, _: Any) -> Any:
                 mujoco.mj_fwdVelocity(model, data)
                 arms.append(np.bincount(body.levers["muscle"].astype(int), data.actuator_velocity)[rows])
             memory.arm_fit[leg, j] = np.polynomial.polynomial.polyfit(angles, arms, 2)
-    return internal_model.attach(memory.model, model)
 
 
 @jitable
 def plan_torques(senses: Record, memory: Record, leg: int) -> None:
     """Eq. 10 to 12: inverse dynamics at the delayed state, with only the swing leg accelerating."""
-    angle, rate, acceleration = view(memory.model, ANGLE), view(memory.model, RATE), view(memory.model, ACCELERATION)
-    first = len(TRUNK) + 4 * leg
-    for k in range(len(memory.place)):
-        place = int(memory.place[k])
-        angle[place], rate[place] = senses.late_angle[k], senses.late_rate[k]
-        acceleration[place] = memory.wanted[k - first] if first <= k < first + 4 else 0.0
-    inverse_dynamics(memory.model)
+    internal_model.inverse_dynamics(senses, memory, leg)
     for j in range(4):
-        memory.torque[j] = view(memory.model, TORQUE)[int(memory.place[first + j])]
-        q = senses.late_angle[first + j]
+        q = senses.late_angle[len(TRUNK) + 4 * leg + j]
         for m in range(COUNT):
             memory.arms[j, m] = memory.arm_fit[leg, j, 0, m] + q * (
                 memory.arm_fit[leg, j, 1, m] + q * memory.arm_fit[leg, j, 2, m]
@@ -74,7 +63,7 @@ def plan_torques(senses: Record, memory: Record, leg: int) -> None:
 
 
 @jitable
-def _factor(arms: Any) -> tuple[float, float, float, float, float, float]:
+def _factor(arms: Floats) -> tuple[float, float, float, float, float, float]:
     """Eliminate in arms @ arms.T. It is tridiagonal: only hip and knee, and knee and ankle, share muscles."""
     roll = hip = knee = ankle = 1e-9
     hip_knee = knee_ankle = 0.0
@@ -98,7 +87,7 @@ def _factor(arms: Any) -> tuple[float, float, float, float, float, float]:
 
 
 @jitable
-def share_forces(arms: Any, torque: Any, capacity: Any, force: Any) -> None:
+def share_forces(arms: Floats, torque: Floats, capacity: Floats, force: Floats) -> None:
     """Eq. 13: the pseudo-inverse, applied again and again to the torque that its negative forces would give.
 
     Force beyond a muscle's capacity is handed on in the same way, and its column of `arms` is then zeroed.

@@ -1,8 +1,9 @@
 """The three phases of each leg (Ramadan et al. 2021, section 2.1.1). One leg swings while the other stands."""
 
+from mjwalk.arrays import Record
 from mjwalk.control.voluntary.avoidance import EARLY_TIME, LATE_TIME, plan_avoidance
 from mjwalk.control.voluntary.layout import EARLY, LATE
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 LANDING_LOAD = 0.02  # body weights
 MIN_DURATION = 0.05  # s

@@ -8,9 +8,10 @@ The minus sign, the ankle and the low-pass filter are those of the authors' rele
 
 import math
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
 from mjwalk.control.voluntary.layout import ANKLE, HIP, KNEE, LIST, ROLL, TILT, YAW, blend
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 BALANCE_LAG = 0.1  # s
 

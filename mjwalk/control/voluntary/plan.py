@@ -1,17 +1,25 @@
 """Minimum-jerk plans, made anew at every step from the present state (Ramadan et al. 2021, Eq. 3 to 9)."""
 
-from typing import Any
+from typing import TypeVar
 
-from mjwalk.jit import Record, jitable
+from mjwalk.arrays import Floats, Record
+from mjwalk.jit import jitable
 
+Values = TypeVar("Values", float, Floats)
 FREEZE = 0.03  # s before the deadline at which replanning stops
 MAX_ACCELERATION = 2000.0  # rad/s^2
 
 
 @jitable
 def quintic(
-    angle: Any, rate: Any, acceleration: Any, goal: Any, goal_rate: Any, goal_acceleration: Any, time: Any
-) -> tuple[Any, Any, Any]:
+    angle: Values,
+    rate: Values,
+    acceleration: Values,
+    goal: Values,
+    goal_rate: Values,
+    goal_acceleration: Values,
+    time: Values,
+) -> tuple[Values, Values, Values]:
     """The coefficients of t^3, t^4 and t^5 that take a state to a goal state in `time`."""
     gap = (goal - angle - rate * time) / (time * time) - 0.5 * acceleration
     rate_gap = (goal_rate - rate) / time - acceleration

@@ -1,8 +1,9 @@
 """The five stance modules of Song and Geyer (2015), ungated, as Ramadan et al. (2021) use them."""
 
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
 from mjwalk.control.voluntary.layout import BFSH, COUNT, GAS, GLU, HAB, HAD, HAM, HFL, MUSCLES, RF, SOL, TA, VAS
-from mjwalk.jit import Record, jitable
+from mjwalk.jit import jitable
 
 MODULES = ("springy_leg", "knee_guard", "trunk_balance", "swing_compensation", "ankle_flexion")
 DELAYS = (0.0025,) * 6 + (0.005,) * 2 + (0.01,) * 3  # s, from each muscle's sensors

@@ -1,0 +1,18 @@
+"""Names for the kinds of arrays and records in this package. Docstrings give their shapes."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = Sequence[float] | Floats
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+Rows: TypeAlias = np.ndarray[Any, Any]
+"""A structured array, one record a row. The `np.dtype` beside its user names the fields."""
+Record: TypeAlias = Any
+"""One such row, with its fields as attributes. They are chosen at run time, so no static type can list them."""
+Json: TypeAlias = dict[str, Any]
+"""Plain numbers, text, lists and tables by name: a result as `--json` prints it, or a file before it is checked."""

@@ -1,0 +1,1 @@
+"""Reading MJCF bodies, altering them and putting them at their start."""

@@ -1,0 +1,107 @@
+"""Puts a body, its wiring and its world together as the loop's `Engine`."""
+
+import fnmatch
+
+import mujoco
+import numpy as np
+
+from mjwalk.arrays import Floats, Rows
+from mjwalk.bodies.body import SOLE_GROUP, Body
+from mjwalk.engine.bridge import stop_timers
+from mjwalk.engine.loop import CLOCK, Engine, Views
+from mjwalk.engine.signals import SIGNALS
+from mjwalk.engine.wiring import Wiring
+from mjwalk.errors import InputError
+from mjwalk.jit import records
+from mjwalk.world.contact import SOLE
+from mjwalk.world.footfalls import FOOTFALLS
+from mjwalk.world.support import SUPPORT
+
+SAMPLE_PERIOD = 0.01  # s, rounded to whole steps
+FALL_HEIGHT = 0.58  # of the standing height of the pelvis
+
+
+def recorded_signals(wiring: Wiring, obstacles: bool) -> list[str]:
+    """The signals that can change in this simulation, `time` first."""
+    driven = set(wiring.outward.taps["target"].tolist())
+    idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top"]
+    idle += ["obstacle.*"] * (not obstacles)
+    skipped = {name for pattern in idle for name in fnmatch.filter(wiring.signals, pattern)}
+    return [
+        name
+        for name, index in wiring.signals.items()
+        if name not in skipped and (index in driven or not name.endswith("torque"))
+    ]
+
+
+def assemble(
+    body: Body,
+    data: mujoco.MjData,
+    wiring: Wiring,
+    columns: list[str],
+    anchored: bool,
+    corners: Floats,
+    obstacles: Floats,
+    pushes: Rows,
+) -> Engine:
+    stop_timers()
+    model = body.model
+    clock = records(CLOCK)
+    c = clock[0]
+    c.timestep, c.weight = model.opt.timestep, body.weight
+    c.stride = max(1, round(SAMPLE_PERIOD / c.timestep))
+    c.joints, c.muscle_model, c.feet = len(body.joints), body.muscle_model, body.feet
+    c.pelvis, c.trunk = model.body("pelvis").id, model.site("trunk").id
+    c.x, c.height = body.joints.index("pelvis_tx"), body.joints.index("pelvis_ty")
+    c.tilt = body.joints.index("pelvis_tilt") if "pelvis_tilt" in body.joints else -1
+    c.fall_height = FALL_HEIGHT * model.qpos0[c.height]
+    c.sensors = [model.sensor(f"ground_{side}").adr[0] for side in "rl"]
+    c.touch_sensor = model.sensor("obstacle").adr[0] if len(obstacles) else 0
+    c.uneven, c.anchored = bool(corners[:, 1].any()), anchored
+
+    pairs = [
+        (
+            geom,
+            plane,
+            model.geom_bodyid[geom],
+            body.feet[1] == model.geom_bodyid[geom],
+            0,
+            0,
+            model.geom_size[geom, 0],
+            0,
+        )
+        for plane, geom in zip(model.pair_geom1, model.pair_geom2, strict=True)
+        if model.geom_type[plane] == mujoco.mjtGeom.mjGEOM_PLANE and model.geom_group[geom] == SOLE_GROUP
+    ]
+    if not pairs:
+        raise InputError('The body has no contact pair between the floor and a sphere of class "sole".')
+    soles = records(SOLE, len(pairs))
+    soles[:] = pairs
+    signals = records(SIGNALS)
+    return Engine(
+        model=model._address,
+        data=data._address,
+        clock=clock,
+        signals=signals,
+        flat=signals.view(np.float64),
+        mj=Views(*(getattr(data if hasattr(data, name) else model, name) for name in Views._fields)),
+        muscles=body.muscles,
+        levers=body.levers,
+        stops=body.stops,
+        calls=wiring.calls,
+        inward=wiring.inward,
+        outward=wiring.outward,
+        gains=wiring.gains,
+        senses=wiring.senses,
+        commands=wiring.commands,
+        memory=wiring.memory,
+        footfalls=records(FOOTFALLS),
+        soles=soles,
+        support=records(SUPPORT, 0),
+        columns=np.array([wiring.signals[name] for name in columns], dtype=np.uint64),
+        memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),
+        samples=np.empty((1, len(columns) + len(wiring.recorded))),
+        corners=corners,
+        obstacles=obstacles,
+        pushes=pushes,
+    )

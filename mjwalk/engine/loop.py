@@ -1,0 +1,249 @@
+"""The one stepping loop. It runs compiled, or as plain Python for debugging.
+
+    delay lines -> controllers -> delay lines -> forces -> mj_step2 -> mj_step1 -> muscles -> sense
+
+Between calls, positions, muscles and signals all belong to the same instant. Ground forces, moments and
+excitations are those of the step that ended then. The batch engine traces the phases below, so they are the one
+description of a step.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from mjwalk import jit
+from mjwalk.arrays import Floats, Ints, Record, Rows
+from mjwalk.bodies.stops import set_stops
+from mjwalk.engine import delay
+from mjwalk.engine.bridge import call_step, mj_kinematics, mj_step1, mj_step2
+from mjwalk.jit import jitable
+from mjwalk.muscles import units
+from mjwalk.world.contact import anchor_feet, follow_ground, locate, measure_soles
+from mjwalk.world.footfalls import track_footfalls
+from mjwalk.world.obstacles import see_obstacles
+from mjwalk.world.pushes import apply_pushes
+from mjwalk.world.support import apply_support
+
+RUNNING, FELL, DIVERGED, HALTED = range(4)
+MAX_RATE = 1e3  # rad/s or m/s; anything faster has diverged
+MAX_TILT = 1.3  # rad; a trunk that leans further has fallen
+SETTLING_STEP, SETTLING_STEPS = 0.002, 60
+
+CLOCK = np.dtype(
+    [(name, "i8") for name in ("step", "status", "row", "stride", "segment", "joints", "muscle_model")]
+    + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
+    + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
+)
+
+
+class Views(NamedTuple):
+    """NumPy views of MuJoCo's arrays, under their own names. Struct offsets change between releases."""
+
+    qpos: Floats
+    qvel: Floats
+    ctrl: Floats
+    actuator_length: Floats
+    qfrc_applied: Floats
+    qfrc_actuator: Floats
+    xfrc_applied: Floats
+    sensordata: Floats
+    xpos: Floats
+    xipos: Floats
+    site_xpos: Floats
+    geom_xpos: Floats
+    subtree_com: Floats
+    cvel: Floats
+    geom_pos: Floats
+    geom_quat: Floats
+    jnt_solref: Floats
+    jnt_solimp: Floats
+
+
+class Engine(NamedTuple):
+    """All that a step reads and writes. `clock`, `signals` and `footfalls` hold one record each."""
+
+    model: int  # MuJoCo's addresses
+    data: int
+    clock: Rows
+    signals: Rows
+    flat: Floats  # the signals as floats
+    mj: Views
+    muscles: Rows
+    levers: Rows
+    stops: Rows
+    calls: Rows
+    inward: delay.DelayLine
+    outward: delay.DelayLine
+    gains: Floats
+    senses: Floats
+    commands: Floats
+    memory: Floats
+    footfalls: Rows
+    soles: Rows
+    corners: Floats
+    obstacles: Floats
+    pushes: Rows
+    support: Rows
+    columns: Ints  # what is recorded: places in `flat`, then in `memory`
+    memory_columns: Ints
+    samples: Floats
+
+
+@jitable
+def _place(clock: Record, signals: Record, mj: Views) -> None:
+    """Copy the state into the signals, turning MuJoCo's axes into SCONE's."""
+    signals.time = clock.step * clock.timestep
+    for j in range(clock.joints):
+        signals.angle[j], signals.rate[j] = mj.qpos[j], mj.qvel[j]
+    for axis, source, sign in ((0, 0, 1.0), (1, 2, 1.0), (2, 1, -1.0)):
+        signals.com[axis] = sign * mj.subtree_com[clock.pelvis, source]
+        signals.trunk[axis] = sign * mj.site_xpos[clock.trunk, source]
+        for leg in range(2):
+            signals.foot[leg, axis] = sign * mj.xpos[clock.feet[leg], source]
+            if not clock.anchored:  # The sensors give the force of the foot on the ground.
+                signals.load[leg, axis] = -sign * mj.sensordata[clock.sensors[leg] + source] / clock.weight
+                signals.pressure[leg, axis] = sign * mj.sensordata[clock.sensors[leg] + 3 + source]
+
+
+@jitable
+def control(clock: Record, signals: Record, e: Engine) -> None:
+    """Run the controllers on their delayed senses, and deliver their delayed commands."""
+    delay.read(e.inward, clock.step, e.senses, False)
+    for i in range(len(e.calls)):
+        call = e.calls[i]
+        call_step(call.function, call.gains, call.senses, call.memory, call.output)
+    if clock.step == 0:
+        delay.fill(e.outward, e.commands)
+    delay.write(e.outward, clock.step, e.commands)
+    for i in range(len(e.outward.taps)):
+        e.flat[e.outward.taps[i].target] = 0.0
+    delay.read(e.outward, clock.step, e.flat, True)
+    for i in range(len(e.commands)):  # Clipping would hide a NaN.
+        if math.isnan(e.commands[i]) and clock.status == RUNNING:
+            clock.status = DIVERGED
+
+
+@jitable
+def exert(clock: Record, signals: Record, e: Engine) -> None:
+    """Hand this step's forces to the physics."""
+    mj = e.mj
+    units.pull(e.muscles, e.levers, signals, mj.ctrl)
+    for j in range(clock.joints):
+        mj.qfrc_applied[j] = signals.torque[j] + signals.assist[j]
+    apply_support(e.support, signals, mj.qfrc_applied)
+    if len(e.pushes):
+        forward, right = signals.push[0], signals.push[2]  # Add only the change, to keep a user's own force.
+        apply_pushes(e.pushes, e.footfalls[0], signals, clock.timestep)
+        mj.xfrc_applied[clock.pelvis, 0] += signals.push[0] - forward
+        mj.xfrc_applied[clock.pelvis, 1] -= signals.push[2] - right
+
+
+@jitable
+def constrain(clock: Record, signals: Record, e: Engine) -> None:
+    """Set the stops and the ground's planes for the new positions."""
+    mj = e.mj
+    set_stops(e.stops, mj.qpos, mj.qvel, mj.jnt_solref, mj.jnt_solimp, clock.timestep)
+    if clock.uneven:
+        follow_ground(e.soles, e.corners, mj.geom_xpos, mj.geom_pos, mj.geom_quat)
+        clock.segment, signals.ground = locate(e.corners, clock.segment, mj.qpos[clock.x])
+
+
+@jitable
+def sense(clock: Record, signals: Record, e: Engine) -> None:
+    """Bring the signals up to date with the physics."""
+    _place(clock, signals, e.mj)
+    if clock.anchored:
+        anchor_feet(e.soles, e.corners, e.mj, signals, clock.weight)
+    if len(e.obstacles):
+        see_obstacles(e.obstacles, signals)
+        signals.touch += 1.0 if e.mj.sensordata[clock.touch_sensor] > 0.0 else 0.0
+    track_footfalls(e.footfalls[0], signals)
+
+
+@jitable
+def measure(clock: Record, signals: Record, e: Engine) -> None:
+    """Work out the signals that only the recording needs."""
+    for j in range(clock.joints):
+        signals.moment[j] = e.mj.qfrc_actuator[j] + signals.torque[j]
+    for i in range(len(e.stops)):
+        signals.moment[e.stops[i].joint] += e.stops[i].torque
+    measure_soles(e.soles, e.corners, e.mj, signals)
+
+
+@jitable
+def _record(clock: Record, signals: Record, e: Engine) -> None:
+    measure(clock, signals, e)
+    for k in range(len(e.columns)):
+        e.samples[clock.row, k] = e.flat[e.columns[k]]
+    for k in range(len(e.memory_columns)):
+        e.samples[clock.row, len(e.columns) + k] = e.memory[e.memory_columns[k]]
+    clock.row += 1
+
+
+@jitable
+def judge(clock: Record, signals: Record) -> int:
+    motion = 0.0
+    for j in range(clock.joints):
+        motion += abs(signals.rate[j])
+    if not motion < MAX_RATE:
+        return DIVERGED
+    if signals.angle[clock.height] - signals.ground < clock.fall_height:
+        return FELL
+    return FELL if clock.tilt >= 0 and abs(signals.angle[clock.tilt]) > MAX_TILT else RUNNING
+
+
+def advance(e: Engine, steps: int) -> None:
+    """Take `steps` steps, or fewer if the status changes. With -1, settle the start instead.
+
+    Settling brings the fibres to rest at the activations that the controller first asks for, and makes
+    that state the whole past of the delay lines.
+    """
+    clock, signals, mj = e.clock[0], e.signals[0], e.mj
+    dt, settling = clock.timestep, steps < 0
+    for turn in range(2 if settling else steps):
+        if turn > 0 or not settling:
+            control(clock, signals, e)
+            if clock.status != RUNNING:
+                return
+            units.activate(clock.muscle_model, len(e.muscles), signals, dt)
+        if settling:
+            for i in range(len(e.muscles)):
+                signals.activation[i] = signals.excitation[i]
+            mj_kinematics(e.model, e.data)
+        else:
+            exert(clock, signals, e)
+            mj_step2(e.model, e.data)
+            clock.step += 1
+
+        constrain(clock, signals, e)
+        mj_step1(e.model, e.data)
+        units.measure_paths(e.muscles, e.levers, mj.actuator_length)
+        for _ in range(SETTLING_STEPS if settling else 1):
+            units.contract(clock.muscle_model, e.muscles, signals, SETTLING_STEP if settling else dt)
+        sense(clock, signals, e)
+        if clock.step == clock.row * clock.stride and clock.row < len(e.samples) and (turn > 0 or not settling):
+            _record(clock, signals, e)
+        if settling:
+            delay.fill(e.inward, e.flat)
+        else:
+            delay.write(e.inward, clock.step, e.flat)
+            clock.status = judge(clock, signals)
+            if clock.status != RUNNING:
+                return
+
+
+@functools.cache
+def _compile(signature: tuple[numba.types.Type, ...]) -> Callable[[Engine, int], None]:
+    with jit.cached(advance) as cache:
+        dispatcher = numba.njit([signature], cache=cache, nogil=True, **jit.OPTIONS)(advance)
+    entry: Callable[[Engine, int], None] = dispatcher.get_overload(signature)
+    return entry
+
+
+def compiled_advance(engine: Engine) -> Callable[[Engine, int], None]:
+    """`advance`, compiled. It does not check types at each call, so pass only engines built like this one."""
+    return _compile((numba.typeof(engine), numba.int64))

@@ -1,0 +1,36 @@
+"""MuJoCo alone, taken through the very motion of a closed-loop run, for the benchmark."""
+
+import time
+
+import mujoco
+import numba
+
+from mjwalk.arrays import Floats
+from mjwalk.engine.bridge import mj_step1, mj_step2
+from mjwalk.jit import OPTIONS
+
+
+def inputs(model: mujoco.MjModel, data: mujoco.MjData) -> tuple[Floats, ...]:
+    """Flat views of all that the loop hands to `mj_step2` and the `mj_step1` after it, where it varies."""
+    arrays = (data.ctrl, data.qfrc_applied, model.jnt_solref, model.jnt_solimp, data.xfrc_applied)
+    return tuple(array.reshape(-1) for array in arrays)
+
+
+@numba.njit(**OPTIONS)
+def _replay(model: int, data: int, views: tuple[Floats, ...], log: Floats, calls: bool) -> None:
+    for step in range(len(log)):
+        k = 0
+        for view in views:
+            for i in range(len(view)):
+                view[i] = log[step, k + i]
+            k += len(view)
+        if calls:
+            mj_step2(model, data)
+            mj_step1(model, data)
+
+
+def time_replay(model: mujoco.MjModel, data: mujoco.MjData, log: Floats, calls: bool = True) -> float:
+    """Seconds for MuJoCo's steps under logged `inputs`. Without `calls`, for copying those inputs alone."""
+    start = time.perf_counter()
+    _replay(model._address, data._address, inputs(model, data), log, calls)
+    return time.perf_counter() - start

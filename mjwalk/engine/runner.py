@@ -1,0 +1,261 @@
+"""Takes one gait through the MuJoCo loop. Users see it as a `Simulation`; searches and environments use it directly."""
+
+import copy
+import dataclasses
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import mujoco
+import numpy as np
+
+from mjwalk.arrays import Floats, Ints, Rows
+from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.start import place
+from mjwalk.engine import loop, scene
+from mjwalk.engine.assembly import assemble, recorded_signals
+from mjwalk.engine.state import RESIZED, State, changing_arrays
+from mjwalk.engine.wiring import Wiring
+from mjwalk.errors import InputError, SimulationError, unknown, within
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import MAX_DURATION, MAX_TIMESTEP, MIN_TIMESTEP
+from mjwalk.muscles.metabolic import metabolic_power
+from mjwalk.world.pushes import parse_pushes
+
+CHUNK = 10_000  # steps between returns to Python, which then sees Ctrl-C
+NOISE_PERIOD = 0.01  # s for which one draw of noise holds
+FIRST_ACTIVATION = 0.05
+MUSCLE_SIGNALS = ("excitation", "activation", "mtu_force_norm", "fiber_length_norm", "fiber_velocity_norm")
+_PHYSICS = mujoco.mjtState.mjSTATE_INTEGRATION
+
+
+def diverged(time: float) -> SimulationError:
+    return SimulationError(f"The simulation diverged at {time:.3f} s. Try a smaller time step or other parameters.")
+
+
+class Runner:
+    """A gait wired to its MuJoCo model. Call `restart` or `restore` before the first step."""
+
+    def __init__(
+        self,
+        gait: Gait,
+        timestep: float | None = None,
+        compiled: bool = True,
+        record: bool = True,
+        model: mujoco.MjModel | None = None,
+    ) -> None:
+        settings = gait.settings
+        self.gait, self.compiled, self.record = gait, compiled, record
+        self.timestep = within(
+            "The time step", settings.timestep if timestep is None else timestep, MIN_TIMESTEP, MAX_TIMESTEP, "s"
+        )
+        corners, obstacles = scene.terrain(settings)
+        body = scene.build_body(settings, gait.devices, bool(corners[:, 1].any()), obstacles)
+        self.body = body = body if model is None else dataclasses.replace(body, model=copy.copy(model))
+        body.model.opt.timestep = self.timestep
+        self.data = mujoco.MjData(body.model)
+        self._pushes = parse_pushes(settings.world.pushes, body.planar)
+        self.wiring = wiring = Wiring([gait.controller, *gait.devices], body, settings.alter.delays, compiled)
+        self.columns = recorded_signals(wiring, bool(len(obstacles)))
+        anchored = settings.world.contact == "anchored"
+        self.engine = assemble(body, self.data, wiring, self.columns, anchored, corners, obstacles, self._pushes.copy())
+        self.clock = wiring.clock = self.engine.clock[0]
+        self.slots: dict[str, int] = dict(zip(gait.declared, wiring.parameter_slots.tolist(), strict=True))
+        """Where each parameter is in the engine's `gains`."""
+        self._parameters = np.array(list(gait.parameters.values()))
+        wiring.prepare(body, self._parameters, settings.alter.pathways, settings.patterns)
+        self._memory = wiring.memory.copy()
+        self._schedule = sorted(
+            ((round(t / self.timestep), name, v) for name, rows in settings.schedule.items() for t, v in rows),
+            reverse=True,
+        )
+        self.noise_period = max(1, round(NOISE_PERIOD / self.timestep))
+        self.noise: np.random.Generator | None = None
+        self.changes, self.step = list(self._schedule), 0
+        self._advance = loop.compiled_advance(self.engine) if compiled else loop.advance
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Runner, (self.gait, self.timestep, self.compiled, self.record, self.body.model), self.state()
+
+    def __setstate__(self, state: State) -> None:
+        self.restore(state)
+
+    def copy(self) -> "Runner":
+        return copy.copy(self)
+
+    @property
+    def time(self) -> float:
+        return float(self.engine.flat[0])
+
+    @property
+    def fell(self) -> bool:
+        return bool(self.clock["status"] == loop.FELL)
+
+    @property
+    def signals(self) -> list[str]:
+        return [*self.wiring.signals, *self.wiring.recorded]
+
+    def __getitem__(self, signal: str) -> float:
+        if signal in self.wiring.recorded:
+            return float(self.wiring.memory[self.wiring.recorded[signal]])
+        if signal not in self.wiring.signals:
+            raise unknown("signal", signal, self.signals)
+        return float(self.engine.flat[self.wiring.signals[signal]])
+
+    def set(self, parameter: str, value: float) -> None:
+        if parameter not in self.slots:
+            raise unknown("parameter", parameter, self.slots)
+        self.wiring.gains[self.slots[parameter]] = within(parameter, value, -math.inf, math.inf)
+
+    def add_pushes(self, specs: Sequence[str]) -> None:
+        """Add pushes, written as in a gait file, until the next restart."""
+        new = parse_pushes(specs, self.body.planar)
+        self.engine = self.engine._replace(pushes=np.concatenate([self.engine.pushes, new]).view(new.dtype))
+
+    def support(self, rows: Rows) -> None:
+        self.engine = self.engine._replace(support=rows)
+
+    def restart(
+        self,
+        parameters: Floats | None = None,
+        start: Mapping[str, float] | None = None,
+        jitter: int | None = None,
+        jitter_size: float = 1.0,
+        mirrored: bool = False,
+    ) -> None:
+        """Settle at a start with values for all parameters: the gait's own unless given."""
+        wiring, settings, clock = self.wiring, self.gait.settings, self.clock
+        self.engine = e = self.engine._replace(
+            pushes=self._pushes.copy(), samples=np.empty_like(self.engine.samples[:1])
+        )
+        mujoco.mj_resetData(self.body.model, self.data)
+        start = settings.start if start is None else start
+        place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
+        wiring.gains[wiring.parameter_slots] = self._parameters if parameters is None else parameters
+        self.changes = list(self._schedule)
+        if settings.alter.sensor_noise or settings.alter.motor_noise:
+            self.noise = np.random.default_rng([settings.alter.seed, jitter or 0])
+        clock["step"] = clock["row"] = clock["status"] = self.step = 0
+        e.flat[:], e.footfalls[:], e.stops["damping"], e.soles["touching"] = 0.0, 0, 0.0, 0
+        e.senses[:] = e.commands[:] = 0.0
+        e.signals["excitation"], e.signals["length"] = FIRST_ACTIVATION, 1.0
+        self._until_event()
+        wiring.memory[:] = self._memory
+        self._call(-1)
+        wiring.memory[:] = self._memory
+
+    def _kind(self) -> tuple[object, ...]:
+        shapes = [array.shape for name, array in changing_arrays(self.engine).items() if name not in RESIZED]
+        return (self.timestep, *self.signals, *self.slots, *shapes, int(self.clock["uneven"]), self.clock["weight"])
+
+    def state(self) -> State:
+        model = self.body.model
+        physics = np.empty(mujoco.mj_stateSize(model, _PHYSICS))
+        mujoco.mj_getState(model, self.data, physics, _PHYSICS)
+        return State(
+            kind=self._kind(),
+            physics=physics,
+            arrays={name: array.copy() for name, array in changing_arrays(self.engine).items()},
+            changes=tuple(self.changes),
+            noise=None if self.noise is None else dict(self.noise.bit_generator.state),
+            samples=self.engine.samples[: self.clock["row"]].copy(),
+        )
+
+    def restore(self, state: State) -> None:
+        if not isinstance(state, State) or state.kind != self._kind():
+            raise InputError("This is no state of a simulation with the same body, controllers and time step.")
+        pushes, support = (state.arrays[name].copy() for name in RESIZED)
+        self.engine = self.engine._replace(samples=state.samples.copy(), pushes=pushes, support=support)
+        for name, array in changing_arrays(self.engine).items():
+            array[...] = state.arrays[name]
+        self.changes, self.step, self.noise = list(state.changes), int(self.clock["step"]), None
+        if state.noise:
+            self.noise = np.random.default_rng()
+            self.noise.bit_generator.state = state.noise
+        mujoco.mj_setState(self.body.model, self.data, state.physics, _PHYSICS)
+        mujoco.mj_step1(self.body.model, self.data)
+
+    def advance(self, duration: float, progress: Callable[[float], None] | None = None) -> None:
+        if not 0 <= duration <= MAX_DURATION:
+            raise InputError(f"The duration must be between 0 and {MAX_DURATION:g} s, not {duration!r}.")
+        end = self.step + round(duration / self.timestep)
+        if self.record:
+            self.reserve(end)
+        chunk = CHUNK if self.compiled else CHUNK // 100
+        while self.step < end and not self.clock["status"]:
+            self._call(min(end - self.step, self._until_event(), chunk))
+            if progress:
+                progress(self.time)
+
+    def reserve(self, end: int) -> None:
+        """Make room for the samples up to a step."""
+        samples, rows = self.engine.samples, end // self.clock["stride"] + 1
+        if rows > len(samples):
+            grown = np.empty((max(rows, 2 * len(samples)), samples.shape[1]))
+            grown[: self.clock["row"]] = samples[: self.clock["row"]]
+            self.engine = self.engine._replace(samples=grown)
+
+    def _until_event(self) -> int:
+        """Apply the scheduled changes and the noise that are due. Return the steps until the next."""
+        wait = CHUNK
+        while self.changes and self.changes[-1][0] <= self.step:
+            self.set(*self.changes.pop()[1:])
+        if self.changes:
+            wait = self.changes[-1][0] - self.step
+        if self.noise is not None:
+            if self.step % self.noise_period == 0:
+                self.wiring.set_noise(self.draw_noise(self.noise, 1)[0])
+            wait = min(wait, self.noise_period - self.step % self.noise_period)
+        return wait
+
+    def draw_noise(self, random: np.random.Generator, periods: int) -> Floats:
+        """For each period, the factors on the nervous system's senses and then on its commands."""
+        alter = self.gait.settings.alter
+        spreads = np.repeat([alter.sensor_noise, alter.motor_noise], self.wiring.nervous)
+        return 1.0 + spreads * random.standard_normal((periods, len(spreads)))
+
+    def _call(self, steps: int) -> None:
+        self.wiring.run(self._advance, self.engine, steps)
+        self.step = int(self.clock["step"])
+        if self.clock["status"] == loop.DIVERGED:
+            raise diverged(self.time)
+
+    def recording(self) -> Recording:
+        if not self.record:
+            raise InputError("This simulation was made with record=False.")
+        samples, names = self.engine.samples[: self.clock["row"]], self.columns + list(self.wiring.recorded)
+        derived = {"metabolic_power": lambda: self.metabolic_power(samples)} if self.body.muscle_names else {}
+        pushes = self.engine.pushes[["start", "duration"]].tolist()
+        return self.describe(dict(zip(names, samples.T, strict=True)), derived, self.time, self.fell, pushes)
+
+    def metabolic_power(self, samples: Floats) -> Floats:
+        body = self.body
+        firsts: Ints = np.array([self.columns.index(f"{body.muscle_names[0]}.{name}") for name in MUSCLE_SIGNALS])
+        blocks = [samples[:, first : first + len(body.muscles)] for first in firsts]
+        return metabolic_power(body.muscle_model, body.muscles, *blocks)
+
+    def describe(
+        self,
+        columns: Mapping[str, Floats],
+        later: Mapping[str, Callable[[], Floats]],
+        duration: float,
+        fell: bool,
+        pushes: Sequence[tuple[float, float]],
+    ) -> Recording:
+        """The recording of this gait that either engine made. `later` has the columns to work out on demand."""
+        weight, period = float(self.clock["weight"]), int(self.clock["stride"]) * self.timestep
+
+        def newtons(name: str) -> Callable[[], Floats]:
+            return lambda: weight * columns[name]
+
+        forces = [f"{leg}.grf_norm_{axis}" for leg in LEGS.values() for axis in "xyz"]
+        derived = {**{name.replace("_norm", ""): newtons(name) for name in forces}, **later}
+        if driven := [joint for joint in self.body.joints if f"{joint}.device_torque" in columns]:
+
+            def power() -> Floats:
+                return np.sum([columns[f"{joint}.device_torque"] * columns[f"{joint}_u"] for joint in driven], axis=0)
+
+            derived |= {"device.power": power, "device.work": lambda: np.cumsum(power()) * period}
+        info = {"gait": self.gait.name, "fell": fell, "timestep": self.timestep, "duration": duration}
+        info |= {"mass": self.body.mass, "pushes": [push for push in pushes if push[0] <= duration]}
+        return Recording(columns, info, derived=derived, settings=self.gait.settings)

@@ -1,0 +1,62 @@
+"""Everything that can be sensed or recorded, as one record of floats with a name for each.
+
+Names, signs and axes are SCONE's: x forward, y up, z to the right. Leg 0 is the right one.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mjwalk.bodies.body import MAX_JOINTS, MAX_MUSCLES
+from mjwalk.bodies.legs import LEGS
+
+_PER_JOINT = {
+    "angle": "{}",
+    "rate": "{}_u",
+    "moment": "{}.moment",  # muscles, stops and the controller's torque; not devices
+    "torque": "{}.torque",
+    "assist": "{}.device_torque",
+}
+_PER_MUSCLE = {
+    "excitation": "{}.excitation",
+    "activation": "{}.activation",
+    "force": "{}.mtu_force_norm",
+    "length": "{}.fiber_length_norm",
+    "velocity": "{}.fiber_velocity_norm",  # optimal lengths per second
+}
+_PER_LEG = ("phase", "clearance", "slip")
+_LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "foot": "{}.pos_"}
+_VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
+SAMPLED = (".moment", ".clearance", ".slip")
+"""Signals that are worked out only for the recording, so that no controller can sense them."""
+OBSTACLE_FIELDS = ("near", "far", "top", "left", "right")
+_SCALARS = {"time": "time", "ground": "ground.height", "cue": "push.cue", "touch": "obstacle.touches"}
+
+SIGNALS = np.dtype(
+    [(field, "f8") for field in _SCALARS]
+    + [(field, "f8", MAX_JOINTS) for field in _PER_JOINT]
+    + [(field, "f8", MAX_MUSCLES) for field in _PER_MUSCLE]
+    + [(field, "f8", (2, 3)) for field in _LEG_VECTORS]
+    + [(field, "f8", 3) for field in _VECTORS]
+    + [(field, "f8", 2) for field in _PER_LEG]
+    + [("obstacle", "f8", len(OBSTACLE_FIELDS))]
+)
+
+
+def offset(dtype: np.dtype, field: str) -> int:
+    """Where a field starts in a record seen as a flat array of floats."""
+    assert dtype.fields is not None
+    return int(dtype.fields[field][1]) // 8
+
+
+def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, int]:
+    """Each signal's name and its place in the flat record."""
+    labels = {field: [name] for field, name in _SCALARS.items()}
+    for patterns, names in ((_PER_JOINT, joints), (_PER_MUSCLE, muscles)):
+        labels |= {field: [pattern.format(name) for name in names] for field, pattern in patterns.items()}
+    for field, pattern in _LEG_VECTORS.items():
+        labels[field] = [pattern.format(leg) + axis for leg in LEGS.values() for axis in "xyz"]
+    labels |= {field: [stem + axis for axis in "xyz"] for field, stem in _VECTORS.items()}
+    labels |= {field: [f"{leg}.{field}" for leg in LEGS.values()] for field in _PER_LEG}
+    labels["obstacle"] = [f"obstacle.{name}" for name in OBSTACLE_FIELDS]
+    return {name: offset(SIGNALS, field) + i for field, names in labels.items() for i, name in enumerate(names)}

@@ -1,0 +1,181 @@
+"""Connects controllers to the loop: their records, their delay lines and the addresses of their steps."""
+
+import contextlib
+import ctypes
+import dataclasses
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+import cloudpickle
+import numba
+import numpy as np
+from numba.core.ccallback import CFunc
+from numba.core.errors import NumbaError
+
+from mjwalk import jit
+from mjwalk.arrays import Floats, Record
+from mjwalk.bodies.body import Body
+from mjwalk.control.controller import Controller, Port
+from mjwalk.engine.bridge import STEP_FUNCTION
+from mjwalk.engine.delay import delay_line
+from mjwalk.engine.loop import HALTED, Engine
+from mjwalk.engine.signals import SAMPLED, offset, signal_indices
+from mjwalk.errors import InputError, unknown
+
+CALL = np.dtype([(name, np.intp) for name in ("function", "gains", "senses", "memory", "output")])
+_compiled: dict[object, CFunc] = {}
+
+
+def _compile(controller: Controller) -> CFunc:
+    ours = jit.is_ours(controller.step)
+    key: object = (controller.step, controller.dtypes)
+    if not ours:  # A worker gets a new copy of a user's function with each task, so know it by its contents.
+        with contextlib.suppress(TypeError, pickle.PicklingError):
+            key = (cloudpickle.dumps(controller.step), controller.dtypes)
+    if key not in _compiled:
+        signature = numba.void(*map(numba.from_dtype, controller.dtypes))
+        options = jit.OPTIONS if ours else {"boundscheck": True}
+        try:
+            with jit.cached(controller.step) as cache:
+                _compiled[key] = numba.cfunc(signature, cache=cache, **options)(controller.step)
+        except NumbaError as error:
+            raise InputError(
+                f"Cannot compile {controller.name!r}; compiled=False runs it as Python.\n{error}"
+            ) from error
+    return _compiled[key]
+
+
+@dataclasses.dataclass
+class Unit:
+    """One controller in the loop, with flat views of the four arguments of its step."""
+
+    controller: Controller
+    gains: Floats
+    senses: Floats
+    memory: Floats
+    output: Floats
+
+    def arguments(self) -> list[Record]:
+        buffers = (self.gains, self.senses, self.memory, self.output)
+        return [jit.attributes(flat, dtype) for flat, dtype in zip(buffers, self.controller.dtypes, strict=True)]
+
+
+class Wiring:
+    """The controllers of one simulation. The first is the nervous system; the rest are devices."""
+
+    def __init__(self, controllers: Sequence[Controller], body: Body, delay_scale: float, compiled: bool) -> None:
+        self.clock: Record = None
+        """The loop's clock, whose status a failing step sets."""
+        self.signals = signal_indices(body.joints, body.muscle_names)
+        self._error: BaseException | None = None
+        self._keep: list[object] = []
+        self._can_raise = not (compiled and all(c.compiled and jit.is_ours(c.step) for c in controllers))
+        edges = np.cumsum([[0] * 4] + [[dtype.itemsize // 8 for dtype in c.dtypes] for c in controllers], axis=0)
+        self.gains, self.senses, self.memory, self.commands = buffers = [np.zeros(size) for size in edges[-1]]
+        self.units = [
+            Unit(controller, *(flat[a:b] for flat, a, b in zip(buffers, edges[i], edges[i + 1], strict=True)))
+            for i, controller in enumerate(controllers)
+        ]
+        self.calls = jit.records(CALL, len(controllers))
+        self.recorded: dict[str, int] = {}
+        inward: list[tuple[int, float, int]] = []
+        outward: list[tuple[int, float, int]] = []
+        sensed = {name: index for name, index in self.signals.items() if not name.endswith(SAMPLED)}
+        for i, unit in enumerate(self.units):
+            controller, scale = unit.controller, 1.0 if i else delay_scale
+            drives = {name: self.signals[f"{name}.excitation"] for name in body.muscle_names}
+            drives |= {name: self.signals[f"{name}.{'device_torque' if i else 'torque'}"] for name in body.joints}
+            for slot, index, delay in _connect(controller, controller.sensors, sensed, "signal"):
+                inward.append((index, delay * scale, edges[i, 1] + slot))
+            for slot, index, delay in _connect(controller, controller.outputs, drives, "muscle or joint"):
+                outward.append((edges[i, 3] + slot, delay * scale, index))
+            if i == 0:
+                self.nervous = len(inward), len(outward)
+                """How many taps of each line are the nervous system's. They come first."""
+            for field, port in controller.recorded.items():
+                first = edges[i, 2] + offset(controller.dtypes[2], field)
+                self.recorded |= {name: first + k for k, name in enumerate(port.expand()[0])}
+            address = _compile(controller).address if compiled and controller.compiled else self._callback(unit)
+            self.calls[i] = (
+                address,
+                *(flat.ctypes.data for flat in (unit.gains, unit.senses, unit.memory, unit.output)),
+            )
+        self.inward, self.outward = (
+            delay_line([t[0] for t in taps], [t[1] for t in taps], [t[2] for t in taps], body.model.opt.timestep)
+            for taps in (inward, outward)
+        )
+        self.parameter_slots = np.array(
+            [edges[i, 0] + k for i, c in enumerate(controllers) for k in range(len(c.parameters))], dtype=int
+        )
+        """Where each parameter is in `gains`."""
+
+    def prepare(
+        self,
+        body: Body,
+        parameters: Iterable[float],
+        pathways: Mapping[str, float],
+        patterns: Mapping[str, Sequence[float]],
+    ) -> None:
+        """Fill in the gains, and let each controller set up its memory."""
+        self.gains[self.parameter_slots] = list(parameters)
+        for unit in self.units:
+            gains, _, memory, _ = unit.arguments()
+            gains.timestep = body.model.opt.timestep
+            gains.pathway = [pathways.get(name, 1.0) for name in unit.controller.pathways] or 1.0
+            if unit.controller.prepare:
+                self._keep.append(unit.controller.prepare(memory, body, patterns))
+
+    def set_noise(self, factors: Floats) -> None:
+        """Scale each sensed value and then each command of the nervous system."""
+        senses, commands = self.nervous
+        self.inward.taps["gain"][:senses], self.outward.taps["gain"][:commands] = factors[:senses], factors[senses:]
+
+    def _callback(self, unit: Unit) -> int:
+        step, arguments = unit.controller.step, unit.arguments()
+
+        def call(*_: int) -> None:
+            try:
+                step(*arguments)
+            except BaseException as error:  # C cannot carry it, so `run` does
+                self._fail(error)
+
+        self._keep.append(callback := STEP_FUNCTION(call))
+        return ctypes.cast(callback, ctypes.c_void_p).value or 0
+
+    def _fail(self, error: BaseException) -> None:
+        self._error, self.clock.status = error, HALTED
+
+    def _report(self, report: "sys.UnraisableHookArgs") -> None:
+        self._fail(report.exc_value or RuntimeError(report.err_msg))
+
+    def run(self, advance: Callable[[Engine, int], None], engine: Engine, steps: int) -> None:
+        """Run the loop, and raise what a step raised.
+
+        numba hands the error of a compiled step to `sys.unraisablehook`, without a traceback. To get one,
+        the steps run once more as Python.
+        """
+        if not self._can_raise:
+            return advance(engine, steps)
+        before, sys.unraisablehook = sys.unraisablehook, self._report
+        try:
+            advance(engine, steps)
+        finally:
+            sys.unraisablehook = before
+        if self._error is not None:
+            error, self._error = self._error, None
+            if isinstance(error, Exception) and (error.__traceback__ is None or error.__traceback__.tb_next is None):
+                for unit in self.units:
+                    unit.controller.step(*unit.arguments())
+            raise error
+
+
+def _connect(
+    controller: Controller, ports: Mapping[str, Port], valid: Mapping[str, int], kind: str
+) -> Iterator[tuple[int, int, float]]:
+    """Each slot of the ports, the signal at its other end, and its delay."""
+    pairs = [pair for port in ports.values() for pair in zip(*port.expand()[:2], strict=True)]
+    for slot, (name, delay) in enumerate(pairs):
+        if name not in valid:
+            raise InputError(f"The body lacks what {controller.name!r} needs. {unknown(kind, name, valid)}")
+        yield slot, valid[name], delay

@@ -1,0 +1,92 @@
+"""Named columns of samples, from a simulation or from a file."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+import mjwalk
+from mjwalk.arrays import Floats, Json
+from mjwalk.errors import unknown
+from mjwalk.files import PathLike
+from mjwalk.gaits.schema import Settings
+
+
+class Recording(Mapping[str, Floats]):
+    """Maps SCONE's column names to arrays, in SI units and radians. Axes: x forward, y up, z to the right.
+
+    `info` has what is known about the run, such as `gait`, `fell`, `timestep` and `mass`. `notes` says what
+    was assumed in reading a file.
+    """
+
+    def __init__(
+        self,
+        columns: Mapping[str, Floats],
+        info: Mapping[str, object] | None = None,
+        *,
+        derived: Mapping[str, Callable[[], Floats]] | None = None,
+        settings: Settings | None = None,
+    ) -> None:
+        self._columns = dict(columns)
+        self._derived = dict(derived or {})  # computed when first asked for
+        self._names = [*self._columns, *self._derived]
+        self.info: Json = dict(info or {})
+        self.settings = settings
+        self.notes: list[str] = []
+
+    def __getitem__(self, name: str) -> Floats:
+        if name in self._derived and name not in self._columns:
+            self._columns[name] = self._derived[name]()
+        if name not in self._columns:
+            raise KeyError(str(unknown("column", name, self._names)))
+        return self._columns[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns or name in self._derived
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<Recording of {self.name}: {self.duration:g} s, {len(self)} columns>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Recording, (dict(self), self.info), {"settings": self.settings, "notes": self.notes}
+
+    @property
+    def name(self) -> str:
+        return str(self.info.get("gait", "recording"))
+
+    @property
+    def time(self) -> Floats:
+        return self["time"]
+
+    @property
+    def duration(self) -> float:
+        return float(self.info.get("duration", np.ptp(self.time)))
+
+    @property
+    def fell(self) -> bool:
+        return bool(self.info.get("fell"))
+
+    def measures(self) -> Json:
+        """Speed, stride time and the other measures of the gait. One that cannot be had is None."""
+        return mjwalk.analyze(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write `.sto`, `.mot`, `.csv` or `.npz`, chosen by the extension."""
+        from mjwalk.formats.export import save
+
+        save(self, path)
+
+    def report(self, path: PathLike) -> None:
+        """Write the gait figure as `.png`, `.pdf` or `.svg`, or a page with the measures too as `.html`."""
+        mjwalk.report([self], path)
+
+    def video(
+        self, path: PathLike, *, width: int = 960, height: int = 540, progress: Callable[[float], None] | None = None
+    ) -> None:
+        """Write `.mp4` or `.gif`. `progress` is told the time of each frame."""
+        mjwalk.video(self, path, width=width, height=height, progress=progress)

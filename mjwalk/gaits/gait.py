@@ -1,0 +1,140 @@
+"""A gait: a body, a controller with its parameters, a start and a world."""
+
+import dataclasses
+import functools
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import tomli_w
+
+import mjwalk
+from mjwalk import files
+from mjwalk.errors import InputError, unknown
+from mjwalk.gaits import reading
+from mjwalk.gaits.schema import Settings, check_duration
+
+if TYPE_CHECKING:
+    from mjwalk.control.controller import Controller, Parameter
+    from mjwalk.control.devices import Device
+
+
+@dataclasses.dataclass(frozen=True)
+class Gait:
+    """An unchanging description of a simulation. `mjwalk.load` makes one, and `replace` a changed copy."""
+
+    name: str
+    settings: Settings = dataclasses.field(repr=False)
+    own_controller: "Controller | None" = dataclasses.field(default=None, repr=False)
+    own_devices: "tuple[Device, ...]" = dataclasses.field(default=(), repr=False)
+    source: str = dataclasses.field(default="", repr=False)
+    """What `load` was given."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Gait, (self.name, self.settings, self.own_controller, self.own_devices, self.source)
+
+    @functools.cached_property
+    def _units(self) -> "tuple[Controller, list[Device]]":
+        from mjwalk.gaits.catalogue import find_controller, find_device
+
+        own = {device.name: device for device in self.own_devices}
+        devices = [own.get(name) or find_device(name) for name in self.settings.devices]
+        return self.own_controller or find_controller(self.settings.controller), devices
+
+    @property
+    def controller(self) -> "Controller":
+        return self._units[0]
+
+    @property
+    def devices(self) -> "list[Device]":
+        return self._units[1]
+
+    @functools.cached_property
+    def declared(self) -> "dict[str, Parameter]":
+        """Every parameter's unit, spread and bounds. A device's are named `device.parameter`."""
+        declared = {parameter.name: parameter for parameter in self.controller.parameters}
+        return declared | {f"{device.name}.{p.name}": p for device in self.devices for p in device.parameters}
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter's value."""
+        return {name: self.settings.parameters.get(name, p.value) for name, p in self.declared.items()}
+
+    def replace(
+        self,
+        *,
+        controller: "Controller | str | None" = None,
+        devices: "Sequence[Device | str] | None" = None,
+        **changes: object,
+    ) -> "Gait":
+        """A copy with other values for keys of the gait file. Tables are merged; all else is replaced.
+
+        `controller` and `devices` also take your own objects.
+        """
+        base = reading.plain(self.settings)
+        own_controller, own_devices = self.own_controller, self.own_devices
+        if controller is not None:
+            own_controller = None if isinstance(controller, str) else controller
+            changes["controller"] = controller if isinstance(controller, str) else controller.name
+        if devices is not None:
+            own_devices = tuple(device for device in devices if not isinstance(device, str))
+            changes["devices"] = [device if isinstance(device, str) else device.name for device in devices]
+        if controller is not None or devices is not None:  # Keep only the values that still have an owner.
+            names = {key: changes[key] for key in ("controller", "devices") if key in changes}
+            kept = Gait(self.name, reading.validate(base | names, self.name), own_controller, own_devices).declared
+            base["parameters"] = {name: value for name, value in base.get("parameters", {}).items() if name in kept}
+        settings = reading.validate(reading.merge(base, changes), self.name)
+        return _checked(Gait(self.name, settings, own_controller, own_devices, self.source))
+
+    def run(
+        self,
+        duration: float = 10.0,
+        *,
+        timestep: float | None = None,
+        jitter: int | None = None,
+        compiled: bool = True,
+        progress: Callable[[float], None] | None = None,
+    ) -> "mjwalk.Recording":
+        """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then."""
+        duration = check_duration(duration)
+        simulation = mjwalk.Simulation(self, timestep=timestep, jitter=jitter, compiled=compiled)
+        simulation.advance(duration, progress)
+        return simulation.recording()
+
+    def save(self, path: files.PathLike) -> None:
+        """Write a complete gait file, which extends no other."""
+        files.write_text(files.check_writable(path, [".toml"]), tomli_w.dumps(reading.plain(self.settings)))
+
+
+def gaits() -> dict[str, str]:
+    """The names of the shipped gaits, with their descriptions."""
+    return {name: reading.read(reading.locate(name)).get("description", "") for name in reading.shipped()}
+
+
+def load(gait: files.PathLike, *, controller: "Controller | None" = None, devices: "Sequence[Device]" = ()) -> Gait:
+    """Load a shipped gait by name, or a gait file by path.
+
+    A gait file runs no code, so one that names your own controller or devices needs them passed here.
+    """
+    file = reading.locate(os.fspath(gait))
+    loaded = Gait(
+        file.stem, reading.validate(reading.read(file), str(file)), controller, tuple(devices), os.fspath(gait)
+    )
+    if controller is not None and controller.name != loaded.settings.controller:
+        raise InputError(
+            f"{file} is for the controller {loaded.settings.controller!r}; use replace(controller=...) to swap it."
+        )
+    return _checked(loaded)
+
+
+def _checked(gait: Gait) -> Gait:
+    settings = gait.settings
+    for name in (*settings.parameters, *settings.schedule):
+        if name not in gait.declared:
+            raise unknown("parameter", name, gait.declared)
+    for name in settings.alter.pathways:
+        if name not in gait.controller.pathways:
+            raise unknown("pathway", name, gait.controller.pathways)
+    if len(set(settings.devices)) < len(settings.devices):
+        raise InputError(f"Two devices have the same name: {', '.join(settings.devices)}.")
+    return gait

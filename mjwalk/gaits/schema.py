@@ -1,0 +1,111 @@
+"""The contents of a gait file. docs/gait-files.md and docs/tuning.md describe each key."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from mjwalk.errors import within
+
+FORMAT = 1
+MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
+MAX_DURATION = 14400.0  # s
+
+Factor = Annotated[float, Meta(ge=0.01, le=100)]
+Share = Annotated[float, Meta(ge=0, le=1)]
+Kilograms = Annotated[float, Meta(ge=0, le=500)]
+Finite = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Seed = Annotated[int, Meta(ge=0, lt=2**32)]
+Duration = Annotated[float, Meta(ge=0.1, le=MAX_DURATION)]
+
+
+class Table(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A TOML table that refuses keys it does not know."""
+
+
+class World(Table, frozen=True):
+    ground: str = "flat"
+    friction: Annotated[float, Meta(ge=0.01, le=10)] | None = None
+    contact: Literal["spheres", "anchored"] = "spheres"
+    pushes: tuple[str, ...] = ()
+    obstacles: tuple[str, ...] = ()
+
+
+class Alterations(Table, frozen=True):
+    strength: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
+    fiber_length: dict[str, Factor] = {}
+    tendon_length: dict[str, Factor] = {}
+    pathways: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
+    delays: Annotated[float, Meta(ge=0, le=20)] = 1.0
+    sensor_noise: Share = 0.0
+    motor_noise: Share = 0.0
+    seed: Seed = 0
+    load: dict[str, Kilograms] = {}
+    height: Annotated[float, Meta(ge=0.5, le=3)] | None = None
+    mass: Annotated[float, Meta(ge=5, le=500)] | None = None
+
+
+class Trial(Table, frozen=True):
+    """One condition under which a search scores a candidate."""
+
+    jitter: Annotated[float, Meta(ge=0, le=20)] = 0.0
+    mirrored: bool = False
+    half_step: bool = False
+    push: tuple[Finite, Finite, Duration] | None = None
+    push_phase: Annotated[float, Meta(ge=0, le=100)] | None = None
+    ground: str | None = None
+    obstacle: str | None = None
+    speed: Finite | None = None
+    schedule: dict[str, tuple[tuple[Finite, Finite], ...]] = {}
+    duration: Duration | None = None
+    objective: dict[str, Finite] | None = None
+
+
+class Stage(Table, frozen=True):
+    """One search. A recipe is a list of them, each starting from the result of the last."""
+
+    method: Literal["cma", "swarm"] = "cma"
+    objective: dict[str, Finite] = {}
+    limits: dict[str, Finite] = {}
+    speed: Finite | None = None
+    free: tuple[str, ...] = ("*",)
+    generations: Annotated[int, Meta(ge=1, le=1_000_000)] = 100
+    population: Annotated[int, Meta(ge=4, le=10_000)] = 16
+    sigma: Annotated[float, Meta(gt=0, le=100)] = 1.0
+    duration: Duration = 10.0
+    grow_from: Duration | None = None
+    support: Share = 0.0
+    side_support: Share = 0.0
+    trials: tuple[Trial, ...] = ()
+    trials_per_generation: Annotated[int, Meta(ge=1)] | None = None
+    combine: Literal["mean", "worst"] = "mean"
+    seed: Seed = 0
+
+
+class Tuning(Table, frozen=True):
+    """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait."""
+
+    stages: tuple[Stage, ...] = ()
+    origin: str = ""
+    mujoco: str = ""
+    history: tuple[Stage, ...] = ()
+
+
+class Settings(Table, frozen=True, kw_only=True):
+    format: int
+    description: str = ""
+    body: str
+    controller: str
+    timestep: Annotated[float, Meta(ge=MIN_TIMESTEP, le=MAX_TIMESTEP)] = 0.002
+    devices: tuple[str, ...] = ()
+    parameters: dict[str, Finite] = {}
+    start: dict[str, Annotated[float, Meta(ge=-100, le=100)]] = {}
+    schedule: dict[str, tuple[tuple[Finite, Finite], ...]] = {}
+    world: World = World()
+    alter: Alterations = Alterations()
+    patterns: dict[str, tuple[Finite, ...]] = {}
+    tuning: Tuning = Tuning()
+
+
+def check_duration(duration: float) -> float:
+    return within("The duration", duration, 0.01, MAX_DURATION, "s")

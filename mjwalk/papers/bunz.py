@@ -1,0 +1,98 @@
+"""Bunz et al. (2025): Tables 1 and 2, the cycles, the gains of Figure 4 and phase plots."""
+
+import functools
+
+import numpy as np
+
+from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.quantities import QUANTITIES
+from mjwalk.control import spinal
+from mjwalk.gaits.gait import Gait, load
+from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.render.report import gait_figure
+
+DURATION = 30.0
+# Speed (m/s), stride length (m) and stride time (s).
+TABLE_1 = {
+    "spinal-walk": (1.20, 1.11, 0.92),
+    "spinal-walk-back": (-1.21, -0.83, 0.69),
+    "spinal-hop": (1.22, 0.54, 0.44),
+    "spinal-hop-back": (-1.39, -0.54, 0.38),
+    "spinal-run": (3.42, 1.94, 0.57),
+}
+# R and its shift (%) against people. The paper also rates Geyer and Herr's model.
+TABLE_2 = {
+    "spinal-walk": {"hip": (0.90, 0.0), "knee": (0.89, 2.1), "ankle": (0.79, 3.4), "grf_vertical": (0.93, 3.6)},
+    "spinal-run": {"hip": (0.91, 0.0), "knee": (0.93, 2.0), "ankle": (0.25, 20.0), "grf_vertical": (0.78, 8.5)},
+    "reflex-walk": {"hip": (0.93, 0.0), "knee": (0.98, 0.6), "ankle": (0.69, 1.0), "grf_vertical": (0.99, 0.7)},
+}
+STRIDE_TOLERANCE, SHIFT_TOLERANCE = 0.2, 2.0
+
+
+def reproduce(claims: Claims) -> None:
+    gaits = {name: load(name) for name in TABLE_1}
+    analyses = {name: Analysis(load(name).run(DURATION)) for name in TABLE_1 | TABLE_2}
+    claims.sound(list(gaits.values()), "the five gaits")
+    for name, (speed, length, time) in TABLE_1.items():
+        result = analyses[name].measures()
+        if result["fell"]:
+            result |= dict.fromkeys(("speed", "stride_length", "stride_time"))
+        claims.at_least(f"{name}: lasts (s)", DURATION, round(result["duration"], 3))
+        if "walk" in name:
+            claims.near(f"{name}: speed (m/s)", speed, result["speed"], 0.1)
+        else:
+            (claims.at_least if speed > 0 else claims.at_most)(f"{name}: speed (m/s)", speed, result["speed"])
+        claims.near(f"{name}: stride length (m)", length, result["stride_length"], STRIDE_TOLERANCE * abs(length))
+        claims.near(f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time)
+        claims.figure(name, f"Cycles of {name}", gait_figure([analyses[name]]))
+        claims.video(name, functools.partial(gaits[name].run, 6.0))
+    for name, rows in TABLE_2.items():
+        found = {quantity: analyses[name].likeness(quantity) or {"R": None, "shift": np.inf} for quantity in rows}  # type: ignore[dict-item]
+        for quantity, (correlation, _) in rows.items():
+            claims.at_least(f"{name}: R, {QUANTITIES[quantity].label.lower()}", correlation, found[quantity]["R"])
+        published, shifts = (
+            [shift for _, shift in rows.values()],
+            [abs(each["shift"] or 0.0) for each in found.values()],
+        )
+        met = all(ours <= theirs + SHIFT_TOLERANCE for ours, theirs in zip(shifts, published, strict=True))
+        claims.claim(f"{name}: shifts of those four (%)", published, shifts, met, f"at most {SHIFT_TOLERANCE:g} over")
+    _draw_gains(claims, gaits)
+    _draw_phases(claims, {name: analyses[name] for name in TABLE_1})
+
+
+def _draw_gains(claims: Claims, gaits: dict[str, Gait]) -> None:
+    figure, grid = new_figure(3, len(gaits), height=2.2, height_ratios=[9, 9, 1.5], sharex=True, sharey="row")
+    count = len(spinal.MUSCLES)
+    for column, (name, gait) in zip(grid.T, gaits.items(), strict=True):
+        values, matrices = gait.parameters, np.full((2, count, count), np.nan)
+        for pathway, (target, source) in zip(spinal.NAMES, spinal.CONNECTIONS, strict=True):
+            matrices[:, spinal.MUSCLES.index(target), spinal.MUSCLES.index(source)] = (
+                values[f"{pathway}.KL"],
+                values[f"{pathway}.KF"],
+            )
+        for axes, matrix in zip(
+            column, (*matrices, [[values[f"{muscle}.C0"] for muscle in spinal.MUSCLES]]), strict=True
+        ):
+            image = axes.imshow(matrix, cmap="RdBu_r", vmin=-2, vmax=2, aspect="auto")
+            axes.set_facecolor("0.8")
+        column[0].set_title(name)
+        column[2].set_xticks(range(count), spinal.MUSCLES, rotation=90)
+    for axes, label in zip(grid[:2, 0], ("Length gain on", "Force gain on"), strict=True):
+        axes.set_yticks(range(count), spinal.MUSCLES)
+        axes.set_ylabel(label)
+    grid[2, 0].set_yticks([0], ["offset"])
+    figure.colorbar(image, ax=grid, shrink=0.5)
+    claims.figure("gains", "Figure 4: gains from each source (column) to each target (row)", figure)
+
+
+def _draw_phases(claims: Claims, analyses: dict[str, Analysis]) -> None:
+    figure, grid = new_figure(3, len(analyses), height=2.2)
+    for column, (name, analysis) in zip(grid.T, analyses.items(), strict=True):
+        for axes, joint in zip(column, ("hip_flexion_r", "knee_angle_r", "ankle_angle_r"), strict=True):
+            angle, rate = analysis.recording[joint], analysis.recording[f"{joint}_u"]
+            axes.plot(angle, rate, color="0.8", linewidth=0.5)
+            axes.plot(angle[analysis.steady], rate[analysis.steady], color="C3", linewidth=0.5)
+            axes.set_xlabel(f"{joint} (rad)")
+        column[0].set_title(name)
+    figure.supylabel("rad/s")
+    claims.figure("phases", "Phase plots, with the start in grey", figure)

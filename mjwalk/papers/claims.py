@@ -1,0 +1,94 @@
+"""What a paper's module fills in: claims with our measurements, figures and videos."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from mjwalk import files
+from mjwalk.arrays import Json
+from mjwalk.errors import SimulationError
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.gait import Gait
+from mjwalk.parallel import Pool
+from mjwalk.render import page
+from mjwalk.studies.checks import soundness
+
+
+def new_figure(rows: int, columns: int, width: float = 12.0, height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
+    """A figure with a grid of axes. `height` is that of one row."""
+    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def _measure(duration: float, gait: Gait) -> Json | None:
+    try:
+        recording = gait.run(duration)
+    except SimulationError:
+        return None
+    result = recording.measures()
+    return result if not recording.fell and result["strides"] >= 3 else None
+
+
+@dataclasses.dataclass
+class Claims:
+    paper: str
+    folder: Path
+    pool: Pool
+    make_videos: bool
+    rows: list[Json] = dataclasses.field(default_factory=list)
+    parts: list[str] = dataclasses.field(default_factory=list)
+
+    def claim(
+        self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False
+    ) -> None:
+        """`rule` says what counts as met. With `ours`, `published` is a goal of mjwalk's and not the paper's."""
+        source = "mjwalk" if ours else "paper"
+        self.rows.append(
+            {
+                "paper": self.paper,
+                "claim": claim,
+                "published": published,
+                "measured": measured,
+                "met": bool(met),
+                "rule": rule,
+                "source": source,
+            }
+        )
+
+    def at_least(self, claim: str, published: float, measured: float | None, ours: bool = False) -> None:
+        self.claim(claim, published, measured, measured is not None and measured >= published, "at least", ours)
+
+    def at_most(self, claim: str, published: float, measured: float | None, ours: bool = False) -> None:
+        self.claim(claim, published, measured, measured is not None and measured <= published, "at most", ours)
+
+    def near(self, claim: str, published: float, measured: float | None, tolerance: float) -> None:
+        self.claim(
+            claim,
+            published,
+            measured,
+            measured is not None and abs(measured - published) <= tolerance,
+            f"within {tolerance:.2g} of",
+        )
+
+    def sound(self, gaits: Sequence[Gait], label: str) -> None:
+        count = sum(result["sound"] for result in self.pool.map(soundness, gaits))
+        self.at_least(f"Of {label}, sound", len(gaits), count, ours=True)
+
+    def figure(self, name: str, caption: str, figure: Figure) -> None:
+        data = page.png(figure)
+        with files.whole(self.folder / f"{self.paper}-{name}.png") as partial:
+            partial.write_bytes(data)
+        self.parts += [page.tag("h3", caption), page.image(data, caption)]
+
+    def video(self, name: str, record: Callable[[], Recording]) -> None:
+        if self.make_videos:
+            record().video(self.folder / f"{self.paper}-{name}.mp4")
+            self.parts.append(page.video(f"{self.paper}-{name}.mp4"))
+
+    def measure(self, gaits: Sequence[Gait], duration: float) -> list[Any]:
+        """Each gait's measures, in parallel, or None for one that does not keep going."""
+        return self.pool.map(functools.partial(_measure, duration), gaits)

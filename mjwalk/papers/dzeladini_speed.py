@@ -1,0 +1,113 @@
+"""Speed by descending signals: Figure 8 of Dzeladini et al. (2014), and the command of `cpg-walk`."""
+
+import numpy as np
+
+from mjwalk.analysis.measures import Analysis
+from mjwalk.arrays import Floats
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.gait import load
+from mjwalk.papers.claims import Claims, new_figure
+
+MODELS = ("cpg-ankle", "cpg-biarticular", "cpg-hip-a", "cpg-hip-b")
+FREQUENCIES, AMPLITUDES = np.linspace(0.2, 2.5, 11), np.linspace(0.1, 4.0, 11)  # Hz, and times the learnt shape
+MAX_ASYMMETRY = 3.0  # degrees
+COMMANDS = np.arange(6, 19) / 10  # m/s
+TOLERANCE = 0.05  # m/s
+THERE_AND_BACK = ((0.0, 0.75), (20.0, 1.35), (40.0, 0.75))
+CHANGE_TIME = 15.0  # s
+
+
+def stride_speeds(recording: Recording) -> tuple[Floats, Floats]:
+    """The end of each right stride, and the speed over it."""
+    strikes = Analysis(recording).contacts["r"].strikes
+    strikes = strikes[np.isfinite(strikes)]
+    return strikes[1:], np.diff(np.interp(strikes, recording.time, recording["com_x"])) / np.diff(strikes)
+
+
+def _strides_to_reach(command: float) -> float:
+    """From the natural speed: the strides after a new command until all later ones are near it."""
+    recording = load("cpg-walk").replace(schedule={"speed": [(CHANGE_TIME, command)]}).run(CHANGE_TIME + 30)
+    ends, speeds = stride_speeds(recording)
+    wrong = np.flatnonzero(np.abs(speeds[ends > CHANGE_TIME] - command) > TOLERANCE)
+    return np.inf if recording.fell else float(wrong[-1] + 1) if len(wrong) else 0.0
+
+
+def rate(claims: Claims) -> None:
+    _map_models(claims)
+    gait = load("cpg-walk")
+    recording = gait.replace(schedule={"speed": THERE_AND_BACK}).run(60)
+    ends, speeds = stride_speeds(recording)
+    held = [float(speeds[ends < start + 20][-3:].mean()) for start, _ in THERE_AND_BACK]
+    wanted = [speed for _, speed in THERE_AND_BACK]
+    claims.claim(
+        "cpg-walk: speeds within one run (m/s)",
+        wanted,
+        held,
+        not recording.fell and np.allclose(held, wanted, rtol=0, atol=TOLERANCE),
+        f"within {TOLERANCE} of",
+    )
+    results = claims.measure([gait.replace(parameters={"speed": command}) for command in COMMANDS], 60)
+    speed, length, cadence = (
+        np.array([result[key] if result else np.nan for result in results])
+        for key in ("speed", "stride_length", "cadence")
+    )
+    claims.at_most(
+        "cpg-walk: largest error for commands of 0.6 to 1.8 m/s (m/s)",
+        TOLERANCE,
+        float(np.abs(speed - COMMANDS).max()),
+        ours=True,
+    )
+    claims.at_most(
+        "cpg-walk: most strides to reach such a command",
+        5,
+        max(claims.pool.map(_strides_to_reach, COMMANDS.tolist())),
+        ours=True,
+    )
+    for label, values in (("stride length (m)", length), ("cadence (steps/min)", cadence)):
+        claims.claim(
+            f"cpg-walk: {label} at 0.6, 1.0, 1.4 and 1.8 m/s",
+            "rising",
+            values[::4].tolist(),
+            np.all(np.diff(values[::4]) > 0),
+            ours=True,
+        )
+
+    figure, (run, *others) = new_figure(1, 4)
+    run.plot(ends, speeds, ".-")
+    run.step([start for start, _ in THERE_AND_BACK] + [60], [*wanted, wanted[-1]], "k:", where="post")
+    run.set(xlabel="Time (s)", ylabel="Speed (m/s)")
+    for axes, values, label in zip(
+        others, (speed, length, cadence), ("Speed (m/s)", "Stride length (m)", "Cadence (steps/min)"), strict=True
+    ):
+        axes.plot(COMMANDS, values, "o-")
+        axes.set(xlabel="Command (m/s)", ylabel=label)
+    claims.figure("throttle", "The speed command of cpg-walk", figure)
+    claims.video("cpg-walk", lambda: gait.replace(schedule={"speed": [(0, 0.75), (10, 1.6)]}).run(20))
+
+
+def _map_models(claims: Claims) -> None:
+    figure, row = new_figure(1, len(MODELS), sharey=True)
+    maps = []
+    for axes, gait in zip(row, map(load, MODELS), strict=True):
+        learnt = gait.settings.patterns["frequency"][0]
+        grid = [
+            gait.replace(parameters={"frequency": f / learnt, "amplitude": a}) for a in AMPLITUDES for f in FREQUENCIES
+        ]
+        speeds = [
+            r["speed"] if r and r["kind"] == "walk" and (r["asymmetry"] or 0) < MAX_ASYMMETRY else np.nan
+            for r in claims.measure(grid, 20)
+        ]
+        maps.append(np.reshape(speeds, (len(AMPLITUDES), -1)))
+        image = axes.pcolormesh(FREQUENCIES, AMPLITUDES, maps[-1], vmin=0.6, vmax=1.6)
+        axes.set(title=gait.name, xlabel="Frequency (Hz)", facecolor="0.85")
+    row[0].set_ylabel("Amplitude")
+    figure.colorbar(image, ax=row, label="Speed (m/s)")
+    span = [float(np.nanmin(maps)), float(np.nanmax(maps))]
+    claims.claim(
+        "Speeds of the four Table 3 models over their maps (m/s)",
+        [0.75, 1.35],
+        span,
+        span[0] <= 0.75 and span[1] >= 1.35,
+        "spanning",
+    )
+    claims.figure("maps", "Figure 8: speed by frequency and amplitude; grey falls or limps", figure)

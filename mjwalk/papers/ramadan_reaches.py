@@ -1,0 +1,99 @@
+"""The three reaching studies of Ramadan et al. (2021), with the trunk fixed (Figures 3 to 5)."""
+
+import functools
+
+import numpy as np
+
+from mjwalk.arrays import Floats
+from mjwalk.control.voluntary.layout import JOINTS
+from mjwalk.gaits.gait import Gait
+from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.studies.reaching import Reach, Reacher
+
+CENTRE = np.array([0.25, -0.74, 0.1])  # m forward, up and right of the pelvis
+RADII = (0.42, 0.11)  # of the ring of targets: rad along the arc of the leg, and m across it
+REACH_TIME = 0.5  # s
+DURATIONS = np.linspace(0.1, 0.6, 11)  # s
+MOVES = 100
+# The paper does not give the ranges of motion from which it draws. These are the joints' stops, and walking's.
+RANGES = {
+    "between the stops": np.radians([[-50, -50, -155, -40], [15, 155, -5, 20]]),
+    "of walking": np.radians([[-10, -15, -70, -20], [10, 45, -5, 15]]),
+}
+
+
+def centre_out(gait: Gait) -> tuple[list[Reach], Reacher]:
+    """To each of twelve targets and back."""
+    reacher = Reacher(gait)
+    reacher.to_ankle(CENTRE, 1.0)
+    outward = (CENTRE[0] + 1j * CENTRE[1]) / np.hypot(*CENTRE[:2])
+    turns = np.arange(12) * np.pi / 6
+    offsets = (np.hypot(*CENTRE[:2]) + RADII[1] * np.sin(turns)) * outward * np.exp(1j * RADII[0] * np.cos(turns))
+    targets = [np.array([offset.real, offset.imag, CENTRE[2]]) for offset in offsets]
+    return [reacher.to_ankle(place, REACH_TIME) for target in targets for place in (target, CENTRE)], reacher
+
+
+def path_error(reaches: list[Reach]) -> float:
+    """The RMS distance of the ankle from its planned place, in metres."""
+    return float(np.sqrt(np.mean(np.concatenate([((r.ankle - r.planned_ankle) ** 2).sum(axis=1) for r in reaches]))))
+
+
+def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
+    """Ten seconds between two poses at 1 Hz: times, angles and the sinusoids that they should follow."""
+    low, high = RANGES["of walking"]
+    middle, amplitude = (high + low) / 2, 0.35 * (high - low) * [1, 1, -1, 1]
+    pull = (2 * np.pi) ** 2 * amplitude
+    reacher = Reacher(gait)
+    reacher.to_angles(middle - amplitude, 1.0, pull)
+    reaches = [reacher.to_angles(middle + sign * amplitude, 0.5, -sign * pull) for sign in (1, -1) * 10]
+    time = np.concatenate([reach.time for reach in reaches]) - reaches[0].time[0]
+    return (
+        time,
+        np.concatenate([reach.angles for reach in reaches]),
+        middle - amplitude * np.cos(2 * np.pi * time)[:, None],
+    )
+
+
+def _random_errors(gait: Gait, limits: Floats, duration: float) -> Floats:
+    """Each joint's RMS error in degrees, averaged over reaches to poses in 15 to 85 % of the ranges."""
+    reacher, random = Reacher(gait), np.random.default_rng(1)
+    reaches = [
+        reacher.to_angles(limits[0] + np.ptp(limits, axis=0) * random.uniform(0.15, 0.85, 4), duration)
+        for _ in range(MOVES)
+    ]
+    return np.degrees(np.mean([np.sqrt(((r.angles - r.planned_angles) ** 2).mean(axis=0)) for r in reaches], axis=0))
+
+
+def rate(claims: Claims, gait: Gait) -> None:
+    reaches, reacher = centre_out(gait)
+    claims.at_most("Centre-out reaches: RMS distance from the planned ankle path (mm)", 3, 1000 * path_error(reaches))
+    figure, axes = new_figure(1, 1, width=6, height=4.5)
+    for reach in reaches:
+        axes.plot(*reach.ankle.T[:2], color="C0")
+        axes.plot(*reach.planned_ankle.T[:2], "k--", linewidth=0.7)
+    axes.set(xlabel="Forward of the hip (m)", ylabel="Above the hip (m)", aspect="equal")
+    claims.figure("reaches", "Figure 3: planned (dashed) and actual ankle paths", figure)
+    claims.video("reaches", reacher.simulation.recording)
+
+    time, angles, wanted = sinusoids(gait)
+    errors = np.degrees(np.sqrt(((angles - wanted) ** 2).mean(axis=0)))
+    claims.at_most("1 Hz sinusoids: largest RMS error of hip and knee (deg)", 1, float(errors[:3].max()), ours=True)
+    figure, rows = new_figure(len(JOINTS), 1, height=1.4, sharex=True)
+    for axes, joint, actual, planned in zip(rows, JOINTS, angles.T, wanted.T, strict=True):
+        axes.plot(time, np.degrees(actual), "C0", time, np.degrees(planned), "k--")
+        axes.set_ylabel(f"{joint}\n(deg)")
+    rows[-1].set_xlabel("Time (s)")
+    claims.figure("sinusoids", "Figure 4: sinusoids (dashed) and the joints", figure)
+
+    figure, row = new_figure(1, len(RANGES))
+    for axes, (label, limits) in zip(row, RANGES.items(), strict=True):
+        errors = np.array(claims.pool.map(functools.partial(_random_errors, gait, limits), DURATIONS.tolist()))
+        claims.at_most(
+            f"Random reaches of 0.25 s or more in the range {label}: hip and knee error (deg)",
+            1,
+            float(errors[DURATIONS > 0.249, :3].max()),
+        )
+        axes.semilogy(DURATIONS, errors, "o-", label=JOINTS)
+        axes.set(title=f"The range {label}", xlabel="Duration (s)", ylabel="RMS error (deg)")
+    row[0].legend(frameon=False)
+    claims.figure("random", "Figure 5: errors of random reaches", figure)

@@ -1,0 +1,132 @@
+"""The model that is drawn, and what videos and viewers add to it: muscle colours and force arrows."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+
+import mujoco
+import numpy as np
+
+from mjwalk.arrays import Floats, Numbers
+from mjwalk.bodies import body as bodies
+from mjwalk.bodies.alterations import resize
+from mjwalk.bodies.legs import LEGS
+from mjwalk.engine import scene
+from mjwalk.gaits.schema import Settings
+
+Signal = Callable[[str], float]
+RELAXED, ACTIVE = np.array([0.42, 0.50, 0.78, 1.0]), np.array([0.95, 0.08, 0.05, 1.0])
+FORCE_COLOUR, PUSH_COLOUR = (0.05, 0.62, 0.30, 0.9), (1.0, 0.55, 0.0, 1.0)
+METRES_PER_WEIGHT, METRES_PER_NEWTON = 0.7, 0.0015
+GROUND_WIDTH, GROUND_DEPTH = 3.0, 0.4  # m, half the width and the thickness of the slabs that show uneven ground
+SIGHT = 12.0  # m of uneven ground drawn on each side of the walker
+
+
+class Puppet:
+    def __init__(self, settings: Settings) -> None:
+        self.corners, self.obstacles = scene.terrain(settings)
+        self.uneven = bool(self.corners[:, 1].any())
+        spec = bodies.load_spec(settings.body)
+        self.muscles = list(bodies.muscle_parameters(spec)[1])
+        scene.add_obstacles(spec, self.obstacles)
+        self.model = bodies.compile_spec(spec)
+        self.data = mujoco.MjData(self.model)
+        self.size = resize(self.model, settings.alter.height, settings.alter.mass)[0]
+        mujoco.mj_setConst(self.model, self.data)
+        self.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
+        self.joints = [self.model.joint(i).name for i in range(self.model.njnt)]
+        self._tendons = [self.model.tendon(name).id for name in self.muscles]
+        if self.uneven:
+            self.model.geom_group[self.model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE] = 5
+
+    def pose(self, signal: Signal) -> None:
+        """Take the pose and the muscle colours from named signals."""
+        self.data.qpos[:] = [signal(joint) for joint in self.joints]
+        mujoco.mj_fwdPosition(self.model, self.data)
+        levels = np.sqrt(np.clip([signal(f"{name}.activation") for name in self.muscles], 0, 1))
+        self.model.tendon_rgba[self._tendons] = RELAXED + np.clip(1.5 * levels - 0.15, 0, 1)[:, None] * (
+            ACTIVE - RELAXED
+        )
+
+    def aim(self, camera: mujoco.MjvCamera, signal: Signal, ground: float | None = None) -> None:
+        """Keep the camera on the centre of mass, at a steady height above the ground."""
+        height = signal("ground.height") if ground is None else ground
+        camera.lookat[:] = signal("com_x"), -signal("com_z"), height + (0.88 if self.muscles else 0.6) * self.size
+
+    def frame(self, camera: mujoco.MjvCamera) -> None:
+        """Set the usual direction and distance: from the side, or from half behind for a 3D body."""
+        camera.type = mujoco.mjtCamera.mjCAMERA_FREE
+        camera.distance = (2.9 if self.muscles else 2.2) * self.size
+        camera.azimuth, camera.elevation = (60, -12) if "pelvis_tz" in self.joints else (98, -7)
+
+    def extras(self, signal: Signal) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
+        """Functions that each turn a geom into one arrow or one slab of ground."""
+        for start, end, colour in self.arrows(signal):
+            width = 0.022 if colour == PUSH_COLOUR else 0.012  # MuJoCo draws an arrow over half of its connector.
+            yield functools.partial(_connect, mujoco.mjtGeom.mjGEOM_ARROW, width, start, 2 * end - start, colour)
+        if self.uneven:
+            x = signal("com_x")
+            marks = np.arange(np.floor(x - SIGHT), x + SIGHT)
+            inside = self.corners[slice(*np.searchsorted(self.corners[:, 0], marks[[0, -1]])), 0]
+            xs = np.unique(np.append(marks, inside[:: max(1, len(inside) // 300)]))
+            points = np.column_stack([xs, np.interp(xs, *self.corners.T)])
+            for a, b in itertools.pairwise(points):
+                if b[0] - a[0] > 1e-3:
+                    yield functools.partial(_slab, a, b)
+
+    def muscle_shapes(self) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
+        """The muscles as capsules, for a viewer that cannot recolour tendons."""
+        points = self.data.wrap_xpos.reshape(-1, 3)
+        for t in self._tendons:
+            path = points[self.data.ten_wrapadr[t] :][: self.data.ten_wrapnum[t]].copy()
+            for a, b in itertools.pairwise(path):
+                yield functools.partial(
+                    _connect,
+                    mujoco.mjtGeom.mjGEOM_CAPSULE,
+                    self.model.tendon_width[t],
+                    a,
+                    b,
+                    self.model.tendon_rgba[t].copy(),
+                )
+
+    def arrows(self, signal: Signal) -> Iterator[tuple[Floats, Floats, tuple[float, ...]]]:
+        def vector(stem: str) -> Floats:
+            return np.array([signal(f"{stem}x"), -signal(f"{stem}z"), signal(f"{stem}y")])
+
+        for leg in LEGS.values():
+            if signal(f"{leg}.grf_norm_y") > 0.03:
+                start = vector(f"{leg}.cop_")
+                yield start, start + METRES_PER_WEIGHT * vector(f"{leg}.grf_norm_"), FORCE_COLOUR
+        if size := np.linalg.norm(push := vector("push.force_")):
+            tip = vector("trunk.pos_") - 0.13 * push / size
+            yield tip - (0.2 + min(METRES_PER_NEWTON * size, 1.5)) * push / size, tip, PUSH_COLOUR
+
+    def decorate(self, drawn: mujoco.MjvScene, signal: Signal) -> None:
+        for make in self.extras(signal):
+            if drawn.ngeom < drawn.maxgeom:
+                make(drawn.geoms[drawn.ngeom])
+                drawn.ngeom += 1
+
+
+def _connect(
+    kind: mujoco.mjtGeom, width: float, start: Floats, end: Floats, colour: Numbers, geom: mujoco.MjvGeom
+) -> None:
+    mujoco.mjv_initGeom(geom, kind, np.zeros(3), np.zeros(3), np.eye(3).ravel(), np.array(colour, np.float32))
+    mujoco.mjv_connector(geom, kind, width, start, end)
+
+
+def _slab(a: Floats, b: Floats, geom: mujoco.MjvGeom) -> None:
+    length = np.linalg.norm(b - a)
+    cosine, sine = (b - a) / length
+    axes = np.array([[cosine, 0, -sine], [0, 1, 0], [sine, 0, cosine]])
+    centre = np.array([(a[0] + b[0]) / 2, GROUND_WIDTH - 0.8, (a[1] + b[1]) / 2]) - axes[:, 2] * GROUND_DEPTH / 2
+    shade = 0.8 if int(np.floor(a[0])) % 2 else 0.68
+    size = np.array([length / 2, GROUND_WIDTH, GROUND_DEPTH / 2])
+    mujoco.mjv_initGeom(
+        geom,
+        mujoco.mjtGeom.mjGEOM_BOX,
+        size,
+        centre,
+        axes.ravel(),
+        np.array([shade, shade + 0.02, shade + 0.06, 1], np.float32),
+    )

@@ -1,0 +1,1 @@
+"""What users call on any gait: checks, push limits and reaching."""
