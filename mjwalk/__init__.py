@@ -4,13 +4,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from mjwalk.errors import InputError, SimulationError
-from mjwalk.gaits.gait import Gait, gaits, load
+from mjwalk.gaits.gait import Gait, gaits, load  # The function takes the name from the folder.
 
 if TYPE_CHECKING:
     from mjwalk.analysis.measures import analyze
     from mjwalk.analysis.patterns import learn_patterns
     from mjwalk.control.controller import Controller, Parameter, Port
     from mjwalk.control.devices import Device
+    from mjwalk.engine.running import run
     from mjwalk.engine.simulation import Simulation
     from mjwalk.formats.reading import read
     from mjwalk.formats.recording import Recording
@@ -38,6 +39,7 @@ _HOMES = {
     "read": "formats.reading",
     "report": "render.report",
     "reproduce": "papers.scorecard",
+    "run": "engine.running",
     "soundness": "studies.checks",
     "tune": "tuning.search",
     "video": "render.video",
@@ -46,7 +48,7 @@ _HOMES = {
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
     "SimulationError", "analyze", "gaits", "learn_patterns", "load", "push_limits", "read", "report", "reproduce",
-    "soundness", "tune", "video", "view",
+    "run", "soundness", "tune", "video", "view",
 ]  # fmt: skip
 
 

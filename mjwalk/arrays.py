@@ -1,5 +1,6 @@
 """Names for the kinds of arrays and records in this package. Docstrings give their shapes."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -16,3 +17,12 @@ Record: TypeAlias = Any
 """One such row, with its fields as attributes. They are chosen at run time, so no static type can list them."""
 Json: TypeAlias = dict[str, Any]
 """Plain numbers, text, lists and tables by name: a result as `--json` prints it, or a file before it is checked."""
+
+
+def mean(values: NDArray[Any]) -> Floats:
+    """Along the first axis. On short arrays this and `rms` are several times faster than NumPy's own."""
+    return np.add.reduce(values) / len(values)
+
+
+def rms(values: Floats) -> float:
+    return math.sqrt(np.vdot(values, values) / values.size)

@@ -16,13 +16,21 @@ import platformdirs
 from numba.extending import register_jitable
 
 from mjwalk.arrays import Floats, Record, Rows
-from mjwalk.files import PACKAGE
+from mjwalk.files import PACKAGE, whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Nothing in the loop allocates, so reference counting is off. NaN keeps its meaning.
 OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract", "arcp", "nsz"}}
-_COMPILED_SOURCES = ("jit.py", "bodies/*.py", "engine/**/*.py", "muscles/*.py", "world/*.py", "control/**/*.py")
+_COMPILED_SOURCES = (
+    "jit.py",
+    "bodies/*.py",
+    "engine/**/*.py",
+    "muscles/*.py",
+    "world/*.py",
+    "control/**/*.py",
+    "rl.py",
+)
 
 
 def jitable(function: Function) -> Function:
@@ -65,6 +73,22 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return folder
+
+
+def remembered(key: str, make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, from the cache if it is there and whole."""
+    folder = cache_folder()
+    if folder is None:
+        return make()
+    file, size = folder / f"{key[:40]}.batch", hashlib.sha256().digest_size
+    with contextlib.suppress(OSError):
+        stored = file.read_bytes()
+        if hashlib.sha256(stored[size:]).digest() == stored[:size]:
+            return stored[size:]
+    made = make()
+    with contextlib.suppress(OSError), whole(file) as partial:
+        partial.write_bytes(hashlib.sha256(made).digest() + made)
+    return made
 
 
 def is_ours(function: Callable[..., object]) -> bool:

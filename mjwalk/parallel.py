@@ -1,33 +1,45 @@
 """Maps a function over tasks in this process, on all cores or on a Dask cluster, with the same results."""
 
 import contextlib
+import logging
 import math
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 import loky
 
 from mjwalk.errors import InputError, SimulationError, within
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 MAX_WORKERS = 1024
-CONNECT_TIMEOUT = 10  # s
+CONNECT_TIMEOUT, POLL = 10, 0.5  # s
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
 
-class Pool(NamedTuple):
-    map: Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-    size: Callable[[], int]
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
-    def batches(self, items: Sequence[Any], per_worker: int) -> list[Sequence[Any]]:
-        """Split items so that each worker gets about `per_worker` tasks."""
-        length = math.ceil(len(items) / (1 if self.size() == 1 else per_worker * self.size()))
-        return [items[i : i + length] for i in range(0, len(items), length)]
+
+class OutOfTime(Exception):
+    """The deadline passed while a cluster had no worker."""
+
+
+class Map(Protocol):
+    def __call__(self, function: Callable[[Task], Result], tasks: Sequence[Task], /) -> list[Result]: ...
+
+
+class Pool(NamedTuple):
+    map: Map
+    size: Callable[[], int]
 
 
 def _start_worker(parent: int) -> None:
@@ -43,7 +55,9 @@ def _start_worker(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _local_map(workers: int, function: Callable[[Any], Any], tasks: Sequence[Any], retries: int = 2) -> list[Any]:
+def _local_map(
+    workers: int, function: Callable[[Task], Result], tasks: Sequence[Task], retries: int = 2
+) -> list[Result]:
     executor = loky.get_reusable_executor(
         workers, timeout=60, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
     )
@@ -58,10 +72,51 @@ def _local_map(workers: int, function: Callable[[Any], Any], tasks: Sequence[Any
         raise
 
 
+def _count(workers: int | None) -> int:
+    return int(loky.cpu_count() if workers is None else within("The number of workers", workers, 1, MAX_WORKERS))
+
+
 @contextlib.contextmanager
-def pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
-    """Workers on the Dask cluster at `scheduler`, or else on this machine: one for each core unless given."""
-    count = loky.cpu_count() if workers is None else int(within("The number of workers", workers, 1, MAX_WORKERS))
+def threads(workers: int | None = None) -> Iterator[Pool]:
+    """Workers that start at once, for tasks that spend their time in compiled code."""
+    executor = ThreadPoolExecutor(count := _count(workers))
+    try:
+        yield Pool(lambda function, tasks: list(executor.map(function, tasks)), lambda: count)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+class _Cluster:
+    def __init__(self, client: "Client", deadline: float) -> None:
+        self._client, self._deadline, self._told = client, deadline, False
+
+    def size(self) -> int:
+        return max(1, sum(self._client.nthreads().values()))
+
+    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+        from distributed import wait
+
+        futures = [self._client.submit(function, task, pure=False) for task in tasks]
+        while True:
+            with contextlib.suppress(TimeoutError):
+                wait(futures, timeout=POLL)
+                return list(self._client.gather(futures))
+            idle = not self._client.nthreads()
+            if idle and not self._told:
+                address = self._client.scheduler.address
+                logging.getLogger("mjwalk").warning(f"The Dask scheduler at {address} has no worker. Waiting for one.")
+            self._told = idle
+            if idle and time.monotonic() > self._deadline:
+                raise OutOfTime
+
+
+@contextlib.contextmanager
+def pool(workers: int | None = None, scheduler: str | None = None, deadline: float = math.inf) -> Iterator[Pool]:
+    """Workers on the Dask cluster at `scheduler`, or else on this machine: one for each core unless given.
+
+    A cluster without workers is waited for until `deadline`, on the monotonic clock.
+    """
+    count = _count(workers)
     if scheduler is None:
         if count == 1:
             yield Pool(lambda function, tasks: [function(task) for task in tasks], lambda: 1)
@@ -77,7 +132,5 @@ def pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[P
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:
-        yield Pool(
-            lambda function, tasks: client.gather([client.submit(function, task, pure=False) for task in tasks]),
-            lambda: max(1, sum(client.nthreads().values())),
-        )
+        cluster = _Cluster(client, deadline)
+        yield Pool(cluster.map, cluster.size)

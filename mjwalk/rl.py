@@ -1,23 +1,30 @@
 """Learning environments on the muscle bodies. Importing this module registers them with Gymnasium."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mjwalk.arrays import Json, Record
+from mjwalk.arrays import Flags, Floats, Json, Record
 from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.control.devices import Device
-from mjwalk.engine.simulation import Simulation
+from mjwalk.engine.batch.choice import program_or_none
+from mjwalk.engine.batch.lanes import Batch
+from mjwalk.engine.runner import Runner
+from mjwalk.engine.simulation import facade
 from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.gaits.gait import Gait, load
-from mjwalk.gaits.schema import check_duration
+from mjwalk.gaits.schema import check_duration, check_engine
 
 try:
     import dm_env
     import gymnasium
     from dm_env import specs
+    from gymnasium import vector
+    from gymnasium.spaces import Box
 except ImportError as error:
     raise ImportError('mjwalk.rl needs the extra `rl`. In the mjwalk checkout, run: pip install ".[rl]"') from error
 
@@ -26,6 +33,7 @@ __all__ = ["DmEnv", "GymEnv"]
 GAITS = {"Geyer": "reflex-walk", "H0918": "spinal-walk", "Song": "voluntary-walk"}
 ACTIONS = ("stimulation", "correction", "device")
 EFFORT_WEIGHT = 0.5
+MAX_ENVIRONMENTS = 65_536
 _OBSERVED = (".activation", ".fiber_length_norm", ".mtu_force_norm")
 
 
@@ -35,7 +43,7 @@ def pass_on(gains: Record, senses: Record, memory: Record, out: Record) -> None:
 
 
 class _Task:
-    """What both interfaces share. docs/studies.md describes the options."""
+    """What all interfaces share. docs/studies.md describes the options."""
 
     def __init__(
         self,
@@ -45,83 +53,84 @@ class _Task:
         speed: float = 1.25,
         duration: float = 20.0,
         period: float = 0.01,
-        world: Mapping[str, Any] | None = None,
+        world: Mapping[str, object] | None = None,
         joints: Sequence[str] = ("ankle_angle_r", "ankle_angle_l"),
         max_torque: float = 50.0,
     ) -> None:
         if action not in ACTIONS:
             raise unknown("kind of action", action, ACTIONS)
         gait = (gait if isinstance(gait, Gait) else load(gait)).replace(world=dict(world or {}))
-        body = Simulation(gait, record=False)._runner.body
+        body = Runner(gait).body
         if not body.muscle_names:
             raise InputError(f"A learning environment needs a body with muscles, and {gait.name} has none.")
         self.actuated = list(joints if action == "device" else body.muscle_names)
         self.low = 0.0 if action == "stimulation" else -1.0
         self._scale = within("max_torque", max_torque, 0, 1000, "N m") if action == "device" else 1.0
-        wiring: Json = {
-            "outputs": {"action": Port(self.actuated)},
-            "parameters": [Parameter(n, 0.0, group="action") for n in self.actuated],
-        }
-        if action == "stimulation":
-            gait = gait.replace(controller=Controller("agent", pass_on, **wiring))
-        else:
-            gait = gait.replace(devices=[*gait.devices, Device("agent", pass_on, **wiring)])
-        self.simulation = simulation = Simulation(gait, record=False)
-        self._action = simulation._runner.wiring.units[0 if action == "stimulation" else -1].gains[: len(self.actuated)]
-        self._speed = within("The target speed", speed, -20, 20, "m/s")
-        self._steps = round(within("The control period", period, simulation.timestep, 1.0, "s") / simulation.timestep)
-        self._last = round(check_duration(duration) / simulation.timestep)
-
-        self.observed = [
-            "pelvis_ty",
-            *(joint for joint in body.joints if not joint.startswith(("pelvis_tx", "pelvis_ty", "pelvis_tz"))),
-        ]
-        self.observed += [f"{joint}_u" for joint in body.joints] + [
-            name for name in simulation._runner.wiring.signals if ".grf_norm_" in name
-        ]
-        self.observed += [muscle + signal for signal in _OBSERVED for muscle in body.muscle_names]
-        self._flat = simulation._runner.engine.flat
-        self._indices = np.array([simulation._runner.wiring.signals[name] for name in self.observed])
-        first = simulation._runner.wiring.signals[f"{body.muscle_names[0]}.activation"]
-        self._activation = self._flat[first : first + len(body.muscle_names)]
-        self._x, self._ground = (
-            simulation._runner.wiring.signals["com_x"],
-            simulation._runner.wiring.signals["ground.height"],
+        outputs, parameters = (
+            {"action": Port(self.actuated)},
+            [Parameter(n, 0.0, group="action") for n in self.actuated],
         )
+        if action == "stimulation":
+            gait = gait.replace(controller=Controller("agent", pass_on, outputs, parameters=parameters))
+        else:
+            gait = gait.replace(devices=[*gait.devices, Device("agent", pass_on, outputs, parameters=parameters)])
+        self.runner = runner = Runner(gait, record=False)
+        self.parameters = list(runner.slots)[-len(self.actuated) :]
+        self._speed = within("The target speed", speed, -20, 20, "m/s")
+        self.steps = round(within("The control period", period, runner.timestep, 1.0, "s") / runner.timestep)
+        self.last = round(check_duration(duration) / runner.timestep)
 
-    def observe(self) -> Any:
-        observation = self._flat.take(self._indices)
-        observation[0] -= self._flat[self._ground]
+        signals, slides = runner.wiring.signals, ("pelvis_tx", "pelvis_ty", "pelvis_tz")
+        self.observed = ["pelvis_ty", *(joint for joint in body.joints if not joint.startswith(slides))]
+        self.observed += [f"{joint}_u" for joint in body.joints] + [name for name in signals if ".grf_norm_" in name]
+        self._activation = slice(len(self.observed), len(self.observed) + len(body.muscle_names))
+        self.observed += [muscle + signal for signal in _OBSERVED for muscle in body.muscle_names]
+        self.sensed = [*self.observed, "ground.height", "com_x"]
+        self._indices = np.array([signals[name] for name in self.sensed])
+        first = runner.slots[self.parameters[0]]
+        self._gains = slice(first, first + len(self.actuated))
+
+    def commands(self, action: ArrayLike, shape: tuple[int, ...]) -> Floats:
+        wanted = np.asarray(action, dtype=float)
+        if wanted.shape != shape or math.isnan(np.vdot(wanted, wanted)):
+            size = " by ".join(map(str, shape))
+            raise InputError(f"An action needs {size} numbers, without NaN; this one has shape {wanted.shape}.")
+        return np.minimum(np.maximum(wanted, self.low), 1.0) * self._scale
+
+    def observe(self, sensed: Floats) -> Floats:
+        """`sensed` has the values of `self.sensed` along its first axis, here and below."""
+        observation = sensed[:-2].copy()
+        observation[0] -= sensed[-2]
         return observation
 
-    def reset(self, random: np.random.Generator) -> Any:
-        self.simulation.reset(jitter=int(random.integers(2**31)))
-        return self.observe()
+    def reward(self, before: Floats, sensed: Floats) -> Floats:
+        error = (sensed[-1] - before[-1]) / (self.steps * self.runner.timestep) - self._speed
+        active = sensed[self._activation]
+        return np.exp(-error * error) - EFFORT_WEIGHT / len(active) * (active * active).sum(axis=0)
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool]:
+    def restart(self, random: np.random.Generator) -> None:
+        self.runner.restart(jitter=int(random.integers(2**31)))
+
+    def reset(self, random: np.random.Generator) -> Floats:
+        self.restart(random)
+        return self.observe(self.runner.engine.flat[self._indices])
+
+    def step(self, action: ArrayLike) -> tuple[Floats, float, bool, bool]:
         """The observation, the reward, whether the body fell and whether time is up."""
-        simulation, wanted = self.simulation, np.asarray(action, dtype=float)
-        if wanted.shape != self._action.shape or math.isnan(wanted.dot(wanted)):
-            raise InputError(
-                f"An action needs {len(self.actuated)} numbers, without NaN; this one has shape {wanted.shape}."
-            )
-        np.minimum(np.maximum(wanted, self.low), 1.0, out=self._action)
-        if self._scale != 1.0:
-            self._action *= self._scale
-        before = self._flat.item(self._x)
+        runner, flat = self.runner, self.runner.engine.flat
+        runner.wiring.gains[self._gains], before = self.commands(action, (len(self.actuated),)), flat[self._indices]
         try:
-            simulation.advance(self._steps * simulation.timestep)
+            runner.advance(self.steps * runner.timestep)
         except SimulationError:
-            return np.nan_to_num(self.observe()), 0.0, True, False
-        error = (self._flat.item(self._x) - before) / (self._steps * simulation.timestep) - self._speed
-        effort = float(self._activation.dot(self._activation)) / len(self._activation)
-        fell = simulation.fell
-        return (
-            self.observe(),
-            0.0 if fell else math.exp(-error * error) - EFFORT_WEIGHT * effort,
-            fell,
-            not fell and simulation._runner.step >= self._last,
-        )
+            return np.nan_to_num(self.observe(flat[self._indices])), 0.0, True, False
+        sensed, fell = flat[self._indices], runner.fell
+        reward = 0.0 if fell else float(self.reward(before, sensed))
+        return self.observe(sensed), reward, fell, not fell and runner.step >= self.last
+
+    def spaces(self) -> tuple[Box, Box]:
+        """Of one observation and one action."""
+        observations = Box(-np.inf, np.inf, (len(self.observed),), np.float64)
+        return observations, Box(self.low, 1.0, (len(self.actuated),), np.float32)
 
 
 class GymEnv(gymnasium.Env):
@@ -129,16 +138,70 @@ class GymEnv(gymnasium.Env):
 
     def __init__(self, gait: Gait | str = "reflex-walk", render_mode: None = None, **options: Any) -> None:
         self._task = task = _Task(gait, **options)
-        self.simulation, self.observed, self.actuated = task.simulation, task.observed, task.actuated
-        self.action_space = gymnasium.spaces.Box(task.low, 1.0, (len(task.actuated),), np.float32)
-        self.observation_space = gymnasium.spaces.Box(-np.inf, np.inf, (len(task.observed),), np.float64)
+        task.runner.restart()
+        self.simulation, self.observed, self.actuated = facade(task.runner), task.observed, task.actuated
+        self.observation_space, self.action_space = task.spaces()
 
     def reset(self, *, seed: int | None = None, options: Json | None = None) -> tuple[Any, Json]:
         super().reset(seed=seed)
         return self._task.reset(self.np_random), {}
 
-    def step(self, action: Any) -> tuple[Any, float, bool, bool, Json]:
+    def step(self, action: ArrayLike) -> tuple[Any, float, bool, bool, Json]:
         return *self._task.step(action), {}
+
+
+class _BatchEnv(vector.VectorEnv):
+    """Many episodes on the batch engine. One that has ended begins anew at the next step, as is Gymnasium's default."""
+
+    metadata = {"autoreset_mode": vector.AutoresetMode.NEXT_STEP}  # noqa: RUF012
+
+    def __init__(self, task: _Task, program: bytes, count: int) -> None:
+        self._task, self.num_envs, self.observed, self.actuated = task, count, task.observed, task.actuated
+        self.single_observation_space, self.single_action_space = spaces = task.spaces()
+        self.observation_space, self.action_space = (vector.utils.batch_space(space, count) for space in spaces)
+        self._batch = Batch(program, task.runner, count, task.sensed)
+        self._randoms = [np.random.default_rng() for _ in range(count)]
+        self._ended, self._sensed = np.ones(count, bool), np.zeros((len(task.sensed), count))
+
+    def _begin(self, lanes: Flags) -> None:
+        for lane in np.flatnonzero(lanes).tolist():
+            self._task.restart(self._randoms[lane])
+            self._batch.load(lane, self._task.runner)
+        self._sensed = self._batch.values().T
+
+    def reset(self, *, seed: int | Sequence[int] | None = None, options: Json | None = None) -> tuple[Floats, Json]:
+        """As with single environments, a number seeds each with itself plus the environment's index."""
+        if seed is not None:
+            seeds = list(seed) if isinstance(seed, Sequence) else [seed + i for i in range(self.num_envs)]
+            if len(seeds) != self.num_envs:
+                raise InputError(f"There are {self.num_envs} environments and {len(seeds)} seeds.")
+            self._randoms = [np.random.default_rng(each) for each in seeds]
+        lanes = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs)), bool)
+        self._begin(lanes)
+        self._ended &= ~lanes
+        return self._task.observe(self._sensed).T, {}
+
+    def step(self, actions: ArrayLike) -> tuple[Floats, Floats, Flags, Flags, Json]:
+        task, batch, before, anew = self._task, self._batch, self._sensed, self._ended
+        batch.set(task.parameters, task.commands(actions, (self.num_envs, len(self.actuated))))
+        batch.advance(task.steps)
+        self._begin(anew)
+        fell = ~batch.running
+        if batch.diverged.any():
+            self._sensed = np.nan_to_num(self._sensed)
+        timed_out = ~fell & (batch["step"] >= task.last)
+        self._ended = fell | timed_out
+        rewards = np.where(fell | anew, 0.0, task.reward(before, self._sensed))
+        return task.observe(self._sensed).T, rewards, fell, timed_out, {}
+
+
+def _vectorised(num_envs: int, engine: str = "batch", render_mode: None = None, **options: Any) -> vector.VectorEnv:
+    """What `gymnasium.make_vec` gives."""
+    count, task = int(within("The number of environments", num_envs, 1, MAX_ENVIRONMENTS)), _Task(**options)
+    duration = task.last * task.runner.timestep
+    if check_engine(engine) == "batch" and (program := program_or_none(task.runner, duration, [], collisions=True)):
+        return _BatchEnv(task, program, count)
+    return vector.SyncVectorEnv([functools.partial(GymEnv, **options)] * count)
 
 
 class DmEnv(dm_env.Environment):
@@ -146,7 +209,8 @@ class DmEnv(dm_env.Environment):
 
     def __init__(self, gait: Gait | str = "reflex-walk", seed: int | None = None, **options: Any) -> None:
         self._task = task = _Task(gait, **options)
-        self.simulation, self.observed, self.actuated = task.simulation, task.observed, task.actuated
+        task.runner.restart()
+        self.simulation, self.observed, self.actuated = facade(task.runner), task.observed, task.actuated
         self._random, self._over = np.random.default_rng(seed), True
 
     def action_spec(self) -> specs.BoundedArray:
@@ -159,7 +223,7 @@ class DmEnv(dm_env.Environment):
         self._over = False
         return dm_env.restart({"observations": self._task.reset(self._random)})
 
-    def step(self, action: Any) -> dm_env.TimeStep:
+    def step(self, action: ArrayLike) -> dm_env.TimeStep:
         if self._over:
             return self.reset()
         observation, reward, fell, timed_out = self._task.step(action)
@@ -169,4 +233,9 @@ class DmEnv(dm_env.Environment):
 
 
 for _body, _gait in GAITS.items():
-    gymnasium.register(f"mjwalk/{_body}-v0", entry_point="mjwalk.rl:GymEnv", kwargs={"gait": _gait})
+    gymnasium.register(
+        f"mjwalk/{_body}-v0",
+        entry_point="mjwalk.rl:GymEnv",
+        vector_entry_point="mjwalk.rl:_vectorised",
+        kwargs={"gait": _gait},
+    )

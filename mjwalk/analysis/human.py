@@ -4,13 +4,14 @@ import dataclasses
 import functools
 import json
 import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from mjwalk.analysis.quantities import QUANTITIES
-from mjwalk.arrays import Floats, Json
+from mjwalk.arrays import Floats, Json, mean, rms
 from mjwalk.errors import InputError
 from mjwalk.files import PathLike
 from mjwalk.formats.tables import read_table
@@ -41,22 +42,22 @@ class Cycle(NamedTuple):
 @dataclasses.dataclass(frozen=True)
 class Reference:
     name: str
-    cycles: dict[str, Cycle]
+    cycles: Mapping[str, Cycle]
     stride_time: float | None = None
 
 
 def likeness(model: Floats, human: Floats) -> dict[str, float] | None:
     """R, the largest correlation over circular shifts; that shift in per cent, positive when the model
     lags; and the RMS error without a shift. None if either curve is flat."""
-    ours, theirs = model - model.mean(), human - human.mean()
-    if not (np.ptp(ours) > 1e-9 and np.ptp(theirs) > 1e-9):
+    ours, theirs = model - mean(model), human - mean(human)
+    if not (rms(ours) > 1e-9 and rms(theirs) > 1e-9):
         return None
     correlations = ours[_SHIFTED] @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs))
     best = correlations.argmax()
     return {
         "R": float(correlations[best]),
         "shift": float(_SHIFTS[best]),
-        "rms": float(np.sqrt(np.mean((model - human) ** 2))),
+        "rms": rms(model - human),
     }
 
 
@@ -69,6 +70,26 @@ def _summary() -> Json:
             for name, parts in condition["curves"].items()
         }
     return dict(summary)
+
+
+class _Between(Mapping[str, Cycle]):
+    """Curves part of the way from those of one speed to those of the next, each worked out when asked for."""
+
+    def __init__(self, slow: Mapping[str, Floats], fast: Mapping[str, Floats], share: float) -> None:
+        self._slow, self._fast, self._share = slow, fast, share
+
+    def __getitem__(self, name: str) -> Cycle:
+        curves = self._slow[name] + self._share * (self._fast[name] - self._slow[name])
+        return Cycle(curves[0], curves[1])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._slow
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._slow)
+
+    def __len__(self) -> int:
+        return len(self._slow)
 
 
 def shipped_reference(kind: str, speed: float | None) -> Reference:
@@ -84,10 +105,9 @@ def shipped_reference(kind: str, speed: float | None) -> Reference:
     place = float(np.interp(speed, speeds, range(len(speeds))))
     i = min(int(place), len(walks) - 2)
     slow, fast, share = walks[i], walks[i + 1], place - i
-    cycles = {name: Cycle(*(curve + share * (fast["curves"][name] - curve))) for name, curve in slow["curves"].items()}
     return Reference(
         f"people walking at {speed:.2f} m/s",
-        cycles,
+        _Between(slow["curves"], fast["curves"], share),
         slow["stride_time"] + share * (fast["stride_time"] - slow["stride_time"]),
     )
 
@@ -102,9 +122,9 @@ def read_reference(path: PathLike) -> Reference:
         raise InputError(f"{path} needs a column `percent` that rises once from 0 to about 100.")
     cycles = {}
     for stem, name in (ALIASES | {name: name for name in QUANTITIES}).items():
-        mean = columns.get(f"{stem}_mean", columns.get(stem))
-        if mean is not None:
-            curves = (mean, columns.get(f"{stem}_sd", 0 * mean))
+        middle = columns.get(f"{stem}_mean", columns.get(stem))
+        if middle is not None:
+            curves = (middle, columns.get(f"{stem}_sd", 0 * middle))
             if not np.isfinite(curves).all():
                 raise InputError(f"{path} has empty cells under {stem}.")
             cycles[name] = Cycle(*(np.interp(PHASE * 100, percent, curve) for curve in curves))

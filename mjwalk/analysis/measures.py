@@ -1,6 +1,11 @@
 """Measures of a gait, taken over its steady strides."""
 
+import cmath
 import functools
+import itertools
+import math
+from bisect import bisect_left
+from statistics import fmean
 
 import numpy as np
 
@@ -8,7 +13,7 @@ from mjwalk.analysis import human
 from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import QUANTITIES, series
 from mjwalk.analysis.strides import find_contacts
-from mjwalk.arrays import Floats, Json
+from mjwalk.arrays import Floats, Json, Numbers, mean, rms
 from mjwalk.bodies.legs import LEGS
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
@@ -28,13 +33,13 @@ class Analysis:
         self.strides = {side: self._steady(contacts.strikes) for side, contacts in self.contacts.items()}
         """For each side, one row (start, end) a stride."""
         self.strides = {side: rows for side, rows in self.strides.items() if len(rows)} or self._single_cycle()
-        self._cycles: dict[str, Cycle | None] = {}
+        self._curves: dict[tuple[str, str], Floats | None] = {}
 
     def _steady(self, strikes: Floats) -> Floats:
-        strikes = strikes[(strikes > self.time[0]) & (strikes <= self.time[-1] - STUMBLE * self.recording.fell)]
-        late = strikes[strikes >= self.time[0] + min(SETTLING, (self.time[-1] - self.time[0]) / 3)]
-        strikes = late if len(late) > 3 else strikes
-        return np.column_stack([strikes[:-1], strikes[1:]])
+        first, last = float(self.time[0]), float(self.time[-1])
+        inside = [strike for strike in strikes.tolist() if first < strike <= last - STUMBLE * self.recording.fell]
+        late = [strike for strike in inside if strike >= first + min(SETTLING, (last - first) / 3)]
+        return np.array(list(itertools.pairwise(late if len(late) > 3 else inside))).reshape(-1, 2)
 
     def _single_cycle(self) -> Json:
         """A file that ends in the pose in which it began is one stride."""
@@ -55,7 +60,7 @@ class Analysis:
 
     @functools.cached_property
     def steady(self) -> slice:
-        return slice(*np.searchsorted(self.time, self.window))
+        return slice(*self.time.searchsorted(self.window).tolist())
 
     @functools.cached_property
     def stride_time(self) -> float | None:
@@ -66,52 +71,61 @@ class Analysis:
         """Of the pelvis over the ground, negative backwards."""
         if "pelvis_tx" not in self.recording or len(self.time) < 2:
             return None
-        times = np.array(self.window)
+        times = self.window
         if self.strides:  # whole strides leave out the sway, and follow a turn
             rows = max(self.strides.values(), key=len)
-            times = np.append(rows[:, 0], rows[-1, 1])
+            times = (*rows[:, 0].tolist(), times[1])
+        places = self._at("pelvis_tx", times)
+        if "pelvis_tz" not in self.recording and "pelvis_rotation" not in self.recording:
+            return float((places[-1] - places[0]) / (times[-1] - times[0]))
         forward, right = (
-            np.diff(self._at(name, times)) if name in self.recording else 0.0 for name in ("pelvis_tx", "pelvis_tz")
+            np.diff(places),
+            np.diff(self._at("pelvis_tz", times)) if "pelvis_tz" in self.recording else 0.0,
         )
         heading = self._at("pelvis_rotation", times[1:]) if "pelvis_rotation" in self.recording else 0.0
         ahead = np.sign(forward * np.cos(heading) - right * np.sin(heading))
         return float((ahead * np.hypot(forward, right)).sum() / (times[-1] - times[0]))
 
-    def _at(self, column: str, times: Floats) -> Floats:
+    def _at(self, column: str, times: Numbers) -> Floats:
         return np.interp(times, self.time, self.recording[column])
+
+    # A search measures every rollout, and there are few events in each. So these use lists, which beat NumPy then.
 
     @functools.cached_property
     def support(self) -> tuple[float, float, float] | None:
         """The shares of time on no foot, on one and on both."""
         if len(self.contacts) < 2 or not self.strides:
             return None
-        events = np.concatenate([times for contacts in self.contacts.values() for times in contacts[:2]])
-        edges = np.unique(np.clip(np.append(events, self.window), *self.window))
-        feet = sum(contacts.touching((edges[1:] + edges[:-1]) / 2).astype(int) for contacts in self.contacts.values())
-        none, one, both = np.bincount(feet, np.diff(edges), 3) / np.ptp(edges)
-        return float(none), float(one), float(both)
+        start, end = self.window
+        events = [(time, 1) for contacts in self.contacts.values() for time in contacts.strikes.tolist()]
+        events += [(time, -1) for contacts in self.contacts.values() for time in contacts.lifts.tolist()]
+        shares, feet, since = [0.0, 0.0, 0.0], 0, start
+        for time, change in sorted([*events, (end, 0)]):
+            if time > since:
+                shares[min(feet, 2)] += (min(time, end) - since) / (end - start)
+                since = min(time, end)
+            feet += change
+        return shares[0], shares[1], shares[2]
 
     @functools.cached_property
     def stance(self) -> float | None:
         shares = []
         for side, rows in self.strides.items():
             if side in self.contacts:
-                strikes, lifts, _ = self.contacts[side]
-                shares.append(
-                    (np.minimum(lifts[np.searchsorted(strikes, rows[:, 0])], rows[:, 1]) - rows[:, 0])
-                    / np.diff(rows).ravel()
-                )
-        return float(np.concatenate(shares).mean()) if shares else None
+                lifts = dict(zip(self.contacts[side].strikes.tolist(), self.contacts[side].lifts.tolist(), strict=True))
+                shares += [(min(lifts[start], end) - start) / (end - start) for start, end in rows.tolist()]
+        return fmean(shares) if shares else None
 
     @functools.cached_property
     def step_phase(self) -> float | None:
         """Where in the right stride the left foot strikes: 0.5 for even steps, near 0 or 1 for a hop."""
         if len(self.strides) < 2:
             return None
-        rows, left = self.strides["r"], self.contacts["l"].strikes
-        following = left[np.minimum(np.searchsorted(left, rows[:, 0]), len(left) - 1)]
-        turns = np.exp(2j * np.pi * (following - rows[:, 0]) / np.diff(rows).ravel())
-        return float(np.angle(turns.mean()) / (2 * np.pi) % 1.0)
+        left, turns = self.contacts["l"].strikes.tolist(), 0j
+        for start, end in self.strides["r"].tolist():
+            following = left[min(bisect_left(left, start), len(left) - 1)]
+            turns += cmath.rect(1.0, math.tau * (following - start) / (end - start))
+        return cmath.phase(turns) / math.tau % 1.0
 
     @functools.cached_property
     def kind(self) -> str | None:
@@ -123,19 +137,32 @@ class Analysis:
             return "run" if flight > 0.02 else "walk"
         return "hop" if flight > 0.02 and abs(self.step_phase - 0.5) > 0.4 else "other"
 
-    def stride_curves(self, values: Floats, side: str) -> Floats:
-        """One row for each stride of a side, at each per cent."""
-        rows = self.strides[side]
-        return np.interp(rows[:, :1] + np.diff(rows) * PHASE, self.time, values)
+    @functools.cached_property
+    def _phase_times(self) -> dict[str, Floats]:
+        return {side: rows[:, :1] + (rows[:, 1:] - rows[:, :1]) * PHASE for side, rows in self.strides.items()}
+
+    def stride_curves(self, values: Floats, side: str, part: slice = slice(None)) -> Floats:
+        """One row for each stride of a side, at each per cent or at a part of them."""
+        return np.interp(self._phase_times[side][:, part], self.time, values)
+
+    def _curves_of(self, name: str, side: str) -> Floats | None:
+        if (name, side) not in self._curves:
+            values = series(self.recording, name, side) if side in self.strides else None
+            self._curves[name, side] = None if values is None else self.stride_curves(values, side)
+        return self._curves[name, side]
+
+    def _pooled(self, name: str) -> Floats | None:
+        curves = [rows for side in self.strides if (rows := self._curves_of(name, side)) is not None]
+        return np.concatenate(curves) if curves else None
+
+    def mean_cycle(self, name: str) -> Floats | None:
+        rows = self._pooled(name)
+        return None if rows is None else mean(rows)
 
     def cycle(self, name: str) -> Cycle | None:
         """A quantity's mean and standard deviation over the strides of both legs."""
-        if name not in self._cycles:
-            sides = {side: series(self.recording, name, side) for side in self.strides}
-            curves = [self.stride_curves(values, side) for side, values in sides.items() if values is not None]
-            rows = np.concatenate(curves) if curves else None
-            self._cycles[name] = None if rows is None else Cycle(rows.mean(0), rows.std(0))
-        return self._cycles[name]
+        rows = self._pooled(name)
+        return None if rows is None else Cycle(mean(rows), rows.std(0))
 
     @functools.cached_property
     def reference(self) -> Reference | None:
@@ -145,11 +172,18 @@ class Analysis:
             return self._reference
         return human.shipped_reference(self.kind or "walk", speed)
 
+    def beside_people(self, name: str) -> tuple[Floats, Cycle] | None:
+        """A quantity's mean cycle, and the reference for it."""
+        ours, reference = self.mean_cycle(name), self.reference
+        return (
+            None
+            if ours is None or reference is None or name not in reference.cycles
+            else (ours, reference.cycles[name])
+        )
+
     def likeness(self, name: str) -> dict[str, float] | None:
-        cycle, reference = self.cycle(name), self.reference
-        if cycle is None or reference is None or name not in reference.cycles:
-            return None
-        return human.likeness(cycle.mean, reference.cycles[name].mean)
+        pair = self.beside_people(name)
+        return pair and human.likeness(pair[0], pair[1].mean)
 
     @functools.cached_property
     def cost_of_transport(self) -> float | None:
@@ -159,7 +193,7 @@ class Analysis:
         ):
             return None
         return float(
-            self.recording["metabolic_power"][self.steady].mean() / self.recording.info["mass"] / abs(self.speed)
+            mean(self.recording["metabolic_power"][self.steady]) / self.recording.info["mass"] / abs(self.speed)
         )
 
     @functools.cached_property
@@ -167,11 +201,11 @@ class Analysis:
         """The RMS difference in degrees between the right and the left leg's mean hip and knee angles."""
         gaps = []
         for name in ("hip", "knee"):
-            right, left = (series(self.recording, name, side) for side in LEGS)
-            if len(self.strides) < 2 or right is None or left is None:
+            right, left = (self._curves_of(name, side) for side in LEGS)
+            if right is None or left is None:
                 return None
-            gaps.append(self.stride_curves(right, "r").mean(0) - self.stride_curves(left, "l").mean(0))
-        return float(np.sqrt(np.mean(np.square(gaps))))
+            gaps.append(mean(right) - mean(left))
+        return rms(np.concatenate(gaps))
 
     def _steps(self) -> tuple[float | None, float | None]:
         """The mean distance between the feet at foot strike: along the heading, and across it."""

@@ -1,10 +1,11 @@
 """Finds when each foot is on the ground, from its force or, failing that, from the leg's angles."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mjwalk.arrays import Flags, Floats
+from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.formats.recording import Recording
 
@@ -20,25 +21,25 @@ class Contacts(NamedTuple):
     lifts: Floats
     scuffs: int = 0
 
-    def touching(self, time: Floats) -> Flags:
-        return np.searchsorted(self.strikes, time, "right") > np.searchsorted(self.lifts, time, "right")
-
 
 def contacts_from_force(time: Floats, load: Floats) -> Contacts:
     """Contacts of a foot whose vertical force is `load` body weights. Crossing times are interpolated."""
     on = load > CONTACT_LOAD
-    before = np.flatnonzero(on[1:] != on[:-1])
-    share = (CONTACT_LOAD - load[before]) / (load[before + 1] - load[before])
-    edges = time[before] + share * (time[before + 1] - time[before])
-    edges = np.concatenate([[-np.inf] * int(on[0]), edges, [np.inf] * int(on[-1])])
-    strikes, lifts = edges[::2], edges[1::2]
-    if len(strikes) > 1:
-        apart = strikes[1:] - lifts[:-1] >= MIN_FLIGHT
-        strikes, lifts = strikes[np.append(True, apart)], lifts[np.append(apart, True)]
-    impulse = np.append(0.0, np.cumsum(load[1:] * np.diff(time)))
-    real = np.interp(lifts, time, impulse) - np.interp(strikes, time, impulse) >= MIN_IMPULSE
-    real |= np.isinf(strikes) | np.isinf(lifts)
-    return Contacts(strikes[real], lifts[real], int((~real).sum()))
+    before = (on[1:] != on[:-1]).nonzero()[0]
+    after = before + 1
+    edges = time[before] + (CONTACT_LOAD - load[before]) / (load[after] - load[before]) * (time[after] - time[before])
+    impulse = np.zeros(len(time))
+    np.add.accumulate(load[1:] * (time[1:] - time[:-1]), out=impulse[1:])
+    events = list(zip(edges.tolist(), np.interp(edges, time, impulse).tolist(), strict=True))
+    events = [(-math.inf, -math.inf)] * bool(on[0]) + events + [(math.inf, math.inf)] * bool(on[-1])
+    starts, ends = events[:1], []
+    for lift, strike in zip(events[1::2], [*events[2::2], None], strict=False):
+        if strike is None or strike[0] - lift[0] >= MIN_FLIGHT:
+            ends.append(lift)
+            starts += [strike] if strike else []
+    real = [(start[0], end[0]) for start, end in zip(starts, ends, strict=True) if end[1] - start[1] >= MIN_IMPULSE]
+    strikes, lifts = np.array(real).reshape(-1, 2).T
+    return Contacts(strikes, lifts, len(starts) - len(real))
 
 
 def contacts_from_angles(time: Floats, thigh: Floats, knee: Floats) -> Contacts:

@@ -1,5 +1,6 @@
 """The state in which a simulation begins."""
 
+import functools
 import math
 from collections.abc import Mapping
 
@@ -12,7 +13,26 @@ from mjwalk.errors import unknown, within
 
 JITTER_ANGLE = math.radians(0.5)
 JITTER_SPEED = 0.02
+_HINGE = int(mujoco.mjtJoint.mjJNT_HINGE)
 CLEARANCE = -0.003  # m from the ground to the lowest foot sphere, unless the start gives it
+
+
+@functools.lru_cache(maxsize=64)
+def _places(joints: tuple[str, ...], keys: tuple[str, ...]) -> list[tuple[bool, list[int]]]:
+    """For each key of a start: whether it is a rate, and the joints that it sets."""
+    found = []
+    for key in keys:
+        name = key.removesuffix("_u")
+        matches = [joints.index(joint) for joint in (name, f"{name}_r", f"{name}_l") if joint in joints]
+        if not matches and key != "clearance":
+            raise unknown("start value", key, [*joints, *(f"{joint}_u" for joint in joints), "clearance"])
+        found.append((key.endswith("_u"), matches))
+    return found
+
+
+@functools.lru_cache(maxsize=64)  # The candidates of a generation share a seed.
+def _draws(seed: int, count: int) -> list[float]:
+    return list(np.random.default_rng(seed).uniform(-1, 1, count).tolist())
 
 
 def place(
@@ -31,24 +51,17 @@ def place(
     With `mirrored`, both legs get the same jitter.
     """
     model, joints = body.model, body.joints
-    data.qpos[:], data.qvel[:] = model.qpos0, 0.0
-    for key, value in start.items():
-        name = key.removesuffix("_u")
-        matches = [joints.index(joint) for joint in (name, f"{name}_r", f"{name}_l") if joint in joints]
-        if not matches and key != "clearance":
-            raise unknown("start value", key, [*joints, *(f"{joint}_u" for joint in joints), "clearance"])
-        for j in matches:
-            (data.qvel if key.endswith("_u") else data.qpos)[j] = value
+    angles, rates = model.qpos0.tolist(), [0.0] * len(joints)
+    for (is_rate, places), value in zip(_places(tuple(joints), tuple(start)), start.values(), strict=True):
+        for j in places:
+            (rates if is_rate else angles)[j] = value
+    data.qpos[:], data.qvel[:] = angles, rates
     if jitter is not None:
-        random = np.random.default_rng(int(within("The jitter seed", jitter, 0, 2**63)))
-        hinges = model.jnt_type == mujoco.mjtJoint.mjJNT_HINGE
-        draws = random.uniform(-1, 1, len(joints))
+        *draws, speed = _draws(int(within("The jitter seed", jitter, 0, 2**63)), len(joints) + 1)
         if mirrored:
-            draws = draws[
-                [joints.index(joint[:-1] + "r") if joint.endswith("_l") else j for j, joint in enumerate(joints)]
-            ]
-        data.qpos[:] += hinges * draws * JITTER_ANGLE * size
-        data.qvel[joints.index("pelvis_tx")] *= 1 + random.uniform(-1, 1) * JITTER_SPEED * size
+            draws = [draws[joints.index(joint[:-1] + "r" if joint.endswith("_l") else joint)] for joint in joints]
+        data.qpos[:] += (model.jnt_type == _HINGE) * np.array(draws) * JITTER_ANGLE * size
+        data.qvel[joints.index("pelvis_tx")] *= 1 + speed * JITTER_SPEED * size
     if "pelvis_ty" not in start:
         mujoco.mj_kinematics(model, data)
         x, _, z = data.geom_xpos[soles["geom"]].T

@@ -8,7 +8,7 @@ import traceback
 
 import typer
 
-from mjwalk.cli import commands, options, tune
+from mjwalk.cli import commands, options, printing, tune
 from mjwalk.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -34,7 +34,7 @@ for command in (
 def main() -> None:
     """Exit with 0 for a result, 2 for bad input, 1 for any other failure and 130 after Ctrl-C."""
     logger = logging.getLogger("mjwalk")
-    logger.addHandler(logging.StreamHandler())
+    logger.addHandler(printing.Messages())
     logger.setLevel(logging.INFO)
     logger.propagate = False
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too removes unfinished files

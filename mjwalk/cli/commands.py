@@ -9,7 +9,7 @@ import mjwalk
 from mjwalk import files
 from mjwalk.analysis.wording import measure_rows, words
 from mjwalk.cli import options as o
-from mjwalk.cli.printing import print_json, print_table, progress_bar
+from mjwalk.cli.printing import print_json, print_table, progress_bar, warnings
 
 
 def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
@@ -44,6 +44,7 @@ def run(
     report: o.Report = None,
     code: o.Code = None,
     interpreted: Annotated[bool, Option("--interpreted", help="Run the loop as plain Python, for debugging.")] = False,
+    engine: o.Engine = "mujoco",
     json: o.Json = False,
 ) -> None:
     """Simulate a gait. A fall is a result, not an error."""
@@ -54,7 +55,9 @@ def run(
         gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
     )
     with progress_bar("Simulating", duration) as update:
-        recording = loaded.run(duration, timestep=timestep, jitter=jitter, compiled=not interpreted, progress=update)
+        recording = loaded.run(
+            duration, timestep=timestep, jitter=jitter, compiled=not interpreted, progress=update, engine=engine
+        )
     if out:
         recording.save(out)
     if report:
@@ -66,6 +69,8 @@ def run(
         print_json(recording.measures())
     else:
         print_table(["Gait", recording.name], measure_rows([recording.measures()], brief=True))
+        for note in set(recording.notes) - set(warnings):
+            print(note)
         for path in filter(None, (out, report, video)):
             print(f"Wrote {path}")
 
@@ -99,6 +104,7 @@ def push(
     duration: Annotated[float | None, Option(metavar="S", help="How long each push lasts.")] = None,
     phases: Annotated[int | None, Option(help="How many phases of the stride to try.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Write a plot (.png, .pdf, .svg).")] = None,
+    engine: o.Engine = "batch",
     sets: o.Set = None,
     workers: o.Workers = None,
     code: o.Code = None,
@@ -108,7 +114,12 @@ def push(
     if plot:
         files.check_writable(plot, files.FIGURES)
     result = mjwalk.push_limits(
-        o.load_gait(gait, o.run_code(code), sets), protocol, duration=duration, phases=phases, workers=workers
+        o.load_gait(gait, o.run_code(code), sets),
+        protocol,
+        duration=duration,
+        phases=phases,
+        workers=workers,
+        engine=engine,
     )
     if plot:
         from mjwalk.render.page import save_figure

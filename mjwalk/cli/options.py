@@ -33,7 +33,8 @@ Speed = Annotated[
 Code = Annotated[
     Path | None, Option(metavar="FILE.py", help="Run this file for your own controller, devices and objective terms.")
 ]
-Workers = Annotated[int | None, Option(help="Processes to use; one for each core unless given.")]
+Engine = Annotated[str, Option(metavar="batch|mujoco", help="The fast batch engine, or MuJoCo throughout.")]
+Workers = Annotated[int | None, Option(help="Workers to use; one for each core unless given.")]
 Report = Annotated[
     Path | None, Option(metavar="FILE", help="Write the gait figure (.png, .pdf, .svg) or page (.html).")
 ]

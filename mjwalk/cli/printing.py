@@ -2,8 +2,11 @@
 
 import contextlib
 import json
+import logging
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TextIO
 
 import msgspec
 from rich import box, progress
@@ -11,10 +14,27 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from mjwalk.arrays import Json
+
 LOG_EVERY = 10.0  # s between lines of progress when standard error is no terminal
 
 
-def print_json(value: object) -> None:
+warnings: list[str] = []
+"""Those that this command has given."""
+
+
+class Messages(logging.StreamHandler[TextIO]):
+    """Prints mjwalk's messages, and keeps its warnings for the `notes` of a JSON result."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            warnings.append(record.getMessage())
+        self.stream = sys.stderr  # which a progress bar replaces while it shows
+        super().emit(record)
+
+
+def print_json(value: Json) -> None:
+    value = value | {"notes": list(dict.fromkeys([*value.get("notes", ()), *warnings]))}
     print(json.dumps(msgspec.json.decode(msgspec.json.encode(value)), indent=2))  # msgspec turns NaN into null
 
 

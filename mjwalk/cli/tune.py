@@ -15,6 +15,7 @@ from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, progress_bar
 from mjwalk.errors import InputError, numbers
+from mjwalk.gaits.migration import released_name
 
 
 def tune(
@@ -41,6 +42,7 @@ def tune(
     ] = False,
     resume: Annotated[bool, Option("--resume", help="Go on with the search in DIR.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    engine: o.Engine = "batch",
     workers: o.Workers = None,
     sets: o.Set = None,
     code: o.Code = None,
@@ -48,7 +50,9 @@ def tune(
 ) -> None:
     """Search for better parameters. The options change every stage of the gait's own recipe."""
     own = o.run_code(code)
-    loaded = o.load_gait(gait, own, sets)
+    from mjwalk.tuning.store import Store
+
+    loaded = o.load_gait(released_name(gait) if resume and Store(out).is_released() else gait, own, sets)
     record = loaded.settings.tuning
     if replay and not record.history:
         raise InputError(f"{loaded.name} records no search to run again.")
@@ -73,6 +77,7 @@ def tune(
             budget=budget,
             resume=resume,
             progress=show,
+            engine=engine,
             **{key: value for key, value in given.items() if value is not None},
         )
     if json:

@@ -3,8 +3,11 @@
 Addresses travel as integers. Compiled code links to the library that the `mujoco` package has loaded.
 """
 
+import contextlib
 import ctypes
-from collections.abc import Callable
+import sys
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import llvmlite.binding
@@ -75,3 +78,32 @@ overload(call_step, jit_options=OPTIONS)(
         lambda function, gains, senses, memory, output: _call_address(function, gains, senses, memory, output)  # type: ignore[call-arg]
     )
 )
+
+
+_catchers: dict[int, Callable[[BaseException], None]] = {}  # by thread
+_hooks: list[Callable[["sys.UnraisableHookArgs"], object]] = []
+_changing_hook = threading.Lock()
+
+
+def _hook(report: "sys.UnraisableHookArgs") -> None:
+    if catcher := _catchers.get(threading.get_ident()):
+        catcher(report.exc_value or RuntimeError(report.err_msg))
+    else:
+        _hooks[0](report)
+
+
+@contextlib.contextmanager
+def catching(catcher: Callable[[BaseException], None]) -> Iterator[None]:
+    """Hand over the errors of compiled steps in this thread, which numba can only give to `sys.unraisablehook`."""
+    thread = threading.get_ident()
+    with _changing_hook:
+        if not _catchers:
+            _hooks[:], sys.unraisablehook = [sys.unraisablehook], _hook
+        outer, _catchers[thread] = _catchers.get(thread), catcher
+    try:
+        yield
+    finally:
+        with _changing_hook:
+            _catchers.pop(thread) if outer is None else _catchers.update({thread: outer})
+            if not _catchers:
+                sys.unraisablehook = _hooks[0]

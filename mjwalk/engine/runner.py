@@ -2,8 +2,9 @@
 
 import copy
 import dataclasses
+import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import mujoco
 import numpy as np
@@ -95,6 +96,11 @@ class Runner:
     def signals(self) -> list[str]:
         return [*self.wiring.signals, *self.wiring.recorded]
 
+    @functools.cached_property
+    def all_columns(self) -> list[str]:
+        """What the batch engine can record. The rest of a recording follows from it."""
+        return [*self.columns, *self.wiring.recorded, *["metabolic_power"] * bool(self.body.muscle_names)]
+
     def __getitem__(self, signal: str) -> float:
         if signal in self.wiring.recorded:
             return float(self.wiring.memory[self.wiring.recorded[signal]])
@@ -111,6 +117,10 @@ class Runner:
         """Add pushes, written as in a gait file, until the next restart."""
         new = parse_pushes(specs, self.body.planar)
         self.engine = self.engine._replace(pushes=np.concatenate([self.engine.pushes, new]).view(new.dtype))
+
+    def plan_pushes(self, pushes: Rows) -> None:
+        """Use these in place of the gait's pushes, from now on and after a restart."""
+        self._pushes, self.engine = pushes, self.engine._replace(pushes=pushes.copy())
 
     def support(self, rows: Rows) -> None:
         self.engine = self.engine._replace(support=rows)
@@ -213,6 +223,15 @@ class Runner:
         alter = self.gait.settings.alter
         spreads = np.repeat([alter.sensor_noise, alter.motor_noise], self.wiring.nervous)
         return 1.0 + spreads * random.standard_normal((periods, len(spreads)))
+
+    def copy_noise(self) -> np.random.Generator:
+        assert self.noise is not None
+        return copy.deepcopy(self.noise)
+
+    def first_sample(self, names: Iterable[str]) -> list[float]:
+        """Columns of the recording's first row."""
+        row = dict(zip([*self.columns, *self.wiring.recorded], self.engine.samples[0].tolist(), strict=True))
+        return [row[name] if name in row else float(self.metabolic_power(self.engine.samples[:1])[0]) for name in names]
 
     def _call(self, steps: int) -> None:
         self.wiring.run(self._advance, self.engine, steps)

@@ -4,7 +4,6 @@ import contextlib
 import ctypes
 import dataclasses
 import pickle
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import cloudpickle
@@ -17,7 +16,7 @@ from mjwalk import jit
 from mjwalk.arrays import Floats, Record
 from mjwalk.bodies.body import Body
 from mjwalk.control.controller import Controller, Port
-from mjwalk.engine.bridge import STEP_FUNCTION
+from mjwalk.engine.bridge import STEP_FUNCTION, catching
 from mjwalk.engine.delay import delay_line
 from mjwalk.engine.loop import HALTED, Engine
 from mjwalk.engine.signals import SAMPLED, offset, signal_indices
@@ -72,6 +71,8 @@ class Wiring:
         self._keep: list[object] = []
         self._can_raise = not (compiled and all(c.compiled and jit.is_ours(c.step) for c in controllers))
         edges = np.cumsum([[0] * 4] + [[dtype.itemsize // 8 for dtype in c.dtypes] for c in controllers], axis=0)
+        self.edges = edges
+        """For each controller, where its gains, senses, memory and commands begin."""
         self.gains, self.senses, self.memory, self.commands = buffers = [np.zeros(size) for size in edges[-1]]
         self.units = [
             Unit(controller, *(flat[a:b] for flat, a, b in zip(buffers, edges[i], edges[i + 1], strict=True)))
@@ -146,22 +147,15 @@ class Wiring:
     def _fail(self, error: BaseException) -> None:
         self._error, self.clock.status = error, HALTED
 
-    def _report(self, report: "sys.UnraisableHookArgs") -> None:
-        self._fail(report.exc_value or RuntimeError(report.err_msg))
-
     def run(self, advance: Callable[[Engine, int], None], engine: Engine, steps: int) -> None:
         """Run the loop, and raise what a step raised.
 
-        numba hands the error of a compiled step to `sys.unraisablehook`, without a traceback. To get one,
-        the steps run once more as Python.
+        The error of a compiled step comes without a traceback. To get one, the steps run once more as Python.
         """
         if not self._can_raise:
             return advance(engine, steps)
-        before, sys.unraisablehook = sys.unraisablehook, self._report
-        try:
+        with catching(self._fail):
             advance(engine, steps)
-        finally:
-            sys.unraisablehook = before
         if self._error is not None:
             error, self._error = self._error, None
             if isinstance(error, Exception) and (error.__traceback__ is None or error.__traceback__.tb_next is None):

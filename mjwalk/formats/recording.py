@@ -1,5 +1,6 @@
 """Named columns of samples, from a simulation or from a file."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
@@ -26,28 +27,28 @@ class Recording(Mapping[str, Floats]):
         derived: Mapping[str, Callable[[], Floats]] | None = None,
         settings: Settings | None = None,
     ) -> None:
-        self._columns = dict(columns)
+        self._columns = dict(columns) if isinstance(columns, dict) else columns  # another kind may fetch on demand
         self._derived = dict(derived or {})  # computed when first asked for
-        self._names = [*self._columns, *self._derived]
+        self._found: dict[str, Floats] = {}
         self.info: Json = dict(info or {})
         self.settings = settings
         self.notes: list[str] = []
 
     def __getitem__(self, name: str) -> Floats:
-        if name in self._derived and name not in self._columns:
-            self._columns[name] = self._derived[name]()
-        if name not in self._columns:
-            raise KeyError(str(unknown("column", name, self._names)))
-        return self._columns[name]
+        if name not in self._found:
+            if name not in self:
+                raise KeyError(str(unknown("column", name, self)))
+            self._found[name] = self._columns[name] if name in self._columns else self._derived[name]()
+        return self._found[name]
 
     def __contains__(self, name: object) -> bool:
         return name in self._columns or name in self._derived
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
+        return itertools.chain(self._columns, self._derived)
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(self._columns) + len(self._derived)
 
     def __repr__(self) -> str:
         return f"<Recording of {self.name}: {self.duration:g} s, {len(self)} columns>"
@@ -65,7 +66,7 @@ class Recording(Mapping[str, Floats]):
 
     @property
     def duration(self) -> float:
-        return float(self.info.get("duration", np.ptp(self.time)))
+        return float(self.info["duration"] if "duration" in self.info else np.ptp(self.time))
 
     @property
     def fell(self) -> bool:

@@ -11,8 +11,8 @@ import tomli_w
 import mjwalk
 from mjwalk import files
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaits import reading
-from mjwalk.gaits.schema import Settings, check_duration
+from mjwalk.gaits import migration, reading
+from mjwalk.gaits.schema import Settings
 
 if TYPE_CHECKING:
     from mjwalk.control.controller import Controller, Parameter
@@ -94,12 +94,12 @@ class Gait:
         jitter: int | None = None,
         compiled: bool = True,
         progress: Callable[[float], None] | None = None,
+        engine: str = "mujoco",
     ) -> "mjwalk.Recording":
         """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then."""
-        duration = check_duration(duration)
-        simulation = mjwalk.Simulation(self, timestep=timestep, jitter=jitter, compiled=compiled)
-        simulation.advance(duration, progress)
-        return simulation.recording()
+        return mjwalk.run(
+            self, duration, timestep=timestep, jitter=jitter, compiled=compiled, progress=progress, engine=engine
+        )
 
     def save(self, path: files.PathLike) -> None:
         """Write a complete gait file, which extends no other."""
@@ -125,6 +125,16 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
             f"{file} is for the controller {loaded.settings.controller!r}; use replace(controller=...) to swap it."
         )
     return _checked(loaded)
+
+
+def as_released(gait: Gait) -> Gait:
+    """For a shipped gait that has been retuned: its format 1 version, with the same changes made to it."""
+    name = migration.released_name(gait.source)
+    if name == gait.source:
+        return gait
+    changes = migration.differences(reading.plain(load(gait.source).settings), reading.plain(gait.settings))
+    settings = reading.validate(reading.merge(reading.plain(load(name).settings), changes), gait.name)
+    return dataclasses.replace(gait, settings=settings, source=name)
 
 
 def _checked(gait: Gait) -> Gait:

@@ -11,6 +11,7 @@ import msgspec
 from mjwalk import files
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError, unknown
+from mjwalk.gaits import migration
 from mjwalk.gaits.schema import FORMAT, Settings
 
 MAX_FILE = 5 * files.MEGABYTE
@@ -37,10 +38,11 @@ def read(file: Path, depth: int = 0) -> Json:
         data = tomllib.loads(files.read_text(file, MAX_FILE))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{file} is not valid TOML: {error}") from None
-    if type(data.get("format")) is not int or data["format"] != FORMAT:
+    if type(data.get("format")) is not int or not 1 <= data["format"] <= FORMAT:
         raise InputError(
-            f"{file} has format {data.get('format', 'missing')!r}, and this mjwalk reads `format = {FORMAT}`."
+            f"{file} has format {data.get('format', 'missing')!r}, and this mjwalk reads up to `format = {FORMAT}`."
         )
+    migration.upgrade(data)
     if isinstance(data.get("body"), str) and data["body"].lower().endswith(".xml"):
         data["body"] = os.path.abspath(file.parent / data["body"])
     world = data.get("world")

@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta
 
-from mjwalk.errors import within
+from mjwalk.errors import unknown, within
 
-FORMAT = 1
+FORMAT = 2
+ENGINES = ("batch", "mujoco")
 MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
 
@@ -109,3 +110,9 @@ class Settings(Table, frozen=True, kw_only=True):
 
 def check_duration(duration: float) -> float:
     return within("The duration", duration, 0.01, MAX_DURATION, "s")
+
+
+def check_engine(engine: str) -> str:
+    if engine not in ENGINES:
+        raise unknown("engine", engine, ENGINES)
+    return engine

@@ -35,7 +35,9 @@ def prediction_quality(recording: Recording) -> dict[str, float]:
     pairs = {
         name: [recording[f"{name}_r.{part}"][late] for part in ("interneuron", "predictor")] for name in FROM_MUSCLES
     }
-    return {name: float(np.atleast_2d(np.corrcoef(pair))[0, 1]) for name, pair in pairs.items() if np.ptp(pair[0]) > 1e-3}
+    return {
+        name: float(np.atleast_2d(np.corrcoef(pair))[0, 1]) for name, pair in pairs.items() if np.ptp(pair[0]) > 1e-3
+    }
 
 
 def feedback_share(gait: Gait) -> float:

@@ -1,17 +1,23 @@
 """The largest pushes that a gait survives, by direction and phase."""
 
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mjwalk import parallel
 from mjwalk.arrays import Json
+from mjwalk.engine.batch import kernel
+from mjwalk.engine.batch.choice import program_or_none
+from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import check_engine
 from mjwalk.studies.checks import lasting_speed
+from mjwalk.world.pushes import parse_pushes
 
 SETTLE, RECOVER, LAST = 5.0, 8.0, 3.0  # s
 MAX_FORCE = 3000  # N
@@ -37,58 +43,120 @@ PROTOCOLS = {
 
 
 def _end(runner: Runner) -> float:
+    """When the last push ends; infinite while one still waits for its foot strike."""
     return float((runner.engine.pushes["start"] + runner.engine.pushes["duration"]).max())
+
+
+def _keeps_pace(forward: float, right: float, heading: float, speed: float) -> bool:
+    """For the way covered over the last seconds."""
+    return (forward * math.cos(heading) - right * math.sin(heading)) / LAST / speed >= 0.5
+
+
+def _recovers(runner: Runner, speed: float) -> bool:
+    pushes = runner.engine.pushes
+    patience = float((pushes["after"] + 2 * pushes["steps"] + pushes["delay"] + pushes["duration"]).max()) + RECOVER
+    try:
+        while not np.isfinite(_end(runner)) and runner.time < patience and not runner.fell:
+            runner.advance(0.5)
+        if runner.fell or not np.isfinite(_end(runner)):
+            return False
+        runner.advance(_end(runner) + RECOVER - LAST - runner.time)
+        forward, right = runner["com_x"], runner["com_z"]
+        runner.advance(LAST)
+    except SimulationError:
+        return False
+    heading = runner["pelvis_rotation"] if "pelvis_rotation" in runner.signals else 0.0
+    return not runner.fell and _keeps_pace(runner["com_x"] - forward, runner["com_z"] - right, heading, speed)
 
 
 def recovers(gait: Gait, pushes: Sequence[str], speed: float) -> bool:
     """Whether the gait, which goes at `speed` unpushed, recovers from the pushes."""
-    simulation = Runner(gait.replace(world={"pushes": list(pushes)}), record=False)
-    simulation.restart()
-    patience = (
-        max(float(push.after + 2 * push.steps + push.delay + push.duration) for push in simulation.engine.pushes)
-        + RECOVER
-    )
-    try:
-        while not np.isfinite(_end(simulation)) and simulation.time < patience and not simulation.fell:
-            simulation.advance(0.5)
-        if simulation.fell or not np.isfinite(_end(simulation)):
-            return False
-        simulation.advance(_end(simulation) + RECOVER - LAST - simulation.time)
-        before = simulation["com_x"] - 1j * simulation["com_z"]
-        simulation.advance(LAST)
-    except SimulationError:
-        return False
-    heading = simulation["pelvis_rotation"] if "pelvis_rotation" in simulation.signals else 0.0
-    advance = ((simulation["com_x"] - 1j * simulation["com_z"] - before) * np.exp(-1j * heading)).real
-    return bool(not simulation.fell and advance / LAST / speed >= 0.5)
+    runner = Runner(gait.replace(world={"pushes": list(pushes)}), record=False)
+    runner.restart()
+    return _recovers(runner, speed)
 
 
-def _limit(gait: Gait, protocol: Protocol, speed: float, task: tuple[str, str]) -> int:
-    direction, when = task
-    survived, failed = 0, MAX_FORCE + 1
-    for step in protocol.steps:
-        for force in range(survived + step, failed, step):
-            forward, left = (force * sign for sign in DIRECTIONS[direction])
-            if not recovers(gait, [f"{SETTLE}@{when},{forward},{left},{protocol.duration}"], speed):
-                failed = force
-                break
-            survived = force
-    return survived
+class _Pusher:
+    """Pushes a settled gait in one direction, at one time after its right foot's strike."""
+
+    def __init__(self, gait: Gait, protocol: Protocol, speed: float, task: tuple[str, str]) -> None:
+        self.protocol, self.speed, (self.direction, self.when) = protocol, speed, task
+        self.runner = runner = Runner(gait, record=False)
+        runner.restart()
+        period = runner.noise_period * runner.timestep
+        runner.advance((SETTLE // period - 1) * period)
+        self.settled = runner.state()
+
+    def _arm(self, force: int) -> Runner:
+        forward, left = (force * sign for sign in DIRECTIONS[self.direction])
+        spec = f"{SETTLE}@{self.when},{forward},{left},{self.protocol.duration}"
+        self.runner.plan_pushes(parse_pushes([spec], self.runner.body.planar))
+        return self.runner
+
+    def survives(self, force: int) -> bool:
+        """On MuJoCo."""
+        self.runner.restore(self.settled)
+        return _recovers(self._arm(force), self.speed)
+
+    def survive(self, program: bytes, forces: Sequence[int]) -> list[bool]:
+        """On the batch engine."""
+        runner, names = self.runner, ["com_x", "com_z"] + ["pelvis_rotation"] * (not self.runner.body.planar)
+        runner.restore(self.settled)
+        batch, waited = Batch(program, self._arm(0), len(forces), names), 0.0
+        for lane, force in enumerate(forces):
+            batch.load(lane, self._arm(force))
+        while not np.isfinite(batch["push 0"][0]) and waited < RECOVER:  # All lanes are alike until then.
+            batch.advance(round(0.5 / runner.timestep))
+            waited += 0.5
+        if not np.isfinite(end := batch["push 0"][0] + self.protocol.duration):
+            return [False] * len(forces)
+        batch.advance(round((end + RECOVER - LAST) / runner.timestep) - runner.step - batch.steps)
+        before = batch.values()
+        batch.advance(round(LAST / runner.timestep))
+        return [
+            bool(running) and _keeps_pace(now[0] - then[0], now[1] - then[1], now[2:].sum(), self.speed)
+            for running, then, now in zip(batch.running, before, batch.values(), strict=True)
+        ]
+
+    def scan(self, survive: Callable[[Sequence[int]], list[bool]], at_once: int) -> int:
+        survived, failed = 0, MAX_FORCE + 1
+        for step in self.protocol.steps:
+            while forces := range(survived + step, failed, step)[:at_once]:
+                passed = [*survive(forces), False].index(False)
+                survived += passed * step
+                failed = forces[passed] if passed < len(forces) else failed
+        return survived
 
 
-def limits_at(gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool) -> list[int]:
+def _limit(gait: Gait, protocol: Protocol, speed: float, program: bytes | None, task: tuple[str, str]) -> int:
+    """The batch engine's limit if MuJoCo survives it and fails at the next force. Otherwise MuJoCo's own."""
+    pusher = _Pusher(gait, protocol, speed, task)
+    if program:
+        limit = pusher.scan(functools.partial(pusher.survive, program), kernel.lanes())
+        beyond = limit + protocol.steps[-1]
+        if (not limit or pusher.survives(limit)) and (beyond > MAX_FORCE or not pusher.survives(beyond)):
+            return limit
+    return pusher.scan(lambda forces: [pusher.survives(force) for force in forces], 1)
+
+
+def limits_at(
+    gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool, program: bytes | None = None
+) -> list[int]:
     """The limit for each (direction, time after the right foot's strike)."""
-    speed = lasting_speed(gait.replace(world={"pushes": []}), SETTLE + RECOVER + 2)
+    gait = gait.replace(world={"pushes": []})
+    speed = lasting_speed(gait, SETTLE + RECOVER + 2)
     if not speed:
         raise InputError(f"{gait.name} does not keep going even without a push.")
-    return pool.map(functools.partial(_limit, gait, protocol, speed), tasks)
+    return pool.map(functools.partial(_limit, gait, protocol, speed, program), tasks)
 
 
-def limit_map(gait: Gait, protocol: Protocol, pool: parallel.Pool) -> dict[str, list[int]]:
+def limit_map(
+    gait: Gait, protocol: Protocol, pool: parallel.Pool, program: bytes | None = None
+) -> dict[str, list[int]]:
     """For each direction in which the body can move, the limit at each of the protocol's phases."""
     directions = list(DIRECTIONS)[: 4 if "pelvis_tz" in Runner(gait).signals else 2]
     tasks = [(direction, f"{percent}%") for direction in directions for percent in protocol.percents]
-    rows = np.reshape(limits_at(gait, protocol, tasks, pool), (len(directions), -1))
+    rows = np.reshape(limits_at(gait, protocol, tasks, pool, program), (len(directions), -1))
     return dict(zip(directions, rows.tolist(), strict=True))
 
 
@@ -99,6 +167,7 @@ def push_limits(
     duration: float | None = None,
     phases: int | None = None,
     workers: int | None = None,
+    engine: str = "batch",
 ) -> Json:
     """For each direction and phase, the force in newtons up to which every tried push was survived.
 
@@ -111,8 +180,12 @@ def push_limits(
         duration=usual.duration if duration is None else within("A push's duration", duration, 0.001, 10, "s"),
         phases=usual.phases if phases is None else int(within("The number of phases", phases, 1, 100)),
     )
-    with parallel.pool(workers) as pool:
-        limits = limit_map(gait, plan, pool)
+    program, notes = None, list[str]()
+    if check_engine(engine) == "batch":
+        runner = Runner(gait.replace(world={"pushes": [f"{SETTLE},0,0,1"]}))
+        program = program_or_none(runner, SETTLE + 2 * RECOVER + plan.duration, notes, collisions=True)
+    with parallel.threads(workers) if program else parallel.pool(workers) as pool:
+        limits = limit_map(gait, plan, pool, program)
     return {
         "gait": gait.name,
         "protocol": protocol,
@@ -121,4 +194,5 @@ def push_limits(
         "recovery": RECOVERY,
         "phases": plan.percents,
         "limits": limits,
+        "notes": notes,
     }

@@ -17,24 +17,25 @@ class Rollout:
     recording: Recording
     horizon: float
     target: float  # m/s
-    twin: Callable[[], Recording] | None = None
+    twin: Callable[[], Recording | None] | None = None
     """Runs the same again from another jittered start."""
 
     @functools.cached_property
     def analysis(self) -> Analysis:
         return Analysis(self.recording)
 
-    @property
+    @functools.cached_property
     def share(self) -> float:
         """Of the horizon that the rollout lasted."""
         return min(1.0, self.recording.duration / self.horizon + 1e-3 * (not self.recording.fell))
 
-    @property
+    @functools.cached_property
     def distance(self) -> float:
         """Covered by the hindmost of the feet and the centre of mass, so that a dive gains nothing."""
         direction = -1.0 if self.target < 0 else 1.0
-        places = [direction * self.recording[name][[0, -1]] for name in ("com_x", "leg1_r.pos_x", "leg0_l.pos_x")]
-        return float(min(place[1] for place in places) - min(place[0] for place in places))
+        places = [self.recording[name] for name in ("com_x", "leg1_r.pos_x", "leg0_l.pos_x")]
+        first, last = (min(direction * place.item(row) for place in places) for row in (0, -1))
+        return float(last - first)
 
     @functools.cached_property
     def support(self) -> Floats:

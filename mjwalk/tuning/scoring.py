@@ -1,44 +1,60 @@
-"""Scores candidates by rolling them out under a stage's trials. This is what the workers run."""
+"""Scores candidates under a stage's trials, and shares that work out."""
 
-import dataclasses
 import functools
 import math
+import threading
+import uuid
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+import cloudpickle
 import numpy as np
 
-from mjwalk.arrays import Floats, Json
-from mjwalk.engine.runner import Runner
-from mjwalk.errors import InputError, SimulationError, unknown
+from mjwalk import parallel
+from mjwalk.arrays import Floats
+from mjwalk.engine.batch import kernel
+from mjwalk.engine.batch.choice import program_or_none
+from mjwalk.errors import InputError, unknown
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait
 from mjwalk.gaits.schema import Stage, Trial
 from mjwalk.tuning.rollout import Rollout
-from mjwalk.tuning.terms import TERMS, evaluate
-from mjwalk.world.support import support_rows
+from mjwalk.tuning.terms import OPTIONAL_COLUMNS, TERMS, evaluate
+from mjwalk.tuning.trials import Draw, Run, Trials
 
 OwnTerms = Mapping[str, Callable[[Recording], float]]
 DIVERGED_COST = 1e9
 STAGE_COST = 1e3  # for each lexicographic stage not yet reached
-FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
-FIRST_OBSTACLE, LEAST_SPAN = 4.0, 1.4  # m; the span is about a stride
-LAG, LAG_SHARE = 1.0, 0.5  # a rollout ends when it lags the target by this many metres plus this share
+COST, SURVIVAL, SPEED = range(3)
+FEWEST_LANES = 8  # that are worth a task of their own
 
 
-class Conditions(NamedTuple):
-    """What is the same for all candidates of one generation."""
-
-    trials: Sequence[tuple[Trial, int]]  # each with its seed
-    horizon: float
-    support: float  # the share that is left of the stage's support
+class Task(NamedTuple):
+    program: bytes | None  # None for MuJoCo
+    runs: Sequence[Run]
 
 
-@dataclasses.dataclass(frozen=True)
 class Scorer:
-    gait: Gait
-    stage: Stage
-    own_terms: OwnTerms
+    """What the workers run. Each keeps its copy, and the simulations in it, from task to task."""
+
+    def __init__(self, gait: Gait, stage: Stage, own_terms: OwnTerms) -> None:
+        self.stage, self.own_terms, self.trials = stage, own_terms, Trials(gait, stage)
+        self._programs: dict[tuple[int, bool], bytes | None] = {}
+        used = {name for trial in stage.trials or (Trial(),) for name, weight in self._weights(trial).items() if weight}
+        used |= set(stage.limits)
+        wanted = {pattern for name in used & set(TERMS) for pattern in TERMS[name].columns}
+        self._skipped = [] if used & set(own_terms) else [p for p in OPTIONAL_COLUMNS if p not in wanted]
+
+    @functools.cached_property
+    def _parcel(self) -> tuple[str, bytes]:
+        return uuid.uuid4().hex, cloudpickle.dumps((self.trials.gait, self.stage, self.own_terms))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Sent, self._parcel
+
+    def _weights(self, trial: Trial) -> dict[str, float]:
+        return self.stage.objective | (trial.objective or {})
 
     def check(self) -> None:
         """Refuse a stage that cannot run, before any search begins."""
@@ -49,80 +65,72 @@ class Scorer:
             )
         if stage.limits and list(stage.limits) != list(stage.objective)[:-1]:
             raise InputError("`limits` must name every term of the objective but the last, in the same order.")
-        for trial in stage.trials or (Trial(),):
-            for name in stage.objective | (trial.objective or {}):
+        for i, trial in enumerate(stage.trials or (Trial(),)):
+            for name in self._weights(trial):
                 if name not in TERMS and name not in self.own_terms:
                     raise unknown("objective term", name, [*TERMS, *self.own_terms])
                 if name not in self.own_terms and TERMS[name].needs_speed and not (trial.speed or stage.speed):
                     raise InputError(f"The term {name} needs a target speed other than 0: give --speed.")
-            self._simulation(trial, 0, trial.duration or stage.duration)
+            self.trials.new_runner(Draw(i, 0, trial.duration or stage.duration, 1.0))
 
-    def _simulation(self, trial: Trial, seed: int, horizon: float) -> Runner:
-        random, gait = np.random.default_rng(seed), self.gait
-        world: Json = {}
-        if trial.push:
-            times = np.arange(FIRST_PUSH, max(horizon - RECOVERY, FIRST_PUSH + 1), PUSH_SPACING)
-            phase = trial.push_phase
-            starts = [time + random.uniform(0, 1.2) if phase is None else f"{time}@{phase}%" for time in times]
-            world["pushes"] = [",".join(map(str, (start, *trial.push))) for start in starts]
-        if trial.ground:
-            unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
-            world["ground"] = f"{trial.ground},{seed}" if unseeded else trial.ground
-        if trial.obstacle:
-            last = max((trial.speed or self.stage.speed or 0.0) * (horizon - RECOVERY), FIRST_OBSTACLE + LEAST_SPAN)
-            world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(FIRST_OBSTACLE, last):.3f}", 1)]
-        if world or trial.schedule:
-            gait = gait.replace(world=world, schedule=trial.schedule)
-        return Runner(gait, gait.settings.timestep / (2 if trial.half_step else 1))
+    def _program(self, draw: Draw, notes: list[str]) -> bytes | None:
+        key = draw.trial, draw.support > 0
+        if key not in self._programs:
+            longest = self.trials[draw].duration or self.stage.duration
+            self._programs[key] = program_or_none(self.trials.new_runner(draw), longest, notes)
+        return self._programs[key]
 
-    def __call__(self, task: tuple[Conditions, Floats]) -> Floats:
-        """One row (cost, share of the horizon survived, speed) for each candidate's values."""
-        conditions, candidates = task
-        results = np.empty((len(conditions.trials), len(candidates), 3))
-        for row, (trial, seed) in zip(results, conditions.trials, strict=True):
-            horizon = trial.duration or conditions.horizon
-            simulation, target = self._simulation(trial, seed, horizon), trial.speed or self.stage.speed or 0.0
-            simulation.support(
-                support_rows(
-                    simulation.body.joints,
-                    conditions.support * self.stage.support,
-                    conditions.support * self.stage.side_support,
-                    target,
-                )
-            )
-            roll = functools.partial(self._roll, simulation, trial, seed, horizon, target)
-            row[:] = [roll(values) for values in candidates]
+    def on_batch(self, draws: Sequence[Draw], notes: list[str]) -> bool:
+        """Whether the batch engine can run any of these."""
+        return any([self._program(draw, notes) for draw in draws])
+
+    def score(
+        self, pool: parallel.Pool, draws: Sequence[Draw], candidates: Floats, batch: bool, notes: list[str]
+    ) -> Floats:
+        """One row (cost, share of the horizon survived, speed) for each candidate's values, over all the draws."""
+        groups: defaultdict[tuple[bytes | None, float], list[tuple[int, int]]] = defaultdict(list)
+        for i, draw in enumerate(draws):
+            groups[self._program(draw, notes) if batch else None, draw.horizon] += [
+                (i, k) for k in range(len(candidates))
+            ]
+        share, tasks, places = math.ceil(len(draws) * len(candidates) / pool.size()), [], []
+        for (program, _), pairs in groups.items():
+            size = math.ceil(share / 2)
+            if program:
+                kernel.kernel(program)  # so that the workers find it in the cache
+                size = min(max(share, FEWEST_LANES), kernel.lanes())
+            runs = [Run(draws[i], candidates[k]) for i, k in pairs]
+            tasks += [Task(program, runs[first : first + size]) for first in range(0, len(runs), size)]
+            places += pairs
+        results = np.empty((len(draws), len(candidates), 3))
+        results[tuple(np.transpose(places))] = np.concatenate(pool.map(self, tasks))
         combined = results.mean(axis=0)
         if self.stage.combine == "worst":
-            combined[:, 0] = results[:, :, 0].max(axis=0)
+            combined[:, COST] = results[:, :, COST].max(axis=0)
         return combined
 
-    def _roll(
-        self, simulation: Runner, trial: Trial, seed: int, horizon: float, target: float, values: Floats
+    def __call__(self, task: Task) -> Floats:
+        program, runs = task
+
+        @functools.cache
+        def together(twin: bool) -> list[Recording | None]:
+            assert program
+            return self.trials.on_batch(program, runs, self._skipped, twin)
+
+        def record(i: int, twin: bool) -> Recording | None:
+            return together(twin)[i] if program else self.trials.on_mujoco(runs[i], twin)
+
+        rows = [self._row(run.draw, record(i, False), functools.partial(record, i, True)) for i, run in enumerate(runs)]
+        return np.array(rows)
+
+    def _row(
+        self, draw: Draw, recording: Recording | None, twin: Callable[[], Recording | None]
     ) -> tuple[float, float, float]:
-        count = len(self.gait.declared)
-        start = dict(zip(self.gait.settings.start, values[count:], strict=True))
-
-        def run(jitter: int | None) -> Recording:
-            simulation.restart(values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored)
-            simulation.reserve(round(horizon / simulation.timestep))
-            origin = simulation["pelvis_tx"]
-            for begun in np.arange(0.0, horizon):
-                simulation.advance(min(1.0, horizon - begun))
-                travelled = simulation["pelvis_tx"] - origin
-                if simulation.fell or (
-                    target and travelled / target < (1 - LAG_SHARE) * simulation.time - LAG / abs(target)
-                ):
-                    break
-            return simulation.recording()
-
-        try:
-            rollout = Rollout(run(seed if trial.jitter else None), horizon, target, lambda: run(seed + 1))
-            cost = self._cost(rollout, self.stage.objective | (trial.objective or {}))
-        except SimulationError:
+        if recording is None:
             return DIVERGED_COST, 0.0, 0.0
-        places = rollout.recording["pelvis_tx"]
-        speed = (places[-1] - places[0]) / max(rollout.recording.duration, 1e-3)
+        rollout = Rollout(recording, draw.horizon, self.trials.target(draw), twin)
+        cost, places = self._cost(rollout, self._weights(self.trials[draw])), recording["pelvis_tx"]
+        speed = (places[-1] - places[0]) / max(recording.duration, 1e-3)
         return cost if math.isfinite(cost) else DIVERGED_COST, rollout.share, speed
 
     def _cost(self, rollout: Rollout, weights: Mapping[str, float]) -> float:
@@ -137,4 +145,19 @@ class Scorer:
         for reached, name in enumerate(earlier):
             if (measured := value(name)) > self.stage.limits[name]:
                 return STAGE_COST * (len(earlier) - reached) + weights[name] * measured
-        return weights[last] * value(last)
+        return weights[last] * value(last) if weights[last] else 0.0
+
+
+class _Sent(NamedTuple):
+    """A scorer on its way to a worker."""
+
+    token: str
+    parcel: bytes
+
+    def __call__(self, task: Task) -> Floats:
+        return _received(self, threading.get_ident())(task)
+
+
+@functools.lru_cache(maxsize=64)
+def _received(sent: _Sent, thread: int) -> Scorer:
+    return Scorer(*cloudpickle.loads(sent.parcel))

@@ -1,11 +1,11 @@
-"""Runs the stages of a search, one generation at a time, with a checkpoint after each."""
+"""Runs the stages of a search, one generation at a time. Either engine explores, and MuJoCo judges."""
 
+import copy
 import dataclasses
-import hashlib
+import logging
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import msgspec
 import mujoco
@@ -14,26 +14,34 @@ from msgspec.structs import replace
 from threadpoolctl import threadpool_limits
 
 from mjwalk import parallel
+from mjwalk.arrays import Floats
 from mjwalk.errors import within
 from mjwalk.files import PathLike
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import Settings, Stage, Trial
+from mjwalk.gaits.gait import Gait, as_released
+from mjwalk.gaits.schema import Settings, Stage, Trial, check_engine
+from mjwalk.tuning import checkpoint
+from mjwalk.tuning.checkpoint import Best, Checkpoint, Contender, Ending
 from mjwalk.tuning.optimisers import OPTIMISERS
-from mjwalk.tuning.scoring import Conditions, OwnTerms, Scorer
+from mjwalk.tuning.scoring import COST, OwnTerms, Scorer
 from mjwalk.tuning.space import Space
-from mjwalk.tuning.store import Best, Checkpoint, Store
+from mjwalk.tuning.store import Store
+from mjwalk.tuning.trials import Draw
 
 CHECK_EVERY = 10  # generations
 CHECK_ROLLOUTS = 8  # at least, when trials are random
+JUDGE_EVERY = 500  # rollouts on the batch engine for each one on MuJoCo, which then takes about a tenth of the time
+CONTENDERS, MARGIN = 3, 0.02  # kept for MuJoCo; after the first, one must promise this share less than the best
+SAVE_EVERY = 1.0  # s
 PROMOTION = 0.4  # the share of a generation that must last the horizon for the task to get harder
 FADE, LAST_SUPPORT, GROWTH = 0.9, 0.03, 1.3
+OUTDATED = 1e300  # the cost of a gait that was scored on an easier task
 
 
 def tune(
     gait: Gait,
     out: PathLike,
     *,
-    stages: Sequence[Mapping[str, Any]] | None = None,
+    stages: Sequence[Mapping[str, object]] | None = None,
     terms: OwnTerms | None = None,
     seeds: int = 1,
     workers: int | None = None,
@@ -41,7 +49,8 @@ def tune(
     budget: float | None = None,
     resume: bool = False,
     progress: Callable[[dict[str, float]], None] | None = None,
-    **overrides: Any,
+    engine: str = "batch",
+    **overrides: object,
 ) -> Gait:
     """Search for better parameters, keeping the best gait so far in `out/best.toml`, and return that gait.
 
@@ -49,6 +58,8 @@ def tune(
     `terms` names your own cost functions of a recording. `budget` is in seconds. `progress` gets each row
     of the history, with `done` and `total` generations.
     """
+    store, batch = Store(out), check_engine(engine) == "batch"
+    gait = as_released(gait) if resume and store.is_released() else gait
     recipe = msgspec.to_builtins(gait.settings.tuning.stages) if stages is None else stages
     plan = gait.replace(tuning={"stages": [{**stage, **overrides} for stage in recipe or [{}]]}).settings.tuning.stages
     seeds = int(within("The number of seeds", seeds, 1, 10_000))
@@ -56,17 +67,21 @@ def tune(
     for stage in plan:
         Space(gait, stage.free)
         Scorer(gait, stage, terms or {}).check()
-    fingerprint = hashlib.sha256(msgspec.json.encode((gait.settings, gait.parameters, plan, seeds))).hexdigest()
     # Idle BLAS threads spin after the optimiser's algebra, on cores that the workers need.
-    with threadpool_limits(1), parallel.pool(workers, scheduler) as pool, (store := Store(out)).locked():
-        state = store.open(Checkpoint(fingerprint, gait.settings), resume)
-        search = _Search(gait, plan, terms or {}, pool, store, state, progress)
+    with threadpool_limits(1), parallel.pool(workers, scheduler, deadline) as pool, store.locked():
+        stored = store.stored(resume)
+        state = checkpoint.resume(stored, gait, plan, seeds, out) if stored else checkpoint.begin(gait, plan, seeds)
+        store.open(state)
+        search = _Search(gait, plan, seeds, terms or {}, batch, pool, store, state, progress)
         store.save_best(search.leader())
         try:
-            while state.seed < seeds and time.monotonic() < deadline:
-                search.run_stage(deadline, seeds)
+            while search.state.seed < seeds and time.monotonic() < deadline:
+                _Stage(search).run(deadline)
+        except parallel.OutOfTime:
+            logging.getLogger("mjwalk").warning("The budget ran out with no worker. --resume goes on.")
         finally:
             store.plot()
+        store.save_best(search.leader())
         return search.leader()
 
 
@@ -74,124 +89,49 @@ def tune(
 class _Search:
     gait: Gait
     plan: Sequence[Stage]
+    seeds: int
     terms: OwnTerms
+    batch: bool
     pool: parallel.Pool
     store: Store
     state: Checkpoint
     progress: Callable[[dict[str, float]], None] | None
+    notes: list[str] = dataclasses.field(default_factory=list)
 
-    def _gait(self, settings: Settings) -> Gait:
+    def with_settings(self, settings: Settings) -> Gait:
         return dataclasses.replace(self.gait, settings=settings)
 
     def leader(self) -> Gait:
         """The best gait so far. A later seed competes only in its last stage, where costs compare."""
         state = self.state
-        rival = state.best if state.stage == len(self.plan) - 1 and not self._easy() else None
+        rival = state.best if state.stage == len(self.plan) - 1 and not self.easy() else None
         if state.winner and not (rival and rival.cost < state.winner.cost):
-            return self._gait(state.winner.settings)
-        return self._gait(state.best.settings if state.best else state.origin)
+            return self.with_settings(state.winner.settings)
+        return self.with_settings(state.best.settings if state.best else state.origin)
 
-    def _easy(self) -> bool:
+    def easy(self) -> bool:
         return self.state.support > 0 or self.state.horizon < self.plan[self.state.stage].duration
 
-    def run_stage(self, deadline: float, seeds: int) -> None:
-        state = self.state
-        stage = self.plan[state.stage]
-        stage = replace(stage, seed=(stage.seed + state.seed) % 2**32)
-        origin = self._gait(state.origin)
-        space, scorer = Space(origin, stage.free), Scorer(origin, stage, self.terms)
-        optimiser = OPTIMISERS[stage.method](space, stage)
-        if state.generation:
-            optimiser.restore(state.optimiser)
-        else:
-            state.support = float(bool(stage.support or stage.side_support))
-            state.horizon = min(stage.grow_from or stage.duration, stage.duration)
-            self._check(scorer, space, [np.zeros(len(space.names))])
-        while state.generation < stage.generations:
-            if time.monotonic() > deadline:
-                return
-            random = np.random.default_rng([stage.seed, state.generation])
-            points = optimiser.ask(int(random.integers(2**31)))
-            costs, survived, _ = self._score(scorer, self._trials(stage, random), [space.values(p) for p in points]).T
-            optimiser.tell(costs)
-            state.generation += 1
-            if state.generation % CHECK_EVERY == 0 or state.generation == stage.generations:
-                self._check(scorer, space, [optimiser.centre(), points[costs.argmin()]])
-            self._report(costs, survived, seeds)
-            if self._easy() and np.mean(survived >= 1.0) >= PROMOTION:
-                self._harden(stage)
-            state.optimiser = optimiser.state()
-            self.store.save(state)
-            self.store.save_best(self.leader())
-        self._next_stage()
-        self.store.save(state)
+    def save(self) -> None:
+        self.store.save(self.state)
         self.store.save_best(self.leader())
 
-    def _trials(self, stage: Stage, random: np.random.Generator) -> list[tuple[Trial, int]]:
-        """This generation's trials, in rotation. A swarm remembers costs, so its trials never change."""
-        trials = stage.trials or (Trial(),)
-        if stage.method == "swarm":
-            return [(trial, 1000 + 100 * stage.seed % 10**6 + i) for i, trial in enumerate(trials)]
-        count = stage.trials_per_generation or len(trials)
-        # Seeds under 1000 are left for testing a gait on what tuning never saw.
-        return [
-            (trials[(self.state.generation * count + i) % len(trials)], int(random.integers(2000, 2**31)))
-            for i in range(count)
-        ]
-
-    def _score(self, scorer: Scorer, trials: list[tuple[Trial, int]], candidates: list[Any]) -> Any:
-        conditions = Conditions(trials, self.state.horizon, self.state.support)
-        return np.concatenate(
-            self.pool.map(scorer, [(conditions, batch) for batch in self.pool.batches(candidates, 2)])
-        )
-
-    def _check(self, scorer: Scorer, space: Space, points: list[Any]) -> None:
-        """Score points on fixed trials, so that a lucky draw does not make a gait the best."""
-        state, stage = self.state, scorer.stage
-        trials = list(stage.trials or (Trial(),))
-        if any(trial.jitter or trial.push or trial.ground or trial.obstacle for trial in trials):
-            trials *= math.ceil(CHECK_ROLLOUTS / len(trials))
-        results = self._score(
-            scorer, [(trial, 1000 + i) for i, trial in enumerate(trials)], [space.values(p) for p in points]
-        )
-        cost, _, speed = results[(winner := results[:, 0].argmin())]
-        if state.best is None or cost < state.best.cost:
-            settings = space.gait(points[winner]).settings
-            done = (replace(stage, generations=state.generation),) if state.generation else ()
-            record = settings.tuning
-            record = replace(
-                record,
-                origin=record.origin if record.history else self.gait.source,
-                mujoco=mujoco.__version__,
-                history=record.history + done,
-            )
-            state.best = Best(float(cost), float(speed), replace(settings, tuning=record))
-
-    def _harden(self, stage: Stage) -> None:
-        """Fade the support and, once it is gone, grow the horizon. Earlier costs then no longer compare."""
-        state = self.state
-        if state.support > 0:
-            state.support = state.support * FADE if state.support * FADE > LAST_SUPPORT else 0.0
-        else:
-            state.horizon = min(round(state.horizon * GROWTH, 1), stage.duration)
-        assert state.best is not None
-        state.best.cost = 1e300
-
-    def _next_stage(self) -> None:
+    def next_stage(self) -> None:
         state, best = self.state, self.state.best
         assert best is not None
-        state.origin, state.stage, state.generation, state.best, state.optimiser = (
-            best.settings,
-            state.stage + 1,
-            0,
-            None,
-            {},
-        )
-        if state.stage == len(self.plan):
-            state.winner = best if state.winner is None or best.cost < state.winner.cost else state.winner
-            state.origin, state.seed, state.stage = self.gait.settings, state.seed + 1, 0
+        if state.stage + 1 < len(self.plan):
+            state.origin, state.stage = best.settings, state.stage + 1
+        else:
+            if state.winner is None or best.cost < state.winner.cost:
+                state.winner = best
+                state.ending = Ending(
+                    state.seed, state.origin, state.generation, state.support, state.horizon, state.optimiser
+                )
+            state.seed = state.seeds_done = max(state.seed + 1, state.seeds_done)
+            state.origin, state.stage = self.gait.settings, 0
+        state.generation, state.judged, state.best, state.optimiser = 0, 0, None, {}
 
-    def _report(self, costs: Any, survived: Any, seeds: int) -> None:
+    def report(self, costs: Floats, survived: Floats) -> None:
         state = self.state
         assert state.best is not None
         row = {
@@ -199,8 +139,8 @@ class _Search:
             "stage": state.stage + 1,
             "generation": state.generation,
             "lowest": costs.min(),
-            "median": np.median(costs),
-            "best": state.best.cost if state.best.cost < 1e300 else math.nan,
+            "median": float(np.median(costs)),
+            "best": state.best.cost if state.best.cost < OUTDATED else math.nan,
             "speed": state.best.speed,
             "survival": survived.mean(),
             "horizon": state.horizon,
@@ -208,6 +148,119 @@ class _Search:
         }
         state.history_bytes = self.store.log(row)
         if self.progress:
-            lengths = [stage.generations for stage in self.plan]
-            done = state.seed * sum(lengths) + sum(lengths[: state.stage]) + state.generation
-            self.progress(row | {"done": done, "total": seeds * sum(lengths)})
+            seeds_done = state.seeds_done - (state.seed < state.seeds_done)
+            done = seeds_done * sum(state.lengths) + sum(state.lengths[: state.stage]) + state.generation
+            self.progress(row | {"done": done, "total": self.seeds * sum(state.lengths)})
+
+
+class _Stage:
+    """The stage that is under way."""
+
+    def __init__(self, search: _Search) -> None:
+        state, origin = search.state, search.with_settings(search.state.origin)
+        stage = search.plan[state.stage]
+        self.search, self.state, self.stage = search, state, replace(stage, seed=(stage.seed + state.seed) % 2**32)
+        self.space, self.scorer = Space(origin, stage.free), Scorer(origin, self.stage, search.terms)
+        self.trials = stage.trials or (Trial(),)
+        chance = any(trial.jitter or trial.push or trial.ground or trial.obstacle for trial in self.trials)
+        self.checks = len(self.trials) * (math.ceil(CHECK_ROLLOUTS / len(self.trials)) if chance else 1)
+
+    def run(self, deadline: float) -> None:
+        search, state, stage = self.search, self.state, self.stage
+        optimiser, saved = OPTIMISERS[stage.method](self.space, stage), time.monotonic()
+        if state.generation:
+            optimiser.restore(state.optimiser)
+        else:
+            state.support = float(bool(stage.support or stage.side_support))
+            state.horizon = min(stage.grow_from or stage.duration, stage.duration)
+            self._judge(np.zeros((1, len(self.space.names))), 0)
+        batch = search.batch and self.scorer.on_batch(self._fixed_draws(), search.notes)
+        each = stage.population * len(self._draws(np.random.default_rng(0)))
+        while state.generation < stage.generations and time.monotonic() < deadline:
+            random = np.random.default_rng([stage.seed, state.generation])
+            points = optimiser.ask(int(random.integers(2**31)))
+            costs, survived, _ = self._score(self._draws(random), points, batch).T
+            optimiser.tell(costs)
+            state.generation += 1
+            last = state.generation == stage.generations
+            if last or state.generation % CHECK_EVERY == 0:
+                finalists = np.array([optimiser.centre(), points[costs.argmin()]])
+                self._enter(finalists) if batch else self._judge(finalists, state.generation)
+                if last or (state.generation - state.judged) * each >= JUDGE_EVERY * self.checks:
+                    self._judge_contenders()
+            search.report(costs, survived)
+            if search.easy() and np.mean(survived >= 1.0) >= PROMOTION:
+                self._harden()
+            if time.monotonic() > saved + SAVE_EVERY:
+                state.optimiser, saved = optimiser.state(), time.monotonic()
+                search.save()
+        state.optimiser = optimiser.state()
+        if state.generation >= stage.generations:
+            search.next_stage()
+        search.save()
+        if state.contenders:  # The budget is spent. This verdict is not saved, so that a resumed search is the same.
+            self.state = search.state = copy.deepcopy(state)
+            self._judge_contenders()
+
+    def _draw(self, trial: int, seed: int) -> Draw:
+        trial %= len(self.trials)
+        return Draw(trial, seed, self.trials[trial].duration or self.state.horizon, self.state.support)
+
+    def _draws(self, random: np.random.Generator) -> list[Draw]:
+        """This generation's trials, in rotation. A swarm remembers costs, so its trials never change."""
+        stage = self.stage
+        if stage.method == "swarm":
+            return [self._draw(i, 1000 + 100 * stage.seed % 10**6 + i) for i in range(len(self.trials))]
+        count = stage.trials_per_generation or len(self.trials)
+        # Seeds under 1000 are left for testing a gait on what tuning never saw.
+        return [self._draw(self.state.generation * count + i, int(random.integers(2000, 2**31))) for i in range(count)]
+
+    def _fixed_draws(self) -> list[Draw]:
+        """Trials that never change, so that a lucky draw does not make a gait the best."""
+        return [self._draw(i, 1000 + i) for i in range(self.checks)]
+
+    def _score(self, draws: Sequence[Draw], points: Floats, batch: bool) -> Floats:
+        return self.scorer.score(self.search.pool, draws, self.space.values(points), batch, self.search.notes)
+
+    def _enter(self, points: Floats) -> None:
+        """Keep those that do best on the batch engine as contenders."""
+        state, costs = self.state, self._score(self._fixed_draws(), points, True)[:, COST]
+        entrants = [
+            Contender(cost, state.generation, point)
+            for cost, point in zip(costs.tolist(), points.tolist(), strict=True)
+        ]
+        state.contenders = sorted(state.contenders + entrants, key=lambda contender: contender.cost)[:CONTENDERS]
+
+    def _judge_contenders(self) -> None:
+        state = self.state
+        for rank, contender in enumerate(state.contenders):
+            assert state.best is not None
+            if contender.cost + MARGIN * abs(contender.cost) * bool(rank) < state.best.cost:
+                self._judge(np.array([contender.point]), contender.generation)
+        state.contenders, state.judged = [], state.generation
+
+    def _judge(self, points: Floats, generation: int) -> None:
+        """Score points on MuJoCo. Nothing else makes a gait the best."""
+        state, results = self.state, self._score(self._fixed_draws(), points, False)
+        cost, _, speed = results[(winner := results[:, COST].argmin())]
+        if state.best is None or cost < state.best.cost:
+            settings = self.space.gait(points[winner]).settings
+            done = (replace(self.stage, generations=generation),) if generation else ()
+            record = settings.tuning
+            record = replace(
+                record,
+                origin=record.origin if record.history else self.search.gait.source,
+                mujoco=mujoco.__version__,
+                history=record.history + done,
+            )
+            state.best = Best(float(cost), float(speed), replace(settings, tuning=record))
+
+    def _harden(self) -> None:
+        """Fade the support and, once it is gone, grow the horizon. Earlier costs then no longer compare."""
+        state = self.state
+        if state.support > 0:
+            state.support = state.support * FADE if state.support * FADE > LAST_SUPPORT else 0.0
+        else:
+            state.horizon = min(round(state.horizon * GROWTH, 1), self.stage.duration)
+        assert state.best is not None
+        state.best.cost, state.contenders = OUTDATED, []

@@ -69,12 +69,15 @@ class Space:
                 self._offsets[i, self.names.index(offset[0])] = -offset[1]
 
     def values(self, point: Floats) -> Floats:
-        """All parameters and then all start values. An offset makes up for the gains that add to it."""
+        """All parameters and then all start values, for one point or for each row.
+
+        An offset makes up for the gains that add to it.
+        """
         origin = self._origin[self._index]
         moved = origin + self._spread * point
         moved += (mirror(moved, self._low, self._high) - origin) @ self._offsets
-        values = self._origin.copy()
-        values[self._index] = mirror(moved, self._low, self._high).round(DIGITS)
+        values = np.tile(self._origin, (*point.shape[:-1], 1))
+        values[..., self._index] = mirror(moved, self._low, self._high).round(DIGITS)
         return values
 
     def gait(self, point: Floats) -> Gait:

@@ -5,45 +5,21 @@ import csv
 import hashlib
 import os
 from collections.abc import Iterator
+from pathlib import Path
 
 import filelock
 import msgspec
 import numpy as np
 
 from mjwalk import files
-from mjwalk.arrays import Json
 from mjwalk.errors import InputError
 from mjwalk.gaits.gait import Gait
 from mjwalk.gaits.schema import Settings
+from mjwalk.tuning.checkpoint import Checkpoint
 
-FORMAT = 1
+FORMAT = 2
 MAX_CHECKPOINT = 500 * files.MEGABYTE
 HISTORY = ("seed", "stage", "generation", "lowest", "median", "best", "speed", "survival", "horizon", "support")
-
-
-class Best(msgspec.Struct):
-    cost: float
-    speed: float
-    settings: Settings
-
-
-class Checkpoint(msgspec.Struct):
-    """All that a search needs to go on. `seed` and `stage` count from 0; `generation` is the next one."""
-
-    fingerprint: str
-    origin: Settings
-    """The gait from which this stage began."""
-    seed: int = 0
-    stage: int = 0
-    generation: int = 0
-    support: float = 1.0
-    horizon: float = 0.0
-    optimiser: Json = {}
-    best: Best | None = None
-    """Of this stage."""
-    winner: Best | None = None
-    """Of the seeds that have finished."""
-    history_bytes: int = 0
 
 
 class _Envelope(msgspec.Struct):
@@ -54,12 +30,13 @@ class _Envelope(msgspec.Struct):
 
 class Store:
     def __init__(self, folder: files.PathLike) -> None:
-        self.folder = files.make_folder(folder)
+        self.folder = Path(folder)
         self._checkpoint, self._history = self.folder / "checkpoint.json", self.folder / "history.csv"
         self._saved: Settings | None = None
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
+        files.make_folder(self.folder)
         lock = filelock.FileLock(self.folder / ".lock", timeout=0)
         try:
             lock.acquire()
@@ -70,43 +47,46 @@ class Store:
         finally:
             lock.release()
 
-    def open(self, fresh: Checkpoint, resume: bool) -> Checkpoint:
+    def is_released(self) -> bool:
+        """Whether the folder holds a search that was begun in format 1."""
+        return self._checkpoint.exists() and self._load().released
+
+    def stored(self, resume: bool) -> Checkpoint | None:
         """The checkpoint to go on from. It is the first file written, so without one nothing was begun."""
         if not self._checkpoint.exists():
             if taken := [
                 name for name in ("best.toml", "history.csv", "convergence.png") if (self.folder / name).exists()
             ]:
                 raise InputError(f"{self.folder} already holds {taken[0]} but no checkpoint. Choose another folder.")
-            self.save(fresh)
-            checkpoint = fresh
-        elif not resume:
+            return None
+        if not resume:
             raise InputError(
                 f"{self.folder} already holds a search. Add --resume to go on with it, or choose another folder."
             )
-        else:
-            checkpoint = self._load()
-        if checkpoint.fingerprint != fresh.fingerprint:
-            raise InputError(
-                f"The search in {self.folder} has different settings. Resume it with its first gait and options."
-            )
+        return self._load()
+
+    def open(self, checkpoint: Checkpoint) -> None:
+        """Make the folder agree with a checkpoint."""
+        self.save(checkpoint)
         with self._history.open("ab") as file:  # drop the rows of a generation that was cut short
             file.truncate(min(checkpoint.history_bytes, file.tell()))
         for leftover in self.folder.glob(".partial-*"):
             leftover.unlink()
-        return checkpoint
 
     def _load(self) -> Checkpoint:
         try:
             envelope = msgspec.json.decode(
                 files.check_readable(self._checkpoint, MAX_CHECKPOINT).read_bytes(), type=_Envelope
             )
-            if envelope.format != FORMAT:
+            if not 1 <= envelope.format <= FORMAT:
                 raise InputError(
-                    f"{self._checkpoint} has format {envelope.format}, and this mjwalk reads format {FORMAT}."
+                    f"{self._checkpoint} has format {envelope.format}, and this mjwalk reads up to {FORMAT}."
                 )
             if hashlib.sha256(envelope.search).hexdigest() != envelope.sha256:
                 raise msgspec.DecodeError("its checksum is wrong")
-            return msgspec.json.decode(envelope.search, type=Checkpoint)
+            checkpoint = msgspec.json.decode(envelope.search, type=Checkpoint)
+            checkpoint.released |= envelope.format == 1
+            return checkpoint
         except (msgspec.DecodeError, UnicodeError) as error:
             raise InputError(
                 f"{self._checkpoint} is damaged ({error}). Begin a new search from best.toml in another folder."

@@ -1,36 +1,50 @@
 """The named terms from which objectives are built. Each is a cost: lower is better."""
 
 import functools
+import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mjwalk.analysis import human
+from mjwalk.arrays import Floats, Ints, mean, rms
 from mjwalk.bodies.legs import LEGS
 from mjwalk.tuning.rollout import Rollout
 
+CLOCK_SAMPLING = 5  # of the recording's samples, one is compared
+Measure = Callable[[Rollout], float | None]
+
 
 class Term(NamedTuple):
-    measure: Callable[[Rollout], float | None]
+    measure: Measure
     worst: float | None
     """For a term that needs steady strides: its cap, and its value when there are none."""
     needs_speed: bool
+    columns: tuple[str, ...] = ()
+    """Those of `OPTIONAL_COLUMNS` that it reads."""
 
 
 TERMS: dict[str, Term] = {}
+OPTIONAL_COLUMNS = (
+    "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*torque", "*.cop_?", "*_u", "push.*",
+    "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip", "*.clearance",
+)  # fmt: skip
+"""What the batch engine records only for a term that asks."""
 
 
-def _term(worst: float | None = None, needs_speed: bool = False) -> Callable[[Callable[[Rollout], Any]], Any]:
-    def register(measure: Callable[[Rollout], Any]) -> Any:
-        TERMS[measure.__name__] = Term(measure, worst, needs_speed)
+def _term(
+    worst: float | None = None, needs_speed: bool = False, columns: tuple[str, ...] = ()
+) -> Callable[[Measure], Measure]:
+    def register(measure: Measure) -> Measure:
+        TERMS[measure.__name__] = Term(measure, worst, needs_speed, columns)
         return measure
 
     return register
 
 
 def evaluate(name: str, rollout: Rollout) -> float:
-    measure, worst, _ = TERMS[name]
+    measure, worst, *_ = TERMS[name]
     if worst is None:
         return float(measure(rollout) or 0.0)
     value = measure(rollout) if rollout.share == 1.0 and len(rollout.analysis.strides) == 2 else None
@@ -59,7 +73,7 @@ def speed(r: Rollout) -> float | None:
     return None if r.analysis.speed is None else abs(r.analysis.speed - r.target)
 
 
-@_term(worst=3.0)
+@_term(worst=3.0, columns=("*.activation",))
 def activation(r: Rollout) -> float:
     """Bunz's J_act: summed cubed activation over the middle third, per metre of the whole distance."""
     count = len(r.recording.time)
@@ -85,26 +99,27 @@ def steadiness(r: Rollout) -> float:
     return float(np.linalg.norm(np.diff(offsets), axis=1).sum())
 
 
-def _stride_change(r: Rollout, times: Any, strides: int) -> float:
+def _stride_change(r: Rollout, part: slice, strides: int) -> float:
     time, rows = r.recording.time, r.analysis.strides["r"]
-    other = times + strides * np.diff(rows[len(rows) // 3 :]).mean()
+    late = rows[len(rows) // 3 :]
+    other = time[part] + strides * (late[-1, 1] - late[0, 0]) / len(late)
     angles = [r.recording[f"{joint}_{side}"] for joint in ("hip_flexion", "knee_angle") for side in LEGS]
-    return float(np.sqrt(np.mean([(np.interp(times, time, a) - np.interp(other, time, a)) ** 2 for a in angles])))
+    return rms(np.concatenate([angle[part] - np.interp(other, time, angle) for angle in angles]))
 
 
 @_term(worst=0.5)
 def periodicity(r: Rollout) -> float:
     """The RMS change of the leg angles from one stride to the next, over the second half (rad)."""
-    return _stride_change(r, r.recording.time[len(r.recording.time) // 2 :], -1)
+    return _stride_change(r, slice(len(r.recording.time) // 2, None), -1)
 
 
 @_term(worst=0.5)
 def settling(r: Rollout) -> float:
     """The same over the first two seconds, which makes the start lie on the gait."""
-    return _stride_change(r, r.recording.time[:200], 1)
+    return _stride_change(r, slice(200), 1)
 
 
-@_term(worst=2.5)
+@_term(worst=2.5, columns=("*_u",))
 def divergence(r: Rollout) -> float | None:
     """How far a second rollout from another jittered start ends from this one, in speed and pitch, in decades.
 
@@ -151,8 +166,9 @@ for _name in ("hip", "knee", "ankle", "grf_vertical"):
 @_term(worst=1.0)
 def human_angles(r: Rollout) -> float | None:
     """The mean RMS distance of hip, knee and ankle from the human curves (rad)."""
-    errors = [found["rms"] for name in ("hip", "knee", "ankle") if (found := r.analysis.likeness(name))]
-    return float(np.radians(np.mean(errors))) if errors else None
+    pairs = filter(None, map(r.analysis.beside_people, ("hip", "knee", "ankle")))
+    errors = [rms(ours - people.mean) for ours, people in pairs]
+    return math.radians(sum(errors) / len(errors)) if errors else None
 
 
 @_term(needs_speed=True)
@@ -161,19 +177,26 @@ def clock(r: Rollout) -> float:
 
     The best of several rates and starting phases counts. Time lost to a fall counts as fully wrong.
     """
-    reference = human.shipped_reference("run" if r.target > 2.2 else "walk", abs(r.target))
-    time = r.recording.time[::5]
-    rates = np.sign(r.target) * np.linspace(0.9, 1.4, 11)[:, None, None] / (reference.stride_time or 1.0)
-    phase = (100 * (rates * time + np.linspace(0, 0.9, 10)[:, None])).astype(int)
+    every, tilt = slice(None, None, CLOCK_SAMPLING), r.recording.get("pelvis_tilt", 0.0)
+    thighs, knees = ([r.recording[f"{joint}_{side}"] for side in LEGS] for joint in ("hip_flexion", "knee_angle"))
+    pose = np.array([*(math.sqrt(2) * (thigh + tilt)[every] for thigh in thighs), *(knee[every] for knee in knees)])
+    time = r.recording.time[every]
+    poses, places = _clocks(r.target, float(time[1]) if len(time) > 1 else 0.0, r.horizon)
+    # The squared distance of each sample from each per cent of the cycle.
+    error = (pose * pose).sum(axis=0)[:, None] + (poses * poses).sum(axis=0) - 2.0 * pose.T @ poses
+    return 1.0 - r.share * float(mean((1.0 / (1.0 + 3.0 * error)).take(places[: len(time)])).max())
+
+
+@functools.lru_cache(maxsize=16)
+def _clocks(speed: float, period: float, horizon: float) -> tuple[Floats, Ints]:
+    """People's pose at each per cent, and for each sample and clock a place in a table of samples by per cent."""
+    reference = human.shipped_reference("run" if speed > 2.2 else "walk", abs(speed))
     hip, knee = (np.radians(reference.cycles[name].mean) for name in ("hip", "knee"))
-    tilt, error = r.recording["pelvis_tilt"][::5] if "pelvis_tilt" in r.recording else 0.0, 0.0
-    for side, lag in (("r", 0), ("l", 50)):
-        at = (phase + lag) % 100
-        error += (
-            2 * (r.recording[f"hip_flexion_{side}"][::5] + tilt - hip[at]) ** 2
-            + (r.recording[f"knee_angle_{side}"][::5] + knee[at]) ** 2
-        )
-    return 1.0 - r.share * float(np.mean(1.0 / (1.0 + 3.0 * np.asarray(error)), axis=-1).max())
+    poses = np.array([np.roll(curve, lag) for curve in (math.sqrt(2) * hip, -knee) for lag in (0, 50)])
+    samples = np.arange(round(horizon / period) + 2 if period else 1)[:, None]
+    rates = np.sign(speed) * np.linspace(0.9, 1.4, 11).repeat(10) / (reference.stride_time or 1.0)
+    phases = (100 * (rates * samples * period + np.tile(np.linspace(0, 0.9, 10), 11))).astype(int)
+    return poses, samples * human.POINTS + phases % 100
 
 
 @_term()
@@ -205,23 +228,23 @@ def limp(r: Rollout) -> float | None:
     """Left-right differences in the angles (rad) and in the timing of the steps."""
     analysis = r.analysis
     return (
-        None if analysis.asymmetry is None else np.radians(analysis.asymmetry) + abs((analysis.step_phase or 0) - 0.5)
+        None if analysis.asymmetry is None else math.radians(analysis.asymmetry) + abs((analysis.step_phase or 0) - 0.5)
     )
 
 
-@_term(worst=1.0)
+@_term(worst=1.0, columns=("*.clearance",))
 def drag(r: Rollout) -> float:
     """How far a foot stays under 2 cm in the middle of its swing, as a share of that."""
     analysis, shortfall = r.analysis, 0.0
     stance = 100 * min(analysis.stance or 0.6, 0.9)
     middle = slice(round(stance + 0.2 * (100 - stance)), round(stance + 0.75 * (100 - stance)) + 1)
     for side, leg in LEGS.items():
-        lowest = analysis.stride_curves(r.recording[f"{leg}.clearance"], side)[:, middle].min(axis=1)
-        shortfall += float(np.maximum(1.0 - lowest / 0.02, 0.0).mean()) / 2
+        lowest = analysis.stride_curves(r.recording[f"{leg}.clearance"], side, middle).min(axis=1)
+        shortfall += float(mean(np.maximum(1.0 - lowest / 0.02, 0.0))) / 2
     return shortfall
 
 
-@_term(worst=1.0)
+@_term(worst=1.0, columns=("*.slip",))
 def slip(r: Rollout) -> float:
     """The speed at which the feet slide, weighted by their load (m/s)."""
     return float(

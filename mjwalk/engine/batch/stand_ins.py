@@ -1,0 +1,51 @@
+"""The two arrays that are not plain cells in the batch engine: a delay line's ring, and the ground."""
+
+from mjwalk.engine.batch.cells import look_up
+from mjwalk.engine.batch.flow import Value
+from mjwalk.engine.batch.graph import Graph
+from mjwalk.engine.batch.interpreter import Writable
+from mjwalk.engine.batch.library import Uncounted
+from mjwalk.engine.batch.values import Condition, Number, select
+from mjwalk.engine.delay import DelayLine
+
+
+class Ring(Writable):
+    """A ring as `engine.delay` sees it at step 0, so that an index says how far back a value lies.
+
+    All lanes turn the real ring together, whatever their own steps.
+    """
+
+    def __init__(self, graph: Graph, name: str, line: DelayLine) -> None:
+        self._graph, self._name, self._size, self._width = graph, name, len(line.ring), len(line.sources)
+        self._beginning: Condition = False
+        self.written: dict[int, float] = {}
+        self.reads: set[tuple[int, int]] = set()
+        """Each (steps back, column) that was read from memory."""
+
+    def __len__(self) -> int:
+        return self._size
+
+    def fill(self, lanes: Condition) -> None:
+        """In these lanes, what this step writes is the whole past too."""
+        self._beginning = lanes
+
+    def __setitem__(self, key: Value, value: Value) -> None:
+        self.written[key] = value
+
+    def __getitem__(self, key: int) -> float:
+        row, column = divmod(key if key < self._width else key - self._size, self._width)
+        if not row and column in self.written:
+            return self.written[column]
+        self.reads.add((-row, column))
+        past = Number(self._graph, self._graph.node("past", detail=f"{self._name} {-row} {column}"))
+        return select(self._beginning, self.written.get(column, past), past)
+
+
+class Ground(Uncounted):
+    """Each lane's own corners, which begin at `first` in the tables."""
+
+    def __init__(self, first: float, count: float) -> None:
+        self._first, self.count = first, count
+
+    def __getitem__(self, key: tuple[float, int]) -> float:
+        return look_up(self._first + 2 * key[0] + key[1])

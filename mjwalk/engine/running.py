@@ -1,0 +1,52 @@
+"""One whole run of a gait, on either engine."""
+
+from collections.abc import Callable
+
+from mjwalk.engine.runner import CHUNK, Runner
+from mjwalk.errors import InputError
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import check_duration, check_engine
+
+
+def run(
+    gait: Gait,
+    duration: float = 10.0,
+    *,
+    timestep: float | None = None,
+    jitter: int | None = None,
+    compiled: bool = True,
+    progress: Callable[[float], None] | None = None,
+    engine: str = "mujoco",
+) -> Recording:
+    """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then."""
+    duration, notes = check_duration(duration), list[str]()
+    if check_engine(engine) == "batch" and not compiled:
+        raise InputError("The batch engine is always compiled. To run as plain Python, use MuJoCo.")
+    runner = Runner(gait, timestep, compiled)
+    if engine == "batch":
+        from mjwalk.engine.batch.choice import program_or_none
+
+        if program := program_or_none(runner, duration, notes, collisions=True):
+            runner.restart(jitter=jitter)
+            return _in_one_lane(program, runner, round(duration / runner.timestep), progress)
+    runner.restart(jitter=jitter)
+    runner.advance(duration, progress)
+    recording = runner.recording()
+    recording.notes += notes
+    return recording
+
+
+def _in_one_lane(program: bytes, runner: Runner, steps: int, progress: Callable[[float], None] | None) -> Recording:
+    from mjwalk.engine.batch.lanes import Batch
+
+    batch = Batch(program, runner, 1, runner.all_columns, steps)
+    batch.load(0, runner)
+    while batch.steps < steps and batch.running[0]:
+        batch.advance(min(CHUNK, steps - batch.steps))
+        if progress:
+            progress(batch.steps * runner.timestep)
+    lane = batch.recording(0)
+    recording = Recording({name: lane[name].copy() for name in lane}, lane.info, settings=lane.settings)
+    recording.notes.append("This run is from the batch engine, not from MuJoCo.")
+    return recording

@@ -1,0 +1,129 @@
+"""A search's state, and how a stored one is matched with the search that is asked for now."""
+
+import hashlib
+import logging
+from collections.abc import Iterator, Sequence
+
+import msgspec
+from msgspec.structs import replace
+
+from mjwalk.arrays import Json
+from mjwalk.errors import InputError
+from mjwalk.gaits import migration
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import Settings, Stage
+
+MAX_GUESSES = 5000  # of the generations for which a format 1 search was begun
+
+
+class Best(msgspec.Struct):
+    """A gait with its cost on MuJoCo."""
+
+    cost: float
+    speed: float
+    settings: Settings
+
+
+class Contender(msgspec.Struct):
+    """A point that did well on the fixed trials, and that MuJoCo has yet to judge."""
+
+    cost: float
+    generation: int
+    point: list[float]
+
+
+class Ending(msgspec.Struct):
+    """How the winning seed's last stage ended, so that it can be extended."""
+
+    seed: int
+    origin: Settings
+    generation: int
+    support: float
+    horizon: float
+    optimiser: Json
+
+
+class Checkpoint(msgspec.Struct):
+    """All that a search needs to go on. `seed` and `stage` count from 0; `generation` is the next one."""
+
+    fingerprint: str
+    origin: Settings
+    """The gait from which this stage began."""
+    lengths: list[int] = []
+    """The generations of each stage. Format 1 has them in its fingerprint instead."""
+    seed: int = 0
+    stage: int = 0
+    generation: int = 0
+    support: float = 1.0
+    horizon: float = 0.0
+    optimiser: Json = {}
+    contenders: list[Contender] = []
+    judged: int = 0
+    """The generation at which MuJoCo last judged the contenders."""
+    best: Best | None = None
+    """Of this stage."""
+    winner: Best | None = None
+    """Of the seeds that have finished."""
+    ending: Ending | None = None
+    seeds_done: int = 0
+    released: bool = False
+    """It was begun in format 1, so a shipped name means the gait of that time."""
+    history_bytes: int = 0
+
+
+def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -> str:
+    return hashlib.sha256(msgspec.json.encode((settings, gait.parameters, tuple(plan), seeds))).hexdigest()
+
+
+def begin(gait: Gait, plan: Sequence[Stage], seeds: int) -> Checkpoint:
+    fingerprint = _digest(gait.settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
+    return Checkpoint(fingerprint, gait.settings, [stage.generations for stage in plan])
+
+
+def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
+    """Those that a format 1 search may have had: as now, as in the gait's recipe, or one count for all stages."""
+    yield (asked := [stage.generations for stage in plan])
+    if len(gait.settings.tuning.stages) == len(plan):
+        yield [stage.generations for stage in gait.settings.tuning.stages]
+    yield from ([count] * len(plan) for count in range(1, min(*asked, MAX_GUESSES) + 1))
+
+
+def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
+    then = migration.as_format_1(gait.settings)
+    for lengths in _earlier_lengths(gait, plan):
+        stages = [replace(stage, generations=count) for stage, count in zip(plan, lengths, strict=True)]
+        if _digest(then, gait, stages, seeds) == stored.fingerprint:
+            stored.fingerprint, stored.lengths = begin(gait, plan, seeds).fingerprint, lengths
+            break
+    stored.origin, stored.seeds_done = migration.upgraded(stored.origin), stored.seed
+    for best in filter(None, (stored.best, stored.winner)):
+        best.settings = migration.upgraded(best.settings)
+
+
+def resume(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int, place: object) -> Checkpoint:
+    """The stored search, extended if the plan now has more generations."""
+    fresh = begin(gait, plan, seeds)
+    if not stored.lengths:
+        _migrate(stored, gait, plan, seeds)
+    if stored.fingerprint != fresh.fingerprint:
+        raise InputError(f"The search in {place} has different settings. Resume it with its first gait and options.")
+    if any(new < old for new, old in zip(fresh.lengths, stored.lengths, strict=True)):
+        counts = ", ".join(map(str, stored.lengths))
+        raise InputError(f"The search in {place} has {counts} generations. It can be resumed with as many or more.")
+    log = logging.getLogger("mjwalk")
+    if stored.seed >= seeds and stored.winner and fresh.lengths[-1] > stored.lengths[-1]:
+        stored.stage, stored.best, stored.winner = len(plan) - 1, stored.winner, None
+        if ending := stored.ending:
+            stored.seed, stored.origin, stored.optimiser = ending.seed, ending.origin, ending.optimiser
+            stored.generation, stored.support, stored.horizon = ending.generation, ending.support, ending.horizon
+        else:
+            stored.seed, stored.origin, stored.best = seeds - 1, stored.best.settings, None
+            log.warning("This finished search has no optimiser's state, so its last stage begins anew from its best.")
+        stored.judged = stored.generation
+    ended = len(plan) if stored.seeds_done > (stored.seed < stored.seeds_done) else stored.stage
+    if stored.lengths[:ended] != fresh.lengths[:ended]:
+        log.warning(
+            "Stages and seeds that had ended keep their results. The added generations go to the one under way."
+        )
+    stored.lengths = fresh.lengths
+    return stored

@@ -1,0 +1,144 @@
+"""Rolls candidates out under trials, one after another on MuJoCo or side by side on the batch engine."""
+
+import dataclasses
+import fnmatch
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mjwalk.arrays import Flags, Floats, Json
+from mjwalk.engine.batch.lanes import Batch
+from mjwalk.engine.runner import Runner
+from mjwalk.errors import SimulationError
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import Stage, Trial
+from mjwalk.world.pushes import parse_pushes
+from mjwalk.world.support import support_rows
+
+FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
+FIRST_OBSTACLE, LEAST_SPAN = 4.0, 1.4  # m; the span is about a stride
+LAG, LAG_SHARE = 1.0, 0.5  # a rollout ends when it lags the target by this many metres plus this share
+IDLE_PUSH = "1e6,0,0,1"  # fills a trial's list, so that trials with and without pushes can share a batch
+
+
+class Draw(NamedTuple):
+    """One of a stage's trials with its chances decided."""
+
+    trial: int
+    seed: int
+    horizon: float  # s
+    support: float  # the share that is left of the stage's support
+
+
+class Run(NamedTuple):
+    draw: Draw
+    values: Floats  # all parameters, then all start values
+
+
+@dataclasses.dataclass
+class Trials:
+    """A gait under the trials of one stage. It is for one thread."""
+
+    gait: Gait
+    stage: Stage
+    _runners: dict[int, tuple[Json, Runner]] = dataclasses.field(default_factory=dict)
+
+    def __getitem__(self, draw: Draw) -> Trial:
+        return self.stage.trials[draw.trial] if self.stage.trials else Trial()
+
+    def target(self, draw: Draw) -> float:
+        return self[draw].speed or self.stage.speed or 0.0
+
+    def _world(self, draw: Draw) -> tuple[Json, tuple[str, ...]]:
+        trial, random = self[draw], np.random.default_rng(draw.seed)
+        world, pushes = dict[str, object](), self.gait.settings.world.pushes
+        if trial.push:
+            phase = trial.push_phase
+            starts = [
+                t + random.uniform(0, 1.2) if phase is None else f"{t}@{phase}%" for t in _push_times(draw.horizon)
+            ]
+            pushes = tuple(",".join(map(str, (start, *trial.push))) for start in starts)
+        longest = (len(_push_times(each.duration or self.stage.duration)) for each in self.stage.trials if each.push)
+        pushes += (IDLE_PUSH,) * (max(longest, default=0) - len(pushes))
+        if trial.ground:
+            unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
+            world["ground"] = f"{trial.ground},{draw.seed}" if unseeded else trial.ground
+        if trial.obstacle:
+            last = max(self.target(draw) * (draw.horizon - RECOVERY), FIRST_OBSTACLE + LEAST_SPAN)
+            world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(FIRST_OBSTACLE, last):.3f}", 1)]
+        return world, pushes
+
+    def new_runner(self, draw: Draw) -> Runner:
+        """One that has not yet been started."""
+        self._runners.pop(draw.trial, None)
+        return self._runner(draw)
+
+    def _runner(self, draw: Draw) -> Runner:
+        (world, pushes), trial, stage = self._world(draw), self[draw], self.stage
+        if draw.trial not in self._runners or self._runners[draw.trial][0] != world:
+            gait = self.gait.replace(world=world, schedule=trial.schedule) if world or trial.schedule else self.gait
+            self._runners[draw.trial] = world, Runner(gait, gait.settings.timestep / (2 if trial.half_step else 1))
+        runner = self._runners[draw.trial][1]
+        runner.plan_pushes(parse_pushes(pushes, runner.body.planar))
+        shares = draw.support * stage.support, draw.support * stage.side_support
+        runner.support(support_rows(runner.body.joints, *shares, self.target(draw)))
+        return runner
+
+    def _start(self, runner: Runner, run: Run, twin: bool) -> None:
+        count, trial = len(self.gait.declared), self[run.draw]
+        start = dict(zip(self.gait.settings.start, run.values[count:].tolist(), strict=True))
+        jitter = run.draw.seed + twin if twin or trial.jitter else None
+        runner.restart(run.values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored)
+
+    def on_mujoco(self, run: Run, twin: bool = False) -> Recording | None:
+        """None if it diverges. A `twin` begins from another jittered start."""
+        runner, horizon = self._runner(run.draw), run.draw.horizon
+        try:
+            self._start(runner, run, twin)
+            runner.reserve(round(horizon / runner.timestep))
+            origin = runner["pelvis_tx"]
+            for begun in np.arange(0.0, horizon):
+                runner.advance(min(1.0, horizon - begun))
+                if runner.fell or _lags(np.array(runner["pelvis_tx"] - origin), self.target(run.draw), runner.time):
+                    break
+        except SimulationError:
+            return None
+        return runner.recording()
+
+    def on_batch(
+        self, program: bytes, runs: Sequence[Run], skipped: Collection[str], twin: bool = False
+    ) -> list[Recording | None]:
+        """The same for runs of one program and horizon, without the columns that match a `skipped` pattern."""
+        horizon, batch, draw, failed = runs[0].draw.horizon, None, None, set()
+        for lane, run in enumerate(runs):
+            if run.draw != draw:
+                draw, runner = run.draw, self._runner(run.draw)
+            if batch is None:
+                idle = {name for pattern in skipped for name in fnmatch.filter(runner.all_columns, pattern)}
+                columns = [name for name in runner.all_columns if name not in idle]
+                batch = Batch(program, runner, len(runs), columns, round(horizon / runner.timestep))
+            try:
+                self._start(runner, run, twin)
+                batch.load(lane, runner)
+            except SimulationError:
+                failed.add(lane)
+        assert batch is not None
+        origins, targets = batch["pelvis_tx"], np.array([self.target(run.draw) for run in runs])
+        for begun in np.arange(0.0, horizon):
+            batch.advance(min(round(min(1.0, horizon - begun) / runner.timestep), batch.room))
+            lagging = _lags(batch["pelvis_tx"] - origins, targets, batch.steps * runner.timestep)
+            batch.halt(np.flatnonzero(lagging & batch.running))
+            if not batch.running.any():
+                break
+        failed.update(np.flatnonzero(batch.diverged).tolist())
+        return [None if lane in failed else batch.recording(lane) for lane in range(len(runs))]
+
+
+def _push_times(horizon: float) -> list[float]:
+    return list(np.arange(FIRST_PUSH, max(horizon - RECOVERY, FIRST_PUSH + 1), PUSH_SPACING).tolist())
+
+
+def _lags(travelled: Floats, target: Floats | float, time: float) -> Flags:
+    return np.asarray(travelled * np.sign(target) < (1 - LAG_SHARE) * time * np.abs(target) - LAG)
