@@ -71,7 +71,7 @@ class Analysis:
         """Of the pelvis over the ground, negative backwards."""
         if "pelvis_tx" not in self.recording or len(self.time) < 2:
             return None
-        times = self.window
+        times: tuple[float, ...] = self.window
         if self.strides:  # whole strides leave out the sway, and follow a turn
             rows = max(self.strides.values(), key=len)
             times = (*rows[:, 0].tolist(), times[1])

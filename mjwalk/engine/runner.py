@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import mujoco
 import numpy as np
@@ -227,11 +227,6 @@ class Runner:
     def copy_noise(self) -> np.random.Generator:
         assert self.noise is not None
         return copy.deepcopy(self.noise)
-
-    def first_sample(self, names: Iterable[str]) -> list[float]:
-        """Columns of the recording's first row."""
-        row = dict(zip([*self.columns, *self.wiring.recorded], self.engine.samples[0].tolist(), strict=True))
-        return [row[name] if name in row else float(self.metabolic_power(self.engine.samples[:1])[0]) for name in names]
 
     def _call(self, steps: int) -> None:
         self.wiring.run(self._advance, self.engine, steps)

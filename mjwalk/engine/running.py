@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from mjwalk.engine.runner import CHUNK, Runner
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
@@ -46,7 +48,9 @@ def _in_one_lane(program: bytes, runner: Runner, steps: int, progress: Callable[
         batch.advance(min(CHUNK, steps - batch.steps))
         if progress:
             progress(batch.steps * runner.timestep)
-    lane = batch.recording(0)
-    recording = Recording({name: lane[name].copy() for name in lane}, lane.info, settings=lane.settings)
+    lane, start = batch.recording(0), runner.recording()
+    recording = Recording(
+        {name: np.append(start[name], lane[name][1:]) for name in lane}, lane.info, settings=lane.settings
+    )
     recording.notes.append("This run is from the batch engine, not from MuJoCo.")
     return recording

@@ -29,7 +29,8 @@ from mjwalk.tuning.trials import Draw
 
 CHECK_EVERY = 10  # generations
 CHECK_ROLLOUTS = 8  # at least, when trials are random
-JUDGE_EVERY = 500  # rollouts on the batch engine for each one on MuJoCo, which then takes about a tenth of the time
+# Rollouts on the batch engine for each one on MuJoCo, at first and later. MuJoCo then takes 10 and 2 % of the time.
+JUDGE_FIRST, JUDGE_EVERY = 500, 2500
 CONTENDERS, MARGIN = 3, 0.02  # kept for MuJoCo; after the first, one must promise this share less than the best
 SAVE_EVERY = 1.0  # s
 PROMOTION = 0.4  # the share of a generation that must last the horizon for the task to get harder
@@ -186,7 +187,8 @@ class _Stage:
             if last or state.generation % CHECK_EVERY == 0:
                 finalists = np.array([optimiser.centre(), points[costs.argmin()]])
                 self._enter(finalists) if batch else self._judge(finalists, state.generation)
-                if last or (state.generation - state.judged) * each >= JUDGE_EVERY * self.checks:
+                due = min(max(state.judged * each, JUDGE_FIRST * self.checks), JUDGE_EVERY * self.checks)
+                if last or (state.generation - state.judged) * each >= due:
                     self._judge_contenders()
             search.report(costs, survived)
             if search.easy() and np.mean(survived >= 1.0) >= PROMOTION:

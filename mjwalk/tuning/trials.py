@@ -2,6 +2,7 @@
 
 import dataclasses
 import fnmatch
+import functools
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -116,8 +117,7 @@ class Trials:
             if run.draw != draw:
                 draw, runner = run.draw, self._runner(run.draw)
             if batch is None:
-                idle = {name for pattern in skipped for name in fnmatch.filter(runner.all_columns, pattern)}
-                columns = [name for name in runner.all_columns if name not in idle]
+                columns = _without(tuple(runner.all_columns), tuple(skipped))
                 batch = Batch(program, runner, len(runs), columns, round(horizon / runner.timestep))
             try:
                 self._start(runner, run, twin)
@@ -134,6 +134,11 @@ class Trials:
                 break
         failed.update(np.flatnonzero(batch.diverged).tolist())
         return [None if lane in failed else batch.recording(lane) for lane in range(len(runs))]
+
+
+@functools.lru_cache(maxsize=16)
+def _without(names: tuple[str, ...], patterns: tuple[str, ...]) -> list[str]:
+    return [name for name in names if not any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)]
 
 
 def _push_times(horizon: float) -> list[float]:

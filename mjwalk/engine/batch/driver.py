@@ -26,6 +26,15 @@ def _keep(state: Singles, watched: Ints, last: Singles, block: int, lane: int) -
         last[block, k, lane] = state[block, watched[k], lane]
 
 
+@jitable
+def _record(job: Record, state: Singles, watched: Ints, samples: Singles, block: int, count: int) -> None:
+    call_step(job.record, state[block].ctypes.data, job.tables, job.table_length, count)
+    for k in range(samples.shape[1]):
+        source, target = state[block, watched[k + 1]], samples[block, k, count // job.stride]
+        for lane in range(len(source)):
+            target[lane] = source[lane]
+
+
 def drive(
     jobs: Rows, state: Singles, watched: Ints, last: Singles, samples: Singles, noisy: Ints, noise: Singles, stale: Ints
 ) -> None:
@@ -42,6 +51,8 @@ def drive(
         if stale[block]:
             call_step(job.place, address, job.tables, job.table_length, job.count)
             stale[block] = 0
+        if job.count == 0 and samples.shape[2]:
+            _record(job, state, watched, samples, block, 0)
         period, running = 0, 0
         for lane in range(width):
             running += last[block, 0, lane] == RUNNING
@@ -56,11 +67,7 @@ def drive(
             call_step(job.step, address, job.tables, job.table_length, count)
             row = (count + 1) // job.stride
             if row * job.stride == count + 1 and row < samples.shape[2]:
-                call_step(job.record, address, job.tables, job.table_length, count + 1)
-                for k in range(samples.shape[1]):
-                    source, target = state[block, watched[k + 1]], samples[block, k, row]
-                    for lane in range(width):
-                        target[lane] = source[lane]
+                _record(job, state, watched, samples, block, count + 1)
             now = 0
             for lane in range(width):
                 now += state[block, job.status, lane] == RUNNING

@@ -10,7 +10,6 @@ from mjwalk import jit
 from mjwalk.arrays import Flags, Floats, Ints
 from mjwalk.engine import loop
 from mjwalk.engine.batch.driver import JOB, Singles, compiled_drive
-from mjwalk.engine.batch.image import Image
 from mjwalk.engine.batch.kernel import kernel as compile_kernel
 from mjwalk.engine.runner import Runner, diverged
 from mjwalk.formats.recording import Recording
@@ -23,7 +22,7 @@ _NO_NOISE = np.zeros((0, 0, 0, 0), np.float32)
 
 def _aligned(*shape: int) -> Singles:
     size = math.prod(shape)
-    spare = np.zeros(size + ALIGNMENT // 4, np.float32)
+    spare = np.empty(size + ALIGNMENT // 4, np.float32)
     first = -spare.ctypes.data % ALIGNMENT // 4
     return spare[first : first + size].reshape(shape)
 
@@ -69,7 +68,7 @@ class Batch:
         kernel = compile_kernel(packed)
         self.count, self.steps, self._recorded = count, 0, steps or 0
         self.columns = {name: k for k, name in enumerate(columns)}
-        self._kernel, self._image, program = kernel, Image(runner.engine), kernel.program
+        self._kernel, self._image, program = kernel, kernel.program.image, kernel.program
         self._width, self._stride = kernel.lanes, int(runner.clock["stride"])
         blocks, cells = math.ceil(count / kernel.lanes), np.array(program.cells)
         self._copied = cells[cells < self._image.size]
@@ -82,6 +81,7 @@ class Batch:
         self._parameters = dict(zip(runner.slots, self._gain_rows.tolist(), strict=True))
         self._state = _aligned(blocks, program.size, kernel.lanes)
         self._last = _aligned(blocks, len(self._watched), kernel.lanes)
+        self._state[:] = self._last[:] = 0.0
         self._state[:, self._watched_rows[0]] = self._last[:, 0] = loop.HALTED
         rows = 0 if steps is None else steps // self._stride + 1
         self._samples = _aligned(blocks, len(columns), rows, kernel.lanes)
@@ -102,8 +102,8 @@ class Batch:
         copied, self._state = self._state, _aligned(*self._state.shape)
         self._state[:] = copied
 
-    def load(self, lanes: int | Sequence[int], runner: Runner) -> None:
-        """Copy a runner's present state into lanes."""
+    def load(self, lane: int, runner: Runner) -> None:
+        """Copy a runner's present state into a lane."""
         program, e = self._kernel.program, runner.engine
         state = np.zeros(program.size, np.float32)
         state[: len(self._copied)] = self._image.read(e, self._copied)
@@ -113,24 +113,18 @@ class Batch:
             state[program.ring_rows(name)] = line.ring.take(places.ravel(), mode="wrap")
         if runner.clock["uneven"]:
             state[self._ground_rows] = self._ground(e.corners)
-        first = None
-        if self._samples.shape[2] and not self.steps:
-            first = runner.first_sample(self.columns)
-        for lane in [lanes] if isinstance(lanes, int) else lanes:
-            block, place = divmod(lane, self._width)
-            self._state[block, :, place], self._last[block, :, place] = state, state[self._watched_rows]
-            self._stale[block], self._runners[lane] = 1, runner
-            if first is not None:
-                self._samples[block, :, 0, place] = first
-            self._beginning += [lane] * (not runner.step)
-            for changes in self._changes.values():
-                changes[:] = [change for change in changes if change[0] != lane]
-            for step, name, value in reversed(runner.changes):
-                self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
-            if runner.noise is not None:  # Lanes that would draw the same numbers share them.
-                key = self._noise_of[lane] = (self.steps, str(runner.noise.bit_generator.state))
-                if key not in self._noises:
-                    self._noises[key] = runner.copy_noise(), runner
+        block, place = divmod(lane, self._width)
+        self._state[block, :, place], self._last[block, :, place] = state, state[self._watched_rows]
+        self._stale[block], self._runners[lane] = 1, runner
+        self._beginning += [lane] * (not runner.step)
+        for changes in self._changes.values():
+            changes[:] = [change for change in changes if change[0] != lane]
+        for step, name, value in reversed(runner.changes):
+            self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
+        if runner.noise is not None:  # Lanes that would draw the same numbers share them.
+            key = self._noise_of[lane] = (self.steps, str(runner.noise.bit_generator.state))
+            if key not in self._noises:
+                self._noises[key] = runner.copy_noise(), runner
 
     def _ground(self, corners: Floats) -> tuple[int, int]:
         """Where a ground begins in the tables, and how many corners it has there."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mjwalk.engine.batch.graph import Block, Op
+from mjwalk.engine.batch.image import Image
 
 
 class Phase(NamedTuple):
@@ -29,6 +30,7 @@ class RingLayout(NamedTuple):
 class Program:
     """A lane's state is its `cells`, in this order, and then its rings. All other numbers are addresses of cells."""
 
+    image: Image
     phases: dict[str, Phase]
     cells: list[int]
     rings: dict[str, RingLayout]

@@ -299,7 +299,7 @@ def trace(runner: Runner) -> Program:
         )
         for name, t in traces.items()
     }
-    return Program(phases, sorted(needed), rings, tracer.tables.values, outputs, gains, tracer.noisy, ground)
+    return Program(image, phases, sorted(needed), rings, tracer.tables.values, outputs, gains, tracer.noisy, ground)
 
 
 def _loaded(graph: Graph, nodes: Iterable[int]) -> list[int]:
