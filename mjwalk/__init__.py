@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mjwalk.render.report import report
     from mjwalk.render.video import video
     from mjwalk.render.viewer import view
-    from mjwalk.studies.checks import soundness
+    from mjwalk.studies.checks import check, soundness
     from mjwalk.studies.pushing import push_limits
     from mjwalk.studies.reaching import Reacher
     from mjwalk.tuning.search import tune
@@ -34,6 +34,7 @@ _HOMES = {
     "Recording": "formats.recording",
     "Simulation": "engine.simulation",
     "analyze": "analysis.measures",
+    "check": "studies.checks",
     "learn_patterns": "analysis.patterns",
     "push_limits": "studies.pushing",
     "read": "formats.reading",
@@ -47,7 +48,8 @@ _HOMES = {
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
-    "SimulationError", "analyze", "gaits", "learn_patterns", "load", "push_limits", "read", "report", "reproduce",
+    "SimulationError", "analyze", "check", "gaits", "learn_patterns", "load", "push_limits", "read", "report", "reproduce",
+
     "run", "soundness", "tune", "video", "view",
 ]  # fmt: skip
 

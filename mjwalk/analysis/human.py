@@ -46,19 +46,29 @@ class Reference:
     stride_time: float | None = None
 
 
-def likeness(model: Floats, human: Floats) -> dict[str, float] | None:
-    """R, the largest correlation over circular shifts; that shift in per cent, positive when the model
-    lags; and the RMS error without a shift. None if either curve is flat."""
+def likeness(model: Floats, human: Floats, spread: Floats | None = None) -> Json | None:
+    """The correlation as it is, and the share of the cycle within one standard deviation of people, if that is known.
+    Also R, the largest correlation over circular shifts; that shift in per cent, positive when the model lags; and the
+    RMS error without a shift. None if either curve is flat."""
     ours, theirs = model - mean(model), human - mean(human)
     if not (rms(ours) > 1e-9 and rms(theirs) > 1e-9):
         return None
     correlations = ours[_SHIFTED] @ theirs / np.sqrt((ours @ ours) * (theirs @ theirs))
     best = correlations.argmax()
     return {
+        "unshifted_R": float(correlations[0]),
+        "within_sd": float(np.mean(np.abs(model - human) <= spread)) if spread is not None and spread.any() else None,
         "R": float(correlations[best]),
         "shift": float(_SHIFTS[best]),
         "rms": rms(model - human),
     }
+
+
+def overall(curves: Mapping[str, Json]) -> Json | None:
+    """The means of the unshifted R and of the share within one standard deviation, over all curves that have them."""
+    values = {key: [c[key] for c in curves.values() if c[key] is not None] for key in ("unshifted_R", "within_sd")}
+    means = {key: float(np.mean(found)) if found else None for key, found in values.items()}
+    return {"curves": len(curves), **means} if curves else None
 
 
 @functools.cache

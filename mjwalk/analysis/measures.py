@@ -14,12 +14,14 @@ from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import QUANTITIES, series
 from mjwalk.analysis.strides import find_contacts
 from mjwalk.arrays import Floats, Json, Numbers, mean, rms
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
 
 SETTLING = 5.0  # s, or a third of the recording, left out if three strides remain
 STUMBLE = 1.5  # s before a fall that are left out
+SATURATED = 0.9  # activation
+STRAIGHT = math.radians(5)  # of knee flexion
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
 
@@ -181,9 +183,9 @@ class Analysis:
             else (ours, reference.cycles[name])
         )
 
-    def likeness(self, name: str) -> dict[str, float] | None:
+    def likeness(self, name: str) -> Json | None:
         pair = self.beside_people(name)
-        return pair and human.likeness(pair[0], pair[1].mean)
+        return pair and human.likeness(pair[0], *pair[1])
 
     @functools.cached_property
     def cost_of_transport(self) -> float | None:
@@ -206,6 +208,33 @@ class Analysis:
                 return None
             gaps.append(mean(right) - mean(left))
         return rms(np.concatenate(gaps))
+
+    @functools.cached_property
+    def activations(self) -> Floats | None:
+        """Over the steady strides: (muscle, sample)."""
+        columns = [self.recording[name][self.steady] for name in self.recording if name.endswith(".activation")]
+        return np.array(columns) if columns and self.strides else None
+
+    @functools.cached_property
+    def stance_knees(self) -> Floats | None:
+        """The knee's flexion in each steady sample of stance, of both legs (rad)."""
+        recording, angles = self.recording, []
+        for side, leg in LEGS.items():
+            if side in self.strides and f"{leg}.grf_norm_y" in recording and f"knee_angle_{side}" in recording:
+                loaded = recording[f"{leg}.grf_norm_y"][self.steady] > CONTACT_LOAD
+                angles.append(-recording[f"knee_angle_{side}"][self.steady][loaded])
+        return np.concatenate(angles) if any(map(len, angles)) else None
+
+    @functools.cached_property
+    def landing_pitches(self) -> Floats | None:
+        """How far the toes are above the heel in the last sample before each steady strike (rad)."""
+        pitches = []
+        for side, rows in self.strides.items():
+            names = ["pelvis_tilt", *(f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle"))]
+            if all(name in self.recording for name in names):
+                before = np.maximum(self.time.searchsorted(rows[:, 0], "right") - 1, 0)
+                pitches.append(sum(self.recording[name][before] for name in names))
+        return np.concatenate(pitches) if pitches else None
 
     def _steps(self) -> tuple[float | None, float | None]:
         """The mean distance between the feet at foot strike: along the heading, and across it."""
@@ -243,6 +272,7 @@ class Analysis:
             if stance and stance < 1 and double and self.kind == "walk"
             else None
         )
+        active, knees, pitches = self.activations, self.stance_knees, self.landing_pitches
         cycles = {name: cycle for name in QUANTITIES if (cycle := self.cycle(name))}
         likeness = {name: found for name in cycles if (found := self.likeness(name))}
         return {
@@ -268,11 +298,17 @@ class Analysis:
             "asymmetry": self.asymmetry,
             "golden_ratios": golden,
             "cost_of_transport": self.cost_of_transport,
+            "mean_activation": None if active is None else float(active.mean()),
+            "saturated_share": None if active is None else float((active > SATURATED).mean()),
+            "peak_force": float(cycles["grf_vertical"].mean.max()) if "grf_vertical" in cycles else None,
+            "straight_knee_share": None if knees is None else float((knees < STRAIGHT).mean()),
+            "heel_first_share": None if pitches is None else float((pitches > 0).mean()),
             "obstacle_touched": bool(recording["obstacle.touches"][-1]) if "obstacle.touches" in recording else None,
             "device_work": float(recording["device.work"][-1]) if "device.work" in recording else None,
             "peaks": {name: [float(cycle.mean.min()), float(cycle.mean.max())] for name, cycle in cycles.items()},
             "reference": self.reference.name if self.reference and likeness else None,
             "likeness": likeness,
+            "overall_likeness": human.overall(likeness),
             "notes": [*recording.notes, *self.notes, *self._missing()],
         }
 

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.arrays import Json
 
-_LABELS = {
+LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "distance": "Distance (m)", "speed": "Speed (m/s)",
     "strides": "Steady strides", "stride_time": "Stride time (s)", "stride_length": "Stride length (m)",
     "cadence": "Cadence (steps/min)", "step_length": "Step length (m)", "step_width": "Step width (m)",
     "stance_share": "Stance share", "double_support_share": "Double-support share", "flight_share": "Flight share",
     "asymmetry": "Left-right difference (deg)", "golden_ratios": "Golden ratios",
-    "cost_of_transport": "Cost of transport (J/(kg m))", "obstacle_touched": "Touched an obstacle",
+    "cost_of_transport": "Cost of transport (J/(kg m))", "mean_activation": "Mean activation",
+    "saturated_share": "Share of activations over 0.9", "peak_force": "Peak of the mean vertical force (weights)",
+    "straight_knee_share": "Share of stance on a straight knee", "heel_first_share": "Share of strikes heel first",
+    "obstacle_touched": "Touched an obstacle",
     "device_work": "Device work (J)", "reference": "Compared with",
 }  # fmt: skip
 BRIEF = (
@@ -42,11 +45,19 @@ def words(value: object) -> str:
 
 def measure_rows(results: Sequence[Json], brief: bool = False) -> list[list[str]]:
     """A row for each measure that any of the results has: its label, then each result's value."""
-    keys = [key for key in (BRIEF if brief else _LABELS) if any(result[key] is not None for result in results)]
-    rows = [[_LABELS[key], *(words(result[key]) for result in results)] for key in keys]
-    for name, quantity in () if brief else QUANTITIES.items():
-        found = [result["likeness"].get(name) for result in results]
-        if any(found):
-            cells = [f"R {f['R']:.3f}, shift {f['shift']:+.0f} %, RMS {f['rms']:.2g}" if f else "-" for f in found]
-            rows.append([f"{quantity.label} ({quantity.unit})", *cells])
-    return rows
+    keys = [key for key in (BRIEF if brief else LABELS) if any(result[key] is not None for result in results)]
+    rows = [[LABELS[key], *(words(result[key]) for result in results)] for key in keys]
+    curves = {"All curves": [result["overall_likeness"] for result in results]}
+    curves |= {f"{q.label} ({q.unit})": [r["likeness"].get(name) for r in results] for name, q in QUANTITIES.items()}
+    return rows + [[label, *map(_likeness, found)] for label, found in curves.items() if any(found) and not brief]
+
+
+def _likeness(found: Json | None) -> str:
+    if not found:
+        return "-"
+    text = f"R {found['unshifted_R']:.2f}"
+    if found["within_sd"] is not None:
+        text += f", {100 * found['within_sd']:.0f} % within 1 SD"
+    if "rms" in found:
+        text += f", RMS {found['rms']:.2g}; R {found['R']:.2f} if shifted {found['shift']:+.0f} %"
+    return text

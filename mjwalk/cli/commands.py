@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import mjwalk
 from mjwalk import files
-from mjwalk.analysis.wording import measure_rows, words
+from mjwalk.analysis.wording import LABELS, measure_rows, words
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warnings
 
@@ -137,16 +137,26 @@ def push(
         print(f"Every tried push of {result['duration']:g} s up to this force was survived: {result['recovery']}.")
 
 
-def check(gait: o.GaitName, sets: o.Set = None, code: o.Code = None, json: o.Json = False) -> None:
-    """Check that a gait is sound: 100 s at two time steps, and 30 s from 20 jittered starts."""
-    result = mjwalk.soundness(o.load_gait(gait, o.run_code(code), sets))
+def check(
+    gait: o.GaitName, sets: o.Set = None, workers: o.Workers = None, code: o.Code = None, json: o.Json = False
+) -> None:
+    """Check that a gait is sound, at four time steps and from 20 jittered starts, and that a walk is plausible."""
+    result = mjwalk.check(o.load_gait(gait, o.run_code(code), sets), workers=workers)
     if json:
-        print_json(result)
-    else:
+        return print_json(result)
+    name, marks, notes = (result.pop(key) for key in ("gait", "marks", "notes"))
+    print_table(["Gait", name], ([key.replace("_", " ").capitalize(), words(value)] for key, value in result.items()))
+    if marks:
+        print()
         print_table(
-            ["Gait", result.pop("gait")],
-            ([key.replace("_", " ").capitalize(), words(value)] for key, value in result.items()),
+            ["Measure", "Value", "Mark", "Met", "People"],
+            (
+                [LABELS[key], *(words(mark[part]) for part in ("value", "mark", "met", "people"))]
+                for key, mark in marks.items()
+            ),
         )
+    for note in notes:
+        print(note)
 
 
 def analyze(

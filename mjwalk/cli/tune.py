@@ -67,7 +67,7 @@ def tune(
     last: dict[str, float] = {}
     with _progress(last, budget) as show:
         mjwalk.tune(
-            o.load_gait(record.origin, own) if replay else loaded,
+            o.load_gait(record.origin, own).replace(tuning={"history": []}) if replay else loaded,
             out,
             stages=stages,
             terms=terms,

@@ -21,9 +21,10 @@ SAMPLE_PERIOD = 0.01  # s, rounded to whole steps
 FALL_HEIGHT = 0.58  # of the standing height of the pelvis
 
 
-def recorded_signals(wiring: Wiring, obstacles: bool) -> list[str]:
+def recorded_signals(body: Body, wiring: Wiring, obstacles: bool) -> list[str]:
     """The signals that can change in this simulation, `time` first."""
     driven = set(wiring.outward.taps["target"].tolist())
+    driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in body.stops["joint"]}
     idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top"]
     idle += ["obstacle.*"] * (not obstacles)
     skipped = {name for pattern in idle for name in fnmatch.filter(wiring.signals, pattern)}

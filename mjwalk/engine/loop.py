@@ -170,6 +170,7 @@ def measure(clock: Record, signals: Record, e: Engine) -> None:
     for j in range(clock.joints):
         signals.moment[j] = e.mj.qfrc_actuator[j] + signals.torque[j]
     for i in range(len(e.stops)):
+        signals.stop[e.stops[i].joint] = e.stops[i].torque
         signals.moment[e.stops[i].joint] += e.stops[i].torque
     measure_soles(e.soles, e.corners, e.mj, signals)
 

@@ -57,7 +57,7 @@ class Runner:
         self.data = mujoco.MjData(body.model)
         self._pushes = parse_pushes(settings.world.pushes, body.planar)
         self.wiring = wiring = Wiring([gait.controller, *gait.devices], body, settings.alter.delays, compiled)
-        self.columns = recorded_signals(wiring, bool(len(obstacles)))
+        self.columns = recorded_signals(body, wiring, bool(len(obstacles)))
         anchored = settings.world.contact == "anchored"
         self.engine = assemble(body, self.data, wiring, self.columns, anchored, corners, obstacles, self._pushes.copy())
         self.clock = wiring.clock = self.engine.clock[0]

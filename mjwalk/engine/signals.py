@@ -14,6 +14,7 @@ _PER_JOINT = {
     "angle": "{}",
     "rate": "{}_u",
     "moment": "{}.moment",  # muscles, stops and the controller's torque; not devices
+    "stop": "{}.limit_torque",
     "torque": "{}.torque",
     "assist": "{}.device_torque",
 }
@@ -27,7 +28,7 @@ _PER_MUSCLE = {
 _PER_LEG = ("phase", "clearance", "slip")
 _LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "foot": "{}.pos_"}
 _VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
-SAMPLED = (".moment", ".clearance", ".slip")
+SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip")
 """Signals that are worked out only for the recording, so that no controller can sense them."""
 OBSTACLE_FIELDS = ("near", "far", "top", "left", "right")
 _SCALARS = {"time": "time", "ground": "ground.height", "cue": "push.cue", "touch": "obstacle.touches"}

@@ -170,7 +170,7 @@ def _to_radians(columns: dict[str, Floats], units: dict[str, str], in_degrees: s
     flipped = [name for name in knees if columns[name].max() > -columns[name].min()]
     if knees:
         notes.append(f"A bent knee was taken to be {'positive' if flipped else 'negative'} in this file.")
-    for name in (knee + suffix for knee in flipped for suffix in ("", "_u", ".moment")):
+    for name in (knee + suffix for knee in flipped for suffix in ("", "_u", ".moment", ".limit_torque")):
         if name in columns:
             columns[name] = -columns[name]
 

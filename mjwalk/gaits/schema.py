@@ -52,12 +52,14 @@ class Trial(Table, frozen=True):
     jitter: Annotated[float, Meta(ge=0, le=20)] = 0.0
     mirrored: bool = False
     half_step: bool = False
+    timestep: Annotated[float, Meta(ge=2 * MIN_TIMESTEP, le=MAX_TIMESTEP)] | None = None
     push: tuple[Finite, Finite, Duration] | None = None
     push_phase: Annotated[float, Meta(ge=0, le=100)] | None = None
     ground: str | None = None
     obstacle: str | None = None
     speed: Finite | None = None
     schedule: dict[str, tuple[tuple[Finite, Finite], ...]] = {}
+    delay: Annotated[float, Meta(ge=0, le=MAX_DURATION)] = 0.0
     duration: Duration | None = None
     objective: dict[str, Finite] | None = None
 

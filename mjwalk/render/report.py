@@ -56,7 +56,7 @@ def gait_figure(analyses: Sequence[Analysis]) -> Figure:
                 axes.text(
                     0.98,
                     0.96 - 0.11 * k,
-                    f"R = {found['R']:.2f}",
+                    f"R = {found['unshifted_R']:.2f}",
                     color=colour,
                     ha="right",
                     va="top",

@@ -1,6 +1,8 @@
-"""Checks that a gait is no artefact of one time step or one exact start."""
+"""Checks that a gait is no artefact of one time step or one exact start, and that a walk is like a person's."""
 
+from mjwalk import parallel
 from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.plausibility import plausibility
 from mjwalk.arrays import Json
 from mjwalk.errors import SimulationError
 from mjwalk.gaits.gait import Gait
@@ -8,6 +10,7 @@ from mjwalk.gaits.gait import Gait
 LONG, SHORT = 100.0, 30.0  # s
 STARTS, NEEDED = 20, 18
 SPEED_TOLERANCE = 0.05
+UNSEEN_STEPS = (0.0007, 0.0003)  # s; no shipped search uses them
 
 
 def lasting_speed(
@@ -23,11 +26,31 @@ def lasting_speed(
     return analysis.speed if stepping and not recording.fell else None
 
 
-def soundness(gait: Gait) -> Json:
-    """Whether a gait lasts 100 s at its time step and at half of it, at speeds within 5 %, and 30 s from at
-    least 18 of 20 jittered starts. Whether it looks right is for your eyes."""
-    speed = lasting_speed(gait, LONG)
-    half = lasting_speed(gait, LONG, timestep=gait.settings.timestep / 2)
-    starts = sum(lasting_speed(gait, SHORT, jitter=seed) is not None for seed in range(1, STARTS + 1))
-    sound = bool(speed and half and abs(half / speed - 1) <= SPEED_TOLERANCE and starts >= NEEDED)
-    return {"gait": gait.name, "sound": sound, "speed": speed, "half_step_speed": half, "jittered_starts": starts}
+def soundness(gait: Gait, *, workers: int | None = 1) -> Json:
+    """Whether a gait lasts 100 s at its time step and at half of it, at speeds within 5 %, 30 s at two further time
+    steps, and 30 s from at least 18 of 20 jittered starts. Whether it looks right is for your eyes."""
+    runs: list[tuple[float, float | None, int | None]] = [(LONG, None, None), (LONG, gait.settings.timestep / 2, None)]
+    runs += [(SHORT, step, None) for step in UNSEEN_STEPS] + [(SHORT, None, seed + 1) for seed in range(STARTS)]
+    compiled = all(unit.compiled for unit in (gait.controller, *gait.devices))  # Others may share Python's state.
+    with parallel.threads(workers if compiled else 1) as pool:
+        speed, half, *speeds = pool.map(lambda run: lasting_speed(gait, *run), runs)
+    fine, starts = speeds[: len(UNSEEN_STEPS)], sum(each is not None for each in speeds[len(UNSEEN_STEPS) :])
+    sound = bool(speed and half and abs(half / speed - 1) <= SPEED_TOLERANCE and starts >= NEEDED and all(fine))
+    return {
+        "gait": gait.name,
+        "sound": sound,
+        "speed": speed,
+        "half_step_speed": half,
+        "fine_step_speeds": fine,
+        "jittered_starts": starts,
+    }
+
+
+def check(gait: Gait, *, workers: int | None = None) -> Json:
+    """`soundness`, and the marks of a plausible walk over the steady strides of 30 s."""
+    result = soundness(gait, workers=workers)
+    try:
+        recording = gait.run(SHORT)
+    except SimulationError as error:
+        return result | {"plausible": False, "marks": {}, "notes": [str(error)]}
+    return result | plausibility(recording.measures(), "pelvis_tz" not in recording)

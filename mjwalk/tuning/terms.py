@@ -27,7 +27,7 @@ class Term(NamedTuple):
 
 TERMS: dict[str, Term] = {}
 OPTIONAL_COLUMNS = (
-    "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*torque", "*.cop_?", "*_u", "push.*",
+    "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.rhythm_torque", "*.cop_?", "*_u", "push.*",
     "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip", "*.clearance",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
@@ -86,6 +86,48 @@ def activation(r: Rollout) -> float:
 @_term(worst=10.0)
 def transport(r: Rollout) -> float | None:
     return r.analysis.cost_of_transport
+
+
+@_term(worst=0.3, columns=("*.activation",))
+def fatigue(r: Rollout) -> float | None:
+    """The mean cubed activation of all muscles, for each metre a second (s/m)."""
+    active, speed = r.analysis.activations, r.analysis.speed
+    return None if active is None or not speed else float(np.vdot(active * active, active)) / active.size / abs(speed)
+
+
+@_term(worst=1.0, columns=("*.limit_torque",))
+def stops(r: Rollout) -> float:
+    """The mean torque with which the joints lean on their stops, summed over the joints (N m/kg)."""
+    torques = np.array([r.recording[name][r.analysis.steady] for name in r.recording if name.endswith(".limit_torque")])
+    return float(np.abs(torques).sum() / max(torques.shape[-1], 1) / r.recording.info["mass"])
+
+
+@_term(worst=1.0)
+def locked_knee(r: Rollout) -> float | None:
+    """The share of stance with the knee near its stop: in full within 4 degrees of straight, and not at all from 8."""
+    knees = r.analysis.stance_knees
+    return None if knees is None else float(mean(np.minimum(np.maximum(2.0 - knees / math.radians(4), 0.0), 1.0)))
+
+
+@_term(worst=1.0)
+def ground_force(r: Rollout) -> float:
+    """The RMS of each foot's vertical force over 1.2 body weights."""
+    loads = np.concatenate([r.recording[f"{leg}.grf_norm_y"][r.analysis.steady] for leg in LEGS.values()])
+    return rms(np.maximum(loads - 1.2, 0.0))
+
+
+@_term(worst=0.5)
+def toe_first(r: Rollout) -> float | None:
+    """The mean angle by which a landing foot's toes are less than 5 degrees above its heel (rad)."""
+    pitches = r.analysis.landing_pitches
+    return None if pitches is None else float(mean(np.maximum(math.radians(5) - pitches, 0.0)))
+
+
+@_term(worst=1.0)
+def cadence(r: Rollout) -> float | None:
+    """The share by which the cadence is outside 100 to 130 steps a minute."""
+    steps = 120 / r.analysis.stride_time if r.analysis.stride_time else None
+    return steps and max(0.0, 1.0 - steps / 100, steps / 130 - 1.0)
 
 
 @_term(worst=1.0)

@@ -52,7 +52,8 @@ class Trials:
     def target(self, draw: Draw) -> float:
         return self[draw].speed or self.stage.speed or 0.0
 
-    def _world(self, draw: Draw) -> tuple[Json, tuple[str, ...]]:
+    def _changes(self, draw: Draw) -> tuple[Json, tuple[str, ...]]:
+        """Those to the gait file, and the pushes."""
         trial, random = self[draw], np.random.default_rng(draw.seed)
         world, pushes = dict[str, object](), self.gait.settings.world.pushes
         if trial.push:
@@ -69,7 +70,9 @@ class Trials:
         if trial.obstacle:
             last = max(self.target(draw) * (draw.horizon - RECOVERY), FIRST_OBSTACLE + LEAST_SPAN)
             world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(FIRST_OBSTACLE, last):.3f}", 1)]
-        return world, pushes
+        delay = random.uniform(0, trial.delay)
+        schedule = {name: [(t and t + delay, value) for t, value in rows] for name, rows in trial.schedule.items()}
+        return {"world": world, "schedule": schedule}, pushes
 
     def new_runner(self, draw: Draw) -> Runner:
         """One that has not yet been started."""
@@ -77,10 +80,11 @@ class Trials:
         return self._runner(draw)
 
     def _runner(self, draw: Draw) -> Runner:
-        (world, pushes), trial, stage = self._world(draw), self[draw], self.stage
-        if draw.trial not in self._runners or self._runners[draw.trial][0] != world:
-            gait = self.gait.replace(world=world, schedule=trial.schedule) if world or trial.schedule else self.gait
-            self._runners[draw.trial] = world, Runner(gait, gait.settings.timestep / (2 if trial.half_step else 1))
+        (changes, pushes), trial, stage = self._changes(draw), self[draw], self.stage
+        if draw.trial not in self._runners or self._runners[draw.trial][0] != changes:
+            gait = self.gait.replace(**changes) if any(changes.values()) else self.gait
+            timestep = (trial.timestep or gait.settings.timestep) / (2 if trial.half_step else 1)
+            self._runners[draw.trial] = changes, Runner(gait, timestep)
         runner = self._runners[draw.trial][1]
         runner.plan_pushes(parse_pushes(pushes, runner.body.planar))
         shares = draw.support * stage.support, draw.support * stage.side_support
