@@ -48,9 +48,8 @@ _HOMES = {
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
-    "SimulationError", "analyze", "check", "gaits", "learn_patterns", "load", "push_limits", "read", "report", "reproduce",
-
-    "run", "soundness", "tune", "video", "view",
+    "SimulationError", "analyze", "check", "gaits", "learn_patterns", "load", "push_limits", "read", "report",
+    "reproduce", "run", "soundness", "tune", "video", "view",
 ]  # fmt: skip
 
 

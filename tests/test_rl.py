@@ -57,3 +57,31 @@ def test_with_zero_correction_the_gait_walks(name):
 def test_without_the_extra_the_error_names_the_command():
     code = "import sys; sys.modules['gymnasium'] = None; import mjwalk.rl"
     assert 'pip install ".[rl]"' in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+
+
+@pytest.mark.parametrize(("name", "action"), [*zip(IDS, rl.ACTIONS, strict=True), (IDS[0], "correction")])
+def test_the_vectorised_environment_is_many_single_ones(name, action):
+    options = {"action": action, "duration": 0.1, "world": {"pushes": ["0.02,20,0,0.05"]}}
+    many, singles = (gymnasium.make_vec(name, 18, engine=engine, **options) for engine in ("batch", "mujoco"))
+    assert isinstance(singles, gymnasium.vector.SyncVectorEnv) and not isinstance(many, type(singles))
+    assert many.action_space == singles.action_space and many.observation_space == singles.observation_space
+    assert many.reset(seed=5)[0] == pytest.approx(singles.reset(seed=5)[0], abs=1e-5)
+    many.action_space.seed(0)
+    for step in range(25):  # through two resets
+        actions = 0.2 * many.action_space.sample()
+        ours, theirs = many.step(actions), singles.step(actions)
+        assert ours[0] == pytest.approx(theirs[0], abs=0.02) and ours[1] == pytest.approx(theirs[1], abs=0.002)
+        assert np.array_equal(ours[2:4], theirs[2:4]) and ours[3].all() == (step % 11 == 9)
+    with pytest.raises(mjwalk.InputError, match="needs 18 by"):
+        many.step(actions[0])
+
+
+def test_vectorised_episodes_fall_and_begin_anew_each_in_its_own_time():
+    env = gymnasium.make_vec(IDS[0], 20)
+    env.reset(seed=0)
+    env.action_space.seed(0)
+    observations, rewards, fell, *_ = (
+        np.array(part) for part in zip(*(env.step(env.action_space.sample()) for _ in range(400)), strict=True)
+    )
+    assert fell.any(axis=0).all() and len(set(fell.argmax(axis=0))) > 5 and np.isfinite(observations).all()
+    assert (observations[1:][fell[:-1]][:, 0] > 0.9).all() and not rewards[fell].any()

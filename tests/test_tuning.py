@@ -8,11 +8,14 @@ import pytest
 from conftest import COMMAND
 
 import mjwalk
+from mjwalk import parallel
 from mjwalk.analysis.measures import Analysis
+from mjwalk.gaits.schema import Stage, Trial
 from mjwalk.tuning.rollout import Rollout
-from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST
+from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST, Scorer
 from mjwalk.tuning.space import Space
 from mjwalk.tuning.terms import TERMS, evaluate
+from mjwalk.tuning.trials import Draw
 
 SHORT = {"generations": 4, "population": 6, "duration": 4, "sigma": 0.3}
 
@@ -60,23 +63,10 @@ def test_workers_and_a_cluster_that_loses_one_give_the_same_search(walk, tmp_pat
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("method", ["cma", "swarm"])
 def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
-    arguments = [
-        "tune",
-        "reflex-walk",
-        "--generations",
-        "40",
-        "--population",
-        "4",
-        "--duration",
-        "3",
-        "--workers",
-        "1",
-        "--method",
-        method,
-    ]
+    arguments = f"tune reflex-walk --generations 260 --population 4 --duration 14 --workers 1 --method {method}".split()
     cli(*arguments, "--out", "whole")
     log = tmp_path / "cut" / "history.csv"
-    for rows, stop in ((5, signal.SIGINT), (15, signal.SIGKILL)):
+    for rows, stop in ((20, signal.SIGINT), (130, signal.SIGKILL)):
         search = subprocess.Popen(
             [*COMMAND, *arguments, "--out", "cut", "--resume"], cwd=tmp_path, stderr=subprocess.PIPE
         )
@@ -87,6 +77,69 @@ def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
         mjwalk.load(tmp_path / "cut" / "best.toml")
     cli(*arguments, "--out", "cut", "--resume")
     assert same_search(tmp_path / "whole", tmp_path / "cut")
+
+
+def test_a_search_is_extended_as_if_it_had_been_longer(walk, tmp_path):
+    options = SHORT | {"workers": 1, "resume": True}
+    mjwalk.tune(walk, tmp_path / "whole", **options | {"generations": 25})
+    for generations in (10, 13, 25):
+        mjwalk.tune(walk, tmp_path / "parts", **options | {"generations": generations})
+    whole, parts = history(tmp_path / "whole"), history(tmp_path / "parts")
+    assert all(np.array_equal(whole[key], parts[key]) for key in ("generation", "lowest", "median"))
+    assert parts["best"][-1] <= whole["best"][-1] < whole["best"][0]
+    with pytest.raises(mjwalk.InputError, match="has 25 generations"):
+        mjwalk.tune(walk, tmp_path / "parts", **options)
+
+
+def test_with_several_seeds_the_winner_is_extended(walk, tmp_path, caplog):
+    for generations in (4, 6):
+        mjwalk.tune(walk, tmp_path, **SHORT | {"generations": generations}, seeds=3, workers=1, resume=True)
+    rows = history(tmp_path)
+    assert list(rows["generation"]) == [1, 2, 3, 4] * 3 + [5, 6] and rows["seed"][-1] == rows["best"][3:12:4].argmin()
+    assert "keep their results" in caplog.text
+
+
+def test_a_cluster_without_workers_is_named_and_the_budget_ends_the_wait(walk, tmp_path, caplog):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        best = mjwalk.tune(walk, tmp_path, scheduler=cluster.scheduler_address, budget=2, **SHORT)
+    assert best.settings == walk.settings and caplog.text.count("has no worker") == 1
+    mjwalk.tune(walk, tmp_path, resume=True, workers=1, **SHORT)
+    assert len(history(tmp_path)) == SHORT["generations"]
+
+
+def test_only_mujocos_verdict_makes_a_gait_the_best(walk, tmp_path):
+    def two_faced(recording):
+        """It tells the engines apart by their precision, and each likes what the other does not."""
+        single = np.array_equal(recording["knee_angle_r"], recording["knee_angle_r"].astype(np.float32))
+        return recording["pelvis_tx_u"][0] * (1 if single else -1)
+
+    stage = {"objective": {"own": 1}, "free": ["start.pelvis_tx_u"], "duration": 0.1, "generations": 20}
+    batch, mujoco = (
+        mjwalk.tune(walk, tmp_path / engine, stages=[stage], terms={"own": two_faced}, workers=1, engine=engine)
+        for engine in ("batch", "mujoco")
+    )
+    speed = walk.settings.start["pelvis_tx_u"]
+    assert history(tmp_path / "batch")["lowest"][-1] < speed - 0.2
+    assert batch.settings.start["pelvis_tx_u"] == speed < mujoco.settings.start["pelvis_tx_u"]
+
+
+@pytest.mark.parametrize("support", [0, 0.5])
+def test_both_engines_give_every_term_the_same_value(support):
+    gait = mjwalk.load("cpg-walk")
+    trial = Trial(jitter=1, push=(10, 0, 0.2), ground="slope:1%", schedule={"speed": ((2, 1.1),)}, delay=1)
+    for name in TERMS:
+        scorer = Scorer(gait, Stage(objective={name: 1}, speed=1.2, support=support, trials=(trial,), duration=7), {})
+        values, notes = Space(gait, ["*"]).values(np.zeros((1, len(Space(gait, ["*"]).names)))), []
+        with parallel.pool(1) as pool:
+            ours, theirs = (scorer.score(pool, [Draw(0, 5, 7, 1)], values, batch, notes) for batch in (True, False))
+        assert ours == pytest.approx(theirs, rel=0.02, abs=0.005) and not notes, name
+
+
+def test_the_readmes_slow_walk_is_sound(cli):
+    cli("tune", "reflex-walk", "--speed", 0.9, "--out", "slow")
+    result = cli("check", "slow/best.toml", "--json")
+    assert result["sound"] and result["speed"] == pytest.approx(0.9, abs=0.05)
 
 
 def test_another_search_is_never_overwritten(walk, tmp_path):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import mujoco
 import numpy as np
+from msgspec.structs import replace
 
 from mjwalk.arrays import Floats, Ints, Rows
 from mjwalk.bodies.legs import LEGS
@@ -156,7 +157,9 @@ class Runner:
 
     def _kind(self) -> tuple[object, ...]:
         shapes = [array.shape for name, array in changing_arrays(self.engine).items() if name not in RESIZED]
-        return (self.timestep, *self.signals, *self.slots, *shapes, int(self.clock["uneven"]), self.clock["weight"])
+        settings = self.gait.settings
+        fixed = settings.body, replace(settings.alter, seed=0), replace(settings.world, pushes=())
+        return (self.timestep, *fixed, *self.signals, *self.slots, *shapes)
 
     def state(self) -> State:
         model = self.body.model
@@ -173,7 +176,7 @@ class Runner:
 
     def restore(self, state: State) -> None:
         if not isinstance(state, State) or state.kind != self._kind():
-            raise InputError("This is no state of a simulation with the same body, controllers and time step.")
+            raise InputError("This is no state of a simulation with the same body, controllers, ground and time step.")
         pushes, support = (state.arrays[name].copy() for name in RESIZED)
         self.engine = self.engine._replace(samples=state.samples.copy(), pushes=pushes, support=support)
         for name, array in changing_arrays(self.engine).items():

@@ -84,7 +84,7 @@ class Simulation:
         return self._runner.state()
 
     def restore(self, state: State) -> None:
-        """Go to a state of this simulation, or of another with the same body, controllers and time step."""
+        """Go to a state of this simulation, or of another with the same body, controllers, ground and time step."""
         self._runner.restore(state)
 
     def recording(self) -> Recording:

@@ -14,6 +14,7 @@ from mjwalk.engine.batch.values import Condition, Flag, Number, negate, node_of,
 Value: TypeAlias = Any
 """Whatever traced Python can hold: a number, a symbol, a tuple, a view of cells, a module or a function."""
 UNSET, UNMERGEABLE = object(), object()
+MAX_ATTEMPTS = 50
 _serials = itertools.count()
 
 
@@ -104,7 +105,7 @@ class Flow:
         graph = self.graph
         carried: dict[tuple[int, Hashable], tuple[Scope, bool]] = {}  # with whether each is a flag
         lost: Writes = {}
-        while True:
+        for _ in range(MAX_ATTEMPTS):
             loop, symbols = graph.begin(), {}
             for place, (scope, flag) in carried.items():
                 first = (False if flag else 0.0) if scope[place[1]] is UNSET else scope[place[1]]
@@ -132,6 +133,8 @@ class Flow:
             if settled:
                 break
             graph.abandon(loop)
+        else:
+            raise Unsupported("a loop that writes to ever more places")
         graph.end(loop, [self._outside(writes[place][1], flag) for place, (_, flag) in carried.items()])
         for place, symbol in symbols.items():
             self.write(carried[place][0], place[1], symbol)

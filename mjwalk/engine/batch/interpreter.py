@@ -162,7 +162,7 @@ class _Call:
                     raise Unsupported(f"a step of more than {MAX_OPERATIONS:,} operations")
             else:
                 return
-        counter, (start, stop, step) = object(), items
+        counter, (start, stop, step) = target, items  # The syntax node names a hidden variable.
 
         def count() -> None:
             place = self.names[counter]

@@ -51,12 +51,14 @@ def lanes() -> int:
     return 16 if "+avx512f" in features else 8 if "+avx" in features else 4
 
 
-def _machine() -> llvm.TargetMachine:
+def _machine(closed: bool) -> llvm.TargetMachine:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    # The small code model reaches constants without a register, but is safe only where it has been tried.
-    model = {"codemodel": "small", "reloc": "pic"} if (platform.system(), _is_x86()) == ("Linux", True) else {}
+    # The small code model reaches constants without a register. It is used where it has been tried, and only for
+    # code that calls nothing outside itself: llvmlite cannot place the table that such calls need.
+    small = closed and platform.system() == "Linux" and "+avx" in _features().split(",")
+    model = {"codemodel": "small", "reloc": "pic"} if small else {}
     return target.create_target_machine(llvm.get_host_cpu_name(), _features(), opt=2, jit=True, **model)
 
 
@@ -73,14 +75,15 @@ def kernel(packed: bytes, width: int | None = None) -> Kernel:
 @functools.lru_cache(maxsize=32)
 def _kernel(packed: bytes, width: int) -> Kernel:
     program: Program = pickle.loads(packed)
+    closed = not any(op.kind == "c" for phase in program.phases.values() for op in phase.ops.values())
 
     def compile_program() -> bytes:
         logging.getLogger("mjwalk").info("Compiling for the batch engine...")
-        return bytes(_machine().emit_object(llvm.parse_assembly(assembly(program, width, _is_x86()))))
+        return bytes(_machine(closed).emit_object(llvm.parse_assembly(assembly(program, width, _is_x86()))))
 
     target = f"{width} {llvm.get_host_cpu_name()} {_features()} {llvmlite.__version__}"
     code = jit.remembered(hashlib.sha256(packed + target.encode()).hexdigest(), compile_program)
-    owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(), use_lmm=True)
+    owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(closed), use_lmm=closed or None)
     owner.add_object_file(llvm.ObjectFileRef.from_data(code))
     owner.finalize_object()
     return Kernel(packed, program, width, [owner.get_function_address(name) for name in FUNCTIONS], owner)

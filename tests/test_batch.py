@@ -1,0 +1,251 @@
+"""The batch engine against MuJoCo, which is its oracle."""
+
+import copy
+import dataclasses
+import pickle
+
+import numpy as np
+import pytest
+
+import mjwalk
+from mjwalk import Device, Parameter, Port
+from mjwalk.engine.batch import kernel
+from mjwalk.engine.batch.choice import program_of
+from mjwalk.engine.batch.lanes import Batch
+from mjwalk.engine.runner import Runner
+from mjwalk.files import MODELS
+
+# Between them: every body, every controller, and both kinds of contact.
+GAITS = ["reflex-walk", "cpg-hip-a", "cpg-walk", "spinal-walk", "spinal-run", "voluntary-walk", "fivelink-walk"]
+
+
+def lanes_of(gait, count, columns):
+    runner = Runner(gait)
+    return runner, Batch(program_of(runner), runner, count, columns or runner.all_columns)
+
+
+def acceleration_errors(gait, states):
+    """For states along a run: the largest error of one step's accelerations, and the largest acceleration."""
+    rates = [f"{joint}_u" for joint in Runner(gait).body.joints]
+    (runner, batch), before, after = lanes_of(gait, states, rates), [], []
+    runner.restart(jitter=1)
+    for lane, wait in enumerate(np.random.default_rng(0).uniform(0, 6 / states, states)):
+        runner.advance(wait)
+        batch.load(lane, runner)
+        before.append([runner[name] for name in rates])
+        runner.advance(runner.timestep)
+        after.append([runner[name] for name in rates])
+    assert not runner.fell
+    batch.advance(1)
+    return (np.abs(after - other).max(axis=1) / runner.timestep for other in (batch.values(), np.array(before)))
+
+
+@pytest.mark.parametrize("width", [None, 4], ids=["native", "four"])
+@pytest.mark.parametrize("name", GAITS)
+def test_it_agrees_with_mujoco(name, width, monkeypatch):
+    if width:
+        monkeypatch.setenv("MJWALK_LANES", str(width))
+    gait = mjwalk.load(name)
+    assert kernel.kernel(program_of(Runner(gait))).lanes == (width or kernel.lanes())
+    errors, sizes = acceleration_errors(gait, 400)
+    assert np.median(errors / sizes) < 5e-4 and errors.max() < 1.0 and sizes.max() > 100
+    ours, theirs = (gait.run(30, engine=engine) for engine in ("batch", "mujoco"))
+    assert "batch engine" in ours.notes[0] and not ours.fell and list(ours.time) == pytest.approx(theirs.time)
+    for key in ("speed", "stride_time") + ("cost_of_transport",) * ("metabolic_power" in theirs):
+        assert ours.measures()[key] == pytest.approx(theirs.measures()[key], rel=0.02)
+
+
+def test_that_test_covers_every_body_and_controller():
+    shipped, tested = ([mjwalk.load(name).settings for name in names] for names in (mjwalk.gaits(), GAITS))
+    for key in ("body", "controller"):
+        assert {getattr(each, key) for each in tested} == {getattr(each, key) for each in shipped}
+
+
+def brake(gains, senses, memory, out):
+    memory.usual += gains.timestep / 0.5 * (senses.speed - memory.usual)
+    for leg in range(2):
+        if senses.load[leg] > 0.1 and senses.speed > memory.usual:
+            out.soleus[leg] = gains.gain * np.tanh(senses.speed - memory.usual)
+        else:
+            out.soleus[leg] = 0.0
+
+
+BRAKE = Device(
+    "brake",
+    brake,
+    {"soleus": Port("soleus_{side}", 0.013)},
+    {"speed": Port("pelvis_tx_u", 0.031), "load": Port("{leg}.grf_norm_y")},
+    [Parameter("gain", 0.05)],
+    {"usual": ()},
+)
+CHANGES = {
+    "slope": ("reflex-walk-robust", {"world": {"ground": "slope:6%,0.4"}}),
+    "steps": ("reflex-walk-robust", {"world": {"ground": "step:-0.02,0.5", "friction": 0.6}}),
+    "backward slope": ("spinal-walk-back", {"world": {"ground": "slope:1%,0.3"}}),
+    "pushes": ("reflex-walk-robust", {"world": {"pushes": ["0.2,40,0,0.101", "0@0.1s,-30,0,0.2"]}}),
+    "noise": ("reflex-walk-robust", {"alter": {"sensor_noise": 0.05, "motor_noise": 0.1, "seed": 3}}),
+    "schedule": ("reflex-walk-robust", {"schedule": {"trunk_lean": [[0.3, 0.15], [0.8, 0.05]]}}),
+    "delays": ("reflex-walk-robust", {"alter": {"delays": 1.13, "pathways": {"gastroc_force": 0.8}}}),
+    "body": ("reflex-walk-robust", {"alter": {"height": 1.7, "mass": 70, "load": {"tibia_l": 1}}}),
+    "devices": ("reflex-walk-robust", {"devices": [BRAKE, "ankle-exoskeleton"]}),
+    "spheres": ("fivelink-walk", {"world": {"contact": "spheres"}}),
+    "cue": ("fivelink-walk", {"world": {"pushes": ["0.3,-30,0,0.1,0.2"], "ground": "slope:-1%,0.1"}}),
+}
+
+
+@pytest.mark.parametrize("case", CHANGES)
+def test_every_column_follows_a_change_as_on_mujoco(case):
+    name, changes = CHANGES[case]
+    plain, gait = mjwalk.load(name), mjwalk.load(name).replace(**changes)
+    ours, theirs = (gait.run(1.5, engine=engine) for engine in ("batch", "mujoco"))
+    assert "batch engine" in ours.notes[0] and set(ours) == set(theirs)
+    assert ours.info["pushes"] == [pytest.approx(push) for push in theirs.info["pushes"]]
+    for column in theirs:
+        wrong = np.abs(ours[column] - theirs[column]) > 0.01 * np.ptp(theirs[column]) + 1e-3
+        assert wrong.mean() < 0.03, column
+    effect = np.abs(plain.run(1.5)["hip_flexion_r"][: len(theirs.time)] - theirs["hip_flexion_r"]).max()
+    assert np.abs(ours["hip_flexion_r"] - theirs["hip_flexion_r"]).max() < 0.1 * effect
+
+
+def test_the_3d_body_takes_a_sideways_push_on_a_slope():
+    world = {"ground": "slope:2%,0.2", "pushes": ["0.1,0,60,0.3"]}
+    errors, sizes = acceleration_errors(mjwalk.load("voluntary-walk").replace(world=world), 200)
+    assert np.median(errors / sizes) < 5e-4 and errors.max() < 1.0
+
+
+def test_a_lane_does_not_depend_on_its_neighbours_even_if_they_diverge():
+    gait = mjwalk.load("reflex-walk-robust").replace(world={"ground": "rough:0.01"}, devices=["ankle-exoskeleton"])
+    ends = []
+    for count, place in ((1, 0), (21, 2), (21, 19)):
+        runner, batch = lanes_of(gait, count, None)
+        for lane in range(count):
+            runner.restart(jitter=0 if lane == place else lane + 1, jitter_size=1 if lane == place else 20)
+            if lane != place and lane % 2:
+                runner.set("ankle-exoskeleton.peak_torque", 1e30)
+            batch.load(lane, runner)
+        batch.advance(4000)
+        assert batch.running[place] and (count == 1 or batch.diverged.any())
+        ends.append(batch.values()[place])
+    assert np.array_equal(ends[0], ends[1]) and np.array_equal(ends[0], ends[2])
+
+
+def test_a_fall_and_a_divergence_end_as_on_mujoco(walk):
+    limp = walk.replace(alter={"strength": {"vasti": 0, "soleus": 0}})
+    ours, theirs = (limp.run(5, engine=engine) for engine in ("batch", "mujoco"))
+    assert ours.fell and ours.duration == pytest.approx(theirs.duration, abs=0.005)
+    with pytest.raises(mjwalk.SimulationError, match="diverged"):
+        mjwalk.load("fivelink-walk").replace(parameters={"knee_extensor": 1e8}).run(5, engine="batch")
+
+
+@pytest.mark.parametrize("name", ["reflex-walk", "voluntary-walk"])
+def test_a_lane_ends_when_mujoco_first_touches_an_obstacle(name):
+    gait = mjwalk.load(name).replace(parameters={"avoidance": 0} if name == "voluntary-walk" else {})
+    touched = []
+    for spec in ("0.6,0.3", "0.9,0.12", "0.9,0.3,0.1,1"):  # The last stands aside.
+        runner, batch = lanes_of(gait.replace(world={"obstacles": [spec]}), 1, ["time"])
+        runner.restart()
+        batch.load(0, runner)
+        batch.advance(1000)
+        while runner.time < 1.999 and not runner["obstacle.touches"]:
+            runner.advance(runner.timestep)
+        touched.append(bool(runner["obstacle.touches"]))
+        assert batch.running[0] != touched[-1] and batch["time"][0] == pytest.approx(runner.time, abs=0.011)
+    assert touched == [True, True, False]
+
+
+def edited(tmp_path, old, new):
+    text = (MODELS / "geyer.xml").read_text()
+    assert old in text
+    (tmp_path / "body.xml").write_text(text.replace(old, new))
+    return mjwalk.load("reflex-walk").replace(body=str(tmp_path / "body.xml"))
+
+
+TILT, FLOOR, SCENE = '<joint name="pelvis_tilt"/>', 'geom2="heel_r"', '<include file="scene.xml"/>'
+
+
+@pytest.mark.parametrize(
+    "old, new, named",
+    [
+        (SCENE, SCENE + '<option integrator="RK4"/>', "integrator"),
+        (SCENE, SCENE + '<option cone="pyramidal"/>', "pyramidal"),
+        (SCENE, SCENE + '<option viscosity="0.1"/>', "fluid"),
+        (SCENE, SCENE + '<option><flag damper="enable"/></option><default><joint damping="1"/></default>', "damping"),
+        (SCENE, SCENE + '<option><flag limit="disable"/></option>', "limit disabled"),
+        (FLOOR, FLOOR + ' condim="4"', "friction"),
+        (FLOOR, FLOOR + ' margin="0.001"', "margin"),
+        (
+            'name="heel_r" class="sole" size="0.015"',
+            'name="heel_r" class="sole" type="capsule" size=".015 .01"',
+            "sphere",
+        ),
+        ('name="femur_r"', 'name="femur_r" gravcomp="0.5"', "gravity compensation"),
+        ('user="0.5 10"', 'user="0.5 10" forcerange="0 900"', "motor's force"),
+        ('reduce="netforce"', 'reduce="maxforce"', "sensor"),
+    ],
+)
+def test_a_body_with_another_feature_runs_on_mujoco_and_says_why(tmp_path, old, new, named):
+    gait = edited(tmp_path, old, new)
+    recording = gait.run(0.2, engine="batch")
+    assert len(recording.notes) == 1 and recording.notes[0].startswith("Using MuJoCo") and named in recording.notes[0]
+    assert np.array_equal(recording["knee_angle_r"], gait.run(0.2)["knee_angle_r"])
+
+
+@pytest.mark.parametrize(
+    "old, new",
+    [
+        (TILT, '<joint name="pelvis_tilt" armature="0.4" range="-5 0"/>'),
+        ('<inertial mass="3.5" pos="0 0 -0.2"', '<inertial euler="20 30 0" mass="3.5" pos="0.01 0.02 -0.2"'),
+        ('<body name="tibia_r" pos="0 0 -0.5">', '<body name="tibia_r" pos="0 0 -0.5" euler="3 1 6">'),
+        (
+            '<site name="trunk"',
+            '<body pos="-.1 0 .3"><inertial mass="2" pos="0 0 0" diaginertia=".1 .1 .1"/></body><site name="trunk"',
+        ),
+        (
+            '<joint name="ankle_angle_l" class="stop"',
+            '<joint name="ankle_angle_l" ref="2" pos="0.005 0 0.01" class="stop"',
+        ),
+    ],
+    ids=["hard limit", "turned inertia", "turned segment", "welded segment", "joint's place"],
+)
+def test_your_own_body_agrees_too(tmp_path, old, new):
+    gait = edited(tmp_path, old, new)
+    ours, theirs = (gait.run(0.7, engine=engine) for engine in ("batch", "mujoco"))
+    assert "from the batch engine" in ours.notes[0]
+    assert np.abs(theirs["knee_angle_r"] - mjwalk.load("reflex-walk").run(0.7)["knee_angle_r"]).max() > 2e-3
+    for column in ("knee_angle_r", "ankle_angle_l", "pelvis_tilt", "com_y"):
+        assert ours[column] == pytest.approx(theirs[column], abs=2e-4)
+
+
+def test_what_it_cannot_express_falls_back_with_one_line(walk, cli):
+    def loud(gains, senses, memory, out):
+        out.soleus[0] = np.random.rand()
+
+    for gait, named in (
+        (walk.replace(devices=[dataclasses.replace(BRAKE, compiled=False)]), "plain Python"),
+        (walk.replace(devices=[dataclasses.replace(BRAKE, step=loud)]), "a call of rand (test_batch.py:"),
+        (walk.replace(world={"obstacles": ["5,0.1"]}), "obstacle"),
+    ):
+        assert [named in note for note in gait.run(0.1, engine="batch").notes] == [True]
+    done = cli("run", "fivelink-walk", "--engine", "batch", "--duration", 201)
+    assert (done.stdout + done.stderr).count("Using MuJoCo, since the batch engine cannot run rollouts of more") == 1
+    assert "Did you mean batch" in cli("run", "fivelink-walk", "--engine", "batc", status=2).stderr
+
+
+def test_a_damaged_cache_file_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(mjwalk.jit, "cache_folder", lambda: tmp_path)
+    assert mjwalk.jit.remembered("key", lambda: b"first") == mjwalk.jit.remembered("key", lambda: b"other") == b"first"
+    (file,) = tmp_path.iterdir()
+    file.write_bytes(file.read_bytes()[:-1])
+    assert mjwalk.jit.remembered("key", lambda: b"again") == b"again"
+
+
+def test_a_copy_of_a_batch_goes_on_alike(walk):
+    runner, batch = lanes_of(walk.replace(alter={"motor_noise": 0.05}), 2, None)
+    for lane in range(2):
+        runner.restart(jitter=lane)
+        batch.load(lane, runner)
+    batch.advance(123)
+    batches = [batch, copy.deepcopy(batch), pickle.loads(pickle.dumps(batch))]
+    for each in batches:
+        each.advance(200)
+    assert all(np.array_equal(each.values(), batch.values()) for each in batches)

@@ -1,0 +1,86 @@
+"""What was written with, or stored by, the release of format 1. That release made the files in format1/."""
+
+import inspect
+import json
+import shutil
+
+import numpy as np
+import pytest
+from conftest import ROOT
+
+import mjwalk
+import mjwalk.rl
+
+FORMAT_1 = ROOT / "tests" / "format1"
+EXPECTED = json.loads((FORMAT_1 / "expected.json").read_text())
+SEARCH = {"free": ["trunk_*"], "speed": 1.15, "workers": 1}
+# Each name's arguments, in their order. Those after a star are given by keyword.
+RELEASED = """
+gaits; load gait * controller devices; read path * mass; analyze recording reference; report recordings path reference
+soundness gait; push_limits gait protocol * duration phases workers; view gait * web port; learn_patterns recording
+tune gait out * stages terms seeds workers scheduler budget resume progress; reproduce paper out * videos workers
+Reacher gait fixed; Reacher.to_angles self angles duration accelerations; Reacher.to_ankle self position duration
+Parameter name value spread low high unit group offset; Port names delay
+Controller name step outputs sensors parameters memory compiled recorded pathways prepare
+Device name step outputs sensors parameters memory compiled recorded pathways prepare mass
+Gait.replace self * controller devices; Gait.run self duration * timestep jitter compiled progress; Gait.save self path
+Recording columns info; Recording.measures self; Recording.save self path; Recording.report self path
+Recording.video self path * width height progress; Simulation gait * timestep jitter compiled record
+Simulation.advance self duration progress; Simulation.push self forward left duration; Simulation.reset self jitter
+Simulation.set self parameter value; Simulation.recording self; rl.GymEnv gait render_mode; rl.DmEnv gait seed
+"""
+
+
+def test_the_released_functions_take_the_same_arguments():
+    for line in RELEASED.strip().replace("\n", ";").split(";"):
+        (name, *ordered), keywords = (part.split() for part in line.partition("*")[::2])
+        found = mjwalk
+        for part in name.split("."):
+            found = getattr(found, part)
+        signature = inspect.signature(found)
+        assert list(signature.parameters)[: len(ordered)] == ordered, name
+        signature.bind(*ordered, **dict.fromkeys(keywords))
+        assert set(keywords) <= set(signature.parameters), name
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_format_1_file_walks_as_it_did(name, tmp_path):
+    file = FORMAT_1 / name if name.endswith(".toml") else tmp_path / "mine.toml"
+    if not file.exists():
+        file.write_text(f'format = 1\nextends = "{name}"\n')
+    gait = mjwalk.load(file)
+    result = gait.run(20).measures()
+    assert [result["speed"], result["stride_time"]] == pytest.approx(EXPECTED[name], rel=0.02)
+    gait.save(tmp_path / "saved.toml")
+    assert (tmp_path / "saved.toml").read_text().startswith("format = 2\n")
+    assert mjwalk.load(tmp_path / "saved.toml").settings == gait.settings
+
+
+def test_a_shipped_name_means_the_gait_of_the_files_format(tmp_path):
+    for number, meant in ((1, "v1/reflex-walk"), (2, "reflex-walk")):
+        (tmp_path / "mine.toml").write_text(f'format = {number}\nextends = "reflex-walk"\n')
+        assert mjwalk.load(tmp_path / "mine.toml").parameters == mjwalk.load(meant).parameters
+    assert mjwalk.load("v1/reflex-walk").parameters != mjwalk.load("reflex-walk").parameters
+
+
+def test_a_format_1_recording_opens_whole(tmp_path):
+    recording = mjwalk.read(FORMAT_1 / "run.npz")
+    with np.load(FORMAT_1 / "run.npz") as stored:
+        assert all(np.array_equal(recording[name], stored[name]) for name in set(stored) - {"format", "__about__"})
+    recording.video(tmp_path / "run.gif", width=64, height=64)
+    assert (tmp_path / "run.gif").stat().st_size
+
+
+@pytest.mark.parametrize("way", ["command", "python"])
+def test_a_format_1_search_is_finished_and_extended(way, cli, tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "search", tmp_path / "search")
+    for generations in (12, 15):
+        if way == "command":
+            options = [text for key, value in SEARCH.items() for text in (f"--{key}", np.ravel(value)[0])]
+            cli("tune", "reflex-walk", *options, "--generations", generations, "--out", "search", "--resume")
+        else:
+            mjwalk.tune(mjwalk.load("reflex-walk"), folder, generations=generations, resume=True, **SEARCH)
+    history, best = (folder / "history.csv").read_text(), mjwalk.load(folder / "best.toml")
+    assert history.splitlines()[:6] == (FORMAT_1 / "search" / "history.csv").read_text().splitlines()[:6]
+    assert [int(line.split(",")[2]) for line in history.splitlines()[1:]] == list(range(1, 16))
+    assert best.parameters["vasti_force"] == mjwalk.load("v1/reflex-walk").parameters["vasti_force"]
