@@ -1,9 +1,10 @@
 """Time a full step of each shipped gait against MuJoCo alone, as ratios within one run.
 
-    python scripts/benchmark.py [--json] [--osim FILE] [--extras] [GAIT...]
+    python scripts/benchmark.py [--json] [--osim FILE] [--extras] [GAIT...] [--searches [GENERATIONS]]
 
 `bare_us` is MuJoCo stepping the same model, contact sensors included, through the same motion under logged
 forces. The two are timed in turn, many times, and the pair with the median ratio is reported.
+`--searches` times one whole search on each engine instead, on one core.
 """
 
 import argparse
@@ -15,7 +16,6 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from unittest import mock
 
 import mujoco
 import numpy as np
@@ -25,6 +25,7 @@ from mjwalk.engine import replay
 
 DURATION = 4.0  # s
 REPEATS, PAIRS = 15, 41
+SEARCHED = ("reflex-walk", "cpg-walk", "spinal-walk", "voluntary-walk")
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -107,25 +108,49 @@ def time_opensim(path: str, duration: float = 0.5) -> dict[str, float]:
     return {"opensim_times_real_time": duration / theirs, "times_opensim": theirs / ours}
 
 
-def time_search(workers: int) -> tuple[float, float]:
-    """The seconds that ten generations take, and those of them that this process spends in the loop."""
-    inside: list[float] = []
-    marks: list[tuple[float, float]] = []
-    call = mjwalk.Simulation._call
-
-    def mark(_: object) -> None:
-        marks.append((time.perf_counter(), sum(inside)))
-
-    timed = mock.patch.object(mjwalk.Simulation, "_call", lambda *given: inside.append(seconds(lambda: call(*given))))
-    with timed, tempfile.TemporaryDirectory() as folder:
-        mjwalk.tune(mjwalk.load("reflex-walk"), folder, workers=workers, generations=12, sigma=0.1, progress=mark)
-    return tuple(np.subtract(marks[-2], marks[0]))
+def search_seconds(gait: mjwalk.Gait, generations: int, **options: object) -> float:
+    """A whole search for less effort at the gait's own speed, from its first check to its last file."""
+    objective = {"survival": 10, "speed": 5, "effort": 1, "periodicity": 3, "limp": 3}
+    trials = [{"jitter": 1.5}, {"jitter": 1.5}, {"jitter": 1.5, "half_step": True}]
+    stage = {"objective": objective, "speed": gait.run(10).measures()["speed"], "sigma": 0.1, "duration": 10}
+    stage |= {"population": 32, "trials": trials, "trials_per_generation": 1, "generations": generations}
+    with tempfile.TemporaryDirectory() as folder:
+        return seconds(lambda: mjwalk.tune(gait, folder, stages=[stage], **options))
 
 
-def time_tuning() -> dict[str, float]:
-    """Rollouts on two cores over those on one, and the share of one core's time outside the loop."""
-    two, _, one, looping = np.transpose([(*time_search(2), *time_search(1)) for _ in range(5)])
-    return {"two_core_speedup": np.median(one / two), "tuning_share_outside_loop": 1 - np.median(looping / one)}
+def time_engines(name: str, generations: int) -> dict[str, float]:
+    gait = mjwalk.load(name)
+    search_seconds(gait, 3, workers=1)  # compiles, if need be
+    batch, own = (search_seconds(gait, generations, workers=1, engine=engine) for engine in ("batch", "mujoco"))
+    return {"batch_s": batch, "mujoco_s": own, "times_mujoco": own / batch}
+
+
+def time_cores() -> float:
+    """A search on two cores over the same on one."""
+    gait = mjwalk.load("reflex-walk")
+    search_seconds(gait, 3, workers=2)
+    return search_seconds(gait, 200, workers=1) / search_seconds(gait, 200, workers=2)
+
+
+def time_environments(action: str, count: int = 256, steps: int = 300) -> float:
+    """The vectorised environment's steps a second over a single one's, under the same small random actions."""
+    import gymnasium
+
+    many, one = gymnasium.make_vec("mjwalk/Geyer-v0", count, action=action), mjwalk.rl.GymEnv(action=action)
+    actions = np.random.default_rng(0).uniform(
+        0, 0.01 if action == "correction" else 1, (steps, *many.action_space.shape)
+    )
+
+    def singly() -> None:
+        for row in actions[:, 0]:
+            if any(one.step(row)[2:4]):
+                one.reset()
+
+    ratios = []
+    for seed in range(5):
+        many.reset(seed=seed), one.reset(seed=seed)
+        ratios.append(count * seconds(singly) / seconds(lambda: [many.step(rows) for rows in actions]))
+    return float(np.median(ratios))
 
 
 def two_core_ceiling() -> float:
@@ -170,7 +195,9 @@ def time_extras() -> dict[str, float]:
         "environment_speed": whole / stepped,
         "time_at_ten_times_the_duration": growth[0],
         "memory_at_ten_times_the_duration": growth[1],
-        **time_tuning(),
+        "vectorised_while_walking": time_environments("correction"),
+        "vectorised_while_falling": time_environments("stimulation"),
+        "two_core_speedup": time_cores(),
         "two_core_ceiling": two_core_ceiling(),
     }
 
@@ -181,8 +208,12 @@ def main() -> None:
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--osim", metavar="FILE", help="H0918v3.osim, to compare with OpenSim (pip install opensim)")
     parser.add_argument("--extras", action="store_true", help="also rough ground, environments, tuning and long runs")
+    parser.add_argument("--searches", type=int, nargs="?", const=100, metavar="GENERATIONS")
     arguments = parser.parse_args()
-    results = {name: time_gait(name) for name in arguments.gaits or mjwalk.gaits()}
+    if arguments.searches:
+        results = {name: time_engines(name, arguments.searches) for name in arguments.gaits or SEARCHED}
+    else:
+        results = {name: time_gait(name) for name in arguments.gaits or mjwalk.gaits()}
     if arguments.osim:
         results["opensim"] = time_opensim(arguments.osim)
     if arguments.extras:

@@ -9,6 +9,7 @@ import pytest
 import mjwalk
 from mjwalk import Controller, Device, Port
 from mjwalk.files import MODELS
+from mjwalk.studies import pushing
 
 
 def motion(gait, duration=3, **options):
@@ -153,3 +154,17 @@ def test_an_edited_body_loads_or_says_what_it_lacks(walk, tmp_path):
             mjwalk.InputError, match={"<world>": "Cannot read the body", 'site name="chest"': "trunk"}.get(new, old)
         ):
             walk.replace(body=file).run(1)
+
+
+def test_push_limits_are_the_same_on_both_engines():
+    gait = mjwalk.load("reflex-walk")
+    ours, theirs = (mjwalk.push_limits(gait, phases=2, engine=engine) for engine in ("batch", "mujoco"))
+    assert ours == theirs and min(ours["limits"]["backward"]) > 0
+
+
+@pytest.mark.parametrize("bias", [-40, 40])
+def test_a_push_limit_that_mujoco_does_not_confirm_is_not_reported(bias, monkeypatch):
+    gait, honest = mjwalk.load("reflex-walk"), pushing._Pusher.survive
+    true = mjwalk.push_limits(gait, phases=1)
+    monkeypatch.setattr(pushing._Pusher, "survive", lambda *given: honest(*given[:2], [f + bias for f in given[2]]))
+    assert mjwalk.push_limits(gait, phases=1) == true

@@ -24,12 +24,13 @@ def push_figure(result: Json) -> Figure:
 
 def convergence_figure(history: Rows) -> Figure:
     """`history` has the columns of a search's `history.csv` as fields."""
-    figure = Figure(figsize=(8, 5.5), layout="constrained")
-    cost, speed = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    figure = Figure(figsize=(8, 5.5))  # A fitted layout would take longer than a short search's scoring.
+    margins = {"left": 0.13, "right": 0.98, "top": 0.98, "bottom": 0.09, "hspace": 0.06}
+    cost, speed = figure.subplots(2, sharex=True, height_ratios=[2, 1], gridspec_kw=margins)
     for name, label, colour in (
         ("median", "median candidate", "0.75"),
         ("lowest", "best candidate", "C0"),
-        ("best", "best on the check trials", "C3"),
+        ("best", "best on MuJoCo's check trials", "C3"),
     ):
         cost.plot(history[name], color=colour, label=label)
     cost.set(ylabel="Cost", yscale="log" if history["lowest"].min() > 0 else "linear")

@@ -116,6 +116,15 @@ def ground_force(r: Rollout) -> float:
     return rms(np.maximum(loads - 1.2, 0.0))
 
 
+EFFORT = {"transport": 0.5, "fatigue": 15.0, "stops": 1.0, "locked_knee": 1.0, "ground_force": 8.0}
+
+
+@_term(columns=tuple(pattern for name in EFFORT for pattern in TERMS[name].columns))
+def effort(r: Rollout) -> float:
+    """The one objective for walking. It knows nothing of how people walk."""
+    return sum(weight * evaluate(name, r) for name, weight in EFFORT.items())
+
+
 @_term(worst=0.5)
 def toe_first(r: Rollout) -> float | None:
     """The mean angle by which a landing foot's toes are less than 5 degrees above its heel (rad)."""
