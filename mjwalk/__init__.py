@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from mjwalk.formats.reading import read
     from mjwalk.formats.recording import Recording
     from mjwalk.papers.scorecard import reproduce
+    from mjwalk.render.film import video
     from mjwalk.render.report import report
-    from mjwalk.render.video import video
     from mjwalk.render.viewer import view
     from mjwalk.studies.checks import check, soundness
     from mjwalk.studies.pushing import push_limits
@@ -43,7 +43,7 @@ _HOMES = {
     "run": "engine.running",
     "soundness": "studies.checks",
     "tune": "tuning.search",
-    "video": "render.video",
+    "video": "render.film",
     "view": "render.viewer",
 }
 __all__ = [

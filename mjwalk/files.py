@@ -3,8 +3,9 @@
 import codecs
 import contextlib
 import os
+import time
 import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 
 from mjwalk.errors import InputError
@@ -16,6 +17,7 @@ _ROOT = PACKAGE if (PACKAGE / "models").is_dir() else PACKAGE.parent
 MODELS = _ROOT / "models"
 CONTROLLERS = _ROOT / "controllers"
 MEGABYTE = 1_000_000
+RETRIES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # s to wait while a scanner or a spreadsheet holds a file on Windows
 RECORDINGS, VIDEOS, FIGURES = (".sto", ".mot", ".csv", ".npz"), (".mp4", ".gif"), (".png", ".pdf", ".svg")
 REPORTS = (*FIGURES, ".html")
 
@@ -51,8 +53,8 @@ def read_text(path: PathLike, limit: int) -> str:
     raise InputError(f"{path} is not a text file, or is cut off. Save it as UTF-8.")
 
 
-def _partial(file: Path) -> Path:
-    return file.with_name(f".partial-{uuid.uuid4().hex[:8]}{file.suffix}")
+def _partial(file: Path, suffix: str | None = None) -> Path:
+    return file.with_name(f".partial-{uuid.uuid4().hex[:8]}{suffix or file.suffix}")
 
 
 def check_writable(path: PathLike, suffixes: Collection[str]) -> Path:
@@ -71,6 +73,14 @@ def check_writable(path: PathLike, suffixes: Collection[str]) -> Path:
     return file
 
 
+def check_distinct(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse an output that is also an input, under any name."""
+    existing = [path for path in inputs if path and os.path.isfile(path)]
+    for output in (path for path in outputs if path and os.path.isfile(path)):
+        if any(os.path.samefile(output, path) for path in existing):
+            raise InputError(f"Cannot write {output}: it is an input here too. Choose another name.")
+
+
 def make_folder(path: PathLike) -> Path:
     """Create a folder for output, if need be, and check that it can be written."""
     folder = Path(path)
@@ -82,16 +92,36 @@ def make_folder(path: PathLike) -> Path:
     return folder
 
 
+def patiently(action: Callable[[], object]) -> None:
+    for wait in RETRIES:
+        with contextlib.suppress(PermissionError):
+            action()
+            return
+        time.sleep(wait)
+    action()
+
+
 @contextlib.contextmanager
-def whole(path: PathLike) -> Iterator[Path]:
+def naming(path: PathLike) -> Iterator[None]:
+    """Give the system's errors the name of the file that the user asked for."""
+    try:
+        yield
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror or str(error), os.fspath(path)) from error
+
+
+@contextlib.contextmanager
+def whole(path: PathLike, suffix: str | None = None) -> Iterator[Path]:
     """Yield a temporary path that replaces `path` only if the block ends well."""
     file = Path(os.path.realpath(path))
-    partial = _partial(file)
+    partial = _partial(file, suffix)
     try:
-        yield partial
-        os.replace(partial, file)
+        with naming(path):
+            yield partial
+            patiently(lambda: os.replace(partial, file))
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -6,13 +6,16 @@ import hashlib
 import logging
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import filelock
 import numba
 import numpy as np
 import platformdirs
+from numba.core.errors import NumbaError
 from numba.extending import register_jitable
 
 from mjwalk.arrays import Floats, Record, Rows
@@ -20,6 +23,9 @@ from mjwalk.files import PACKAGE, whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+Compiled = TypeVar("Compiled")
+DISABLED = bool(getattr(numba.config, "DISABLE_JIT", False))
+_one_thread = threading.RLock()
 # Nothing in the loop allocates, so reference counting is off. NaN keeps its meaning.
 OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract", "arcp", "nsz"}}
 _COMPILED_SOURCES = (
@@ -29,7 +35,7 @@ _COMPILED_SOURCES = (
     "muscles/*.py",
     "world/*.py",
     "control/**/*.py",
-    "rl.py",
+    "rl/task.py",
 )
 
 
@@ -95,17 +101,36 @@ def is_ours(function: Callable[..., object]) -> bool:
     return str(getattr(function, "__module__", "")).startswith("mjwalk.")
 
 
-@contextlib.contextmanager
-def cached(function: Callable[..., object]) -> Iterator[bool]:
-    """Point numba at our cache while it compiles `function`, and yield whether it may use it."""
+def cached(function: Callable[..., object], compile_it: Callable[[bool], Compiled]) -> Compiled:
+    """Compile `function` through our cache if it is ours. `compile_it` is told whether numba may use the cache.
+
+    numba's index is not safe from two writers, so a lock is held. A cache that fails is cleared, and then done without.
+    """
     folder = cache_folder() if is_ours(function) else None
-    stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-    index = f"*/{Path(function.__code__.co_filename).stem}.{function.__name__}-*.nbi"
-    if folder is None or not any(folder.glob(index)):
-        logging.getLogger("mjwalk").info("Compiling %s%s...", stem, ", once for this install" if folder else "")
+    stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
+    if folder is None or not any(folder.glob(f"*/{stem}-*.nbi")):
+        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+        logging.getLogger("mjwalk").info("Compiling %s%s...", name, ", once for this install" if folder else "")
+    if folder is None:
+        return compile_it(False)
     config: Any = numba.config
-    before, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
-    try:
-        yield folder is not None
-    finally:
-        config.CACHE_DIR = before
+    with _one_thread, contextlib.ExitStack() as stack:
+        stack.callback(setattr, config, "CACHE_DIR", config.CACHE_DIR)
+        config.CACHE_DIR = str(folder)
+        for _ in range(2):
+            with contextlib.suppress(OSError), filelock.FileLock(folder / f"{stem}.lock"):
+                try:
+                    return compile_it(True)
+                except NumbaError:
+                    raise
+                except Exception:  # Unpickling a damaged file can raise anything.
+                    for file in folder.glob(f"*/{stem}-*.nb[ic]"):
+                        file.unlink(missing_ok=True)
+    return compile_it(False)
+
+
+def entry_point(function: Callable[..., None], signature: tuple[numba.types.Type, ...]) -> Callable[..., None]:
+    """One of our functions, compiled to run without the GIL. It does not check its arguments' types."""
+    dispatcher = cached(function, lambda cache: numba.njit([signature], cache=cache, nogil=True, **OPTIONS)(function))
+    entry: Callable[..., None] = dispatcher.get_overload(signature)
+    return entry

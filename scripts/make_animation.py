@@ -5,7 +5,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw, ImageFont
 
 import mjwalk
-from mjwalk.render.video import painter
+from mjwalk.render.film import painter
 
 GAITS = ("reflex-walk", "voluntary-walk", "spinal-run", "spinal-hop", "fivelink-walk")
 WIDTH, HEIGHT, FRAMES, RATE = 150, 190, 33, 15

@@ -6,9 +6,23 @@ from pathlib import Path
 import pytest
 
 import mjwalk
+from mjwalk.files import MODELS
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "mjwalk"]
+SCENE = '<include file="scene.xml"/>'
+BALL = '<geom name="ball_r" class="sole" size="0.015" pos="0.16 0 0.015"/>'
+TOES = """<body name="toes_r" pos="0.15 0 0.015"><joint name="mtp_angle_r" range="-1 1" armature="0.02"/>
+<inertial mass="0.05" pos="0.01 0 0" diaginertia="1e-4 1e-4 1e-4"/>
+<geom name="ball_r" class="sole" size="0.015" pos="0.01 0 0"/></body>"""
+
+
+def edited(tmp_path, old, new):
+    """reflex-walk on a copy of its body, with some text replaced."""
+    text = (MODELS / "geyer.xml").read_text()
+    assert old in text
+    (tmp_path / "body.xml").write_text(text.replace(old, new))
+    return mjwalk.load("reflex-walk").replace(body=str(tmp_path / "body.xml"))
 
 
 @pytest.fixture(scope="session")

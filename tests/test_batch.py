@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
+from conftest import BALL, SCENE, TOES, edited
 
 import mjwalk
 from mjwalk import Device, Parameter, Port
@@ -13,7 +14,6 @@ from mjwalk.engine.batch import kernel
 from mjwalk.engine.batch.choice import program_of
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
-from mjwalk.files import MODELS
 
 # Between them: every body, every controller, and both kinds of contact.
 GAITS = ["reflex-walk", "cpg-hip-a", "cpg-walk", "spinal-walk", "spinal-run", "voluntary-walk", "fivelink-walk"]
@@ -153,23 +153,16 @@ def test_a_lane_ends_when_mujoco_first_touches_an_obstacle(name):
     assert touched == [True, True, False]
 
 
-def edited(tmp_path, old, new):
-    text = (MODELS / "geyer.xml").read_text()
-    assert old in text
-    (tmp_path / "body.xml").write_text(text.replace(old, new))
-    return mjwalk.load("reflex-walk").replace(body=str(tmp_path / "body.xml"))
-
-
-TILT, FLOOR, SCENE = '<joint name="pelvis_tilt"/>', 'geom2="heel_r"', '<include file="scene.xml"/>'
+TILT, FLOOR = '<joint name="pelvis_tilt"/>', 'geom2="heel_r"'
 
 
 @pytest.mark.parametrize(
     "old, new, named",
     [
-        (SCENE, SCENE + '<option integrator="RK4"/>', "integrator"),
+        (SCENE, SCENE + '<option integrator="implicit"/>', "integrator"),
         (SCENE, SCENE + '<option cone="pyramidal"/>', "pyramidal"),
         (SCENE, SCENE + '<option viscosity="0.1"/>', "fluid"),
-        (SCENE, SCENE + '<option><flag damper="enable"/></option><default><joint damping="1"/></default>', "damping"),
+        (SCENE, SCENE + '<default><joint damping="1"/></default>', "damping"),
         (SCENE, SCENE + '<option><flag limit="disable"/></option>', "limit disabled"),
         (FLOOR, FLOOR + ' condim="4"', "friction"),
         (FLOOR, FLOOR + ' margin="0.001"', "margin"),
@@ -194,6 +187,7 @@ def test_a_body_with_another_feature_runs_on_mujoco_and_says_why(tmp_path, old, 
     "old, new",
     [
         (TILT, '<joint name="pelvis_tilt" armature="0.4" range="-5 0"/>'),
+        (BALL, TOES),
         ('<inertial mass="3.5" pos="0 0 -0.2"', '<inertial euler="20 30 0" mass="3.5" pos="0.01 0.02 -0.2"'),
         ('<body name="tibia_r" pos="0 0 -0.5">', '<body name="tibia_r" pos="0 0 -0.5" euler="3 1 6">'),
         (
@@ -205,13 +199,13 @@ def test_a_body_with_another_feature_runs_on_mujoco_and_says_why(tmp_path, old, 
             '<joint name="ankle_angle_l" ref="2" pos="0.005 0 0.01" class="stop"',
         ),
     ],
-    ids=["hard limit", "turned inertia", "turned segment", "welded segment", "joint's place"],
+    ids=["hard limit", "toes", "turned inertia", "turned segment", "welded segment", "joint's place"],
 )
 def test_your_own_body_agrees_too(tmp_path, old, new):
     gait = edited(tmp_path, old, new)
-    ours, theirs = (gait.run(0.7, engine=engine) for engine in ("batch", "mujoco"))
+    ours, theirs = (gait.run(0.9, engine=engine) for engine in ("batch", "mujoco"))
     assert "from the batch engine" in ours.notes[0]
-    assert np.abs(theirs["knee_angle_r"] - mjwalk.load("reflex-walk").run(0.7)["knee_angle_r"]).max() > 2e-3
+    assert np.abs(theirs["knee_angle_r"] - mjwalk.load("reflex-walk").run(0.9)["knee_angle_r"]).max() > 2e-3
     for column in ("knee_angle_r", "ankle_angle_l", "pelvis_tilt", "com_y"):
         assert ours[column] == pytest.approx(theirs[column], abs=2e-4)
 

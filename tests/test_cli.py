@@ -10,7 +10,7 @@ from conftest import COMMAND
 
 import mjwalk
 from mjwalk import files
-from mjwalk.render.video import painter
+from mjwalk.render.film import painter
 
 
 def test_list_run_and_analyze(cli, tmp_path):

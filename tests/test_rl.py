@@ -10,6 +10,7 @@ from gymnasium.utils.env_checker import check_env
 
 import mjwalk
 from mjwalk import rl
+from mjwalk.rl.task import ACTIONS
 
 IDS = [f"mjwalk/{body}-v0" for body in rl.GAITS]
 
@@ -30,7 +31,7 @@ class TestSong(TestGeyer):
 
 
 @pytest.mark.filterwarnings("ignore:.*infinity")
-@pytest.mark.parametrize("action", rl.ACTIONS)
+@pytest.mark.parametrize("action", ACTIONS)
 @pytest.mark.parametrize("name", IDS)
 def test_gymnasium_accepts_it_and_actions_matter(name, action):
     env = gymnasium.make(name, action=action, world={"ground": "rough:0.01", "pushes": ["0.02,20,0,0.1"]}).unwrapped
@@ -59,7 +60,7 @@ def test_without_the_extra_the_error_names_the_command():
     assert 'pip install ".[rl]"' in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
 
 
-@pytest.mark.parametrize(("name", "action"), [*zip(IDS, rl.ACTIONS, strict=True), (IDS[0], "correction")])
+@pytest.mark.parametrize(("name", "action"), [*zip(IDS, ACTIONS, strict=True), (IDS[0], "correction")])
 def test_the_vectorised_environment_is_many_single_ones(name, action):
     options = {"action": action, "duration": 0.1, "world": {"pushes": ["0.02,20,0,0.05"]}}
     many, singles = (gymnasium.make_vec(name, 18, engine=engine, **options) for engine in ("batch", "mujoco"))

@@ -1,3 +1,5 @@
+import contextlib
+import http.client
 import os
 import re
 import shutil
@@ -53,14 +55,21 @@ def test_without_a_display_it_offers_the_browser(cli):
     assert "--web" in cli("view", "reflex-walk", status=1, env=environment).stderr
 
 
-def test_macos_restarts_under_mjpython(monkeypatch):
-    calls = []
-    monkeypatch.setattr(viewer, "sys", type("sys", (), {"platform": "darwin", "argv": ["mjwalk", "view", "x"]}))
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
+def test_macos_restarts_under_mjpython(monkeypatch, tmp_path):
+    calls, system = [], {"platform": "darwin", "argv": ["mjwalk", "view", "x"], "executable": "/my apps/python"}
+    (tmp_path / "otool").write_text("#!/bin/sh\n")
+    (tmp_path / "otool").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(viewer, "sys", type("sys", (), system))
     monkeypatch.setattr(viewer.shutil, "which", lambda name, path=None: f"/bin/{name}")
     monkeypatch.setattr(viewer.os, "execv", lambda *arguments: calls.append(arguments))
     monkeypatch.delenv("MJPYTHON_BIN", raising=False)
     viewer.restart_under_mjpython()
-    assert calls == [("/bin/mjpython", ["/bin/mjpython", "-m", "mjwalk", "view", "x"])]
+    assert calls == [("/my apps/python", ["/my apps/python", "/bin/mjpython", "-m", "mjwalk", "view", "x"])]
+    (tmp_path / "otool").write_text("#!/bin/sh\nexit 1\n")  # as macOS's stand-in does without Xcode's tools
+    with pytest.raises(mjwalk.SimulationError, match="--web"):
+        viewer.restart_under_mjpython()
 
 
 @pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
@@ -100,7 +109,7 @@ def test_the_window_walks_is_pushed_falls_and_resets():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_the_web_viewer_listens_on_loopback_only():
+def test_the_web_viewer_listens_on_loopback_and_answers_only_its_own_page():
     psutil = pytest.importorskip("psutil")
     server = subprocess.Popen([*COMMAND, "view", "reflex-walk", "--web"], stdout=subprocess.PIPE, text=True)
     try:
@@ -108,7 +117,21 @@ def test_the_web_viewer_listens_on_loopback_only():
         addresses = {c.laddr for c in psutil.Process(server.pid).net_connections() if c.status == "LISTEN"}
         assert {address.ip for address in addresses} == {"127.0.0.1"}
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        assert b"<canvas" in direct.open(f"http://127.0.0.1:{addresses.pop().port}/", timeout=30).read()
+        port = addresses.pop().port
+        assert b"<canvas" in direct.open(f"http://127.0.0.1:{port}/", timeout=30).read()
+
+        def status(host, origin, path):
+            headers = {"Host": host, "Origin": origin, "Upgrade": "websocket", "Connection": "Upgrade"}
+            headers |= {"Sec-WebSocket-Key": "A" * 22 + "==", "Sec-WebSocket-Version": "13"}
+            with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
+                connection.request("GET", path, headers=headers)
+                return connection.getresponse().status
+
+        for path in ("/ui", "/state", "/drop"):
+            assert status("localhost:9000", "http://localhost:9000", path) == 101  # as through ssh -L
+            for origin in ("http://other.example", "http://localhost:1", "null"):
+                assert status(f"localhost:{port}", origin, path) == 403
+            assert status(f"other.example:{port}", f"http://other.example:{port}", path) == 403
     finally:
         server.send_signal(signal.SIGINT)
         server.communicate(timeout=30)

@@ -47,27 +47,6 @@ def compile_spec(spec: mujoco.MjSpec) -> mujoco.MjModel:
         raise InputError(f"MuJoCo refuses the body: {error}") from None
 
 
-def strip_visuals(spec: mujoco.MjSpec, shells: bool) -> None:
-    """Delete what is only drawn, since MuJoCo would place it at every step."""
-    driven = {actuator.target for actuator in spec.actuators}
-    for tendon in list(spec.tendons):
-        if tendon.name not in driven:
-            for site in [site for site in spec.sites if site.name.startswith(f"{tendon.name}.")]:
-                spec.delete(site)
-            spec.delete(tendon)
-    unused = (VISUAL_GROUP,) if shells else (VISUAL_GROUP, SHELL_GROUP)
-    for geom in spec.geoms:
-        geom.material = ""
-    for element in [
-        *(g for g in spec.geoms if g.group in unused),
-        *spec.cameras,
-        *spec.lights,
-        *spec.materials,
-        *spec.textures,
-    ]:
-        spec.delete(element)
-
-
 def find(model: mujoco.MjModel, kind: str, name: str) -> Record:
     """The named element, or an error that says what the body lacks."""
     try:
@@ -88,6 +67,8 @@ class Body:
     levers: Rows
     stops: Rows
     feet: list[int]
+    notes: tuple[str, ...] = ()
+    """On what the file asks for in vain."""
 
     @property
     def mass(self) -> float:
@@ -96,6 +77,12 @@ class Body:
     @property
     def weight(self) -> float:
         return self.mass * -float(self.model.opt.gravity[2])
+
+    def leg_of(self, segment: int) -> int | None:
+        """The leg whose foot this segment is, or hangs from."""
+        while segment and segment not in self.feet:
+            segment = self.model.body_parentid[segment]
+        return self.feet.index(segment) if segment else None
 
     @property
     def planar(self) -> bool:
@@ -127,8 +114,9 @@ def read_body(model: mujoco.MjModel, muscle_model: int, parameters: dict[str, Fl
     for kind, name in (("body", "pelvis"), ("site", "trunk"), ("joint", "pelvis_tx"), ("joint", "pelvis_ty")):
         find(model, kind, name)
     sensors = [find(model, "sensor", f"ground_{side}") for side in LEGS]
-    if any(sensor.dim[0] != 6 for sensor in sensors):
-        raise InputError('The contact sensors ground_r and ground_l need data="force pos".')
+    on_segments = (int(mujoco.mjtObj.mjOBJ_BODY), int(mujoco.mjtObj.mjOBJ_XBODY))
+    if any(sensor.dim[0] != 6 or sensor.objtype[0] not in on_segments for sensor in sensors):
+        raise InputError('The contact sensors ground_r and ground_l need a foot as body1, and data="force pos".')
 
     limited = [
         j for j in range(model.njnt) if model.jnt_limited[j] and model.nuser_jnt >= 2 and all(model.jnt_user[j, :2] > 0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats, Rows
 from mjwalk.bodies.body import Body
-from mjwalk.errors import unknown, within
+from mjwalk.errors import InputError, unknown, within
 
 JITTER_ANGLE = math.radians(0.5)
 JITTER_SPEED = 0.02
@@ -35,6 +35,14 @@ def _draws(seed: int, count: int) -> list[float]:
     return list(np.random.default_rng(seed).uniform(-1, 1, count).tolist())
 
 
+def _widest(joint: str) -> float:
+    return math.tau if joint == "pelvis_rotation" else math.pi
+
+
+def _in_degrees(joint: str, value: float) -> str:
+    return f"Start angles are radians, and {joint} is {value:g}. For so many degrees, write {math.radians(value):.4f}."
+
+
 def place(
     body: Body,
     data: mujoco.MjData,
@@ -54,6 +62,8 @@ def place(
     angles, rates = model.qpos0.tolist(), [0.0] * len(joints)
     for (is_rate, places), value in zip(_places(tuple(joints), tuple(start)), start.values(), strict=True):
         for j in places:
+            if not is_rate and abs(value) > _widest(joints[j]) and model.jnt_type[j] == _HINGE:
+                raise InputError(_in_degrees(joints[j], value))
             (rates if is_rate else angles)[j] = value
     data.qpos[:], data.qvel[:] = angles, rates
     if jitter is not None:

@@ -1,5 +1,6 @@
 """The command line: argument handling and printing only."""
 
+import io
 import logging
 import os
 import signal
@@ -18,34 +19,40 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("list")(commands.list_gaits)
+app.command("list", cls=options.Command)(commands.list_gaits)
 for command in (
     commands.run,
     commands.view,
     commands.push,
     commands.check,
     commands.analyze,
+    commands.video,
     tune.tune,
     commands.reproduce,
 ):
-    app.command()(command)
+    app.command(cls=options.Command)(command)
 
 
 def main() -> None:
     """Exit with 0 for a result, 2 for bad input, 1 for any other failure and 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Redirected on Windows, it may lack a letter of a file's name.
+            stream.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("mjwalk")
     logger.addHandler(printing.Messages())
     logger.setLevel(logging.INFO)
     logger.propagate = False
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too removes unfinished files
     try:
-        app()
+        app(windows_expand_args=False)  # or `--free start.*` would become the names of files
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         if os.environ.get("MJWALK_DEBUG") or any(frame.filename in options.user_files for frame in frames):
             traceback.print_exception(error)
         elif isinstance(error, InputError | SimulationError):
             print(f"mjwalk: {error}", file=sys.stderr)
+        elif isinstance(error, OSError) and error.filename:
+            print(f"mjwalk: {error.filename}: {error.strerror}.", file=sys.stderr)
         else:
             print(f"mjwalk: {type(error).__name__}: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

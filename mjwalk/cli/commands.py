@@ -9,7 +9,9 @@ import mjwalk
 from mjwalk import files
 from mjwalk.analysis.wording import LABELS, measure_rows, words
 from mjwalk.cli import options as o
-from mjwalk.cli.printing import print_json, print_table, progress_bar, warnings
+from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
+from mjwalk.errors import numbers
+from mjwalk.gaits.idle import idle_in_gait
 
 
 def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
@@ -39,8 +41,10 @@ def run(
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
     speed: o.Speed = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the recording (.sto, .mot, .csv, .npz).")] = None,
-    video: Annotated[Path | None, Option(metavar="FILE", help="Write a video (.mp4, .gif).")] = None,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Write the recording (.sto, .mot, .csv, .npz).")
+    ] = None,
+    video: Annotated[list[Path] | None, Option(metavar="FILE", help="Write a video (.mp4, .gif).")] = None,
     report: o.Report = None,
     code: o.Code = None,
     interpreted: Annotated[bool, Option("--interpreted", help="Run the loop as plain Python, for debugging.")] = False,
@@ -48,30 +52,30 @@ def run(
     json: o.Json = False,
 ) -> None:
     """Simulate a gait. A fall is a result, not an error."""
-    for path, suffixes in ((out, files.RECORDINGS), (video, files.VIDEOS), (report, files.REPORTS)):
-        if path:
-            files.check_writable(path, suffixes)
+    kinds = ((out, files.RECORDINGS), (report, files.REPORTS), (video, files.VIDEOS))
+    outputs = [files.check_writable(path, suffixes) for paths, suffixes in kinds for path in paths or ()]
     loaded = o.load_gait(
         gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
     )
+    files.check_distinct(outputs, [gait, code, *loaded.settings.inputs()])
     with progress_bar("Simulating", duration) as update:
         recording = loaded.run(
             duration, timestep=timestep, jitter=jitter, compiled=not interpreted, progress=update, engine=engine
         )
-    if out:
-        recording.save(out)
-    if report:
-        recording.report(report)
-    if video:
+    for note in recording.notes:
+        warn(note)
+    for path in out or ():
+        recording.save(path)
+    for path in report or ():
+        recording.report(path)
+    for path in video or ():
         with progress_bar("Rendering", recording.duration) as update:
-            recording.video(video, progress=update)
+            recording.video(path, progress=update)
     if json:
         print_json(recording.measures())
     else:
         print_table(["Gait", recording.name], measure_rows([recording.measures()], brief=True))
-        for note in set(recording.notes) - set(warnings):
-            print(note)
-        for path in filter(None, (out, report, video)):
+        for path in outputs:
             print(f"Wrote {path}")
 
 
@@ -93,6 +97,8 @@ def view(
     loaded = o.load_gait(
         gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
     )
+    for note in idle_in_gait(loaded):
+        warn(note)
     if not web:
         restart_under_mjpython()
     mjwalk.view(loaded, web=web, port=port)
@@ -121,6 +127,8 @@ def push(
         workers=workers,
         engine=engine,
     )
+    for note in result["notes"]:
+        warn(note)
     if plot:
         from mjwalk.render.page import save_figure
         from mjwalk.render.plots import push_figure
@@ -169,12 +177,12 @@ def analyze(
     json: o.Json = False,
 ) -> None:
     """Measure recordings and compare them with people."""
-    if report:
-        files.check_writable(report, files.REPORTS)
+    paths = o.expand(paths)
+    files.check_distinct([files.check_writable(path, files.REPORTS) for path in report or ()], [*paths, reference])
     recordings = [mjwalk.read(path, mass=mass) for path in paths]
     results = [mjwalk.analyze(recording, reference) for recording in recordings]
-    if report:
-        mjwalk.report(recordings, report, reference)
+    for path in report or ():
+        mjwalk.report(recordings, path, reference)
     if json:
         print_json(results[0] if len(results) == 1 else {"files": results})
     else:
@@ -182,6 +190,37 @@ def analyze(
         for path, result in zip(paths, results, strict=True):
             for note in result["notes"]:
                 print(f"{path.name}: {note}" if len(paths) > 1 else note)
+
+
+def video(
+    paths: Annotated[list[Path], Argument(metavar="RECORDING...", help="Up to four, side by side. Use .npz files.")],
+    out: Annotated[list[Path], Option(metavar="FILE", help="The video (.mp4, .gif).")],
+    camera: Annotated[
+        str | None, Option(metavar="VIEW", help="side, left, front, back, top, or AZIMUTH,ELEVATION[,DISTANCE].")
+    ] = None,
+    size: Annotated[str, Option(metavar="WIDTHxHEIGHT", help="In pixels.")] = "960x540",
+    slow: Annotated[float, Option(metavar="FACTOR", help="Slow motion: 4 is a quarter of the speed.")] = 1.0,
+    start: Annotated[float | None, Option(metavar="S", help="The time at which to begin.")] = None,
+    end: Annotated[float | None, Option(metavar="S", help="The time at which to stop.")] = None,
+) -> None:
+    """Make a video of recordings."""
+    width, height = map(int, numbers(size.lower().replace("x", ","), range(2, 3), "size", "Write it as 1280x720."))
+    outputs = [files.check_writable(path, files.VIDEOS) for path in out]
+    recordings = [mjwalk.read(path) for path in o.expand(paths)]
+    for path in outputs:
+        with progress_bar("Rendering", end or max(recording.time[-1] for recording in recordings)) as update:
+            mjwalk.video(
+                recordings,
+                path,
+                width=width,
+                height=height,
+                camera=camera,
+                slow=slow,
+                start=start,
+                end=end,
+                progress=update,
+            )
+        print(f"Wrote {path}")
 
 
 def reproduce(

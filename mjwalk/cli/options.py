@@ -1,14 +1,18 @@
 """The options that several commands share, and the gait that they describe."""
 
+import glob
 import runpy
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 import mjwalk
 from mjwalk import files
+from mjwalk.cli.printing import warn
 from mjwalk.errors import InputError, numbers
+from mjwalk.gaits import reading
 
 GaitName = Annotated[str, Argument(metavar="GAIT", help="A shipped gait's name, or the path of a gait file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -36,11 +40,30 @@ Code = Annotated[
 Engine = Annotated[str, Option(metavar="batch|mujoco", help="The fast batch engine, or MuJoCo throughout.")]
 Workers = Annotated[int | None, Option(help="Workers to use; one for each core unless given.")]
 Report = Annotated[
-    Path | None, Option(metavar="FILE", help="Write the gait figure (.png, .pdf, .svg) or page (.html).")
+    list[Path] | None, Option(metavar="FILE", help="Write the gait figure (.png, .pdf, .svg) or page (.html).")
 ]
 
 user_files: set[str] = set()
 """Errors that pass through these files keep their traceback."""
+
+
+class Command(TyperCommand):
+    """Says so when an option that takes one value is given several times."""
+
+    def parse_args(self, context: Any, arguments: list[str]) -> list[str]:
+        given = self.make_parser(context).parse_args(list(arguments))[2]
+        for option in self.params:
+            single = option.opts[0].startswith("-") and not (option.multiple or getattr(option, "is_flag", False))
+            if single and given.count(option) > 1:
+                warn(f"{option.opts[0]} was given {given.count(option)} times, and only the last counts.")
+        return super().parse_args(context, arguments)
+
+
+def expand(paths: list[Path]) -> list[Path]:
+    """Windows' shells leave wildcards in file names to the program."""
+    return [
+        Path(name) for path in paths for name in ([] if path.exists() else sorted(glob.glob(str(path)))) or [str(path)]
+    ]
 
 
 def run_code(code: Path | None) -> dict[str, Any]:
@@ -59,7 +82,12 @@ def assignment(text: str, flag: str, example: str) -> tuple[str, str]:
 
 
 def load_gait(
-    name: str, own: dict[str, Any], sets: list[str] | None = None, speed: str | None = None, **world: Any
+    name: str,
+    own: dict[str, Any],
+    sets: list[str] | None = None,
+    speed: str | None = None,
+    terms: bool = False,
+    **world: Any,
 ) -> mjwalk.Gait:
     """The gait with the user's own objects, parameters and world. Pushes and obstacles add to the gait's."""
     units = list(dict.fromkeys(value for value in own.values() if isinstance(value, mjwalk.Controller)))
@@ -67,7 +95,13 @@ def load_gait(
     controllers = [unit for unit in units if unit not in devices]
     if len(controllers) > 1:
         raise InputError(f"The file of --code defines several controllers: {', '.join(c.name for c in controllers)}.")
-    gait = mjwalk.load(name, controller=controllers[0] if controllers else None, devices=devices)
+    named = bool(controllers) and reading.read(reading.locate(name)).get("controller") == controllers[0].name
+    gait = mjwalk.load(name, controller=controllers[0] if named else None, devices=devices)
+    if controllers and not named:
+        warn(f"The controller {controllers[0].name!r} of --code takes the place of {gait.controller.name!r}.")
+        gait = gait.replace(controller=controllers[0])
+    if own and not units and not terms:
+        warn("The file of --code has no effect: it defines no controller, device or objective term that is used.")
     if speed is not None and "speed" not in gait.declared:
         raise InputError(
             f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk tune --speed."
@@ -75,6 +109,10 @@ def load_gait(
     changes: dict[str, Any] = {"parameters": {}, "schedule": {}}
     for text in [*(sets or []), *([] if speed is None else [f"speed={speed}"])]:
         parameter, value = assignment(text, "--set", "trunk_lean=0.1")
+        if parameter in (*changes["parameters"], *changes["schedule"]) and (":" in value) == bool(
+            changes["schedule"].get(parameter)
+        ):
+            warn(f"{parameter} was set twice, and only the last counts.")
         example = "Write a number, or TIME:VALUE pairs such as 0:1.3,10:0.8."
         if ":" in value:
             pairs = [

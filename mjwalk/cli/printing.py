@@ -33,6 +33,11 @@ class Messages(logging.StreamHandler[TextIO]):
         super().emit(record)
 
 
+def warn(note: str) -> None:
+    if note not in warnings:
+        logging.getLogger("mjwalk").warning(note)
+
+
 def print_json(value: Json) -> None:
     value = value | {"notes": list(dict.fromkeys([*value.get("notes", ()), *warnings]))}
     print(json.dumps(msgspec.json.decode(msgspec.json.encode(value)), indent=2))  # msgspec turns NaN into null

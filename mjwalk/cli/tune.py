@@ -13,7 +13,7 @@ from typer import Option
 import mjwalk
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
-from mjwalk.cli.printing import print_json, progress_bar
+from mjwalk.cli.printing import print_json, progress_bar, warn
 from mjwalk.errors import InputError, numbers
 from mjwalk.gaits.migration import released_name
 
@@ -52,7 +52,7 @@ def tune(
     own = o.run_code(code)
     from mjwalk.tuning.store import Store
 
-    loaded = o.load_gait(released_name(gait) if resume and Store(out).is_released() else gait, own, sets)
+    loaded = o.load_gait(released_name(gait) if resume and Store(out).is_released() else gait, own, sets, terms=True)
     record = loaded.settings.tuning
     if replay and not record.history:
         raise InputError(f"{loaded.name} records no search to run again.")
@@ -64,10 +64,14 @@ def tune(
     given: Json = dict(speed=speed, free=free, method=method, seed=seed)
     given |= dict(generations=generations, population=population, duration=duration)
     terms = {name: own[name] for stage in stages for name in stage.get("objective", ()) if callable(own.get(name))}
+    if own and not terms and not (loaded.own_controller or loaded.own_devices):
+        warn("The file of --code has no effect. To use a function in it as a term, add --objective NAME=WEIGHT.")
+    if duration and any("duration" in trial for stage in stages for trial in stage.get("trials", ())):
+        warn("Trials with a duration of their own keep it.")
     last: dict[str, float] = {}
     with _progress(last, budget) as show:
         mjwalk.tune(
-            o.load_gait(record.origin, own).replace(tuning={"history": []}) if replay else loaded,
+            o.load_gait(record.origin, own, sets, terms=True).replace(tuning={"history": []}) if replay else loaded,
             out,
             stages=stages,
             terms=terms,

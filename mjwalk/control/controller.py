@@ -81,6 +81,8 @@ class Controller:
     pathways: Sequence[str] = ()
     prepare: Callable[[Record, "Body", Mapping[str, Sequence[float]]], object] | None = None
     """Called once with `memory`, the body and the gait's patterns. What it returns is kept alive."""
+    patterns: Sequence[str] | None = dataclasses.field(default=None, kw_only=True)
+    """Those that `prepare` reads, if known."""
 
     def __post_init__(self) -> None:
         names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]

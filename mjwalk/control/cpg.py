@@ -160,11 +160,13 @@ CPG = dataclasses.replace(
         "clock": Port(["{leg}.stance_clock", "{leg}.swing_clock"]),
     },
     prepare=learn,
+    patterns=(*PATHWAYS, "constants", "frequency"),
 )
 CPG_SPEED = dataclasses.replace(
     CPG,
     name="cpg-speed",
     step=speed_step,
+    patterns=(*PATHWAYS, "constants", "frequency", "speeds", "drives"),
     parameters=(
         *_MIX,
         Parameter("speed", 1.25, unit="m/s"),

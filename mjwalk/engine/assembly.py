@@ -7,7 +7,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats, Rows
 from mjwalk.bodies.body import SOLE_GROUP, Body
-from mjwalk.engine.bridge import stop_timers
+from mjwalk.engine.bridge import stop_timers, take_warnings
 from mjwalk.engine.loop import CLOCK, Engine, Views
 from mjwalk.engine.signals import SIGNALS
 from mjwalk.engine.wiring import Wiring
@@ -46,6 +46,7 @@ def assemble(
     pushes: Rows,
 ) -> Engine:
     stop_timers()
+    take_warnings()
     model = body.model
     clock = records(CLOCK)
     c = clock[0]
@@ -65,7 +66,7 @@ def assemble(
             geom,
             plane,
             model.geom_bodyid[geom],
-            body.feet[1] == model.geom_bodyid[geom],
+            body.leg_of(model.geom_bodyid[geom]) or 0,
             0,
             0,
             model.geom_size[geom, 0],

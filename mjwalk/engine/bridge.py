@@ -5,6 +5,7 @@ Addresses travel as integers. Compiled code links to the library that the `mujoc
 
 import contextlib
 import ctypes
+import logging
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -39,6 +40,21 @@ def stop_timers() -> None:
     """Remove the profiler's clock that the Python bindings install: reading it takes an eighth of a step."""
     if mujoco.get_mjcb_time() is None:  # not the user's own
         ctypes.c_void_p.in_dll(_LIBRARY, "mjcb_time").value = None
+
+
+stepping = threading.local()
+"""`stepping.now` is set while this thread is in our loop, which reads MuJoCo's warnings from their counters."""
+
+
+def _warn(message: str) -> None:
+    if not getattr(stepping, "now", False):
+        logging.getLogger("mujoco").warning(message)
+
+
+def take_warnings() -> None:
+    """Keep MuJoCo from printing its warnings and from writing MUJOCO_LOG.TXT. Those of other code go to `logging`."""
+    if mujoco.get_mju_user_warning() is None:  # not the user's own
+        mujoco.set_mju_user_warning(_warn)
 
 
 def _declare(name: str) -> Callable[..., None]:

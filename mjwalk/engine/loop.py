@@ -49,6 +49,7 @@ class Views(NamedTuple):
     actuator_length: Floats
     qfrc_applied: Floats
     qfrc_actuator: Floats
+    qfrc_passive: Floats
     xfrc_applied: Floats
     sensordata: Floats
     xpos: Floats
@@ -168,7 +169,7 @@ def sense(clock: Record, signals: Record, e: Engine) -> None:
 def measure(clock: Record, signals: Record, e: Engine) -> None:
     """Work out the signals that only the recording needs."""
     for j in range(clock.joints):
-        signals.moment[j] = e.mj.qfrc_actuator[j] + signals.torque[j]
+        signals.moment[j] = e.mj.qfrc_actuator[j] + e.mj.qfrc_passive[j] + signals.torque[j]
     for i in range(len(e.stops)):
         signals.stop[e.stops[i].joint] = e.stops[i].torque
         signals.moment[e.stops[i].joint] += e.stops[i].torque
@@ -239,10 +240,7 @@ def advance(e: Engine, steps: int) -> None:
 
 @functools.cache
 def _compile(signature: tuple[numba.types.Type, ...]) -> Callable[[Engine, int], None]:
-    with jit.cached(advance) as cache:
-        dispatcher = numba.njit([signature], cache=cache, nogil=True, **jit.OPTIONS)(advance)
-    entry: Callable[[Engine, int], None] = dispatcher.get_overload(signature)
-    return entry
+    return jit.entry_point(advance, signature)
 
 
 def compiled_advance(engine: Engine) -> Callable[[Engine, int], None]:

@@ -10,11 +10,13 @@ import mujoco
 import numpy as np
 from msgspec.structs import replace
 
+from mjwalk import jit
 from mjwalk.arrays import Floats, Ints, Rows
 from mjwalk.bodies.legs import LEGS
 from mjwalk.bodies.start import place
 from mjwalk.engine import loop, scene
 from mjwalk.engine.assembly import assemble, recorded_signals
+from mjwalk.engine.bridge import stepping
 from mjwalk.engine.state import RESIZED, State, changing_arrays
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError, SimulationError, unknown, within
@@ -46,7 +48,7 @@ class Runner:
         record: bool = True,
         model: mujoco.MjModel | None = None,
     ) -> None:
-        settings = gait.settings
+        settings, compiled = gait.settings, compiled and not jit.DISABLED
         self.gait, self.compiled, self.record = gait, compiled, record
         self.timestep = within(
             "The time step", settings.timestep if timestep is None else timestep, MIN_TIMESTEP, MAX_TIMESTEP, "s"
@@ -56,6 +58,7 @@ class Runner:
         self.body = body = body if model is None else dataclasses.replace(body, model=copy.copy(model))
         body.model.opt.timestep = self.timestep
         self.data = mujoco.MjData(body.model)
+        self._warnings = self.data.warning.number
         self._pushes = parse_pushes(settings.world.pushes, body.planar)
         self.wiring = wiring = Wiring([gait.controller, *gait.devices], body, settings.alter.delays, compiled)
         self.columns = recorded_signals(body, wiring, bool(len(obstacles)))
@@ -232,8 +235,17 @@ class Runner:
         return copy.deepcopy(self.noise)
 
     def _call(self, steps: int) -> None:
-        self.wiring.run(self._advance, self.engine, steps)
+        stepping.now = True
+        try:
+            self.wiring.run(self._advance, self.engine, steps)
+        finally:
+            stepping.now = False
         self.step = int(self.clock["step"])
+        if self._warnings.any():
+            kind = int(self._warnings.argmax())
+            text = mujoco.mju_warningText(kind, self.data.warning[kind].lastinfo).strip()
+            self.clock["status"], self._warnings[:] = loop.DIVERGED, 0
+            raise SimulationError(f"The simulation diverged or failed before {self.time:.3f} s. MuJoCo says: {text}")
         if self.clock["status"] == loop.DIVERGED:
             raise diverged(self.time)
 

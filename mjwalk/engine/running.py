@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mjwalk.engine.runner import CHUNK, Runner
+from mjwalk.engine.unmet import with_notes
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait
@@ -34,7 +35,7 @@ def run(
             return _in_one_lane(program, runner, round(duration / runner.timestep), progress)
     runner.restart(jitter=jitter)
     runner.advance(duration, progress)
-    recording = runner.recording()
+    recording = with_notes(runner.recording(), runner)
     recording.notes += notes
     return recording
 
@@ -53,4 +54,4 @@ def _in_one_lane(program: bytes, runner: Runner, steps: int, progress: Callable[
         {name: np.append(start[name], lane[name][1:]) for name in lane}, lane.info, settings=lane.settings
     )
     recording.notes.append("This run is from the batch engine, not from MuJoCo.")
-    return recording
+    return with_notes(recording, runner)

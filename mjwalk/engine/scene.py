@@ -13,6 +13,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies import body as bodies
+from mjwalk.bodies import features
 from mjwalk.bodies.alterations import add_loads, resize, scale_muscles
 from mjwalk.errors import InputError
 from mjwalk.gaits.schema import Alterations, Settings
@@ -22,6 +23,7 @@ from mjwalk.world.obstacles import parse_obstacles
 if TYPE_CHECKING:
     from mjwalk.control.devices import Device
 
+SCENE_TIMESTEP = 0.002  # s, as in scene.xml
 OBSTACLE_DEPTH = 2.0  # m that a box reaches down from its top, so that it meets any ground
 
 
@@ -40,6 +42,8 @@ def build_body(settings: Settings, devices: Sequence["Device"], uneven: bool, ob
     body = dataclasses.replace(
         shared, model=copy.copy(shared.model), muscles=shared.muscles.copy(), stops=shared.stops.copy()
     )
+    if body.model.opt.timestep not in (SCENE_TIMESTEP, settings.timestep) and settings.body.lower().endswith(".xml"):
+        body.notes += (f"The gait's timestep takes the place of the body's, {body.model.opt.timestep:g} s.",)
     if settings.world.friction is not None:
         body.model.pair_friction[:, :2] = settings.world.friction
     if settings.world.contact == "anchored":
@@ -55,27 +59,48 @@ def _build(key: bytes) -> bodies.Body:
     alter = msgspec.convert(alter, Alterations)
     spec = bodies.load_spec(name)
     muscle_model, parameters = bodies.muscle_parameters(spec)
-    bodies.strip_visuals(spec, shells=bool(obstacles))
+    features.strip_visuals(spec, bool(obstacles), (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
+    features.sense_toes(spec)
     if uneven:
-        for i, pair in enumerate(spec.pairs):
-            spec.worldbody.add_geom(
-                name=f"ground/{i}",
-                type=mujoco.mjtGeom.mjGEOM_PLANE,
-                size=[0, 0, 1],
-                pos=[0, 0, -1],
-                quat=[1, 0, 0.1, 0],
-            )
-            pair.geomname1 = f"ground/{i}"
+        _own_planes(spec)
     if obstacles:
         _collide(spec, add_obstacles(spec, obstacles))
+    features.make_room(spec)
     model = bodies.compile_spec(spec)
+    features.switch_on(model)
     length, mass = resize(model, alter.height, alter.mass)
     add_loads(model, loads)
     for values in parameters.values():
         values[:3] *= [mass / length, length, length]
     body = bodies.read_body(model, muscle_model, parameters)
     scale_muscles(body, alter.strength, alter.fiber_length, alter.tendon_length)
+    if (alter.height or alter.mass) and (passive := features.used(model)):
+        body.notes += (f"alter.height and alter.mass do not scale the body's {' and '.join(passive)}.",)
+    for geom in model.pair_geom2[model.geom_type[model.pair_geom1] == mujoco.mjtGeom.mjGEOM_PLANE]:
+        if body.leg_of(model.geom_bodyid[geom]) is None:
+            body.notes += (f"The force on {model.geom(geom).name!r} is in neither foot's ground force.",)
     return body
+
+
+def _own_planes(spec: mujoco.MjSpec) -> None:
+    """Give each sole a plane of its own, which the loop keeps tangent to the ground."""
+    floors = {geom.name: geom for geom in spec.geoms if geom.type == mujoco.mjtGeom.mjGEOM_PLANE}
+    if any(floor.contype or floor.conaffinity for floor in floors.values()):
+        raise InputError("On uneven ground the floor can only have listed pairs: set its contype and conaffinity to 0.")
+    for i, pair in enumerate(spec.pairs):
+        others = [name for name in (pair.geomname1, pair.geomname2) if name not in floors]
+        if len(others) == 1:
+            sole = spec.geom(others[0])
+            if sole is None or sole.group != bodies.SOLE_GROUP or sole.type != mujoco.mjtGeom.mjGEOM_SPHERE:
+                raise InputError(f'Only spheres of class "sole" can meet uneven ground, and {others[0]!r} is none.')
+            pair.geomname1, pair.geomname2 = f"ground/{i}", others[0]
+            spec.worldbody.add_geom(
+                name=pair.geomname1,
+                type=mujoco.mjtGeom.mjGEOM_PLANE,
+                size=[0, 0, 1],
+                pos=[0, 0, -1],
+                quat=[1, 0, 0.1, 0],
+            )
 
 
 def add_obstacles(spec: mujoco.MjSpec, obstacles: Floats) -> list[str]:

@@ -13,7 +13,7 @@ from mjwalk.bodies.legs import LEGS
 _PER_JOINT = {
     "angle": "{}",
     "rate": "{}_u",
-    "moment": "{}.moment",  # muscles, stops and the controller's torque; not devices
+    "moment": "{}.moment",  # muscles, springs, dampers, stops and the controller's torque; not devices
     "stop": "{}.limit_torque",
     "torque": "{}.torque",
     "assist": "{}.device_torque",

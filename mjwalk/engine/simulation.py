@@ -6,6 +6,7 @@ import mujoco
 
 from mjwalk.engine.runner import Runner
 from mjwalk.engine.state import State
+from mjwalk.engine.unmet import with_notes
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait
 
@@ -89,7 +90,7 @@ class Simulation:
 
     def recording(self) -> Recording:
         """The samples so far, at about 100 Hz."""
-        return self._runner.recording()
+        return with_notes(self._runner.recording(), self._runner)
 
 
 def facade(runner: Runner) -> Simulation:

@@ -16,6 +16,7 @@ from mjwalk import jit
 from mjwalk.arrays import Floats, Record
 from mjwalk.bodies.body import Body
 from mjwalk.control.controller import Controller, Port
+from mjwalk.control.typos import misspelt_field
 from mjwalk.engine.bridge import STEP_FUNCTION, catching
 from mjwalk.engine.delay import delay_line
 from mjwalk.engine.loop import HALTED, Engine
@@ -36,12 +37,12 @@ def _compile(controller: Controller) -> CFunc:
         signature = numba.void(*map(numba.from_dtype, controller.dtypes))
         options = jit.OPTIONS if ours else {"boundscheck": True}
         try:
-            with jit.cached(controller.step) as cache:
-                _compiled[key] = numba.cfunc(signature, cache=cache, **options)(controller.step)
-        except NumbaError as error:
-            raise InputError(
-                f"Cannot compile {controller.name!r}; compiled=False runs it as Python.\n{error}"
-            ) from error
+            _compiled[key] = jit.cached(
+                controller.step, lambda cache: numba.cfunc(signature, cache=cache, **options)(controller.step)
+            )
+        except (NumbaError, KeyError) as error:
+            advice = f"Cannot compile {controller.name!r}; compiled=False runs it as Python.\n{error}"
+            raise InputError(misspelt_field(controller) or advice) from error
     return _compiled[key]
 
 

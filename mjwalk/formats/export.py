@@ -21,6 +21,7 @@ _ROWS_AT_ONCE = 5000
 
 def save(recording: Recording, path: files.PathLike) -> None:
     file = files.check_writable(path, files.RECORDINGS)
+    files.check_distinct([file], recording.settings.inputs() if recording.settings else ())
     with files.whole(file) as partial:
         if file.suffix.lower() == ".npz":
             about = {

@@ -51,7 +51,7 @@ class Recording(Mapping[str, Floats]):
         return len(self._columns) + len(self._derived)
 
     def __repr__(self) -> str:
-        return f"<Recording of {self.name}: {self.duration:g} s, {len(self)} columns>"
+        return " ".join([f"<Recording of {self.name}: {self.duration:g} s, {len(self)} columns>", *self.notes])
 
     def __reduce__(self) -> tuple[object, ...]:
         return Recording, (dict(self), self.info), {"settings": self.settings, "notes": self.notes}
@@ -82,12 +82,29 @@ class Recording(Mapping[str, Floats]):
 
         save(self, path)
 
-    def report(self, path: PathLike) -> None:
-        """Write the gait figure as `.png`, `.pdf` or `.svg`, or a page with the measures too as `.html`."""
-        mjwalk.report([self], path)
+    def report(self, path: PathLike | None = None) -> object:
+        """Write the gait figure as `.png`, `.pdf` or `.svg`, or a page with the measures too as `.html`.
+
+        Without a path, return that page for a notebook.
+        """
+        return mjwalk.report([self], path)
 
     def video(
-        self, path: PathLike, *, width: int = 960, height: int = 540, progress: Callable[[float], None] | None = None
-    ) -> None:
-        """Write `.mp4` or `.gif`. `progress` is told the time of each frame."""
-        mjwalk.video(self, path, width=width, height=height, progress=progress)
+        self,
+        path: PathLike | None = None,
+        *,
+        width: int = 960,
+        height: int = 540,
+        camera: str | None = None,
+        slow: float = 1.0,
+        start: float | None = None,
+        end: float | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> object:
+        """As `mjwalk.video`."""
+        return mjwalk.video(
+            self, path, camera=camera, slow=slow, start=start, end=end, progress=progress, width=width, height=height
+        )
+
+    def _repr_html_(self) -> str:
+        return str(mjwalk.report([self], figures=False))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import logging
 import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -17,6 +18,8 @@ from mjwalk.gaits.schema import Settings
 if TYPE_CHECKING:
     from mjwalk.control.controller import Controller, Parameter
     from mjwalk.control.devices import Device
+
+MAX_FACTOR = 10
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,8 +84,11 @@ class Gait:
             changes["devices"] = [device if isinstance(device, str) else device.name for device in devices]
         if controller is not None or devices is not None:  # Keep only the values that still have an owner.
             names = {key: changes[key] for key in ("controller", "devices") if key in changes}
-            kept = Gait(self.name, reading.validate(base | names, self.name), own_controller, own_devices).declared
-            base["parameters"] = {name: value for name, value in base.get("parameters", {}).items() if name in kept}
+            kept = Gait(self.name, reading.validate(base | names, self.name), own_controller, own_devices)
+            for table in ("parameters", "schedule"):
+                base[table] = {name: value for name, value in base.get(table, {}).items() if name in kept.declared}
+            if not any(unit.prepare and unit.patterns != () for unit in (kept.controller, *kept.devices)):
+                base.pop("patterns", None)
         settings = reading.validate(reading.merge(base, changes), self.name)
         return _checked(Gait(self.name, settings, own_controller, own_devices, self.source))
 
@@ -103,7 +109,11 @@ class Gait:
 
     def save(self, path: files.PathLike) -> None:
         """Write a complete gait file, which extends no other."""
-        files.write_text(files.check_writable(path, [".toml"]), tomli_w.dumps(reading.plain(self.settings)))
+        files.write_text(files.check_writable(path, [".toml"]), self.text())
+
+    def text(self) -> str:
+        """What `save` writes."""
+        return tomli_w.dumps(reading.plain(self.settings))
 
 
 def gaits() -> dict[str, str]:
@@ -114,7 +124,8 @@ def gaits() -> dict[str, str]:
 def load(gait: files.PathLike, *, controller: "Controller | None" = None, devices: "Sequence[Device]" = ()) -> Gait:
     """Load a shipped gait by name, or a gait file by path.
 
-    A gait file runs no code, so one that names your own controller or devices needs them passed here.
+    A gait file runs no code, so one that names your own controller or devices needs them passed here. If it names
+    none of the devices, they are all added.
     """
     file = reading.locate(os.fspath(gait))
     loaded = Gait(
@@ -124,6 +135,11 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
         raise InputError(
             f"{file} is for the controller {loaded.settings.controller!r}; use replace(controller=...) to swap it."
         )
+    unnamed = [device for device in devices if device.name not in loaded.settings.devices]
+    if unnamed and len(unnamed) == len(devices):
+        return loaded.replace(devices=[*loaded.settings.devices, *devices])
+    for device in unnamed:
+        logging.getLogger("mjwalk").warning(f"{file} names its devices, and {device.name!r} is not among them.")
     return _checked(loaded)
 
 
@@ -145,6 +161,13 @@ def _checked(gait: Gait) -> Gait:
     for name in settings.alter.pathways:
         if name not in gait.controller.pathways:
             raise unknown("pathway", name, gait.controller.pathways)
+    for key in ("strength", "fiber_length", "tendon_length"):
+        for name, factor in getattr(settings.alter, key).items():
+            if factor > MAX_FACTOR:
+                raise InputError(
+                    f"alter.{key}.{name} is a factor of at most {MAX_FACTOR}, not {factor:g}. "
+                    f"For {factor:g} per cent, write {factor / 100:g}."
+                )
     if len(set(settings.devices)) < len(settings.devices):
         raise InputError(f"Two devices have the same name: {', '.join(settings.devices)}.")
     return gait

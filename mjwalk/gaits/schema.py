@@ -109,6 +109,11 @@ class Settings(Table, frozen=True, kw_only=True):
     patterns: dict[str, tuple[Finite, ...]] = {}
     tuning: Tuning = Tuning()
 
+    def inputs(self) -> list[str]:
+        """The user's files that a run reads."""
+        ground = self.world.ground.strip()
+        return [self.body] * self.body.lower().endswith(".xml") + [ground[4:]] * ground.startswith("csv:")
+
 
 def check_duration(duration: float) -> float:
     return within("The duration", duration, 0.01, MAX_DURATION, "s")

@@ -1,17 +1,14 @@
 """Finds an OpenGL back end that works without a display or any setting."""
 
-import contextlib
 import functools
 import importlib
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from typing import Protocol
 
 PROBE_TIMEOUT = 30  # s
-ADVICE = (
-    "No OpenGL was found, so this video shows stick figures. For the full picture install Mesa: apt install libosmesa6."
-)
+ADVICE = "No OpenGL was found, so this shows stick figures. For the full picture install Mesa: apt install libosmesa6."
 _PROBE = """
 import mujoco
 context = mujoco.GLContext(64, 64)
@@ -48,12 +45,14 @@ def find_backend() -> str | None:
     return next(filter(works, sorted(usual, key=lambda name: name != wanted)), None)
 
 
-@contextlib.contextmanager
-def gl_context(backend: str, width: int, height: int) -> Iterator[None]:
-    """Make a context of that back end current."""
-    context = importlib.import_module(f"mujoco.{backend}").GLContext(width, height)
+class Context(Protocol):
+    def make_current(self) -> None: ...
+
+    def free(self) -> None: ...
+
+
+def gl_context(backend: str, width: int, height: int) -> Context:
+    """A new context of that back end, made current."""
+    context: Context = importlib.import_module(f"mujoco.{backend}").GLContext(width, height)
     context.make_current()
-    try:
-        yield
-    finally:
-        context.free()
+    return context

@@ -87,9 +87,7 @@ class Live:
             if (action := self.requests.get()) in self.actions:
                 self._act(action)
         simulation = self.simulation
-        dragged = self.puppet.data.xfrc_applied[: len(self._dragged)].copy()
-        simulation.data.xfrc_applied += dragged - self._dragged
-        self._dragged = dragged
+        self._dragged = self.puppet.pass_on_drag(simulation.data, self._dragged)
         self._owed += 0.0 if self.paused else min(self._clock - before, LONGEST_FRAME) * PACES[self.pace]
         due = round(self._owed / simulation.timestep) * simulation.timestep
         self._owed -= due

@@ -1,6 +1,7 @@
 """Self-contained HTML pages. Every piece of text passes through `escape` here."""
 
 import base64
+import dataclasses
 import io
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -15,6 +16,23 @@ img, video { max-width: 100%; margin: 0.5rem 0 } table { border-collapse: collap
 th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #dde2e8 }
 .met { color: #17753a } .missed { color: #b3261e; font-weight: 600 }
 """
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Inline:
+    """What a notebook shows as the result of a cell."""
+
+    kind: str
+    html: str
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def __str__(self) -> str:
+        return self.html
+
+    def __repr__(self) -> str:
+        return f"<A {self.kind} for a notebook. To write a file, give a path.>"
 
 
 def tag(name: str, text: str) -> str:

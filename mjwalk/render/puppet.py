@@ -48,6 +48,12 @@ class Puppet:
             ACTIVE - RELAXED
         )
 
+    def pass_on_drag(self, simulated: mujoco.MjData, before: Floats) -> Floats:
+        """Apply the change in the mouse's forces since `before` to a simulation. Return the forces now."""
+        dragged = self.data.xfrc_applied[: len(before)].copy()
+        simulated.xfrc_applied += dragged - before
+        return dragged
+
     def aim(self, camera: mujoco.MjvCamera, signal: Signal, ground: float | None = None) -> None:
         """Keep the camera on the centre of mass, at a steady height above the ground."""
         height = signal("ground.height") if ground is None else ground

@@ -87,24 +87,38 @@ def strip_figure(analysis: Analysis) -> Figure:
     return figure
 
 
-def report(recordings: Sequence[Recording], path: files.PathLike, reference: files.PathLike | None = None) -> None:
-    """Overlay recordings in one figure (`.png`, `.pdf`, `.svg`), or in one page with their measures (`.html`)."""
-    file = files.check_writable(path, files.REPORTS)
+def report(
+    recordings: Recording | Sequence[Recording],
+    path: files.PathLike | None = None,
+    reference: files.PathLike | None = None,
+    *,
+    figures: bool = True,
+) -> page.Inline | None:
+    """Overlay recordings in one figure (`.png`, `.pdf`, `.svg`), or in one page with their measures (`.html`).
+
+    Without a path, return that page for a notebook. Without `figures`, a page has only the measures and notes.
+    """
+    file = None if path is None else files.check_writable(path, files.REPORTS)
+    recordings = [recordings] if isinstance(recordings, Recording) else recordings
     if not 1 <= len(recordings) <= MAX_OVERLAID:
         raise InputError(f"A report takes 1 to {MAX_OVERLAID} recordings, not {len(recordings)}.")
     curves = human.read_reference(reference) if reference else None
     analyses = [Analysis(recording, curves) for recording in recordings]
-    if file.suffix.lower() != ".html":
+    if file and file.suffix.lower() != ".html":
+        if not figures:
+            raise InputError(f"{file} would be a figure, and figures=False.")
         page.save_figure(gait_figure(analyses), file)
-        return
+        return None
     results = [analysis.measures() for analysis in analyses]
     names = [recording.name for recording in recordings]
-    parts = [
-        page.image(page.png(gait_figure(analyses)), "Gait curves"),
-        page.table(["Measure", *names], measure_rows(results)),
-    ]
+    parts = [page.image(page.png(gait_figure(analyses)), "Gait curves")] if figures else []
+    parts.append(page.table(["Measure", *names], measure_rows(results)))
     for analysis, result in zip(analyses, results, strict=True):
-        parts += [page.tag("h2", result["gait"]), *(page.tag("p", note) for note in result["notes"])]
-        if "hip_flexion_r" in analysis.recording:
+        parts += [page.tag("h2", result["gait"])] * (figures or len(results) > 1)
+        parts += [page.tag("p", note) for note in result["notes"]]
+        if figures and "hip_flexion_r" in analysis.recording:
             parts.append(page.image(page.png(strip_figure(analysis)), "Stick figures through one stride"))
+    if file is None:
+        return page.Inline("report", "\n".join(parts))
     page.write_page(file, "Gait report: " + ", ".join(names), parts)
+    return None

@@ -1,6 +1,6 @@
 """Stick figures from joint angles alone, so that they work for any file and without OpenGL."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,32 +22,31 @@ def signal_at(recording: Recording, time: float) -> Callable[[str], float]:
     return lambda name: float(np.interp(time, times[around], recording[name][around])) if name in recording else 0.0
 
 
-def figure_lines(recording: Recording, time: float) -> dict[str, Floats]:
+def figure_lines(signal: Callable[[str], float], known: Container[str]) -> dict[str, Floats]:
     """The left leg, the trunk and the right leg as points x + iy."""
-    signal = signal_at(recording, time)
     tilt, hip = signal("pelvis_tilt"), signal("pelvis_tx") + 1j * (signal("pelvis_ty") or THIGH + SHANK + 0.05)
     lines = {}
     for side, leg in LEGS.items():
         thigh = np.exp(1j * (tilt + signal(f"hip_flexion_{side}")))
         shank = thigh * np.exp(1j * signal(f"knee_angle_{side}"))
         points = -1j * np.array([0, THIGH * thigh, THIGH * thigh + SHANK * shank])
-        if f"ankle_angle_{side}" in recording:
+        if f"ankle_angle_{side}" in known:
             points = np.append(points, points[-1] + _FOOT * shank * np.exp(1j * signal(f"ankle_angle_{side}")))
-        if f"{leg}.clearance" in recording:  # stretch the leg to the height at which its sole really was
+        if f"{leg}.clearance" in known:  # stretch the leg to the height at which its sole really was
             points = points * np.clip(
                 (hip.imag - signal("ground.height") - signal(f"{leg}.clearance")) / max(-points.imag.min(), 0.1),
                 0.8,
                 1.25,
             )
         lines[side] = hip + points
-    trunk = TRUNK if "pelvis_tilt" in recording else 0.0
+    trunk = TRUNK if "pelvis_tilt" in known else 0.0
     return {"l": lines["l"], "trunk": hip + 1j * np.exp(1j * tilt) * np.array([0, trunk]), "r": lines["r"]}
 
 
 def draw_strip(axes: Axes, recording: Recording, times: Sequence[float], spacing: float = 0.0) -> None:
     """Draw figures on matplotlib axes, each `spacing` metres further right than it was."""
     for k, time in enumerate(times):
-        for part, points in figure_lines(recording, time).items():
+        for part, points in figure_lines(signal_at(recording, time), recording).items():
             axes.plot(
                 points.real + k * spacing, points.imag, color=COLOURS[part], linewidth=1.5, solid_capstyle="round"
             )

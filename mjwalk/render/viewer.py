@@ -1,7 +1,9 @@
 """MuJoCo's interactive viewer, showing a live gait."""
 
+import logging
 import os
 import shutil
+import subprocess
 import sys
 import sysconfig
 import threading
@@ -22,7 +24,14 @@ def restart_under_mjpython() -> None:
             raise SimulationError(
                 "On macOS the viewer needs mjpython, which comes with MuJoCo. Or use the browser: add --web."
             )
-        os.execv(launcher, [launcher, "-m", "mjwalk", *sys.argv[1:]])
+        try:
+            subprocess.run(["otool", "-l", sys.executable], capture_output=True, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            raise SimulationError(
+                "On macOS the viewer needs Xcode's tools: xcode-select --install. Or use the browser: add --web."
+            ) from None
+        # The launcher is a script, and its first line fails if the interpreter's path has a space.
+        os.execv(sys.executable, [sys.executable, launcher, "-m", "mjwalk", *sys.argv[1:]])
 
 
 def view(gait: Gait, *, web: bool = False, port: int = 0) -> None:
@@ -32,6 +41,8 @@ def view(gait: Gait, *, web: bool = False, port: int = 0) -> None:
 
         serve(Live(gait), port)
         return
+    if port:
+        logging.getLogger("mjwalk").warning("The port has no effect without --web.")
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise SimulationError("There is no display for a window. Add --web to use a browser instead.")
     if sys.platform == "linux" and not works("glfw"):

@@ -1,14 +1,21 @@
 """MuJoCo Studio's web viewer, showing a live gait to this machine only."""
 
 import dataclasses
+import re
+from collections.abc import Callable
 
 import mujoco
 from mujoco.studio import launch_web, messages, plugin, ux, viewer_protocol, viewer_utils
 from mujoco.studio.app import inputs
 from mujoco.studio.dear_imgui import dear_imgui as imgui
+from mujoco.studio.web import web_server
+from websockets.asyncio.server import ServerConnection
+from websockets.http11 import Request, Response
 
 from mjwalk.errors import SimulationError
 from mjwalk.render.live import KEYS, Live
+
+_LOCAL = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?", re.IGNORECASE)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,6 +61,25 @@ class Panel(plugin.ViewerPlugin):
                 self.live.requests.put(action)
         imgui.Text(self.live.help().splitlines()[-1])
         imgui.End()
+
+
+def _own_pages_only(serve_sockets: Callable[..., object]) -> Callable[..., object]:
+    """Studio's server answers any page that the browser has open. This refuses all but those that it served."""
+
+    def guarded(*inputs: object, process_request: Callable[..., Response | None], **options: object) -> object:
+        def process(connection: ServerConnection, request: Request) -> Response | None:
+            hosts = request.headers.get_all("Host")
+            local = len(hosts) == 1 and _LOCAL.fullmatch(hosts[0])
+            if local and all(origin == f"http://{hosts[0]}" for origin in request.headers.get_all("Origin")):
+                return process_request(connection, request)
+            return connection.respond(403, "This viewer serves only its own page, at localhost.\n")
+
+        return serve_sockets(*inputs, process_request=process, **options)
+
+    return guarded
+
+
+web_server.serve = _own_pages_only(web_server.serve)
 
 
 def serve(live: Live, port: int) -> None:

@@ -53,4 +53,5 @@ def check(gait: Gait, *, workers: int | None = None) -> Json:
         recording = gait.run(SHORT)
     except SimulationError as error:
         return result | {"plausible": False, "marks": {}, "notes": [str(error)]}
-    return result | plausibility(recording.measures(), "pelvis_tz" not in recording)
+    result |= plausibility(recording.measures(), "pelvis_tz" not in recording)
+    return result | {"notes": recording.notes + result["notes"]}

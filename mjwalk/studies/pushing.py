@@ -15,6 +15,7 @@ from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.idle import idle_in_gait
 from mjwalk.gaits.schema import check_engine
 from mjwalk.studies.checks import lasting_speed
 from mjwalk.world.pushes import parse_pushes
@@ -180,7 +181,8 @@ def push_limits(
         duration=usual.duration if duration is None else within("A push's duration", duration, 0.001, 10, "s"),
         phases=usual.phases if phases is None else int(within("The number of phases", phases, 1, 100)),
     )
-    program, notes = None, list[str]()
+    program, notes = None, [*Runner(gait).body.notes, *idle_in_gait(gait)]
+    notes += ["The gait's own pushes are left out."] * bool(gait.settings.world.pushes)
     if check_engine(engine) == "batch":
         runner = Runner(gait.replace(world={"pushes": [f"{SETTLE},0,0,1"]}))
         program = program_or_none(runner, SETTLE + 2 * RECOVER + plan.duration, notes, collisions=True)

@@ -69,6 +69,7 @@ class Checkpoint(msgspec.Struct):
     released: bool = False
     """It was begun in format 1, so a shipped name means the gait of that time."""
     history_bytes: int = 0
+    history_waiting: str = ""
 
 
 def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -> str:

@@ -18,6 +18,7 @@ from mjwalk.engine.batch.choice import program_or_none
 from mjwalk.errors import InputError, unknown
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.idle import idle_in_gait, idle_in_stage
 from mjwalk.gaits.schema import Stage, Trial
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS, TERMS, evaluate
@@ -56,8 +57,8 @@ class Scorer:
     def _weights(self, trial: Trial) -> dict[str, float]:
         return self.stage.objective | (trial.objective or {})
 
-    def check(self) -> None:
-        """Refuse a stage that cannot run, before any search begins."""
+    def check(self) -> list[str]:
+        """Refuse a stage that cannot run, before any search begins. Return notes on what has no effect."""
         stage = self.stage
         if not stage.objective:
             raise InputError(
@@ -71,7 +72,9 @@ class Scorer:
                     raise unknown("objective term", name, [*TERMS, *self.own_terms])
                 if name not in self.own_terms and TERMS[name].needs_speed and not (trial.speed or stage.speed):
                     raise InputError(f"The term {name} needs a target speed other than 0: give --speed.")
-            self.trials.new_runner(Draw(i, 0, trial.duration or stage.duration, 1.0))
+            body = self.trials.new_runner(Draw(i, 0, trial.duration or stage.duration, 1.0)).body
+        gait = self.trials.gait
+        return [*body.notes, *idle_in_gait(gait), *idle_in_stage(stage, body.planar, bool(gait.settings.world.pushes))]
 
     def _program(self, draw: Draw, notes: list[str]) -> bytes | None:
         key = draw.trial, draw.support > 0

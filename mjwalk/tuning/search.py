@@ -65,9 +65,12 @@ def tune(
     plan = gait.replace(tuning={"stages": [{**stage, **overrides} for stage in recipe or [{}]]}).settings.tuning.stages
     seeds = int(within("The number of seeds", seeds, 1, 10_000))
     deadline = math.inf if budget is None else time.monotonic() + within("The time budget", budget, 0, 1e9, "s")
+    notes = ["workers has no effect beside a scheduler, whose own are used."] if workers and scheduler else []
     for stage in plan:
         Space(gait, stage.free)
-        Scorer(gait, stage, terms or {}).check()
+        notes += Scorer(gait, stage, terms or {}).check()
+    for note in dict.fromkeys(notes):
+        logging.getLogger("mjwalk").warning(note)
     # Idle BLAS threads spin after the optimiser's algebra, on cores that the workers need.
     with threadpool_limits(1), parallel.pool(workers, scheduler, deadline) as pool, store.locked():
         stored = store.stored(resume)
@@ -80,9 +83,12 @@ def tune(
                 _Stage(search).run(deadline)
         except parallel.OutOfTime:
             logging.getLogger("mjwalk").warning("The budget ran out with no worker. --resume goes on.")
+        else:
+            store.save(state, insist=True)
         finally:
             store.plot()
-        store.save_best(search.leader())
+        store.save_best(search.leader(), insist=True)
+        store.log(search.state)
         return search.leader()
 
 
@@ -147,7 +153,7 @@ class _Search:
             "horizon": state.horizon,
             "support": state.support,
         }
-        state.history_bytes = self.store.log(row)
+        self.store.log(state, row)
         if self.progress:
             seeds_done = state.seeds_done - (state.seed < state.seeds_done)
             done = seeds_done * sum(state.lengths) + sum(state.lengths[: state.stage]) + state.generation

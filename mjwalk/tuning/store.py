@@ -1,10 +1,11 @@
 """A search's folder: its checkpoint, its history, its best gait and its plot."""
 
 import contextlib
-import csv
 import hashlib
+import logging
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import filelock
@@ -18,6 +19,7 @@ from mjwalk.gaits.schema import Settings
 from mjwalk.tuning.checkpoint import Checkpoint
 
 FORMAT = 2
+HELD_FOR = 10.0  # s before a file that another program holds is tried again
 MAX_CHECKPOINT = 500 * files.MEGABYTE
 HISTORY = ("seed", "stage", "generation", "lowest", "median", "best", "speed", "survival", "horizon", "support")
 
@@ -33,6 +35,7 @@ class Store:
         self.folder = Path(folder)
         self._checkpoint, self._history = self.folder / "checkpoint.json", self.folder / "history.csv"
         self._saved: Settings | None = None
+        self._held: dict[str, float] = {}
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -67,8 +70,11 @@ class Store:
 
     def open(self, checkpoint: Checkpoint) -> None:
         """Make the folder agree with a checkpoint."""
-        self.save(checkpoint)
-        with self._history.open("ab") as file:  # drop the rows of a generation that was cut short
+        self.save(checkpoint, insist=True)
+        with (
+            files.naming(self._history),
+            self._history.open("ab") as file,
+        ):  # drop the rows of a generation that was cut short
             file.truncate(min(checkpoint.history_bytes, file.tell()))
         for leftover in self.folder.glob(".partial-*"):
             leftover.unlink()
@@ -92,29 +98,56 @@ class Store:
                 f"{self._checkpoint} is damaged ({error}). Begin a new search from best.toml in another folder."
             ) from None
 
-    def save(self, checkpoint: Checkpoint) -> None:
-        search = msgspec.json.encode(checkpoint)
-        with files.whole(self._checkpoint) as partial:
-            partial.write_bytes(
-                msgspec.json.encode(_Envelope(FORMAT, hashlib.sha256(search).hexdigest(), msgspec.Raw(search)))
-            )
+    def _attempt(self, name: str, write: Callable[[], object], insist: bool = False) -> bool:
+        """Write a file unless another program holds it. A search outlives that, and tries again later."""
+        if not insist and time.monotonic() < self._held.get(name, 0.0):
+            return False
+        try:
+            write()
+        except PermissionError:
+            if insist:
+                raise
+            if name not in self._held:
+                logging.getLogger("mjwalk").warning(f"{self.folder / name} is held by another program, and waits.")
+            self._held[name] = time.monotonic() + HELD_FOR
+            return False
+        return True
 
-    def save_best(self, gait: Gait) -> None:
-        if gait.settings != self._saved:
-            gait.save(self.folder / "best.toml")
+    def save(self, checkpoint: Checkpoint, insist: bool = False) -> None:
+        search = msgspec.json.encode(checkpoint)
+        envelope = msgspec.json.encode(_Envelope(FORMAT, hashlib.sha256(search).hexdigest(), msgspec.Raw(search)))
+        self._attempt(self._checkpoint.name, lambda: files.write_text(self._checkpoint, envelope.decode()), insist)
+
+    def save_best(self, gait: Gait, insist: bool = False) -> None:
+        def write() -> None:
+            files.write_text(self.folder / "best.toml", gait.text())
             self._saved = gait.settings
 
-    def log(self, row: dict[str, float]) -> int:
-        """Append to the history, and return its size."""
-        with self._history.open("a", encoding="utf-8", newline="") as file:
-            header = [HISTORY] if file.tell() == 0 else []
-            csv.writer(file).writerows([*header, [f"{row[name]:.10g}" for name in HISTORY]])
-        return os.path.getsize(self._history)
+        if gait.settings != self._saved:
+            self._attempt("best.toml", write, insist)
+
+    def log(self, checkpoint: Checkpoint, row: dict[str, float] | None = None) -> None:
+        """Append to the history. Rows that cannot be written wait in the checkpoint; without a row, they must be."""
+        if row:
+            first = not (checkpoint.history_bytes or checkpoint.history_waiting)
+            lines = [HISTORY] * first + [tuple(f"{row[name]:.10g}" for name in HISTORY)]
+            checkpoint.history_waiting += "".join(",".join(line) + "\r\n" for line in lines)
+
+        def append() -> None:
+            with files.naming(self._history), self._history.open("ab") as file:
+                file.write(checkpoint.history_waiting.encode())
+                checkpoint.history_bytes, checkpoint.history_waiting = file.tell(), ""
+
+        if checkpoint.history_waiting:
+            self._attempt(self._history.name, append if row else lambda: files.patiently(append), not row)
 
     def plot(self) -> None:
         from mjwalk.render.page import save_figure
         from mjwalk.render.plots import convergence_figure
 
-        if os.path.getsize(self._history):
+        def draw() -> None:
             history = np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
             save_figure(convergence_figure(history), self.folder / "convergence.png")
+
+        if os.path.getsize(self._history):
+            self._attempt("convergence.png", draw)

@@ -95,4 +95,5 @@ VOLUNTARY = Controller(
     },
     pathways=stance.MODULES,
     prepare=inverse.learn_body,
+    patterns=(),
 )

@@ -6,21 +6,21 @@ import mujoco
 import numpy as np
 from mujoco import mjtDisableBit as Off
 
-from mjwalk.bodies import tree
+from mjwalk import jit
+from mjwalk.bodies import features, tree
 from mjwalk.engine.runner import Runner
 
 MAX_PUSHES, MAX_OBSTACLES = 32, 8
 MAX_DURATION = 200.0  # s; in single precision, times and places then keep 0.02 ms and 0.1 mm
 # Counts of things, and arrays of properties, that must be zero. Some exist only in later releases of MuJoCo.
 _ABSENT = {
-    "nflex": "flexes", "nplugin": "plugins", "nmocap": "mocap bodies", "na": "actuators with a state",
+    "nflex": "flexes", "nplugin": "plugins", "nmocap": "mocap bodies",
     "nhistory": "MuJoCo's delays", "nplastic": "plastic springs", "ncap": "capstan friction",
     "body_gravcomp": "gravity compensation", "jnt_margin": "a margin on a joint's limit",
     "jnt_actfrclimited": "a limit on a joint's force", "tendon_limited": "tendon limits",
     "tendon_armature": "tendon armature", "tendon_actfrclimited": "a limit on a tendon's force",
     "actuator_forcelimited": "a limit on a motor's force", "actuator_armature": "motor armature",
-    "actuator_dyntype": "actuator dynamics", "actuator_gaintype": "actuators other than motors",
-    "actuator_biastype": "actuators other than motors", "pair_margin": "a contact margin", "pair_gap": "a contact gap",
+    "pair_margin": "a contact margin", "pair_gap": "a contact gap",
     "pair_adhesion": "adhesion", "geom_adhesion": "adhesion", "geom_surfacevel": "moving surfaces",
     "geom_contype": "contacts outside its list of pairs", "sensor_cutoff": "a sensor's cutoff",
 }  # fmt: skip
@@ -28,14 +28,6 @@ _ABSENT_OPTIONS = {
     "density": "a fluid", "viscosity": "a fluid", "noslip_iterations": "the no-slip solver",
     "integrator": "an integrator other than Euler's", "disableactuator": "disabled actuator groups",
 }  # fmt: skip
-# Those that do no harm while their flag disables them, as it does in scene.xml.
-_ABSENT_UNLESS = {
-    Off.mjDSBL_EQUALITY: ("equalities", ["neq"]),
-    Off.mjDSBL_FRICTIONLOSS: ("dry friction", ["dof_frictionloss", "tendon_frictionloss"]),
-    Off.mjDSBL_CLAMPCTRL: ("a limit on a motor's control", ["actuator_ctrllimited"]),
-    Off.mjDSBL_SPRING: ("springs", [f"{a}_stiffness{b}" for a in ("jnt", "tendon") for b in ("", "poly")]),
-    Off.mjDSBL_DAMPER: ("damping", [f"{a}_damping{b}" for a in ("dof", "tendon", "actuator") for b in ("", "poly")]),
-}
 _NEEDED = ("CONSTRAINT", "LIMIT", "GRAVITY", "ACTUATION", "REFSAFE")
 _HARMLESS = ("ENERGY", "FWDINV", "INVDISCRETE")
 NET_FORCE = [(1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE)) | (1 << int(mujoco.mjtConDataField.mjCONDATA_POS)), 3]
@@ -43,6 +35,8 @@ NET_FORCE = [(1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE)) | (1 << int(mujo
 
 def gaps(runner: Runner) -> Iterator[str]:
     """What this simulation has that the batch engine lacks, apart from the code of its controllers."""
+    if jit.DISABLED:
+        yield "with NUMBA_DISABLE_JIT set"
     for unit in runner.wiring.units:
         if not unit.controller.compiled:
             yield f"{unit.controller.name!r}, which runs as plain Python"
@@ -57,9 +51,7 @@ def _options(model: mujoco.MjModel, anchored: bool) -> Iterator[str]:
     option = model.opt
     yield from (what for name, what in _ABSENT.items() if np.any(getattr(model, name, 0)))
     yield from (what for name, what in _ABSENT_OPTIONS.items() if getattr(option, name))
-    for flag, (what, names) in _ABSENT_UNLESS.items():
-        if not option.disableflags & flag and any(np.any(getattr(model, name, 0)) for name in names):
-            yield what
+    yield from features.used(model)
     for name in _NEEDED + ("CONTACT", "SENSOR") * (not anchored):
         if option.disableflags & getattr(Off, f"mjDSBL_{name}"):
             yield f"the flag {name.lower()} disabled"
@@ -73,8 +65,6 @@ def _options(model: mujoco.MjModel, anchored: bool) -> Iterator[str]:
 
 
 def _parts(model: mujoco.MjModel) -> Iterator[str]:
-    if np.any(model.actuator_trntype != mujoco.mjtTrn.mjTRN_TENDON) or np.any(model.actuator_gainprm[:, 0] != 1):
-        yield "actuators other than motors on tendons"
     if not np.isin(model.wrap_type, [mujoco.mjtWrap.mjWRAP_JOINT, mujoco.mjtWrap.mjWRAP_SITE]).all():
         yield "tendons that wrap or run over pulleys"
     pelvis = model.body("pelvis").id
@@ -100,7 +90,6 @@ def _contacts(model: mujoco.MjModel, anchored: bool) -> Iterator[str]:
         elif model.pair_dim[pair] != 3 or model.pair_friction[pair, 0] != model.pair_friction[pair, 1]:
             yield "friction other than the same sliding friction in all directions"
     for sensor in (model.sensor(f"ground_{side}").id for side in "rl" if not anchored):
-        kind = model.sensor_type[sensor], model.sensor_objtype[sensor], model.sensor_reftype[sensor]
-        wanted = mujoco.mjtSensor.mjSENS_CONTACT, mujoco.mjtObj.mjOBJ_BODY, mujoco.mjtObj.mjOBJ_UNKNOWN
-        if kind != tuple(map(int, wanted)) or model.sensor_intprm[sensor, :2].tolist() != NET_FORCE:
-            yield "a ground sensor that is not the net force on one segment"
+        kind = model.sensor_type[sensor], model.sensor_reftype[sensor], *model.sensor_intprm[sensor, :2]
+        if kind != (int(mujoco.mjtSensor.mjSENS_CONTACT), int(mujoco.mjtObj.mjOBJ_UNKNOWN), *NET_FORCE):
+            yield "a ground sensor that is not a foot's net force"

@@ -83,7 +83,4 @@ def compiled_drive() -> Callable[..., None]:
     singles, ints = numba.float32, numba.int64[::1]
     blocks, series = singles[:, :, ::1], singles[:, :, :, ::1]
     signature = (numba.typeof(jit.records(JOB)), blocks, ints, blocks, series, ints, series, ints)
-    with jit.cached(drive) as cache:
-        dispatcher = numba.njit([signature], cache=cache, nogil=True, **jit.OPTIONS)(drive)
-    entry: Callable[..., None] = dispatcher.get_overload(signature)
-    return entry
+    return jit.entry_point(drive, signature)

@@ -146,10 +146,10 @@ class Physics:
     def _sense_ground(self, mj: Views, pose: Pose, forces: list[Vector]) -> None:
         """Each foot's force on the ground, and the centre of its contacts, weighted by their forces."""
         model = self.model
-        for foot, side in zip(self.body.feet, "rl", strict=True):
+        for leg, side in enumerate("rl"):
             total, centre, weight = ZERO, ZERO, 0.0
             for pair, c, force in zip(self.pairs, pose.contacts, forces, strict=True):
-                if model.geom_bodyid[model.pair_geom2[pair]] == foot:
+                if self.body.leg_of(model.geom_bodyid[model.pair_geom2[pair]]) == leg:
                     size = norm(force)
                     total, weight = subtract(total, force), weight + size
                     centre = add(centre, scale(add(pose.frames[c.link].origin, c.arm), size))

@@ -1,0 +1,33 @@
+"""Names what a gait asked for and its run never came to."""
+
+import numpy as np
+
+from mjwalk.engine.runner import Runner
+from mjwalk.formats.recording import Recording
+from mjwalk.gaits.idle import idle_in_gait
+
+REACH = 0.6  # m from the pelvis within which a foot may come
+
+
+def with_notes(recording: Recording, runner: Runner) -> Recording:
+    settings, end = runner.gait.settings, recording.duration
+    notes = [*runner.body.notes, *idle_in_gait(runner.gait)]
+    begun = {start for start, _ in recording.info["pushes"] if start < end}
+    late = len(runner.engine.pushes) - sum(start in begun for start, _ in recording.info["pushes"])
+    if late:
+        specs = dict(zip(settings.world.pushes, runner.engine.pushes["after"].tolist(), strict=False))
+        last = ", ".join(sorted(specs, key=specs.__getitem__)[-late:][:5])
+        notes.append(f"{late} of the pushes had not begun when the run ended at {end:g} s: {last}.")
+    for name, rows in settings.schedule.items():
+        if times := [f"{time:g}" for time, _ in rows if time >= end]:
+            notes.append(f"The run ended at {end:g} s, before the change of {name} at {', '.join(times[:5])} s.")
+    places = recording["pelvis_tx"]
+    low, high = places.min() - REACH, places.max() + REACH
+    corners, obstacles = runner.engine.corners, runner.engine.obstacles
+    if missed := [f"{(near + far) / 2:g}" for near, far in obstacles[:, :2] if near > high or far < low]:
+        notes.append(f"The run did not come to the obstacles at {', '.join(missed[:5])} m.")
+    passed = np.r_[low, corners[(corners[:, 0] > low) & (corners[:, 0] < high), 0], high]
+    if settings.world.ground.strip() != "flat" and not np.interp(passed, *corners.T).any():
+        notes.append(f"The ground {settings.world.ground} was level wherever the run went.")
+    recording.notes += notes
+    return recording

@@ -1,0 +1,60 @@
+"""Finds the keys of a gait that can have no effect, so that they are named rather than ignored."""
+
+from mjwalk.gaits.gait import MAX_FACTOR, Gait
+from mjwalk.gaits.schema import Stage
+
+
+def idle_in_gait(gait: Gait) -> list[str]:
+    settings = gait.settings
+    alter, world, controller = settings.alter, settings.world, gait.controller
+    ports = (*controller.sensors.values(), *controller.outputs.values())
+    learners = [unit for unit in (controller, *gait.devices) if unit.prepare]
+    read = {name for unit in learners for name in (settings.patterns if unit.patterns is None else unit.patterns)}
+    unread = ", ".join(name for name in settings.patterns if name not in read)
+    idle = {
+        "alter.seed has no effect without sensor_noise or motor_noise.": alter.seed
+        and not (alter.sensor_noise or alter.motor_noise),
+        f"alter.delays has no effect, since {controller.name} has no delays.": alter.delays != 1
+        and not any(any(port.expand()[1]) for port in ports),
+        f"alter.sensor_noise has no effect, since {controller.name} senses nothing.": alter.sensor_noise
+        and not controller.sensors,
+        'world.friction has no effect with contact = "anchored".': world.friction and world.contact == "anchored",
+        "start.clearance has no effect beside start.pelvis_ty.": {"clearance", "pelvis_ty"} <= set(settings.start),
+        f"{controller.name} does not read these patterns: {unread}.": unread,
+    }
+    notes = [note for note, applies in idle.items() if applies]
+    notes += [
+        f"alter.pathways.{name} is a factor, so {factor:g} is not per cent."
+        for name, factor in alter.pathways.items()
+        if factor > MAX_FACTOR
+    ]
+    commands = [value for _, value in settings.schedule.get("speed", ())] + [gait.parameters.get("speed")]
+    if controller.name == "cpg-speed" and (speeds := settings.patterns.get("speeds")):
+        notes += [
+            f"The speed command {command:g} m/s is outside {speeds[0]:g} to {speeds[-1]:g}, and gets the nearest end."
+            for command in dict.fromkeys(commands)
+            if command is not None and not speeds[0] <= command <= speeds[-1]
+        ]
+    return notes
+
+
+def idle_in_stage(stage: Stage, planar: bool, pushed: bool) -> list[str]:
+    """`pushed` says whether the gait has pushes of its own."""
+    trials = stage.trials
+    idle = {
+        "side_support has no effect on a planar body.": stage.side_support and planar,
+        "grow_from has no effect unless it is under the duration.": (stage.grow_from or 0) >= stage.duration,
+        "A swarm uses all trials, whatever trials_per_generation says.": stage.method == "swarm"
+        and (stage.trials_per_generation or len(trials)) < len(trials),
+        "The stage's speed has no effect, since every trial has its own.": stage.speed
+        and trials
+        and all(trial.speed for trial in trials)
+        and stage.speed not in (trial.speed for trial in trials),
+        "A trial's push_phase has no effect without its push.": any(
+            trial.push_phase is not None and not trial.push for trial in trials
+        ),
+        "A trial's mirrored has no effect without its jitter.": any(t.mirrored and not t.jitter for t in trials),
+        "A trial's delay has no effect without its schedule.": any(t.delay and not t.schedule for t in trials),
+        "A trial's push takes the place of the gait's own pushes.": pushed and any(trial.push for trial in trials),
+    }
+    return [note for note, applies in idle.items() if applies]

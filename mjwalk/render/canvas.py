@@ -1,0 +1,110 @@
+"""Pictures of a body from named signals: MuJoCo's if there is a body and OpenGL, and otherwise a stick figure."""
+
+import logging
+from collections.abc import Container
+
+import mujoco
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image, ImageDraw
+
+from mjwalk.errors import InputError, numbers, within
+from mjwalk.gaits.schema import Settings
+from mjwalk.render import sticks
+from mjwalk.render.backend import ADVICE, find_backend, gl_context
+from mjwalk.render.puppet import Puppet, Signal
+
+MAX_SIDE = 4096  # pixels
+CAMERAS = {"side": (90, -7), "left": (-90, -7), "front": (180, -7), "back": (0, -7), "top": (90, -89)}
+"""Azimuth and elevation in degrees."""
+
+
+def even_size(width: float, height: float) -> tuple[int, int]:
+    across, down = (int(within("A picture's width and height", n, 64, MAX_SIDE, "pixels")) for n in (width, height))
+    return across // 2 * 2, down // 2 * 2
+
+
+def parse_camera(camera: str | None) -> tuple[float, ...]:
+    if camera is None or camera in CAMERAS:
+        return CAMERAS.get(camera or "", ())
+    example = f"Write {', '.join(CAMERAS)}, or AZIMUTH,ELEVATION[,DISTANCE] in degrees and metres."
+    view = numbers(camera, range(2, 4), "camera", example)
+    if not -90 <= view[1] <= 90 or not all(0.3 <= distance <= 30 for distance in view[2:]):
+        raise InputError(f"The camera {camera!r} needs an elevation within 90 degrees and a distance of 0.3 to 30 m.")
+    return tuple(view)
+
+
+class Canvas:
+    """Close it when you are done. Several can be open at once."""
+
+    def __init__(self, settings: Settings | None, width: int, height: int, camera: str | None = None) -> None:
+        self.width, self.height, view = width, height, parse_camera(camera)
+        self.puppet = puppet = Puppet(settings) if settings else None
+        backend, self._gl = find_backend() if puppet else None, None
+        if puppet is None or backend is None:
+            log = logging.getLogger("mjwalk")
+            log.warning(ADVICE if puppet else "This file does not say which body it is of, so it is a stick figure.")
+            if camera not in (None, "side"):
+                log.warning("A stick figure is seen from the side, whatever the camera.")
+            return
+        puppet.model.vis.global_.offwidth, puppet.model.vis.global_.offheight = width, height
+        self._scene, self._camera = mujoco.MjvScene(puppet.model, 1000), mujoco.MjvCamera()
+        self._scene.flags[mujoco.mjtRndFlag.mjRND_REFLECTION] = False
+        puppet.frame(self._camera)
+        for name, value in zip(("azimuth", "elevation", "distance"), view, strict=False):
+            setattr(self._camera, name, value)
+        self._gl = gl_context(backend, width, height)
+        self._context = mujoco.MjrContext(puppet.model, mujoco.mjtFontScale.mjFONTSCALE_100)
+        mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, self._context)
+
+    def close(self) -> None:
+        if self._gl is not None:
+            self._gl.make_current()
+            self._context.free()
+            self._gl.free()
+            self._gl = None
+
+    def paint(self, signal: Signal, known: Container[str], ground: float | None = None) -> Image.Image:
+        """`known` has the signals that exist. `ground` is the height at which the camera is to stay."""
+        puppet = self.puppet
+        if puppet is None or self._gl is None:
+            return self._sticks(signal, known)
+        self._gl.make_current()
+        puppet.pose(signal)
+        puppet.aim(self._camera, signal, ground)
+        model, data, everything = puppet.model, puppet.data, mujoco.mjtCatBit.mjCAT_ALL
+        mujoco.mjv_updateCamera(model, data, self._camera, self._scene)  # first, since the floor is laid around it
+        mujoco.mjv_updateScene(model, data, mujoco.MjvOption(), None, self._camera, everything, self._scene)
+        puppet.decorate(self._scene, signal)
+        viewport = mujoco.MjrRect(0, 0, self.width, self.height)
+        pixels = np.empty((self.height, self.width, 3), np.uint8)
+        mujoco.mjr_render(viewport, self._scene, self._context)
+        mujoco.mjr_readPixels(pixels, None, viewport, self._context)
+        return Image.fromarray(pixels[::-1])
+
+    def _sticks(self, signal: Signal, known: Container[str]) -> Image.Image:
+        puppet, width, height = self.puppet, self.width, self.height
+        image, scale = Image.new("RGB", (width, height), "white"), height / 2.3
+        pen, centre = ImageDraw.Draw(image), signal("pelvis_tx") + 1j * (signal("ground.height") + 0.85)
+
+        def line(points: ArrayLike, colour: str | tuple[int, ...], thickness: float) -> None:
+            places = (np.asarray(points) - centre) * scale
+            pen.line(
+                [(width / 2 + z.real, height / 2 - z.imag) for z in places],
+                colour,
+                max(1, round(thickness * scale)),
+                joint="curve",
+            )
+
+        xs = np.floor(centre.real) + np.arange(-500, 501) / 100
+        ground = xs + 1j * (np.interp(xs, *puppet.corners.T) if puppet else 0.0)
+        line(ground, "#6b7480", 0.01)
+        for point in ground[::50]:
+            line([point, point - 0.06j], "#6b7480", 0.01)
+        for near, far, top, _, _ in puppet.obstacles if puppet else ():
+            line([(near + far) / 2 + 1j * top, (near + far) / 2 + 1j * signal("ground.height")], "#d98026", far - near)
+        for start, end, colour in puppet.arrows(signal) if puppet else ():
+            line([start[0] + 1j * start[2], end[0] + 1j * end[2]], tuple(round(255 * c) for c in colour[:3]), 0.015)
+        for part, points in sticks.figure_lines(signal, known).items():
+            line(points, sticks.COLOURS[part], 0.035)
+        return image

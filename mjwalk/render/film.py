@@ -1,0 +1,130 @@
+"""Draws recordings frame by frame, and streams the frames to MP4 or GIF."""
+
+import contextlib
+import logging
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+import imageio_ffmpeg
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from mjwalk import files
+from mjwalk.errors import InputError, SimulationError, within
+from mjwalk.formats.recording import Recording
+from mjwalk.render import sticks
+from mjwalk.render.canvas import Canvas, even_size
+from mjwalk.render.page import Inline
+
+FRAME_RATE = 25
+MAX_PANELS = 4
+MAX_INLINE = 120.0  # s of video, which a notebook then holds in itself
+SMOOTHING = 1.0  # s over which the speed shown and the camera's height are averaged
+# A palette for each frame lets a GIF stream; mediapy's own, for the whole film, would hold it all in memory.
+_PALETTES = "split[a][b];[a]palettegen=stats_mode=single:max_colors=96[p];[b][p]paletteuse=new=1:dither=none"
+_CODECS = {
+    ".mp4": ("h264", ["-crf", "20", "-preset", "veryfast", "-movflags", "+faststart"]),
+    ".gif": ("gif", ["-vf", _PALETTES]),
+}
+
+
+def video(
+    recordings: Recording | Sequence[Recording],
+    path: files.PathLike | None = None,
+    *,
+    width: int = 960,
+    height: int = 540,
+    camera: str | None = None,
+    slow: float = 1.0,
+    start: float | None = None,
+    end: float | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Inline | None:
+    """Write `.mp4` or `.gif`, with several recordings side by side. Without a path, return it for a notebook.
+
+    `slow` is the factor of slow motion, and `start` and `end` are times. `progress` is told the time of each frame.
+    """
+    panels = [recordings] if isinstance(recordings, Recording) else list(recordings)
+    if not 1 <= len(panels) <= MAX_PANELS:
+        raise InputError(f"A video takes 1 to {MAX_PANELS} recordings, not {len(panels)}.")
+    file = None if path is None else files.check_writable(path, files.VIDEOS)
+    width, height = even_size(width, height)
+    times = _times(panels, start, end, within("The factor of slow motion", slow, 0.05, 100))
+    if file is None and len(times) > MAX_INLINE * FRAME_RATE:
+        raise InputError(f"A video in a notebook may last {MAX_INLINE:g} s. Give a path, or a start and an end.")
+    with contextlib.ExitStack() as stack:
+        each = width // len(panels)
+        painters = [stack.enter_context(painter(panel, each, height, camera)) for panel in panels]
+
+        def frames() -> Iterator[Image.Image]:
+            for time in times:
+                frame = Image.new("RGB", (width, height), "white")
+                for k, (panel, paint) in enumerate(zip(panels, painters, strict=True)):
+                    held = min(max(time, panel.time[0]), panel.time[-1])
+                    frame.paste(caption(paint(held), panel, held), (k * each, 0))
+                yield frame
+                if progress:
+                    progress(time)
+
+        if file:
+            _encode(frames(), file, width, height)
+            return None
+        import mediapy
+
+        _encode(frames(), file := Path(stack.enter_context(tempfile.TemporaryDirectory()), "video.mp4"), width, height)
+        return Inline("video", mediapy.html_from_compressed_video(file.read_bytes(), width, height))
+
+
+def _times(panels: Sequence[Recording], start: float | None, end: float | None, slow: float) -> list[float]:
+    first, last = min(panel.time[0] for panel in panels), max(panel.time[-1] for panel in panels)
+    begin = first if start is None else within("The video's start", start, first, last, "s")
+    if end is not None and within("The video's end", end, begin, 1e9, "s") > last + 1 / FRAME_RATE:
+        logging.getLogger("mjwalk").warning(f"The recording ends at {last:g} s, and so does the video.")
+    return list(np.arange(begin, (last if end is None else min(end, last)) + 1e-9, 1 / (FRAME_RATE * slow)).tolist())
+
+
+def _encode(frames: Iterable[Image.Image], file: Path, width: int, height: int) -> None:
+    import mediapy
+
+    mediapy.set_ffmpeg(imageio_ffmpeg.get_ffmpeg_exe())
+    codec, options = _CODECS[suffix := file.suffix.lower()]
+    with files.whole(file, suffix) as partial:
+        writer = mediapy.VideoWriter(partial, (height, width), codec=codec, fps=FRAME_RATE, ffmpeg_args=options)
+        try:
+            with writer:
+                for frame in frames:
+                    writer.add_image(np.asarray(frame))
+        except (RuntimeError, BrokenPipeError) as error:
+            if isinstance(error.__context__, KeyboardInterrupt):  # which ended ffmpeg too
+                raise error.__context__ from None
+            raise SimulationError(f"Cannot write {file}. {error}") from error
+
+
+@contextlib.contextmanager
+def painter(
+    recording: Recording, width: int, height: int, camera: str | None = None
+) -> Iterator[Callable[[float], Image.Image]]:
+    """A function from time to picture."""
+    if "hip_flexion_r" not in recording:
+        raise InputError(f"A video needs joint angles, and {recording.name} has none.")
+
+    def paint(time: float) -> Image.Image:
+        around = slice(*np.searchsorted(recording.time, [time - SMOOTHING / 2, time + SMOOTHING / 2]))
+        ground = float(recording["ground.height"][around].mean()) if canvas.puppet else None
+        return canvas.paint(sticks.signal_at(recording, time), recording, ground)
+
+    with contextlib.closing(Canvas(recording.settings, width, height, camera)) as canvas:
+        yield paint
+
+
+def caption(image: Image.Image, recording: Recording, time: float) -> Image.Image:
+    """Write the gait's name, the time and the speed on a frame."""
+    since = max(recording.time[0], time - SMOOTHING)
+    now, before = sticks.signal_at(recording, time), sticks.signal_at(recording, since)
+    forward, right = (now(name) - before(name) for name in ("pelvis_tx", "pelvis_tz"))
+    speed = np.copysign(np.hypot(forward, right), forward) / (time - since) if time > since else now("pelvis_tx_u")
+    size = max(11, image.height // 24)
+    text = f"{recording.name}\n{time:.2f} s\n{speed:.2f} m/s"
+    ImageDraw.Draw(image).multiline_text((size, size * 0.8), text, fill="#1d2733", font=ImageFont.load_default(size))
+    return image
