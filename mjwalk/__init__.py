@@ -7,13 +7,13 @@ from mjwalk.errors import InputError, SimulationError
 from mjwalk.gaits.gait import Gait, gaits, load  # The function takes the name from the folder.
 
 if TYPE_CHECKING:
-    from mjwalk.analysis.measures import analyze
+    from mjwalk.analysis.lab import read
     from mjwalk.analysis.patterns import learn_patterns
+    from mjwalk.analysis.summary import analyze
     from mjwalk.control.controller import Controller, Parameter, Port
     from mjwalk.control.devices import Device
     from mjwalk.engine.running import run
     from mjwalk.engine.simulation import Simulation
-    from mjwalk.formats.reading import read
     from mjwalk.formats.recording import Recording
     from mjwalk.papers.scorecard import reproduce
     from mjwalk.render.film import video
@@ -33,11 +33,11 @@ _HOMES = {
     "Reacher": "studies.reaching",
     "Recording": "formats.recording",
     "Simulation": "engine.simulation",
-    "analyze": "analysis.measures",
+    "analyze": "analysis.summary",
     "check": "studies.checks",
     "learn_patterns": "analysis.patterns",
     "push_limits": "studies.pushing",
-    "read": "formats.reading",
+    "read": "analysis.lab",
     "report": "render.report",
     "reproduce": "papers.scorecard",
     "run": "engine.running",

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -22,7 +22,17 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     return InputError(f"Unknown {kind} {name!r}.{hint} Valid names: {listing or 'none'}.")
 
 
-def within(name: str, value: float, low: float, high: float, unit: str = "") -> float:
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that a terminal shows them and does not obey them."""
+    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(printable(name[:60]) for name in names[:most]) + rest
+
+
+def within(name: str, value: float | str, low: float, high: float, unit: str = "") -> float:
     """Return `value` as a float if it lies in [low, high]."""
     try:
         number = float(value)

@@ -164,6 +164,27 @@ def two_core_ceiling() -> float:
         return float(np.median([2 * walk(1) / walk(2) for _ in range(REPEATS)]))
 
 
+def growth(action: Callable[[int], object]) -> np.ndarray:
+    """Time and peak memory for 1000 s of gait over those for 100 s."""
+    costs = []
+    for duration in (100, 1000):
+        taken = min(seconds(lambda d=duration: action(d)) for _ in range(2))
+        tracemalloc.start()
+        action(duration)
+        costs.append((taken, tracemalloc.get_traced_memory()[1]))
+        tracemalloc.stop()
+    return np.divide(costs[1], costs[0])
+
+
+def growth_of_reading() -> np.ndarray:
+    """For a table of motion without forces, which takes the longest way through the analysis."""
+    with tempfile.TemporaryDirectory() as folder:
+        for duration in (100, 1000):
+            run = mjwalk.load("reflex-walk").run(duration)
+            mjwalk.Recording({name: run[name] for name in run if "." not in name}).save(f"{folder}/{duration}.mot")
+        return growth(lambda duration: mjwalk.read(f"{folder}/{duration}.mot").measures())
+
+
 def time_extras() -> dict[str, float]:
     import dataclasses
     import types
@@ -181,20 +202,15 @@ def time_extras() -> dict[str, float]:
         stepped = min(stepped, seconds(lambda: [env.step(action) for _ in range(400)]))
         env.reset(seed=0)
         whole = min(whole, seconds(lambda: env.simulation.advance(4)))
-    costs = []
-    for duration in (100, 1000):
-        taken = min(seconds(lambda d=duration: walk.run(d).measures()) for _ in range(2))
-        tracemalloc.start()
-        walk.run(duration).measures()
-        costs.append((taken, tracemalloc.get_traced_memory()[1]))
-        tracemalloc.stop()
-    growth = np.divide(costs[1], costs[0])
+    running, reading = growth(lambda duration: walk.run(duration).measures()), growth_of_reading()
     return {
         "rough_ground_cost": rough / flat,
         "own_controller_cost": users / ours,
         "environment_speed": whole / stepped,
-        "time_at_ten_times_the_duration": growth[0],
-        "memory_at_ten_times_the_duration": growth[1],
+        "time_at_ten_times_the_duration": running[0],
+        "memory_at_ten_times_the_duration": running[1],
+        "time_at_ten_times_the_table": reading[0],
+        "memory_at_ten_times_the_table": reading[1],
         "vectorised_while_walking": time_environments("correction"),
         "vectorised_while_falling": time_environments("stimulation"),
         "two_core_speedup": time_cores(),

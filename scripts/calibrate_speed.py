@@ -9,13 +9,18 @@ import numpy as np
 
 import mjwalk
 
-gait = mjwalk.load(sys.argv[1])
-plain = gait.replace(patterns={"speeds": [0, 3], "drives": [0, 3]})
-speeds, drives = [0.0], []
-for drive in np.arange(0.5, 2.01, 0.05).round(2):
-    result = plain.replace(parameters={"speed": drive}).run(60).measures()
-    if not result["fell"] and result["speed"] > speeds[-1] + 0.01:
-        speeds.append(round(result["speed"], 3))
-        drives.append(drive)
-gait.replace(patterns={"speeds": speeds[1:], "drives": drives}).save(sys.argv[2])
-print(f"Commands from {speeds[1]} to {speeds[-1]} m/s")
+
+def calibrated(gait: mjwalk.Gait) -> mjwalk.Gait:
+    plain = gait.replace(patterns={"speeds": [0, 3], "drives": [0, 3]})
+    speeds, drives = [0.0], []
+    for drive in np.arange(0.4, 2.21, 0.05).round(2):
+        result = plain.replace(parameters={"speed": drive}).run(60).measures()
+        if not result["fell"] and result["speed"] > speeds[-1] + 0.01:
+            speeds.append(round(result["speed"], 3))
+            drives.append(drive)
+    print(f"Commands from {speeds[1]} to {speeds[-1]} m/s")
+    return gait.replace(patterns={"speeds": speeds[1:], "drives": drives})
+
+
+if __name__ == "__main__":
+    calibrated(mjwalk.load(sys.argv[1])).save(sys.argv[2])

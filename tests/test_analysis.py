@@ -85,7 +85,8 @@ def test_angles_alone_give_strides(recording):
 def test_likeness_finds_a_shift_of_up_to_a_fifth():
     curve = np.cos(2 * np.pi * human.PHASE)
     assert human.likeness(3 * np.roll(curve, 7), curve)["shift"] == 7
-    assert human.likeness(curve + 2, curve) == pytest.approx({"R": 1, "shift": 0, "rms": 2})
+    assert [human.likeness(curve + 2, curve)[key] for key in ("R", "shift", "rms")] == pytest.approx([1, 0, 2])
+    assert human.likeness(np.roll(curve, 7), curve)["unshifted_R"] == pytest.approx(np.cos(0.14 * np.pi))
     assert human.likeness(np.roll(curve, -30), curve)["R"] == pytest.approx(np.cos(0.2 * np.pi))
     assert human.likeness(0 * curve, curve) is None
 
@@ -101,5 +102,5 @@ def test_your_own_reference(tmp_path):
     rows = "".join(f"{p},{np.degrees(0.4) * np.cos(2 * np.pi * p / 100) + 3}\n" for p in range(101))
     (tmp_path / "lab.csv").write_text("Percent,hip\n" + rows)
     assert mjwalk.analyze(made_up(), tmp_path / "lab.csv")["likeness"] == {
-        "hip": pytest.approx({"R": 1, "shift": 0, "rms": 3}, abs=0.01)
+        "hip": pytest.approx({"unshifted_R": 1, "within_sd": None, "R": 1, "shift": 0, "rms": 3}, abs=0.01)
     }

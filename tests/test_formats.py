@@ -26,6 +26,7 @@ SPELLINGS = {
     "positive knee": CLEAN.replace("-", "").encode(),
     "empty cell": CLEAN.replace("11.5", "").encode(),
     "sto": STO.encode(),
+    "wrong row count": STO.replace("nRows=3", "nRows=9").encode(),
     "old header": (
         "name x\ndatacolumns 3\ndatarows 3\nendheader\n" + CLEAN.replace(",", " \t ").replace("\n", "\t\n")
     ).encode(),
@@ -48,7 +49,7 @@ def test_a_table_as_people_save_it(tmp_path, spelling):
     [
         ("", "no row"),
         (CLEAN[:-8], "cut off"),
-        (STO.replace("nRows=3", "nRows=9"), "cut off"),
+        (STO.replace("nRows=3", "nRows=9")[:-3], "cut off"),
         (CLEAN.replace("11.5", "oops"), "line 3 has 'oops' under 'hip_flexion_r'"),
         (CLEAN.replace("10.5,-20.25", "#DIV/0!,oops"), "line 2 has '#DIV/0!'"),
         (CLEAN.replace(".", ","), "both delimiter and decimal mark"),
@@ -112,7 +113,7 @@ def test_opensim_reads_our_files(tmp_path, recording, suffix, scale):
 def test_force_plates_and_single_rows_say_what_is_missing(tmp_path):
     (tmp_path / "grf.mot").write_text("endheader\ntime ground_force_vy ground_force_vy\n0 686.7 0\n0.5 0 686.7\n")
     plates = mjwalk.read(tmp_path / "grf.mot")
-    assert plates.info["mass"] == pytest.approx(70) and plates["leg0_l.grf_norm_y"] == pytest.approx([0, 1])
+    assert plates.info["mass"] is None and plates["leg0_l.grf_y"] == pytest.approx([0, 686.7])
     assert "no joint angles" in " ".join(plates.measures()["notes"])
     (tmp_path / "start.sto").write_text("nRows=2001\nendheader\ntime\thip_flexion_r\n0\t0.2\n")
     assert "single row" in " ".join(mjwalk.read(tmp_path / "start.sto").measures()["notes"])

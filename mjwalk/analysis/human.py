@@ -12,9 +12,11 @@ import numpy as np
 
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.arrays import Floats, Json, mean, rms
-from mjwalk.errors import InputError
+from mjwalk.errors import InputError, listed
 from mjwalk.files import PathLike
-from mjwalk.formats.tables import read_table
+from mjwalk.formats import units
+from mjwalk.formats.names import canonical
+from mjwalk.formats.tables import blaming, read_table
 
 POINTS = 100
 PHASE = np.arange(POINTS) / POINTS
@@ -30,6 +32,10 @@ ALIASES = {
     "emg_soleus": "soleus", "emg_gastrocnemius_medialis": "gastroc", "emg_rectus_femoris": "rect_fem",
     "emg_vastus_medialis": "vasti", "emg_biceps_femoris": "hamstrings", "emg_gluteus_maximus": "glut_max",
 }  # fmt: skip
+_UNITS = {
+    "deg": ("angle", np.pi / 180), "body weights": ("weights", 1.0), "N m/kg": ("moment per kg", 1.0),
+    "W/kg": ("power per kg", 1.0), "activation": ("share", 1.0),
+}  # fmt: skip
 
 
 class Cycle(NamedTuple):
@@ -44,6 +50,7 @@ class Reference:
     name: str
     cycles: Mapping[str, Cycle]
     stride_time: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 def likeness(model: Floats, human: Floats, spread: Floats | None = None) -> Json | None:
@@ -125,19 +132,37 @@ def shipped_reference(kind: str, speed: float | None) -> Reference:
 def read_reference(path: PathLike) -> Reference:
     """Read a table with `percent` and, for any quantity, `NAME` or `NAME_mean`, and optionally `NAME_sd`."""
     table = read_table(path)
-    names = (re.sub(r"[\s-]+", "_", re.sub(r"\s*\(.*\)$", "", label.lower())) for label in table.labels)
-    columns = dict(zip(names, table.values.T, strict=False))
+    columns, unknown = {}, []
+    with blaming(path):
+        for label, values in zip(table.labels, table.values.T, strict=False):
+            name, unit = units.split(label)
+            name = re.sub(r"[\s-]+", "_", name)
+            stem, ending = re.split(r"(?=(?:_mean|_sd|_std)?$)", name, maxsplit=1)
+            stem = next((known for spelling in (stem, f"{stem}_{unit}") if (known := _curve_name(spelling))), "")
+            if canonical(label)[0] == "percent":
+                columns["percent"] = values
+            elif stem:
+                kind, ours = _UNITS[QUANTITIES[stem].unit]
+                columns[stem + "_sd" * ending.startswith("_s")] = values * (
+                    units.factor(label, unit, kind)[1] / ours if unit else 1
+                )
+            else:
+                unknown.append(label)
     percent = columns.get("percent", np.zeros(2))
     if not (len(percent) >= 5 and np.all(np.diff(percent) > 0) and 0 <= percent[0] <= 10 and 90 <= percent[-1] <= 100):
         raise InputError(f"{path} needs a column `percent` that rises once from 0 to about 100.")
     cycles = {}
-    for stem, name in (ALIASES | {name: name for name in QUANTITIES}).items():
-        middle = columns.get(f"{stem}_mean", columns.get(stem))
-        if middle is not None:
-            curves = (middle, columns.get(f"{stem}_sd", 0 * middle))
+    for name in QUANTITIES:
+        if name in columns:
+            curves = (columns[name], columns.get(f"{name}_sd", 0 * columns[name]))
             if not np.isfinite(curves).all():
-                raise InputError(f"{path} has empty cells under {stem}.")
+                raise InputError(f"{path} has empty cells under {name}.")
             cycles[name] = Cycle(*(np.interp(PHASE * 100, percent, curve) for curve in curves))
     if not cycles:
         raise InputError(f"{path} has no known curve. Name its columns {', '.join(QUANTITIES)}.")
-    return Reference(Path(path).name, cycles)
+    notes = [f"These columns of {Path(path).name} were not understood: {listed(unknown)}."] * bool(unknown)
+    return Reference(Path(path).name, cycles, notes=(*table.notes, *notes))
+
+
+def _curve_name(stem: str) -> str | None:
+    return stem if stem in QUANTITIES else ALIASES.get(stem) or ALIASES.get(f"{stem}_deg")

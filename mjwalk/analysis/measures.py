@@ -2,7 +2,6 @@
 
 import cmath
 import functools
-import itertools
 import math
 from bisect import bisect_left
 from statistics import fmean
@@ -10,18 +9,15 @@ from statistics import fmean
 import numpy as np
 
 from mjwalk.analysis import human
+from mjwalk.analysis.events import find_events
 from mjwalk.analysis.human import PHASE, Cycle, Reference
-from mjwalk.analysis.quantities import QUANTITIES, series
-from mjwalk.analysis.strides import find_contacts
-from mjwalk.arrays import Floats, Json, Numbers, mean, rms
+from mjwalk.analysis.quantities import series
+from mjwalk.analysis.strides import load_of
+from mjwalk.arrays import Flags, Floats, Json, Numbers, mean, rms
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
-from mjwalk.files import PathLike
+from mjwalk.formats.pelvis import attitude
 from mjwalk.formats.recording import Recording
 
-SETTLING = 5.0  # s, or a third of the recording, left out if three strides remain
-STUMBLE = 1.5  # s before a fall that are left out
-SATURATED = 0.9  # activation
-STRAIGHT = math.radians(5)  # of knee flexion
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
 
@@ -29,30 +25,23 @@ class Analysis:
     """One recording's strides, and what follows from them. Each part is worked out when first asked for."""
 
     def __init__(self, recording: Recording, reference: Reference | None = None) -> None:
-        self.recording, self.time = recording, recording.time
-        self._reference = reference
-        self.contacts, self.notes = find_contacts(recording)
-        self.strides = {side: self._steady(contacts.strikes) for side, contacts in self.contacts.items()}
+        self.source, self._reference = recording, reference
+        self.events = events = find_events(recording)
+        self.recording, self.time, self.contacts = events.recording, events.recording.time, events.contacts
+        self.strides = events.strides
         """For each side, one row (start, end) a stride."""
-        self.strides = {side: rows for side, rows in self.strides.items() if len(rows)} or self._single_cycle()
         self._curves: dict[tuple[str, str], Floats | None] = {}
 
-    def _steady(self, strikes: Floats) -> Floats:
-        first, last = float(self.time[0]), float(self.time[-1])
-        inside = [strike for strike in strikes.tolist() if first < strike <= last - STUMBLE * self.recording.fell]
-        late = [strike for strike in inside if strike >= first + min(SETTLING, (last - first) / 3)]
-        return np.array(list(itertools.pairwise(late if len(late) > 3 else inside))).reshape(-1, 2)
+    _alone = False
 
-    def _single_cycle(self) -> Json:
-        """A file that ends in the pose in which it began is one stride."""
-        hip, knee = (series(self.recording, name, "r") for name in ("hip", "knee"))
-        if self.recording.settings or hip is None or knee is None or np.ptp(hip) < 15:
-            return {}
-        if any(abs(angle[-1] - angle[0]) > 0.05 * np.ptp(angle) for angle in (hip, knee)):
-            return {}
-        self.notes.append("The file ends in its first pose, so it was taken as one stride from right foot strike.")
-        self.contacts = {}
-        return {"r": np.array([[self.time[0], self.time[-1]]])}
+    def of_side(self, side: str) -> "Analysis":
+        """The same, over one leg's strides only."""
+        alone = object.__new__(Analysis)
+        shared = ("source", "events", "recording", "time", "contacts", "_reference", "_curves", "kind", "reference")
+        alone.__dict__.update(
+            {name: getattr(self, name) for name in shared}, strides={side: self.strides[side]}, _alone=True
+        )
+        return alone
 
     @functools.cached_property
     def window(self) -> tuple[float, float]:
@@ -70,23 +59,37 @@ class Analysis:
 
     @functools.cached_property
     def speed(self) -> float | None:
-        """Of the pelvis over the ground, negative backwards."""
-        if "pelvis_tx" not in self.recording or len(self.time) < 2:
+        """Of the pelvis over the ground, negative backwards. Whole strides leave out the sway, and follow a turn."""
+        if "pelvis_tx" not in self.recording or len(self.time) < 2 or self.recording.info.get("timeless"):
             return None
-        times: tuple[float, ...] = self.window
-        if self.strides:  # whole strides leave out the sway, and follow a turn
-            rows = max(self.strides.values(), key=len)
-            times = (*rows[:, 0].tolist(), times[1])
-        places = self._at("pelvis_tx", times)
-        if "pelvis_tz" not in self.recording and "pelvis_rotation" not in self.recording:
-            return float((places[-1] - places[0]) / (times[-1] - times[0]))
-        forward, right = (
-            np.diff(places),
-            np.diff(self._at("pelvis_tz", times)) if "pelvis_tz" in self.recording else 0.0,
-        )
-        heading = self._at("pelvis_rotation", times[1:]) if "pelvis_rotation" in self.recording else 0.0
-        ahead = np.sign(forward * np.cos(heading) - right * np.sin(heading))
-        return float((ahead * np.hypot(forward, right)).sum() / (times[-1] - times[0]))
+        rows = max(self.strides.values(), key=len, default=np.array([self.window]))
+        speed = self.way(rows) / float(np.add.reduce(rows[:, 1] - rows[:, 0]))
+        return None if self.strides and not self.recording.settings and abs(speed) < TREADMILL_SPEED else speed
+
+    def way(self, spans: Floats) -> float:
+        """How far the pelvis goes in straight lines over some spans of time. Against its heading counts as back."""
+        forward = np.subtract(*self._at("pelvis_tx", spans).T[::-1])
+        if "pelvis_rotation" not in self.recording and not np.any(self.recording.get("pelvis_tz", 0.0)):
+            return float(np.add.reduce(forward))
+        right = np.subtract(*self._at("pelvis_tz", spans).T[::-1]) if "pelvis_tz" in self.recording else 0.0
+        lengths = np.hypot(forward, right)
+        if self.attitude[0] is None:
+            return float(lengths.sum())
+        heading = self.headings(spans)
+        return float(np.copysign(lengths.sum(), (forward * np.cos(heading) - right * np.sin(heading)).sum()))
+
+    @functools.cached_property
+    def attitude(self) -> tuple[Floats | None, Floats | None]:
+        return attitude(self.recording)
+
+    def headings(self, spans: Floats) -> Floats:
+        """The pelvis's mean heading in each span or, without it, the direction in which the pelvis went."""
+        if (heading := self.attitude[0]) is not None:
+            times = spans[:, :1] + np.diff(spans) * PHASE[::10]
+            return np.angle(np.interp(times, self.time, np.exp(1j * heading)).sum(axis=1))
+        if "pelvis_tx" in self.recording and "pelvis_tz" in self.recording and self.speed:
+            return np.angle(np.diff(self._at("pelvis_tx", spans) - 1j * self._at("pelvis_tz", spans))[:, 0])
+        return np.zeros(len(spans))
 
     def _at(self, column: str, times: Numbers) -> Floats:
         return np.interp(times, self.time, self.recording[column])
@@ -96,8 +99,10 @@ class Analysis:
     @functools.cached_property
     def support(self) -> tuple[float, float, float] | None:
         """The shares of time on no foot, on one and on both."""
-        if len(self.contacts) < 2 or not self.strides:
+        if len(self.contacts) < 2 or not self.strides or self.events.kind == "hop":
             return None
+        if not self.recording.settings and (self.step_phase is None or abs(self.step_phase - 0.5) < 0.2):
+            return self._support_by_steps()
         start, end = self.window
         events = [(time, 1) for contacts in self.contacts.values() for time in contacts.strikes.tolist()]
         events += [(time, -1) for contacts in self.contacts.values() for time in contacts.lifts.tolist()]
@@ -109,19 +114,45 @@ class Analysis:
             feet += change
         return shares[0], shares[1], shares[2]
 
+    def _support_by_steps(self) -> tuple[float, float, float] | None:
+        """From the handovers between the feet that were seen, so that a missed contact is no flight."""
+        flight = double = 0.0
+        for side, other in (LEGS, reversed(LEGS)):
+            ours, theirs = self.contacts[side], self.contacts[other]
+            period, (start, end) = self.stride_time or 0.0, self.window
+            following = np.append(theirs.strikes, np.inf)[np.searchsorted(theirs.strikes, ours.strikes, "right")]
+            seen = np.isfinite(ours.lifts) & (following < np.minimum(ours.strikes + 0.8 * period, end + period))
+            seen &= (ours.strikes >= start - 0.6 * period) & (ours.lifts - ours.strikes < period)
+            measured = seen & ~np.isin(ours.strikes, list(self.events.estimated))
+            measured &= ~np.isin(following, list(self.events.estimated))
+            if not (rows := measured if measured.any() else seen).any():
+                return None
+            overlaps = (ours.lifts[rows] - following[rows]) / period
+            flight, double = flight + np.maximum(-overlaps, 0).mean(), double + np.maximum(overlaps, 0).mean()
+        if self.events.estimated:  # Estimated events cannot outweigh the kind that the motion shows.
+            flight, double = flight * (self.events.kind != "walk"), double * (self.events.kind != "run")
+        return float(flight), float(1 - flight - double), float(double)
+
+    def _on_plates(self, side: str) -> Flags:
+        """Which of a side's strides have their force measured."""
+        return ~np.isin(self.strides[side][:, 0], list(self.events.estimated))
+
     @functools.cached_property
     def stance(self) -> float | None:
-        shares = []
+        shares: dict[bool, list[float]] = {False: [], True: []}  # by whether they are estimated
         for side, rows in self.strides.items():
             if side in self.contacts:
                 lifts = dict(zip(self.contacts[side].strikes.tolist(), self.contacts[side].lifts.tolist(), strict=True))
-                shares += [(min(lifts[start], end) - start) / (end - start) for start, end in rows.tolist()]
-        return fmean(shares) if shares else None
+                for start, end in rows.tolist():
+                    if lifts[start] < math.inf:
+                        shares[start in self.events.estimated].append((min(lifts[start], end) - start) / (end - start))
+        found = shares[False] or shares[True] * (self.events.kind != "hop")
+        return fmean(found) if found else None
 
     @functools.cached_property
     def step_phase(self) -> float | None:
         """Where in the right stride the left foot strikes: 0.5 for even steps, near 0 or 1 for a hop."""
-        if len(self.strides) < 2:
+        if "r" not in self.strides or "l" not in self.contacts or not len(self.contacts["l"].strikes):
             return None
         left, turns = self.contacts["l"].strikes.tolist(), 0j
         for start, end in self.strides["r"].tolist():
@@ -131,7 +162,9 @@ class Analysis:
 
     @functools.cached_property
     def kind(self) -> str | None:
-        """`walk`, `run`, `hop` or `other`, by the contacts."""
+        """`walk`, `run`, `hop` or `other`: by the motion if contacts were estimated, and otherwise by those."""
+        if self.events.kind and self.strides:
+            return self.events.kind
         if self.stance is None:
             return None
         flight = self.support[0] if self.support else max(0.0, 1 - 2 * self.stance)
@@ -150,7 +183,20 @@ class Analysis:
     def _curves_of(self, name: str, side: str) -> Floats | None:
         if (name, side) not in self._curves:
             values = series(self.recording, name, side) if side in self.strides else None
-            self._curves[name, side] = None if values is None else self.stride_curves(values, side)
+            curves = None if values is None else self.stride_curves(values, side)
+            if curves is not None and name == "grf_anterior" and f"{LEGS[side]}.grf_norm_z" in self.recording:
+                heading = self.headings(self.strides[side])[:, None]
+                right = self.stride_curves(self.recording[f"{LEGS[side]}.grf_norm_z"], side)
+                curves = curves * np.cos(heading) - right * np.sin(heading)
+            needs_force = name.startswith("grf") or name.endswith(("moment", "power"))
+            if (
+                curves is not None
+                and needs_force
+                and self.events.estimated
+                and load_of(self.recording, LEGS[side]) is not None
+            ):
+                curves = curves[self._on_plates(side)]
+            self._curves[name, side] = curves if curves is not None and len(curves) else None
         return self._curves[name, side]
 
     def _pooled(self, name: str) -> Floats | None:
@@ -212,7 +258,9 @@ class Analysis:
     @functools.cached_property
     def activations(self) -> Floats | None:
         """Over the steady strides: (muscle, sample)."""
-        columns = [self.recording[name][self.steady] for name in self.recording if name.endswith(".activation")]
+        others = tuple(f"_{side}.activation" for side in LEGS if self._alone and side not in self.strides)
+        names = [name for name in self.recording if name.endswith(".activation") and not name.endswith(others)]
+        columns = [self.recording[name][self.steady] for name in names]
         return np.array(columns) if columns and self.strides else None
 
     @functools.cached_property
@@ -230,108 +278,11 @@ class Analysis:
         """How far the toes are above the heel in the last sample before each steady strike (rad)."""
         pitches = []
         for side, rows in self.strides.items():
-            names = ["pelvis_tilt", *(f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle"))]
-            if all(name in self.recording for name in names):
+            names, tilt = (
+                [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle")],
+                self.attitude[1],
+            )
+            if tilt is not None and all(name in self.recording for name in names):
                 before = np.maximum(self.time.searchsorted(rows[:, 0], "right") - 1, 0)
-                pitches.append(sum(self.recording[name][before] for name in names))
+                pitches.append(sum((self.recording[name][before] for name in names), tilt[before]))
         return np.concatenate(pitches) if pitches else None
-
-    def _steps(self) -> tuple[float | None, float | None]:
-        """The mean distance between the feet at foot strike: along the heading, and across it."""
-        if len(self.strides) < 2 or not all(
-            f"{leg}.pos_{axis}" in self.recording for leg in LEGS.values() for axis in "xz"
-        ):
-            return (
-                abs(self.speed) * self.stride_time / 2
-                if self.speed and self.stride_time and self.kind != "hop"
-                else None
-            ), None
-        rows = self.strides["r"]
-        stances = {side: self.strides[side] @ [0.8, 0.2] for side in LEGS}  # the foot is flat by then
-        right, left = (
-            self._at(f"{leg}.pos_x", stances[side]) + 1j * self._at(f"{leg}.pos_z", stances[side])
-            for side, leg in LEGS.items()
-        )
-        following = np.searchsorted(stances["l"], rows[:-1] @ [0.9, 0.1])
-        valid = following < len(left)
-        strides = np.diff(right)[valid]
-        if not (len(strides) and np.abs(strides).all()):
-            return None, None
-        width = np.abs(((left[following[valid]] - right[:-1][valid]) * np.abs(strides) / strides).imag).mean()
-        return (None if self.kind == "hop" else float(np.abs(strides).mean() / 2)), (
-            float(width) if "pelvis_tz" in self.recording else None
-        )
-
-    def measures(self) -> Json:
-        """All measures, in SI units, as plain numbers. docs/analysis.md defines them."""
-        recording, stride, stance = self.recording, self.stride_time, self.stance
-        flight, _, double = self.support or (None, None, None)
-        step_length, step_width = self._steps()
-        golden = (
-            [1 / stance, stance / (1 - stance), (1 - stance) / double]
-            if stance and stance < 1 and double and self.kind == "walk"
-            else None
-        )
-        active, knees, pitches = self.activations, self.stance_knees, self.landing_pitches
-        cycles = {name: cycle for name in QUANTITIES if (cycle := self.cycle(name))}
-        likeness = {name: found for name in cycles if (found := self.likeness(name))}
-        return {
-            "gait": recording.name,
-            "fell": recording.info.get("fell"),
-            "duration": recording.duration,
-            "timestep": recording.info.get("timestep"),
-            "distance": float(recording["pelvis_tx"][-1] - recording["pelvis_tx"][0])
-            if "pelvis_tx" in recording
-            else None,
-            "speed": self.speed,
-            "kind": self.kind,
-            "strides": max(map(len, self.strides.values()), default=0),
-            "stride_time": stride,
-            "stride_length": self.speed * stride if stride and self.speed is not None else None,
-            "cadence": (60 if self.kind == "hop" else 120) / stride if stride else None,
-            "step_length": step_length,
-            "step_width": step_width,
-            "stance_share": stance,
-            "double_support_share": double,
-            "flight_share": flight,
-            "step_phase": self.step_phase,
-            "asymmetry": self.asymmetry,
-            "golden_ratios": golden,
-            "cost_of_transport": self.cost_of_transport,
-            "mean_activation": None if active is None else float(active.mean()),
-            "saturated_share": None if active is None else float((active > SATURATED).mean()),
-            "peak_force": float(cycles["grf_vertical"].mean.max()) if "grf_vertical" in cycles else None,
-            "straight_knee_share": None if knees is None else float((knees < STRAIGHT).mean()),
-            "heel_first_share": None if pitches is None else float((pitches > 0).mean()),
-            "obstacle_touched": bool(recording["obstacle.touches"][-1]) if "obstacle.touches" in recording else None,
-            "device_work": float(recording["device.work"][-1]) if "device.work" in recording else None,
-            "peaks": {name: [float(cycle.mean.min()), float(cycle.mean.max())] for name, cycle in cycles.items()},
-            "reference": self.reference.name if self.reference and likeness else None,
-            "likeness": likeness,
-            "overall_likeness": human.overall(likeness),
-            "notes": [*recording.notes, *self.notes, *self._missing()],
-        }
-
-    def _missing(self) -> list[str]:
-        recording = self.recording
-        angles = any(series(recording, "hip", side) is not None for side in LEGS)
-        moments = any(name.endswith(".moment") for name in recording)
-        problems = {
-            "There is a single row, so nothing can be measured over time.": len(self.time) == 1,
-            "There are no joint angles (such as hip_flexion_r).": not angles,
-            "There is neither ground force nor a leg angle from which to find strides.": not self.contacts
-            and not angles,
-            "There is less than one whole stride.": len(self.time) > 1 and bool(self.contacts) and not self.strides,
-            "There is no pelvis_tx, so speed and lengths are unknown.": "pelvis_tx" not in recording,
-            "The pelvis hardly advances, as on a treadmill, so speed and lengths are not those of the gait.": (
-                self.speed is not None and abs(self.speed) < TREADMILL_SPEED and recording.settings is None
-            ),
-            "The body mass is unknown, so moments and powers are left out; give it with --mass.": moments
-            and not recording.info.get("mass"),
-        }
-        return [note for note, applies in problems.items() if applies]
-
-
-def analyze(recording: Recording, reference: PathLike | None = None) -> Json:
-    """A recording's measures, compared with the shipped human curves or with those in the file `reference`."""
-    return Analysis(recording, human.read_reference(reference) if reference else None).measures()

@@ -45,13 +45,13 @@ def series(recording: Recording, name: str, side: str) -> Floats | None:
     """One leg's quantity over time, or None if the recording lacks what it takes."""
     quantity = QUANTITIES[name]
     column = quantity.column.format(side=side, leg=LEGS[side])
-    if column not in recording:
+    if f"{column}_per_kg" in recording:
+        values = quantity.scale * recording[f"{column}_per_kg"]
+    elif column not in recording or (quantity.unit.endswith("/kg") and not recording.info.get("mass")):
         return None
-    values = quantity.scale * recording[column]
-    if quantity.unit.endswith("/kg"):
-        if not recording.info.get("mass"):
-            return None
-        values = values / recording.info["mass"]
+    else:
+        values = quantity.scale * recording[column]
+        values = values / recording.info["mass"] if quantity.unit.endswith("/kg") else values
     if quantity.unit == "W/kg":
         rate = column.removesuffix(".moment") + "_u"
         return values * recording[rate] if rate in recording else None

@@ -1,4 +1,4 @@
-"""Finds when each foot is on the ground, from its force or, failing that, from the leg's angles."""
+"""Finds when each foot is on the ground from its force."""
 
 import math
 from typing import NamedTuple
@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
+from mjwalk.bodies.legs import CONTACT_LOAD
 from mjwalk.formats.recording import Recording
 
 MIN_FLIGHT = 0.05  # s; a shorter gap in a contact is a bounce
 MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
-MIN_SWEEP = 0.15  # leg lengths by which a foot must swing for a stride to be read from angles
+USUAL_PEAK = 1.3  # body weights, by which a threshold is set while the mass is unknown
+MIN_PEAK = 50.0  # N; under this, a plate shows only its noise
+IRREGULAR, LONGEST_STRIDE = 0.3, 4.0  # of the usual stride time; s
 
 
 class Contacts(NamedTuple):
@@ -42,34 +44,19 @@ def contacts_from_force(time: Floats, load: Floats) -> Contacts:
     return Contacts(strikes, lifts, len(starts) - len(real))
 
 
-def contacts_from_angles(time: Floats, thigh: Floats, knee: Floats) -> Contacts:
-    """A foot strikes when it is furthest ahead of the hip and lifts when furthest behind (Zeni et al. 2008)."""
-    from scipy.signal import find_peaks
-
-    reach = 0.5 * (np.sin(thigh) + np.sin(thigh + knee))
-    sweep, middle = np.ptp(reach), 0.5 * (reach.max() + reach.min())
-    if sweep < MIN_SWEEP:
-        return Contacts(np.empty(0), np.empty(0))
-    events = []
-    for signal in (reach - middle, middle - reach):
-        # The padding lets a peak near either end count, and the ends themselves do not.
-        peaks = find_peaks(np.r_[-sweep, signal, -sweep], height=0.2 * sweep, prominence=0.4 * sweep)[0] - 1
-        events.append(time[peaks[(peaks > 0) & (peaks < len(time) - 1)]])
-    strikes, backs = events
-    lifts = np.append(backs, np.inf)[np.searchsorted(backs, strikes)]
-    if len(backs) and (not len(strikes) or backs[0] < strikes[0]):
-        strikes, lifts = np.append(-np.inf, strikes), np.append(backs[0], lifts)
-    return Contacts(strikes, lifts)
+def load_of(recording: Recording, leg: str) -> Floats | None:
+    """A foot's vertical force in body weights or, without a mass, in about those."""
+    load = recording.get(f"{leg}.grf_norm_y")
+    if load is None and f"{leg}.grf_y" in recording:
+        peak = max(recording[name].max() for name in recording if name.endswith(".grf_y"))
+        load = recording[f"{leg}.grf_y"] * USUAL_PEAK / peak if peak > MIN_PEAK else None
+    return load if load is not None and load.max() > CONTACT_LOAD else None
 
 
-def find_contacts(recording: Recording) -> tuple[dict[str, Contacts], list[str]]:
-    """The contacts of each side that has the columns for it, and notes on how they were found."""
-    contacts, guessed = {}, False
-    for side, leg in LEGS.items():
-        if f"{leg}.grf_norm_y" in recording and recording[f"{leg}.grf_norm_y"].any():
-            contacts[side] = contacts_from_force(recording.time, recording[f"{leg}.grf_norm_y"])
-        elif f"hip_flexion_{side}" in recording and f"knee_angle_{side}" in recording and recording.settings is None:
-            thigh = recording[f"hip_flexion_{side}"] + recording.get("pelvis_tilt", 0.0)
-            contacts[side], guessed = contacts_from_angles(recording.time, thigh, recording[f"knee_angle_{side}"]), True
-    note = "There is no ground force, so contacts were estimated from leg angles; that overstates stance in running."
-    return contacts, [note] * guessed
+def regular(strides: Floats) -> Floats:
+    """The rows (start, end) whose length is near the usual one. Of two that differ, the longer has missed a strike."""
+    lengths = strides[:, 1] - strides[:, 0]
+    if not len(lengths):
+        return strides
+    usual = np.sort(lengths)[(len(lengths) - 1) // 2]
+    return strides[(np.abs(lengths / usual - 1) < IRREGULAR) & (lengths < LONGEST_STRIDE)]

@@ -7,7 +7,8 @@ from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.arrays import Json
 
 LABELS = {
-    "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "distance": "Distance (m)", "speed": "Speed (m/s)",
+    "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "mass": "Body mass (kg)",
+    "step_time": "Step time (s)", "distance": "Distance (m)", "speed": "Speed (m/s)",
     "strides": "Steady strides", "stride_time": "Stride time (s)", "stride_length": "Stride length (m)",
     "cadence": "Cadence (steps/min)", "step_length": "Step length (m)", "step_width": "Step width (m)",
     "stance_share": "Stance share", "double_support_share": "Double-support share", "flight_share": "Flight share",
@@ -45,11 +46,16 @@ def words(value: object) -> str:
 
 def measure_rows(results: Sequence[Json], brief: bool = False) -> list[list[str]]:
     """A row for each measure that any of the results has: its label, then each result's value."""
-    keys = [key for key in (BRIEF if brief else LABELS) if any(result[key] is not None for result in results)]
-    rows = [[LABELS[key], *(words(result[key]) for result in results)] for key in keys]
+    keys = [key for key in (BRIEF if brief else LABELS) if any(result.get(key) is not None for result in results)]
+    rows = [[LABELS[key], *(words(result.get(key)) for result in results)] for key in keys]
     curves = {"All curves": [result["overall_likeness"] for result in results]}
     curves |= {f"{q.label} ({q.unit})": [r["likeness"].get(name) for r in results] for name, q in QUANTITIES.items()}
     return rows + [[label, *map(_likeness, found)] for label, found in curves.items() if any(found) and not brief]
+
+
+def side_rows(result: Json) -> list[list[str]]:
+    """The same with a column for each leg."""
+    return measure_rows(list(result["sides"].values())) if result["sides"] else []
 
 
 def _likeness(found: Json | None) -> str:

@@ -115,8 +115,8 @@ def read_body(model: mujoco.MjModel, muscle_model: int, parameters: dict[str, Fl
         find(model, kind, name)
     sensors = [find(model, "sensor", f"ground_{side}") for side in LEGS]
     on_segments = (int(mujoco.mjtObj.mjOBJ_BODY), int(mujoco.mjtObj.mjOBJ_XBODY))
-    if any(sensor.dim[0] != 6 or sensor.objtype[0] not in on_segments for sensor in sensors):
-        raise InputError('The contact sensors ground_r and ground_l need a foot as body1, and data="force pos".')
+    if any(sensor.dim[0] != 9 or sensor.objtype[0] not in on_segments for sensor in sensors):
+        raise InputError('The contact sensors ground_r and ground_l need a foot as body1, and reduce="netforce".')
 
     limited = [
         j for j in range(model.njnt) if model.jnt_limited[j] and model.nuser_jnt >= 2 and all(model.jnt_user[j, :2] > 0)

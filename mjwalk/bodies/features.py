@@ -18,6 +18,7 @@ SWITCHES = {
     "a limit on a motor's control": (int(Off.mjDSBL_CLAMPCTRL), ["actuator_ctrllimited"]),
 }
 """Each feature's flags, and the model's arrays that show it. Some exist only in later releases of MuJoCo."""
+LOAD_FIELDS = sum(1 << int(getattr(mujoco.mjtConDataField, f"mjCONDATA_{name}")) for name in ("FORCE", "TORQUE", "POS"))
 ARENA, ARENA_PER_PAIR = 1 << 20, 1 << 15  # bytes
 
 
@@ -71,12 +72,13 @@ def strip_visuals(spec: mujoco.MjSpec, shells: bool, groups: tuple[int, int]) ->
         spec.delete(element)
 
 
-def sense_toes(spec: mujoco.MjSpec) -> None:
-    """Let each foot's sensor cover the segments that hang from it."""
+def widen_sensors(spec: mujoco.MjSpec) -> None:
+    """Let each foot's sensor give the torque too, and cover the segments that hang from the foot."""
     for sensor in spec.sensors:
-        on_foot = sensor.name in (f"ground_{side}" for side in LEGS) and sensor.objtype == mujoco.mjtObj.mjOBJ_BODY
-        if on_foot and (foot := spec.body(sensor.objname)) and foot.bodies:
-            sensor.objtype = mujoco.mjtObj.mjOBJ_XBODY
+        if sensor.name in (f"ground_{side}" for side in LEGS) and sensor.type == mujoco.mjtSensor.mjSENS_CONTACT:
+            sensor.intprm[0] = LOAD_FIELDS
+            if sensor.objtype == mujoco.mjtObj.mjOBJ_BODY and (foot := spec.body(sensor.objname)) and foot.bodies:
+                sensor.objtype = mujoco.mjtObj.mjOBJ_XBODY
 
 
 def make_room(spec: mujoco.MjSpec) -> None:

@@ -10,7 +10,7 @@ import traceback
 import typer
 
 from mjwalk.cli import commands, options, printing, tune
-from mjwalk.errors import InputError, SimulationError
+from mjwalk.errors import InputError, SimulationError, printable
 
 app = typer.Typer(
     help="Neuromuscular models of human gait on MuJoCo.",
@@ -50,7 +50,7 @@ def main() -> None:
         if os.environ.get("MJWALK_DEBUG") or any(frame.filename in options.user_files for frame in frames):
             traceback.print_exception(error)
         elif isinstance(error, InputError | SimulationError):
-            print(f"mjwalk: {error}", file=sys.stderr)
+            print(printable(f"mjwalk: {error}"), file=sys.stderr)
         elif isinstance(error, OSError) and error.filename:
             print(f"mjwalk: {error.filename}: {error.strerror}.", file=sys.stderr)
         else:

@@ -7,10 +7,10 @@ from typer import Argument, Option
 
 import mjwalk
 from mjwalk import files
-from mjwalk.analysis.wording import LABELS, measure_rows, words
+from mjwalk.analysis.wording import LABELS, measure_rows, side_rows, words
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
-from mjwalk.errors import numbers
+from mjwalk.errors import InputError, numbers, printable
 from mjwalk.gaits.idle import idle_in_gait
 
 
@@ -168,18 +168,28 @@ def check(
 
 
 def analyze(
-    paths: Annotated[list[Path], Argument(metavar="FILE...", help="Recordings (.sto, .mot, .csv, .npz).")],
+    paths: Annotated[list[Path], Argument(metavar="FILE...", help="Recordings (.sto, .mot, .csv, .npz, .c3d).")],
+    forces: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A force or external-loads file, once for each FILE.")
+    ] = None,
+    rate: Annotated[float | None, Option(metavar="HZ", help="The rows a second of a table without time.")] = None,
     report: o.Report = None,
     reference: Annotated[
         Path | None, Option(metavar="FILE", help="Compare with these curves, not the shipped ones.")
     ] = None,
-    mass: Annotated[float | None, Option(metavar="KG", help="The body mass, if the file does not give it.")] = None,
+    mass: Annotated[float | None, Option(metavar="KG", help="The body mass, in place of the file's.")] = None,
     json: o.Json = False,
 ) -> None:
     """Measure recordings and compare them with people."""
     paths = o.expand(paths)
-    files.check_distinct([files.check_writable(path, files.REPORTS) for path in report or ()], [*paths, reference])
-    recordings = [mjwalk.read(path, mass=mass) for path in paths]
+    files.check_distinct(
+        [files.check_writable(path, files.REPORTS) for path in report or ()], [*paths, *(forces or ()), reference]
+    )
+    if forces and len(forces) != len(paths):
+        raise InputError(f"There are {len(paths)} files and {len(forces)} of --forces. Give one for each.")
+    recordings = [
+        mjwalk.read(path, mass=mass, forces=forces[i] if forces else None, rate=rate) for i, path in enumerate(paths)
+    ]
     results = [mjwalk.analyze(recording, reference) for recording in recordings]
     for path in report or ():
         mjwalk.report(recordings, path, reference)
@@ -188,8 +198,12 @@ def analyze(
     else:
         print_table(["Measure", *(path.name for path in paths)], measure_rows(results))
         for path, result in zip(paths, results, strict=True):
+            if rows := side_rows(result):
+                print()
+                print_table([path.name, *(side.title() for side in result["sides"])], rows)
+        for path, result in zip(paths, results, strict=True):
             for note in result["notes"]:
-                print(f"{path.name}: {note}" if len(paths) > 1 else note)
+                print(printable(f"{path.name}: {note}" if len(paths) > 1 else note))
 
 
 def video(

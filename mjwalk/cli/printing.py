@@ -15,6 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mjwalk.arrays import Json
+from mjwalk.errors import printable
 
 LOG_EVERY = 10.0  # s between lines of progress when standard error is no terminal
 
@@ -32,6 +33,9 @@ class Messages(logging.StreamHandler[TextIO]):
         self.stream = sys.stderr  # which a progress bar replaces while it shows
         super().emit(record)
 
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record))
+
 
 def warn(note: str) -> None:
     if note not in warnings:
@@ -46,9 +50,9 @@ def print_json(value: Json) -> None:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for title in header:
-        table.add_column(Text(title), overflow="fold")
+        table.add_column(Text(printable(title)), overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console()
     (console if console.is_terminal else Console(width=160)).print(table)
 

@@ -107,7 +107,7 @@ def _place(clock: Record, signals: Record, mj: Views) -> None:
             signals.foot[leg, axis] = sign * mj.xpos[clock.feet[leg], source]
             if not clock.anchored:  # The sensors give the force of the foot on the ground.
                 signals.load[leg, axis] = -sign * mj.sensordata[clock.sensors[leg] + source] / clock.weight
-                signals.pressure[leg, axis] = sign * mj.sensordata[clock.sensors[leg] + 3 + source]
+                signals.pressure[leg, axis] = sign * mj.sensordata[clock.sensors[leg] + 6 + source]
 
 
 @jitable
@@ -173,6 +173,9 @@ def measure(clock: Record, signals: Record, e: Engine) -> None:
     for i in range(len(e.stops)):
         signals.stop[e.stops[i].joint] = e.stops[i].torque
         signals.moment[e.stops[i].joint] += e.stops[i].torque
+    for axis, source, sign in ((0, 0, 1.0), (1, 2, 1.0), (2, 1, -1.0)):
+        for leg in range(2 * (1 - clock.anchored)):
+            signals.twist[leg, axis] = -sign * e.mj.sensordata[clock.sensors[leg] + 3 + source]
     measure_soles(e.soles, e.corners, e.mj, signals)
 
 

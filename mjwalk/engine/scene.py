@@ -60,7 +60,7 @@ def _build(key: bytes) -> bodies.Body:
     spec = bodies.load_spec(name)
     muscle_model, parameters = bodies.muscle_parameters(spec)
     features.strip_visuals(spec, bool(obstacles), (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
-    features.sense_toes(spec)
+    features.widen_sensors(spec)
     if uneven:
         _own_planes(spec)
     if obstacles:

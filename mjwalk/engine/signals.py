@@ -26,9 +26,9 @@ _PER_MUSCLE = {
     "velocity": "{}.fiber_velocity_norm",  # optimal lengths per second
 }
 _PER_LEG = ("phase", "clearance", "slip")
-_LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "foot": "{}.pos_"}
+_LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "twist": "{}.grm_", "foot": "{}.pos_"}
 _VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
-SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip")
+SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip", ".grm_x", ".grm_y", ".grm_z")
 """Signals that are worked out only for the recording, so that no controller can sense them."""
 OBSTACLE_FIELDS = ("near", "far", "top", "left", "right")
 _SCALARS = {"time": "time", "ground": "ground.height", "cue": "push.cue", "touch": "obstacle.touches"}

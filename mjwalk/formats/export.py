@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from mjwalk import files
 from mjwalk.arrays import Floats
 from mjwalk.errors import InputError
+from mjwalk.formats import pelvis
+from mjwalk.formats.loads import loads_text
 from mjwalk.formats.names import FORCE_PLATE, is_angular
 from mjwalk.formats.recording import Recording
 
@@ -34,12 +36,20 @@ def save(recording: Recording, path: files.PathLike) -> None:
                 np.savez(stream, allow_pickle=False, **entries)
         else:
             _write_text(recording, partial, file.suffix.lower())
+            if file.suffix.lower() == ".mot" and set(FORCE_PLATE.values()) <= set(recording):
+                files.write_text(file.with_name(f"{file.stem}_loads.xml"), loads_text(file.name))
 
 
 def _write_text(recording: Recording, file: Path, suffix: str) -> None:
-    """`.mot` is in degrees and adds the ground force under OpenSim's names; the others are in radians."""
+    """`.mot` has its angles in degrees, and adds the ground loads under OpenSim's names.
+
+    All rates are in radians, since OpenSim does not convert them. Only `.csv` keeps our order of the pelvis's angles.
+    """
     columns: dict[str, Floats] = dict(recording)
-    scales = {name: np.degrees(1.0) for name in columns if suffix == ".mot" and is_angular(name)}
+    scales = {name: np.degrees(1.0) for name in columns if suffix == ".mot" and is_angular(name) and name[-2:] != "_u"}
+    order = recording.info.get("pelvis_order", pelvis.OURS)
+    turned = {} if suffix == ".csv" else pelvis.reordered(columns, order, pelvis.OPENSIM)
+    columns |= turned
     if suffix == ".mot":
         steps = np.diff(recording.time)
         if len(steps) and np.ptp(steps) > 0.01 * steps.mean():
@@ -58,7 +68,8 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
         ]
         title = "mjwalk " + re.sub(r"[^\w.-]|endheader", "_", recording.name, flags=re.IGNORECASE)
         header = [title, "version=1", f"nRows={len(recording.time)}", f"nColumns={len(columns)}"]
-        header += [f"inDegrees={'yes' if suffix == '.mot' else 'no'}", *facts, "endheader"]
+        header += [f"inDegrees={'yes' if suffix == '.mot' else 'no'}", "ratesInDegrees=no", *facts]
+        header += [f"pelvisOrder={pelvis.OPENSIM}"] * bool(turned) + ["endheader"]
         header.append("\t".join(re.sub(r"\s", "_", name) for name in columns))
     with file.open("w", encoding="utf-8", newline="\n") as stream:
         stream.write("\n".join(header) + "\n")

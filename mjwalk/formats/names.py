@@ -2,29 +2,58 @@
 
 import re
 
+from mjwalk.formats import units
+
 _ANGULAR = re.compile(
     r"(swing\.goal_)?(pelvis_(tilt|list|rotation)|lumbar(_(extension|bending|rotation))?|hip_(flexion|adduction|rotation)"
     r"|(knee|ankle|subtalar|mtp)_angle|arm_(flex|add|rot)|elbow_flex|pro_sup|wrist_(flex|dev))(_[rl])?(_beta)?(_u)?"
 )
+LOAD_PARTS = {"force_v": "grf", "force_p": "cop", "torque_": "grm"}
 FORCE_PLATE = {
-    f"{prefix}ground_force_{theirs}{axis}": f"{leg}.{ours}_{axis}"
+    f"{prefix}ground_{theirs}{axis}": f"{leg}.{ours}_{axis}"
     for prefix, leg in (("", "leg1_r"), ("l_", "leg0_l"))
-    for theirs, ours in (("v", "grf"), ("p", "cop"))
+    for theirs, ours in LOAD_PARTS.items()
     for axis in "xyz"
 }
-_UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|_(deg|rad))")
 _RULES = (
     (r"/jointset/\w+/(\w+)/value", r"\1"),
     (r"/jointset/\w+/(\w+)/speed", r"\1_u"),
-    (r"/forceset/(\w+)/(\w+)", r"\1.\2"),
+    (r"(?:/forceset/)?(\w+)/(\w+)", r"\1.\2"),
     (r"(\w+_[rl]|pelvis_(?:tilt|list|rotation))_moment", r"\1.moment"),
-    (r"(?:r_|right_)(ground_force_[vp][xyz])", r"\1"),
-    (r"(?:1_|left_)(ground_force_[vp][xyz])", r"l_\1"),
-    (r"ground_force_r_([vp][xyz])", r"ground_force_\1"),
-    (r"ground_force_l_([vp][xyz])", r"l_ground_force_\1"),
     (r"knee_flexion_([rl])", r"knee_angle_\1"),
     (r"ankle_dorsiflexion_([rl])", r"ankle_angle_\1"),
     (r"t|time_s", "time"),
+    (r"frames?(_?(#|no\.?|number))?", "frame"),
+    (
+        r"(%|per_?cent(age)?|pct)(_?(of_)?(gait_?)?(cycle|stride|gc|gait)?)|(gait_?)?(cycle|stride)_?(%|per_?cent|pct)",
+        "percent",
+    ),
+)
+# The ways in which a force file names a foot or a plate. Each gives the owner, the part and the axis.
+_LOADS = (
+    re.compile(r"(?:(?P<owner>[rl]|right|left|\d+)_)?ground_(?P<part>force_[vpm]|torque_|moment_)(?P<axis>[xyz])"),
+    re.compile(
+        r"ground_(?P<part>force|torque|moment)_?(?P<owner>(?:calcn_)?[rl]|right|left|\d+)_(?P<more>[vpm]?)(?P<axis>[xyz])"
+    ),
+    re.compile(r"(?:fp|plate)_?(?P<owner>\d+)[._](?P<part>force|cop|torque|moment|[fpm])_?(?P<axis>[xyz])"),
+)
+_KINDS = {
+    r"time": ("time",),
+    r"pelvis_t[xyz]|.*\.(pos|cop)_[xyz]|com_[xyz]|.*\.clearance|ground\.height": ("length",),
+    r"pelvis_t[xyz]_u|.*\.slip": ("speed",),
+    r".*\.grf_[xyz]": ("force", "weights"),
+    r".*\.grf_norm_[xyz]": ("weights",),
+    r"push\.force_[xyz]|pelvis_t[xyz]_force": ("force",),
+    r".*\.moment": ("moment", "moment per kg"),
+    r".*\.moment_per_kg": ("moment per kg",),
+    r".*\.grm_[xyz]|.*[._]torque": ("moment",),
+    r"metabolic_power|device\.power": ("power",),
+    r"body_mass": ("mass",),
+    r".*\.(activation|excitation)": ("share",),
+}
+_OTHERS = re.compile(
+    r"frame|percent|swing\..*|push\.cue|obstacle\.touches|device\.work"
+    r"|.*\.(\w+_norm|stance|\w+_clock|interneuron|predictor|neuron|landing)"
 )
 
 
@@ -33,16 +62,41 @@ def is_angular(name: str) -> bool:
     return bool(_ANGULAR.fullmatch(name))
 
 
+def kinds(name: str) -> tuple[str, ...]:
+    """Those of `units.FACTORS` in which a column may be given."""
+    if is_angular(name):
+        return ("rate",) if name.endswith("_u") else ("angle",)
+    return next((found for pattern, found in _KINDS.items() if re.fullmatch(pattern, name)), ())
+
+
+def is_understood(name: str) -> bool:
+    return bool(kinds(name) or _OTHERS.fullmatch(name))
+
+
+def _load(name: str) -> str | None:
+    """A foot's or a numbered plate's column. A bare name is the right foot's, as in OpenSim's examples."""
+    match = next(filter(None, (pattern.fullmatch(name) for pattern in _LOADS)), None)
+    if match is None:
+        return None
+    letter = (match.groupdict().get("more") or match["part"].removeprefix("force_"))[0]
+    part = "grf" if letter in "vf" else "cop" if letter in "pc" else "grm"
+    owner = (match["owner"] or "r").removeprefix("calcn_")
+    owner = f"plate{int(owner)}" if owner.isdecimal() else "leg1_r" if owner[0] == "r" else "leg0_l"
+    return f"{owner}.{part}_{match['axis']}"
+
+
 def canonical(label: str) -> tuple[str, str]:
     """A label's name in a recording, and the unit that it states, if any."""
-    name, unit = label.strip().lower(), ""
-    if len(name) < 200 and (match := _UNIT.fullmatch(name)):
-        name, unit = match[1], (match[2] or match[3] or "").strip()
+    name, unit = units.split(label)
     name = re.sub(r"\s+", "_", name)
+    if unit.startswith("%") and name in ("time", "t", "cycle", "gait_cycle", "stride", "phase"):
+        return "percent", ""
+    if len(name) > 200:
+        return name, unit
     for pattern, replacement in _RULES:
         if match := re.fullmatch(pattern, name):
             name = match.expand(replacement)
             break
     if is_angular(name.replace("-", "_")):
         name = name.replace("-", "_")
-    return FORCE_PLATE.get(name, name), unit
+    return _load(name) or name, unit

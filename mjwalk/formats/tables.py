@@ -1,24 +1,42 @@
 """Reads a table of numbers from `.sto`, `.mot` or delimited text, as programs and people save them."""
 
+import contextlib
 import csv
 import dataclasses
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mjwalk.arrays import Floats
-from mjwalk.errors import InputError
-from mjwalk.files import MEGABYTE, PathLike, read_text
+from mjwalk.arrays import Floats, Json
+from mjwalk.errors import InputError, listed
+from mjwalk.files import MEGABYTE, PathLike, check_readable, read_text
+from mjwalk.formats.numerals import NUMBER, Numerals
 
 MAX_FILE = 1000 * MEGABYTE
 MAX_HEADER_LINES = 1000
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-"}
-_UNITS = {"s", "sec", "ms", "m", "deg", "rad", "%", "-"}
+_UNITS = {"s", "sec", "ms", "m", "cm", "mm", "deg", "°", "rad", "n", "%", "-"}
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _SPELLINGS = str.maketrans({"\u2212": "-", "\xa0": " ", "\ufeff": None, "\u200b": None})
+_FORMATS = {
+    **dict.fromkeys((".xlsx", ".xls", ".xlsm"), "an Excel workbook"), ".ods": "an OpenDocument spreadsheet",
+    ".trc": "a TRC file of markers without angles", ".mat": "a MATLAB file", ".b3d": "an AddBiomechanics B3D file",
+    **dict.fromkeys((".h5", ".hdf5"), "an HDF5 file"), ".bvh": "a BVH animation", ".fbx": "an FBX animation",
+    **dict.fromkeys((".mvnx", ".mvn"), "an Xsens MVN file"), ".osim": "an OpenSim model", ".json": "a JSON file",
+    **dict.fromkeys((".amc", ".asf"), "an Acclaim motion"), ".cmz": "a Visual3D workspace", ".qtm": "a Qualisys file",
+    ".pkl": "a Python pickle", ".parquet": "a Parquet file", ".tdf": "a BTS TDF file",
+}  # fmt: skip
+_MARKS = {
+    b"PK\3\4": "a ZIP archive or an Excel workbook",
+    b"\xd0\xcf\x11\xe0": _FORMATS[".xls"],
+    b"MATLAB ": _FORMATS[".mat"],
+    b"\x89HDF": _FORMATS[".h5"],
+    b"PathFileType": _FORMATS[".trc"],
+    b"%PDF": "a PDF file",
+    b"\x1f\x8b": "a gzip archive",
+    b"\2P": "a C3D file under another name",
+}
 
 
 @dataclasses.dataclass
@@ -29,16 +47,34 @@ class Table:
     """Empty if the file has none."""
     values: Floats
     notes: list[str]
+    info: Json = dataclasses.field(default_factory=dict)
+    """What else the file says, for the recording's `info`."""
+
+
+def read_lines(path: PathLike) -> list[str]:
+    """Those of a text file. A format that we do not read is refused by its name."""
+    file = check_readable(path, MAX_FILE)
+    with file.open("rb") as stream:
+        head = stream.read(16)
+    known = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+    if kind := _FORMATS.get(file.suffix.lower(), known):
+        raise InputError(f"{path} is {kind}, which mjwalk does not read. Export a table as .csv, .mot or .sto.")
+    text = read_text(path, MAX_FILE)
+    return (text if text.isascii() else text.translate(_SPELLINGS)).split("\n")
+
+
+@contextlib.contextmanager
+def blaming(path: PathLike) -> Iterator[None]:
+    """Put a file's name before the errors that speak of "it"."""
+    try:
+        yield
+    except (InputError, csv.Error) as error:
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
 
 
 def read_table(path: PathLike) -> Table:
-    text = read_text(path, MAX_FILE)
-    lines = (text if text.isascii() else text.translate(_SPELLINGS)).split("\n")
-    del text
-    try:
-        return _parse(lines)
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{path}: {error}") from None
+    with blaming(path):
+        return parse_table(read_lines(path))
 
 
 def _blank(line: str) -> bool:
@@ -58,7 +94,7 @@ def _find_data(lines: Sequence[str]) -> tuple[int, str | None]:
     filled = [i for i in range(first, len(top)) if not _blank(top[i])]
     for k, i in enumerate(filled):
         delimiter = next((mark for mark in "\t;|," if mark in top[i].strip()), None)
-        if delimiter == "," and re.search(r"\d +[-\d]", top[i]):
+        if delimiter == "," and re.search(r"\d +[-\d]", top[i]) and not all(map(_is_cell, _split(top[i], ","))):
             delimiter = None
         cells = [cell for cell in _split(top[i], delimiter) if cell.lower() not in _MISSING]
         if (count := _count_numbers(cells)) >= 2 and 2 * count > len(cells):
@@ -68,8 +104,12 @@ def _find_data(lines: Sequence[str]) -> tuple[int, str | None]:
     raise InputError(f"its first {MAX_HEADER_LINES} lines have no row with two or more numbers.")
 
 
+def _is_cell(text: str) -> bool:
+    return text.lower() in _MISSING or bool(NUMBER.fullmatch(text))
+
+
 def _count_numbers(cells: Sequence[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    return sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
 
 
 def _header(lines: Sequence[str]) -> dict[str, str]:
@@ -96,14 +136,15 @@ def _labels(above: Sequence[str], delimiter: str | None, width: int) -> list[str
     return labels
 
 
-def _parse(lines: list[str]) -> Table:
-    first, delimiter = _find_data(lines)
+def parse_table(lines: list[str], delimiter: str | None = None) -> Table:
+    """With a `delimiter`, the first line has the labels."""
+    first, delimiter = (1, delimiter) if delimiter else _find_data(lines)
     header = _header(lines[:first])
     cells = _split(lines[first], delimiter)
     labels = _labels(lines[:first], delimiter, sum(map(bool, cells)))
     while labels and not labels[-1]:
         labels.pop()
-    filled = max(i + 1 for i, cell in enumerate(cells) if cell)
+    filled = max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
     width = len(labels) or filled
     if filled > width:
         raise InputError(
@@ -117,18 +158,22 @@ def _parse(lines: list[str]) -> Table:
     notes = []
     if values.shape[1] != width:
         if texts := _text_columns(lines, numbered, delimiter, labels):
-            notes.append(f"These columns hold no numbers and were left out: {', '.join(texts)}.")
+            notes.append(f"These columns hold no numbers and were left out: {listed(texts)}.")
             labels = ["" if label in texts else label for label in labels]
         values = _parse_cells(lines, numbered, delimiter, labels, width)
+    for i, cell in enumerate(cells[: len(labels)]):  # A cell's own per cent sign is its column's unit.
+        if cell.endswith("%") and labels[i] and "%" not in labels[i]:
+            labels[i] += " (%)"
     keep = [i for i in range(width) if not labels or labels[i]]  # a spreadsheet's empty or index columns have no label
     table = Table(
         header, [labels[i] for i in keep] if labels else [], values[:, keep] if len(keep) < width else values, notes
     )
     stated = header.get("nrows", header.get("datarows", ""))
-    if stated.isdecimal() and int(stated) > len(values):
-        if len(values) > 1:
-            raise InputError(f"it is cut off: the header announces {stated} rows, and there are {len(values)}.")
-        table.notes.append(f"The header announces {stated} rows but there is one, as in SCONE's initial states.")
+    if stated.isdecimal() and len(stated) < 20 and int(stated) != len(values):
+        count = f"header announces {stated} rows, and there are {len(values)}"
+        if int(stated) > len(values) > 1 and numbered[-1] == len(lines) - 1:  # no line end after the last row
+            raise InputError(f"it is cut off: the {count}.")
+        table.notes.append(f"The {count}. The last is whole, so the file was read as it is.")
     return table
 
 
@@ -137,7 +182,7 @@ def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str 
     wordy = {k for k, label in enumerate(labels) if label}
     for i in numbered:
         cells = _split(lines[i], delimiter)
-        wordy = {k for k in wordy if k >= len(cells) or not _NUMBER.match(cells[k])}
+        wordy = {k for k in wordy if k >= len(cells) or not NUMBER.match(cells[k])}
         if not wordy:
             break
     return [labels[k] for k in sorted(wordy)]
@@ -148,7 +193,7 @@ def _parse_cells(
 ) -> Floats:
     """The slow path, for decimal commas, quotes and empty cells, and to name what is wrong."""
     values = np.full((len(numbered), width), np.nan)
-    comma = point = sure = None
+    numerals = Numerals(values)
     for row, i in enumerate(numbered):
         cells = _split(lines[i], delimiter)
         if len(cells) < width or any(cells[width:]):
@@ -157,16 +202,9 @@ def _parse_cells(
         for column, cell in enumerate(cells[:width]):
             if cell.lower() in _MISSING or (labels and not labels[column]):
                 continue
-            if not _NUMBER.fullmatch(cell):
+            if not NUMBER.fullmatch(cell):
                 where = f" under {labels[column]!r}" if labels else ""
                 raise InputError(f"line {i + 1} has {cell[:40]!r}{where}, which is not a plain number.")
-            if "," in cell:
-                comma, sure = (i, cell), sure or not _GROUPED.fullmatch(cell)
-            point = point or "." in cell
-            values[row, column] = float(cell.replace(",", "."))
-    if comma and (point or not sure):
-        raise InputError(
-            f"in {comma[1]!r} on line {comma[0] + 1} the comma may be a decimal mark or may group thousands. "
-            "Save with decimal points and no grouping."
-        )
+            numerals.read(row, column, i + 1, cell)
+    numerals.settle()
     return values

@@ -4,6 +4,8 @@ import dataclasses
 import functools
 import logging
 import os
+import re
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from mjwalk.control.devices import Device
 
 MAX_FACTOR = 10
+NUMBER_LIST = re.compile(r" = \[\n((?: +[-+.\de]+,\n)+)\]")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -113,7 +116,15 @@ class Gait:
 
     def text(self) -> str:
         """What `save` writes."""
-        return tomli_w.dumps(reading.plain(self.settings))
+        return NUMBER_LIST.sub(_packed, tomli_w.dumps(reading.plain(self.settings)))
+
+
+def _packed(match: re.Match[str]) -> str:
+    """A list of numbers on few lines, not one each."""
+    items = " ".join(match[1].split())
+    if len(items) < 80:
+        return f" = [{items.rstrip(',')}]"
+    return " = [\n" + textwrap.indent(textwrap.fill(items, 116, break_on_hyphens=False), "    ") + "\n]"
 
 
 def gaits() -> dict[str, str]:

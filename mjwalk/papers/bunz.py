@@ -6,6 +6,7 @@ import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES
+from mjwalk.analysis.summary import summarise
 from mjwalk.control import spinal
 from mjwalk.gaits.gait import Gait, load
 from mjwalk.papers.claims import Claims, new_figure
@@ -34,7 +35,7 @@ def reproduce(claims: Claims) -> None:
     analyses = {name: Analysis(load(name).run(DURATION)) for name in TABLE_1 | TABLE_2}
     claims.sound(list(gaits.values()), "the five gaits")
     for name, (speed, length, time) in TABLE_1.items():
-        result = analyses[name].measures()
+        result = summarise(analyses[name])
         if result["fell"]:
             result |= dict.fromkeys(("speed", "stride_length", "stride_time"))
         claims.at_least(f"{name}: lasts (s)", DURATION, round(result["duration"], 3))

@@ -8,6 +8,7 @@ import numpy as np
 from mjwalk import files
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.patterns import learn_patterns
+from mjwalk.analysis.summary import summarise
 from mjwalk.arrays import Floats
 from mjwalk.control.reflex import MUSCLE_PATHWAYS, PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.formats.recording import Recording
@@ -71,7 +72,7 @@ def reproduce(claims: Claims) -> None:
 
 def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> None:
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, *solutions)]
-    ours, *results = (analysis.measures() for analysis in analyses)
+    ours, *results = map(summarise, analyses)
     claims.near("reflex-walk: speed (m/s)", 1.3, ours["speed"], 0.1)
     claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
     for name, goal in (("hip", 0.95), ("knee", 0.97), ("ankle", 0.85), ("grf_vertical", 0.97)):

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from mjwalk import files
 from mjwalk.analysis import human
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, series
-from mjwalk.analysis.wording import measure_rows
+from mjwalk.analysis.summary import summarise
+from mjwalk.analysis.wording import measure_rows, side_rows
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
 from mjwalk.render import page, sticks
@@ -22,7 +24,7 @@ _COLUMNS = 4
 
 
 def gait_figure(analyses: Sequence[Analysis]) -> Figure:
-    """Mean cycles with one standard deviation, over the human band. Without any stride: the time series."""
+    """Each leg's mean cycles with one standard deviation, over the human band. Without any stride: the time series."""
     strides = any(analysis.strides for analysis in analyses)
     names = [
         n
@@ -44,12 +46,13 @@ def gait_figure(analyses: Sequence[Analysis]) -> Figure:
             axes.plot(percent, mean, color="0.6", linewidth=0.8)
         for k, analysis in enumerate(analyses):
             colour, label = _COLOURS[k % len(_COLOURS)], analysis.recording.name + " " * k
-            if cycle := analysis.cycle(name):
-                (handles[label],) = axes.plot(percent, cycle.mean, color=colour)
-                axes.fill_between(
-                    percent, cycle.mean - cycle.spread, cycle.mean + cycle.spread, color=colour, alpha=0.2, linewidth=0
-                )
-            elif not strides and (values := series(analysis.recording, name, "r")) is not None:
+            for side in analysis.strides:
+                if cycle := analysis.of_side(side).cycle(name):
+                    (line,) = axes.plot(percent, cycle.mean, color=colour, linestyle="-" if side == "r" else "--")
+                    handles.setdefault(label, line)
+                    low, high = cycle.mean - cycle.spread, cycle.mean + cycle.spread
+                    axes.fill_between(percent, low, high, color=colour, alpha=0.15, linewidth=0)
+            if not strides and (values := series(analysis.recording, name, "r")) is not None:
                 (handles[label],) = axes.plot(analysis.time, values, color=colour, marker="." * (len(values) == 1))
             if found := analysis.likeness(name):
                 box = {"facecolor": "white", "alpha": 0.6, "pad": 1, "linewidth": 0}
@@ -69,6 +72,8 @@ def gait_figure(analyses: Sequence[Analysis]) -> Figure:
         if place >= len(names) - _COLUMNS:
             axes.set_xlabel("Stride (%)" if strides else "Time (s), right leg")
         axes.spines[["top", "right"]].set_visible(False)
+    if strides:
+        handles["left leg"] = Line2D([], [], color="0.3", linestyle="--")
     if handles:
         figure.legend(handles.values(), map(page.plain, handles), loc="outside upper center", ncols=4, frameon=False)
     else:
@@ -109,13 +114,15 @@ def report(
             raise InputError(f"{file} would be a figure, and figures=False.")
         page.save_figure(gait_figure(analyses), file)
         return None
-    results = [analysis.measures() for analysis in analyses]
+    results = [summarise(analysis) for analysis in analyses]
     names = [recording.name for recording in recordings]
     parts = [page.image(page.png(gait_figure(analyses)), "Gait curves")] if figures else []
     parts.append(page.table(["Measure", *names], measure_rows(results)))
     for analysis, result in zip(analyses, results, strict=True):
         parts += [page.tag("h2", result["gait"])] * (figures or len(results) > 1)
         parts += [page.tag("p", note) for note in result["notes"]]
+        if figures and (rows := side_rows(result)):
+            parts.append(page.table(["Measure", *(side.title() for side in result["sides"])], rows))
         if figures and "hip_flexion_r" in analysis.recording:
             parts.append(page.image(page.png(strip_figure(analysis)), "Stick figures through one stride"))
     if file is None:

@@ -28,7 +28,8 @@ class Term(NamedTuple):
 TERMS: dict[str, Term] = {}
 OPTIONAL_COLUMNS = (
     "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
-    "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip", "*.clearance",
+    "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
+    "*.clearance",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 

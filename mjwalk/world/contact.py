@@ -60,7 +60,7 @@ def follow_ground(soles: Rows, corners: Floats, geom_xpos: Floats, geom_pos: Flo
 def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, weight: float) -> None:
     """The ground of Ohgane and Ei: a spring and damper from the sphere's centre to where it touched down."""
     for leg in range(2):
-        signals.load[leg, 0] = signals.load[leg, 1] = 0.0
+        signals.load[leg, 0] = signals.load[leg, 1] = signals.twist[leg, 2] = 0.0
     for k in range(len(soles)):
         body = soles[k].body
         mj.xfrc_applied[body, 0] = mj.xfrc_applied[body, 2] = mj.xfrc_applied[body, 4] = 0.0
@@ -83,6 +83,7 @@ def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, weigh
             signals.load[sole.leg, 0] += forward / weight
             signals.load[sole.leg, 1] += up / weight
             signals.pressure[sole.leg, 0], signals.pressure[sole.leg, 1] = x, height
+            signals.twist[sole.leg, 2] = (height - z) * forward
             signals.pressure[sole.leg, 2] = -mj.geom_xpos[sole.geom, 1]
         sole.touching = 1 if depth > 0.0 else 0
 

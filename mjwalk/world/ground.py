@@ -4,6 +4,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.errors import InputError, numbers, within
+from mjwalk.formats import units
 from mjwalk.formats.tables import read_table
 
 LENGTH = 5000.0  # m of generated ground; beyond its ends the ground is level
@@ -58,6 +59,9 @@ def _read_profile(path: str) -> Floats:
     table = read_table(path)
     across = [label.lower().startswith(("x", "dist")) for label in table.labels]
     values = table.values[:, ::-1] if across == [False, True] else table.values
+    labels = table.labels[::-1] if across == [False, True] else table.labels
+    for k, (label, unit) in enumerate((label, units.split(label)[1]) for label in labels):
+        values[:, k] *= units.factor(label, unit, "length")[1] if unit else 1.0
     if values.shape[1] != 2 or len(values) < 2 or not np.all(np.abs(values) < FAR / 10):
         raise InputError("The file needs two columns, x and height in metres, and at least two full rows.")
     runs = np.diff(values[:, 0])

@@ -36,12 +36,12 @@ def parse_pushes(specs: Sequence[str], planar: bool) -> Rows:
             if not match:
                 raise InputError("Its time cannot be read.")
             forward, left, duration, *cue = numbers(rest, range(3, 5), "force and duration", "")
-            push.after = within("Its time", match["time"], 0, 1e6, "s")  # type: ignore[arg-type]
+            push.after = within("Its time", match["time"], 0, 1e6, "s")
             push.forward, push.left = (within("Its force", force, -1e5, 1e5, "N") for force in (forward, left))
             push.duration = within("Its duration", duration, 1e-4, 1e6, "s")
             push.cue, push.start = (cue or [0.0])[0], push.after
             if match["unit"]:
-                wait = within("Its phase or delay", match["wait"], 0, 100)  # type: ignore[arg-type]
+                wait = within("Its phase or delay", match["wait"], 0, 100)
                 push.phase, push.delay = (wait / 100, 0.0) if match["unit"] == "%" else (0.0, wait)
                 push.steps, push.due, push.start = int(match["steps"] or 0), -1, math.inf
             if planar and left:

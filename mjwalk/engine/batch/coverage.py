@@ -30,7 +30,7 @@ _ABSENT_OPTIONS = {
 }  # fmt: skip
 _NEEDED = ("CONSTRAINT", "LIMIT", "GRAVITY", "ACTUATION", "REFSAFE")
 _HARMLESS = ("ENERGY", "FWDINV", "INVDISCRETE")
-NET_FORCE = [(1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE)) | (1 << int(mujoco.mjtConDataField.mjCONDATA_POS)), 3]
+NET_FORCE = (features.LOAD_FIELDS, 3)
 
 
 def gaps(runner: Runner) -> Iterator[str]:

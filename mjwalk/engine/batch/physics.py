@@ -144,14 +144,18 @@ class Physics:
         self._sense_ground(mj, pose, forces)
 
     def _sense_ground(self, mj: Views, pose: Pose, forces: list[Vector]) -> None:
-        """Each foot's force on the ground, and the centre of its contacts, weighted by their forces."""
+        """Each foot's force on the ground, its contacts' centre as weighted by their forces, and the torque there."""
         model = self.model
         for leg, side in enumerate("rl"):
-            total, centre, weight = ZERO, ZERO, 0.0
-            for pair, c, force in zip(self.pairs, pose.contacts, forces, strict=True):
-                if self.body.leg_of(model.geom_bodyid[model.pair_geom2[pair]]) == leg:
-                    size = norm(force)
-                    total, weight = subtract(total, force), weight + size
-                    centre = add(centre, scale(add(pose.frames[c.link].origin, c.arm), size))
+            parts = zip(self.pairs, pose.contacts, forces, strict=True)
+            own = [(c, f) for pair, c, f in parts if self.body.leg_of(model.geom_bodyid[model.pair_geom2[pair]]) == leg]
+            origin = pose.frames[own[0][0].link].origin if own else ZERO
+            total, centre, torque, weight = ZERO, ZERO, ZERO, 0.0
+            for c, force in own:
+                arm, size = add(subtract(pose.frames[c.link].origin, origin), c.arm), norm(force)
+                total, torque = subtract(total, force), subtract(torque, cross(arm, force))
+                centre, weight = add(centre, scale(arm, size)), weight + size
+            centre = scale(centre, 1.0 / maximum(weight, 1e-12))
+            place = [select(weight > 0.0, part, 0.0) for part in add(origin, centre)]
             first = int(model.sensor(f"ground_{side}").adr[0])
-            mj.sensordata[first : first + 6] = (*total, *scale(centre, 1.0 / maximum(weight, 1e-12)))
+            mj.sensordata[first : first + 9] = (*total, *subtract(torque, cross(centre, total)), *place)

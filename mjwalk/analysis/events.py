@@ -1,0 +1,191 @@
+"""Chooses a recording's strides: from force where it has any, and otherwise from its events or its motion."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+
+from mjwalk.analysis import cycles
+from mjwalk.analysis.motion import Motion, contacts_from_motion
+from mjwalk.analysis.strides import Contacts, contacts_from_force, load_of, regular
+from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import LEGS
+from mjwalk.formats.pelvis import attitude
+from mjwalk.formats.recording import Recording
+
+SETTLING = 5.0  # s, or a third of a simulation, left out if three strides remain
+STUMBLE = 1.5  # s before a fall that are left out
+COLLAPSE, TOPPLE = 0.09, 0.7  # a fall of the pelvis as a share of a metre, and of the trunk in rad, that ends a gait
+SLOW = 0.7  # of the usual advance; a shorter stride is part of starting or stopping
+NEAR_START = 0.12  # cycles within which an estimated strike is taken to be where a file of one cycle begins
+
+
+@dataclasses.dataclass
+class Events:
+    recording: Recording
+    """What the times refer to: the recording itself, or its one cycle repeated."""
+    contacts: dict[str, Contacts]
+    strides: dict[str, Floats]
+    """For each side that has any, one row (start, end) a stride."""
+    notes: list[str]
+    fell: bool | None = None
+    kind: str | None = None
+    """By the motion, where contacts were estimated."""
+    estimated: frozenset[float] = frozenset()
+    """The strikes that no force shows."""
+
+
+def find_events(recording: Recording) -> Events:
+    if recording.settings:  # our own simulation, which has all forces
+        contacts = {
+            side: contacts_from_force(recording.time, recording[f"{leg}.grf_norm_y"]) for side, leg in LEGS.items()
+        }
+        events = Events(recording, contacts, {}, [], recording.fell)
+        _choose_strides(events, simulated=True)
+        return events
+    events = _of_file(recording)
+    if not recording.info.get("cycle") and len(events.strides) >= max(len(events.contacts), 1) and not events.estimated:
+        return events
+    few = max(map(len, events.strides.values()), default=0) < 2
+    period = cycles.find_cycle(recording) if few and len(events.strides) < 2 else None
+    return (period and _of_cycle(recording, period)) or events
+
+
+def _of_file(recording: Recording) -> Events:
+    time, loads = recording.time, {side: load_of(recording, leg) for side, leg in LEGS.items()}
+    contacts = {side: contacts_from_force(time, load) for side, load in loads.items() if load is not None}
+    simulated = "timestep" in recording.info or any(name.endswith(".activation") for name in recording)
+    events = Events(recording, contacts, {}, [], recording.info.get("fell"))
+    if not (simulated and len(contacts) == 2):
+        motion = contacts_from_motion(recording)
+        given = {side: _given(**found) for side, found in recording.info.get("events", {}).items() if found["strikes"]}
+        _fill_in(events, Motion(motion.contacts | given, motion.kind), "the file's events" if given else "leg angles")
+    if events.fell is None and _collapses(recording):
+        events.fell = True
+        events.notes.append(f"It ends in a collapse, so its last {STUMBLE:g} s were left out.")
+    _choose_strides(events, simulated)
+    return events
+
+
+def _given(strikes: list[float], lifts: list[float]) -> Contacts:
+    following = np.append(lifts, np.inf)[np.searchsorted(lifts, strikes)]
+    return Contacts(np.array(strikes), np.where(following < np.append(strikes[1:], np.inf), following, np.inf))
+
+
+def _fill_in(events: Events, motion: Motion, source: str) -> None:
+    """Add the contacts that no plate saw."""
+    measured, added = bool(events.contacts), set()
+    first, last = events.recording.time[[0, -1]]
+    for side, (strikes, lifts, _) in motion.contacts.items():
+        known = events.contacts.get(side, Contacts(np.empty(0), np.empty(0)))
+        unloaded = np.append(known.strikes, last) - np.insert(known.lifts, 0, first)
+        if len(known.strikes) and len(strikes) > 1 and unloaded.max() < 0.9 * np.median(np.diff(strikes)):
+            continue  # No step of this foot is missing.
+        middle = strikes + np.minimum(0.5 * (lifts - strikes), 0.2)
+        new = np.searchsorted(known.strikes - 0.1, middle) == np.searchsorted(known.lifts + 0.1, middle)
+        order = np.argsort(np.append(known.strikes, strikes[new]))
+        events.contacts[side] = Contacts(
+            np.append(known.strikes, strikes[new])[order], np.append(known.lifts, lifts[new])[order]
+        )
+        added.update(strikes[new].tolist())
+    if added:
+        events.estimated, events.kind = frozenset(added), motion.kind
+        lack = "Some steps are off the plates, so their" if measured else "There is no ground force, so"
+        how = (
+            "estimated from leg angles; stance is then good to about 5 points"
+            if source == "leg angles"
+            else f"taken from {source}"
+        )
+        events.notes.append(f"{lack} contacts were {how}.")
+
+
+def _collapses(recording: Recording) -> bool:
+    time, end = recording.time, recording.time[-1]
+    before = (time > end - 3 * STUMBLE) & (time < end - STUMBLE)
+    if np.ptp(time) < 2 * STUMBLE or before.sum() < 10 or "pelvis_ty" not in recording:
+        return False
+    trend, height = np.polyfit(time[before] - end, recording["pelvis_ty"][before], 1), recording["pelvis_ty"]
+    sinking = height[-1] < np.interp(end - 0.2, time, height)
+    if sinking and height[-1] < trend[1] + (height - np.polyval(trend, time - end))[before].min() - COLLAPSE:
+        return True
+    tilt = attitude(recording)[1]
+    return tilt is not None and abs(tilt[-1] - np.median(tilt[before])) > TOPPLE
+
+
+def _choose_strides(events: Events, simulated: bool) -> None:
+    recording, transient = events.recording, False
+    first, last = float(recording.time[0]), float(recording.time[-1])
+    for side, contacts in events.contacts.items():
+        inside = [
+            strike for strike in contacts.strikes.tolist() if first < strike <= last - STUMBLE * bool(events.fell)
+        ]
+        late = (
+            [strike for strike in inside if strike >= first + min(SETTLING, (last - first) / 3)]
+            if simulated
+            else inside
+        )
+        transient |= len(late) <= 3 and len(late) < len(inside) > 1
+        rows = np.array(list(itertools.pairwise(late if len(late) > 3 else inside))).reshape(-1, 2)
+        if not recording.settings and len(usual := _usual(events, side, rows)) < len(rows):
+            leg = "right" if side == "r" else "left"
+            events.notes.append(
+                f"Irregular strides of the {leg} leg, left out: {len(rows) - len(usual)} of {len(rows)}."
+            )
+            rows = usual
+        if len(rows):
+            events.strides[side] = rows
+    if transient and events.strides:
+        events.notes.append("It is too short to leave its start out, so the strides may include the start-up.")
+
+
+def _usual(events: Events, side: str, rows: Floats) -> Floats:
+    """Without a missed strike, standing, starting or stopping."""
+    recording, rows = events.recording, regular(rows)
+    other = events.contacts.get("l" if side == "r" else "r")
+    if other is not None and events.kind != "hop" and len(rows):
+        between = np.diff(np.searchsorted(other.strikes, rows - 0.1 * np.diff(rows)))[:, 0]
+        rows = rows[between <= 1] if len(rows) > 1 else rows[between == 1]
+    if "pelvis_tx" in recording and len(rows) > 2:
+        steps = [
+            np.diff(np.interp(rows, recording.time, recording[n])) for n in ("pelvis_tx", "pelvis_tz") if n in recording
+        ]
+        advance = np.linalg.norm(steps, axis=0)[:, 0]
+        rows = rows[advance > SLOW * np.median(advance)] if np.median(advance) > 0.3 else rows
+    if len(rows) == 1 and rows[0, 0] in events.estimated:  # Nothing else shows that it is a stride.
+        angles = [
+            recording[f"{joint}_{s}"]
+            for joint in ("hip_flexion", "knee_angle")
+            for s in LEGS
+            if f"{joint}_{s}" in recording
+        ]
+        if any(np.ptp(np.interp(rows[0], recording.time, angle)) > 0.3 * np.ptp(angle) for angle in angles):
+            return rows[:0]
+    return rows
+
+
+def _of_cycle(recording: Recording, period: float) -> Events | None:
+    events = _of_file(repeated := cycles.repeated(recording, period))
+    whole, start = period >= np.ptp(recording.time), float(repeated.time[0])
+    middle = start + cycles.REPEATS // 2 * period
+    strides = {side: rows[np.abs(np.diff(rows)[:, 0] / period - 1) < 0.1] for side, rows in events.strides.items()}
+    events.strides = {side: rows[[np.abs(rows[:, 0] - middle).argmin()]] for side, rows in strides.items() if len(rows)}
+    events.fell, notes = recording.info.get("fell"), [note for note in events.notes if "contacts were" in note]
+    if whole:
+        notes.append("The file was taken as one whole cycle.")
+        for side, rows in events.strides.items():
+            if rows[0, 0] in events.estimated and abs(rows[0, 0] - middle) < NEAR_START * period:
+                strikes, lifts, _ = events.contacts[side]
+                moved = start + period * np.round((strikes - start) / period)
+                events.contacts[side], events.estimated = Contacts(moved, lifts), events.estimated | set(moved.tolist())
+                rows[0] = moved[np.abs(moved - middle).argmin()] + np.array([0, period])
+        if not events.strides and recording.info.get("cycle"):
+            events.strides, events.contacts = {side: np.array([[middle, middle + period]]) for side in LEGS}, {}
+            notes.append("No contact was found, so each leg's cycle was taken to begin at its foot strike.")
+        if list(recording.time[[0, -1]]) == [0, 1] and not recording.info.get("timeless"):
+            notes.append("Its time runs from 0 to 1. If that is a share of the cycle, times and speeds mean nothing.")
+    else:
+        notes.append(
+            f"It holds no stride of each leg from strike to strike, so its one cycle of {period:.2f} s was used."
+        )
+    events.notes = notes
+    return events if events.strides else None

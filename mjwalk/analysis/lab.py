@@ -1,0 +1,84 @@
+"""Reads a trial: its motion, its forces on the right feet, and the mass if anything supports one."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mjwalk.analysis import plates
+from mjwalk.analysis.cycles import find_cycle
+from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import LEGS
+from mjwalk.errors import InputError, within
+from mjwalk.files import PathLike
+from mjwalk.formats.reading import read_file
+from mjwalk.formats.recording import Recording
+from mjwalk.formats.units import GRAVITY
+
+
+def read(
+    path: PathLike, *, mass: float | None = None, forces: PathLike | None = None, rate: float | None = None
+) -> Recording:
+    """Read `.sto`, `.mot`, `.csv`, `.npz` or `.c3d`. `mass` is the body's in kg, in place of the file's.
+
+    `forces` is a force file or OpenSim's external-loads file for the same trial. `rate` is the rows a second of a
+    table without time.
+    """
+    mass = None if mass is None else within("The mass", mass, 1, 1000, "kg")
+    rate = None if rate is None else within("The rate", rate, 1, 1e5, "Hz")
+    motion = read_file(Path(path), rate)
+    if motion.settings:
+        unused = [name for name, value in (("mass", mass), ("forces", forces), ("rate", rate)) if value]
+        motion.notes += [f"It is a whole simulation, so the {' and '.join(unused)} given had no use."] * bool(unused)
+        return motion
+    if motion.info.get("timeless") and not ("percent" in motion or find_cycle(motion)):
+        labels = ", ".join(map(repr, list(motion)[1:9]))
+        raise InputError(
+            f"{path}: it has no column named time and is not one cycle. Give --rate. Its labels are {labels}."
+        )
+    loads, notes = motion if forces is None else read_file(Path(forces), rate), list(motion.notes)
+    if forces is not None:
+        notes += [f"{Path(forces).name}: {note}" for note in loads.notes]
+        if not any(".grf_" in name for name in loads):
+            raise InputError(f"{forces} has no ground force, such as ground_force_vy.")
+    info = motion.info | {"mass": mass or motion.info["mass"] or loads.info["mass"] or _weigh(loads, notes)}
+    columns = plates.onto_feet(loads, motion, notes)
+    if forces is not None:
+        columns = _joined(motion, columns, str(forces), notes)
+    for name in (f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"):
+        if name in columns and info["mass"] and (mass or name.replace("grf", "grf_norm") not in columns):
+            columns[name.replace("grf", "grf_norm")] = columns[name] / (info["mass"] * GRAVITY)
+    recording = Recording(columns, info)
+    recording.notes = notes
+    return recording
+
+
+def _weigh(loads: Recording, notes: list[str]) -> float | None:
+    newtons, shares = (
+        [loads[n] for leg in LEGS.values() if (n := f"{leg}.{p}") in loads] for p in ("grf_y", "grf_norm_y")
+    )
+    if newtons and len(shares) == len(newtons) and np.sum(shares) > 0:
+        return float(np.sum(newtons) / np.sum(shares) / GRAVITY)
+    found = plates.weigh(loads, (find_cycle(loads) or -1) >= float(np.ptp(loads.time)))
+    if found:
+        notes.append(f"The body mass was estimated as {found[0]:.1f} kg from {found[1]}; --mass sets it.")
+    return found[0] if found else None
+
+
+def _joined(motion: Recording, loads: dict[str, Floats], name: str, notes: list[str]) -> dict[str, Floats]:
+    """The motion where the forces cover it, with the forces at its times."""
+    first, last = loads["time"][[0, -1]]
+    rows = (motion.time >= first - 1e-6) & (motion.time <= last + 1e-6)
+    if rows.sum() < min(2, len(rows)) or motion.info.get("timeless"):
+        spans = f"{first:g} to {last:g} s, and the motion from {motion.time[0]:g} to {motion.time[-1]:g}"
+        raise InputError(f"{name} shares no time with the motion: it runs from {spans}.")
+    if rows.mean() < 0.98:
+        notes.append(
+            f"Only {max(first, motion.time[0]):g} to {min(last, motion.time[-1]):g} s have forces, and are used."
+        )
+    theirs = (".grf_", ".cop_", ".grm_")
+    if any(part in column for column in motion for part in theirs):
+        notes.append("The force file takes the place of the motion's own forces.")
+    kept = {column: values[rows] for column, values in motion.items() if not any(part in column for part in theirs)}
+    return kept | {
+        c: np.interp(kept["time"], loads["time"], v) for c, v in loads.items() if any(p in c for p in theirs)
+    }

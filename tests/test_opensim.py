@@ -1,0 +1,93 @@
+"""What OpenSim itself makes of our exports."""
+
+import mujoco
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import mjwalk
+from mjwalk.arrays import rms
+
+osim = pytest.importorskip("opensim")
+osim.Logger.removeFileSink()
+osim.Logger.setLevelString("error")
+TO_OPENSIM = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
+
+
+def vector(ours):
+    return osim.Vec3(*(TO_OPENSIM @ ours))
+
+
+def skeleton(model):
+    """A planar body's segments and joints as an OpenSim model."""
+    built, zero = osim.Model(), osim.Vec3(0)
+    built.setGravity(vector(model.opt.gravity))
+    frames = {0: built.getGround()}
+    for body in map(model.body, range(1, model.nbody)):
+        frames[body.id] = osim.Body(body.name, body.mass[0], vector(body.ipos), osim.Inertia(*body.inertia[[0, 2, 1]]))
+        own, parent = model.joint(body.jntadr[0]), frames[body.parentid[0]]
+        if body.name == "pelvis":
+            joint = osim.PlanarJoint("root", parent, zero, zero, frames[body.id], zero, zero)
+            names = ["pelvis_tilt", "pelvis_tx", "pelvis_ty"]
+        else:
+            place = vector(body.pos + own.pos)
+            joint, names = (
+                osim.PinJoint(f"at_{body.name}", parent, place, zero, frames[body.id], vector(own.pos), zero),
+                [own.name],
+            )
+        for i, name in enumerate(names):
+            joint.upd_coordinates(i).setName(name)
+        built.addBody(frames[body.id])
+        built.addJoint(joint)
+    built.finalizeConnections()
+    return built
+
+
+def test_inverse_dynamics_gives_our_moments(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    recording = mjwalk.load("spinal-walk").run(9)
+    recording.save("walk.mot")
+    skeleton(mujoco.MjModel.from_xml_path(str(mjwalk.files.MODELS / "h0918.xml"))).printToXML("body.osim")
+    tool = osim.InverseDynamicsTool()
+    tool.setModelFileName("body.osim")
+    tool.setCoordinatesFileName("walk.mot")
+    tool.setExternalLoadsFileName("walk_loads.xml")
+    tool.setStartTime(5)
+    tool.setEndTime(8)
+    tool.setOutputGenForceFileName("moments.sto")
+    assert tool.run()
+    theirs = osim.TimeSeriesTable("moments.sto")
+    for name in (f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"):
+        ours = np.interp(theirs.getIndependentColumn(), recording.time, recording[f"{name}.moment"])
+        error = rms(theirs.getDependentColumn(f"{name}_moment").to_numpy() - ours) / rms(ours)
+        print(name, error)
+        assert error < 0.1, name
+
+
+def test_it_reads_our_joint_speeds(tmp_path, recording):
+    recording.save(tmp_path / "walk.mot")
+    model = skeleton(mujoco.MjModel.from_xml_path(str(mjwalk.files.MODELS / "h0918.xml")))
+    model.initSystem()
+    table = osim.Storage(str(tmp_path / "walk.mot"))
+    model.getSimbodyEngine().convertDegreesToRadians(table)
+    for name in ("knee_angle_r", "knee_angle_r_u"):
+        assert table.exportToTable().getDependentColumn(name).to_numpy() == pytest.approx(recording[name], abs=1e-6)
+
+
+def test_its_order_of_rotation_poses_a_turned_pelvis_as_we_do(tmp_path):
+    angles = np.random.default_rng(0).uniform(-0.3, 0.3, (3, 20)) + np.array([[1], [0], [0]])
+    names = ("pelvis_rotation", "pelvis_tilt", "pelvis_list")
+    mjwalk.Recording({"time": np.arange(20) / 100, **dict(zip(names, angles, strict=True))}).save(tmp_path / "a.sto")
+    table = osim.TimeSeriesTable(str(tmp_path / "a.sto"))
+    theirs = np.column_stack([table.getDependentColumn(f"pelvis_{n}").to_numpy() for n in ("tilt", "list", "rotation")])
+    error = Rotation.from_euler("ZXY", theirs) * Rotation.from_euler("YZX", angles.T).inv()
+    assert error.magnitude().max() < 1e-6
+    assert np.allclose([mjwalk.read(tmp_path / "a.sto")[name] for name in names], angles)
+
+
+def test_our_external_loads_read_back(tmp_path, recording):
+    recording.save(tmp_path / "walk.mot")
+    loads = mjwalk.read(tmp_path / "walk_loads.xml")
+    for name in ("leg1_r.grf_y", "leg0_l.grf_x"):
+        loaded = recording[name[:-1] + "y"] > 50
+        assert loads[name][loaded] == pytest.approx(recording[name][loaded], abs=1e-3)
