@@ -9,17 +9,24 @@ import numpy as np
 
 import mjwalk
 
+STEP, LEAST_CHANGE = 0.025, 0.02  # of the drive, and of the speed (m/s)
+
 
 def calibrated(gait: mjwalk.Gait) -> mjwalk.Gait:
-    plain = gait.replace(patterns={"speeds": [0, 3], "drives": [0, 3]})
-    speeds, drives = [0.0], []
-    for drive in np.arange(0.4, 2.21, 0.05).round(2):
-        result = plain.replace(parameters={"speed": drive}).run(60).measures()
-        if not result["fell"] and result["speed"] > speeds[-1] + 0.01:
-            speeds.append(round(result["speed"], 3))
-            drives.append(drive)
-    print(f"Commands from {speeds[1]} to {speeds[-1]} m/s")
-    return gait.replace(patterns={"speeds": speeds[1:], "drives": drives})
+    """Goes outward from the natural speed, so that a speed gets the mildest drive that gives it."""
+    plain, natural = gait.replace(patterns={"speeds": [0, 3], "drives": [0, 3]}), gait.parameters["natural_speed"]
+    drives: dict[float, float] = {}  # by speed
+    for way in (1, -1):
+        for drive in (natural + way * np.arange(0, 0.7, STEP)).round(3).tolist():
+            result = plain.replace(parameters={"speed": drive}).run(40).measures()
+            if result["fell"]:
+                break
+            speed = round(result["speed"], 3)
+            if all(way * (speed - other) > LEAST_CHANGE for other in drives):
+                drives[speed] = drive
+    speeds = sorted(drives)
+    print(f"Commands from {speeds[0]} to {speeds[-1]} m/s")
+    return gait.replace(patterns={"speeds": speeds, "drives": [drives[speed] for speed in speeds]})
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.analysis.plausibility import plausibility
 
 # The kind by its contacts, and the range of its speed.
 EXPECTED = {
@@ -64,3 +65,29 @@ def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
     gait.save(tmp_path / "copy.toml")
     assert mjwalk.load(tmp_path / "copy.toml").settings == gait.settings
     assert np.isfinite(list(gait.parameters.values())).all()
+
+
+@every_gait
+def test_human_curves_guided_no_late_stage_of_a_planar_gait(name):
+    settings, unguided = mjwalk.load(name).settings, np.inf
+    for stage in settings.tuning.history:
+        terms = [*stage.objective, *(term for trial in stage.trials for term in trial.objective)]
+        unguided = 0 if any(term.startswith(("human", "clock")) for term in terms) else unguided + stage.generations
+        assert not {trial.timestep for trial in stage.trials} & {0.0007, 0.0003}
+    assert unguided >= 500 or settings.body == "song"
+
+
+@pytest.mark.parametrize("name, parameters", [("reflex-walk", {}), ("cpg-walk", {"speed": 1.3})])
+def test_it_is_plausible(name, parameters):
+    result = plausibility(mjwalk.load(name).replace(parameters=parameters).run(30).measures(), planar=True)
+    assert result["plausible"], result
+
+
+@pytest.mark.parametrize("name, cost", [("reflex-walk-robust", 4.5), ("spinal-walk", 5.5)])
+def test_it_is_thrifty_and_lands_on_its_heel(name, cost):
+    result = mjwalk.load(name).run(30).measures()
+    assert result["cost_of_transport"] <= cost and result["heel_first_share"] == 1 and result["saturated_share"] == 0
+
+
+def test_the_robust_gait_takes_pushes_in_every_phase():
+    assert min(map(min, mjwalk.push_limits(mjwalk.load("reflex-walk-robust"), workers=1)["limits"].values())) >= 120

@@ -21,7 +21,7 @@ from mjwalk.jit import jitable
 CONVERGENCE = 100.0  # gamma, 1/s
 SLOWING = 10.0  # a clock slows down over the last tenth of its cycle
 TABLE = 256  # points at which the spline of each shape is tabulated
-MAX_COMMANDS = 32
+MAX_COMMANDS = 64
 
 
 def learn(memory: Record, _: object, patterns: Mapping[str, Sequence[float]]) -> None:

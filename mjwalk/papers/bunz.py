@@ -47,6 +47,11 @@ def reproduce(claims: Claims) -> None:
         claims.near(f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time)
         claims.figure(name, f"Cycles of {name}", gait_figure([analyses[name]]))
         claims.video(name, functools.partial(gaits[name].run, 6.0))
+    claims.plausible(summarise(analyses["spinal-walk"]))
+    run = summarise(analyses["spinal-run"])
+    claims.at_most("spinal-run: mean activation", 0.3, run["mean_activation"], ours=True)
+    for joint in ("hip", "knee"):
+        claims.at_most(f"spinal-run: RMS from people, {joint} (degrees)", 10, run["likeness"][joint]["rms"], ours=True)
     for name, rows in TABLE_2.items():
         found = {quantity: analyses[name].likeness(quantity) or {"R": None, "shift": np.inf} for quantity in rows}  # type: ignore[dict-item]
         for quantity, (correlation, _) in rows.items():

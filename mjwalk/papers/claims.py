@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from mjwalk import files
+from mjwalk.analysis.plausibility import plausibility
 from mjwalk.arrays import Json
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
@@ -77,6 +78,14 @@ class Claims:
     def sound(self, gaits: Sequence[Gait], label: str) -> None:
         count = sum(result["sound"] for result in self.pool.map(soundness, gaits))
         self.at_least(f"Of {label}, sound", len(gaits), count, ours=True)
+
+    def plausible(self, result: Json) -> None:
+        """Whether a walk's measures are plausible. If not, it gives the marks that are missed."""
+        name, verdict = result["gait"], plausibility(result, planar=True)
+        missed = [f"{key} {mark['value']:.3g}" for key, mark in verdict["marks"].items() if mark["met"] is False]
+        self.claim(
+            f"{name}: plausible", True, ", ".join(missed) or verdict["plausible"], verdict["plausible"], ours=True
+        )
 
     def figure(self, name: str, caption: str, figure: Figure) -> None:
         data = page.png(figure)

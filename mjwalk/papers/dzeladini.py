@@ -8,6 +8,7 @@ import numpy as np
 from mjwalk import files
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.patterns import learn_patterns
+from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.analysis.summary import summarise
 from mjwalk.arrays import Floats
 from mjwalk.control.reflex import MUSCLE_PATHWAYS, PATHWAYS, STANCE, SWING, TRAILING
@@ -22,6 +23,7 @@ DURATION = 20.0
 GOLDEN = (1 + 5**0.5) / 2
 SHARES = np.arange(1, 11) / 10  # of the predictor in a pathway
 FROM_MUSCLES = list(PATHWAYS)[:MUSCLE_PATHWAYS]
+LIKENESS_GOALS = {"hip": 0.96, "knee": 0.96, "ankle": 0.85, "grf_vertical": 0.97, "knee_moment": 0.7}
 ANKLE_PATHWAYS = ("soleus_force", "tib_ant_soleus", "tib_ant_length")
 
 
@@ -75,13 +77,10 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
     ours, *results = map(summarise, analyses)
     claims.near("reflex-walk: speed (m/s)", 1.3, ours["speed"], 0.1)
     claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
-    for name, goal in (("hip", 0.95), ("knee", 0.97), ("ankle", 0.85), ("grf_vertical", 0.97)):
-        claims.at_least(
-            f"reflex-walk: R, {name.replace('grf_vertical', 'vertical force')}",
-            goal,
-            ours["likeness"][name]["R"],
-            ours=True,
-        )
+    claims.plausible(ours)
+    for name, goal in LIKENESS_GOALS.items():
+        claim = f"reflex-walk: unshifted R, {QUANTITIES[name].label.lower()}"
+        claims.at_least(claim, goal, ours["likeness"][name]["unshifted_R"], ours=True)
     costs = [result["cost_of_transport"] for result in results]
     claims.claim(
         f"{len(results)} swarm-tuned gaits: cost of transport (J/(kg m))",
@@ -105,11 +104,11 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
     for result in results:
         right.plot(
             [c.replace("_", "\n") for c in curves],
-            [result["likeness"][c]["R"] for c in curves],
+            [result["likeness"][c]["unshifted_R"] for c in curves],
             "o",
             label=result["gait"],
         )
-    right.set(ylabel="R against people")
+    right.set(ylabel="Unshifted R against people")
     right.tick_params(axis="x", labelsize=8)
     left.set(xlabel="Swarm-tuned gait")
     figure.legend(loc="outside right center", frameon=False)

@@ -31,13 +31,14 @@ def rate(claims: Claims) -> None:
     def count(distance: float, grounds: list[str]) -> int:
         return sum(claims.pool.map(functools.partial(crosses, gait, distance), grounds))
 
+    claims.plausible(gait.run(30).measures())
     claims.at_least(
         f"{name}: of 20 grounds with 5 % trapezoids, crossed for 50 m",
         20,
         count(50, [f"trapezoids:5%,{seed}" for seed in SEEDS]),
     )
     weakest = min(map(min, limit_map(gait, PROTOCOLS["map"], claims.pool).values()))
-    claims.at_least(f"{name}: 0.2 s push survived both ways in every phase (N)", 150, weakest, ours=True)
+    claims.at_least(f"{name}: 0.2 s push survived both ways in every phase (N)", 195, weakest, ours=True)
     claims.at_least(
         f"{name}: of 20 grounds with steps of up to 4 cm, crossed for 50 m",
         18,

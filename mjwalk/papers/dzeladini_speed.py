@@ -1,5 +1,7 @@
 """Speed by descending signals: Figure 8 of Dzeladini et al. (2014), and the command of `cpg-walk`."""
 
+import functools
+
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
@@ -15,6 +17,7 @@ COMMANDS = np.arange(6, 19) / 10  # m/s
 TOLERANCE = 0.05  # m/s
 THERE_AND_BACK = ((0.0, 0.75), (20.0, 1.35), (40.0, 0.75))
 CHANGE_TIME = 15.0  # s
+JUMP_TIMES = np.random.default_rng(0).uniform(8, 14, 20).tolist()
 
 
 def stride_speeds(recording: Recording) -> tuple[Floats, Floats]:
@@ -30,6 +33,10 @@ def _strides_to_reach(command: float) -> float:
     ends, speeds = stride_speeds(recording)
     wrong = np.flatnonzero(np.abs(speeds[ends > CHANGE_TIME] - command) > TOLERANCE)
     return np.inf if recording.fell else float(wrong[-1] + 1) if len(wrong) else 0.0
+
+
+def survives_jump(old: float, new: float, time: float) -> bool:
+    return not load("cpg-walk").replace(schedule={"speed": [(0, old), (time, new)]}).run(time + 15).fell
 
 
 def rate(claims: Claims) -> None:
@@ -71,6 +78,17 @@ def rate(claims: Claims) -> None:
             np.all(np.diff(values[::4]) > 0),
             ours=True,
         )
+
+    claims.plausible(results[COMMANDS.tolist().index(1.3)] | {"gait": "cpg-walk at 1.3 m/s"})
+    for label, key, goal in (
+        ("cost of transport (J/(kg m))", "cost_of_transport", 4.5),
+        ("force (body weights)", "peak_force", 1.5),
+    ):
+        worst = max(result[key] if result else np.inf for result in results)
+        claims.at_most(f"cpg-walk: highest {label} at any command", goal, worst, ours=True)
+    for old, new in ((COMMANDS[0], COMMANDS[-1]), (COMMANDS[-1], COMMANDS[0])):
+        count = sum(claims.pool.map(functools.partial(survives_jump, old, new), JUMP_TIMES))
+        claims.at_least(f"cpg-walk: of 20 jumps from {old} to {new} m/s, survived", 19, count, ours=True)
 
     figure, (run, *others) = new_figure(1, 4)
     run.plot(ends, speeds, ".-")
