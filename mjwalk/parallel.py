@@ -94,13 +94,13 @@ class _Cluster:
         return max(1, sum(self._client.nthreads().values()))
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        from distributed import wait
-
         futures = [self._client.submit(function, task, pure=False) for task in tasks]
+        results: list[Result] = []
         while True:
             with contextlib.suppress(TimeoutError):
-                wait(futures, timeout=POLL)
-                return list(self._client.gather(futures))
+                for future in futures[len(results) :]:
+                    results.append(future.result(timeout=POLL))
+                return results
             idle = not self._client.nthreads()
             if idle and not self._told:
                 address = self._client.scheduler.address

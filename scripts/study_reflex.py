@@ -30,7 +30,7 @@ brake = Device(
 )
 
 if __name__ == "__main__":
-    walker = mjwalk.load("reflex-walk")
+    walker = mjwalk.load("reflex-walk-robust")
     for name, gait in (("without", walker), ("with", walker.replace(devices=[brake]))):
         limits = mjwalk.push_limits(gait, phases=int(sys.argv[1]) if len(sys.argv) > 1 else 10)["limits"]
         print(f"{name}:", ", ".join(f"{way} {sum(forces) / len(forces):.0f} N" for way, forces in limits.items()))

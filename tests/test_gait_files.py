@@ -7,7 +7,7 @@ import pytest
 import mjwalk
 from mjwalk.files import CONTROLLERS
 
-CHILD = 'format = 1\nextends = "reflex-walk"\ndescription = "café"\n\n[parameters]\ntrunk_lean = 0.11\n'
+CHILD = 'format = 2\nextends = "reflex-walk"\ndescription = "café"\n\n[parameters]\ntrunk_lean = 0.11\n'
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

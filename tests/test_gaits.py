@@ -46,12 +46,12 @@ def test_it_is_what_its_name_says(name):
 def test_the_ground_carries_its_weight(name):
     simulation = mjwalk.Simulation(mjwalk.load(name), record=False)
     simulation.advance(5)
-    total, steps = 0.0, 0
+    total, steps, rising = 0.0, 0, simulation["pelvis_ty_u"]
     while simulation.time < 25 and not simulation.fell:  # at every step, since 100 Hz can beat against the impacts
         simulation.advance(simulation.timestep)
         total, steps = total + simulation["leg1_r.grf_norm_y"] + simulation["leg0_l.grf_norm_y"], steps + 1
     assert not simulation.fell
-    assert total / steps == pytest.approx(1, abs=0.01)
+    assert total / steps == pytest.approx(1 + (simulation["pelvis_ty_u"] - rising) / (9.81 * 20), abs=0.01)
 
 
 @every_gait
@@ -71,7 +71,7 @@ def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
 def test_human_curves_guided_no_late_stage_of_a_planar_gait(name):
     settings, unguided = mjwalk.load(name).settings, np.inf
     for stage in settings.tuning.history:
-        terms = [*stage.objective, *(term for trial in stage.trials for term in trial.objective)]
+        terms = [*stage.objective, *(term for trial in stage.trials for term in trial.objective or ())]
         unguided = 0 if any(term.startswith(("human", "clock")) for term in terms) else unguided + stage.generations
         assert not {trial.timestep for trial in stage.trials} & {0.0007, 0.0003}
     assert unguided >= 500 or settings.body == "song"

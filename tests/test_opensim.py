@@ -60,7 +60,6 @@ def test_inverse_dynamics_gives_our_moments(tmp_path, monkeypatch):
     for name in (f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"):
         ours = np.interp(theirs.getIndependentColumn(), recording.time, recording[f"{name}.moment"])
         error = rms(theirs.getDependentColumn(f"{name}_moment").to_numpy() - ours) / rms(ours)
-        print(name, error)
         assert error < 0.1, name
 
 
@@ -71,7 +70,8 @@ def test_it_reads_our_joint_speeds(tmp_path, recording):
     table = osim.Storage(str(tmp_path / "walk.mot"))
     model.getSimbodyEngine().convertDegreesToRadians(table)
     for name in ("knee_angle_r", "knee_angle_r_u"):
-        assert table.exportToTable().getDependentColumn(name).to_numpy() == pytest.approx(recording[name], abs=1e-6)
+        table.getDataColumn(name, column := osim.ArrayDouble())
+        assert [column.get(i) for i in range(column.getSize())] == pytest.approx(recording[name], abs=1e-6)
 
 
 def test_its_order_of_rotation_poses_a_turned_pelvis_as_we_do(tmp_path):
@@ -89,5 +89,6 @@ def test_our_external_loads_read_back(tmp_path, recording):
     recording.save(tmp_path / "walk.mot")
     loads = mjwalk.read(tmp_path / "walk_loads.xml")
     for name in ("leg1_r.grf_y", "leg0_l.grf_x"):
-        loaded = recording[name[:-1] + "y"] > 50
-        assert loads[name][loaded] == pytest.approx(recording[name][loaded], abs=1e-3)
+        assert loads[name] == pytest.approx(recording[name.replace("grf", "mean_grf")], abs=1e-3)
+    midstance = np.abs(recording["leg1_r.grf_norm_y"] - 0.8) < 0.1
+    assert np.median(np.abs(loads["leg1_r.cop_x"] - recording["leg1_r.cop_x"])[midstance]) < 0.003

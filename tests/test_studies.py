@@ -70,10 +70,15 @@ def test_a_misspelling_gets_the_nearest_name(walk, changes, nearest):
 
 
 def test_the_exoskeleton_follows_its_profile_and_does_work():
-    recording = mjwalk.load("reflex-walk-robust").replace(devices=["ankle-exoskeleton"]).run(10)
+    simulation, work = mjwalk.Simulation(mjwalk.load("reflex-walk-robust").replace(devices=["ankle-exoskeleton"])), 0
+    for _ in range(5000):
+        simulation.advance(0.002)
+        work += sum(
+            0.002 * simulation[f"ankle_angle_{s}.device_torque"] * simulation[f"ankle_angle_{s}_u"] for s in "rl"
+        )
+    recording = simulation.recording()
     torque = recording["ankle_angle_r.device_torque"]
     assert torque.min() == pytest.approx(-10, abs=0.05) and recording.info["mass"] == pytest.approx(81.4)
-    work = sum(np.trapezoid(recording[f"ankle_angle_{s}.device_torque"], recording[f"ankle_angle_{s}"]) for s in "rl")
     assert recording["device.work"][-1] == pytest.approx(work, rel=0.1) and work > 1
 
 

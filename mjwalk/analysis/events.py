@@ -17,7 +17,7 @@ SETTLING = 5.0  # s, or a third of a simulation, left out if three strides remai
 STUMBLE = 1.5  # s before a fall that are left out
 COLLAPSE, TOPPLE = 0.09, 0.7  # a fall of the pelvis as a share of a metre, and of the trunk in rad, that ends a gait
 SLOW = 0.7  # of the usual advance; a shorter stride is part of starting or stopping
-NEAR_START = 0.12  # cycles within which an estimated strike is taken to be where a file of one cycle begins
+NEAR_START = 0.12  # cycles within which an estimated strike is taken to be at time 0 of a file of one cycle
 
 
 @dataclasses.dataclass
@@ -172,8 +172,9 @@ def _of_cycle(recording: Recording, period: float) -> Events | None:
     events.fell, notes = recording.info.get("fell"), [note for note in events.notes if "contacts were" in note]
     if whole:
         notes.append("The file was taken as one whole cycle.")
+        near = NEAR_START * period * (1 if recording.info.get("cycle") or start == 0 else 0.25)
         for side, rows in events.strides.items():
-            if rows[0, 0] in events.estimated and abs(rows[0, 0] - middle) < NEAR_START * period:
+            if rows[0, 0] in events.estimated and abs(rows[0, 0] - middle) < near:
                 strikes, lifts, _ = events.contacts[side]
                 moved = start + period * np.round((strikes - start) / period)
                 events.contacts[side], events.estimated = Contacts(moved, lifts), events.estimated | set(moved.tolist())

@@ -122,9 +122,12 @@ def onto_feet(forces: Recording, motion: Recording, notes: list[str]) -> dict[st
     if not steps:
         return columns
     stated: Mapping[str, str] = forces.info.get("feet", {})
-    sides = [stated.get(step.owner) for step in steps] if stated else _by_motion(forces, motion, steps)
-    if not stated:
-        notes.append("Each contact with a numbered plate was given to the foot that the motion puts there.")
+    if stated:
+        for plate, side in stated.items():
+            _hand_over(forces, Step(-np.inf, np.inf, plate), LEGS[side], part, columns)
+        return columns
+    sides = _by_motion(forces, motion, steps)
+    notes.append("Each contact with a numbered plate was given to the foot that the motion puts there.")
     if not any(sides):  # The ground pushes a walker's right foot to the left. For a runner that does not hold.
         lean = sum(_leftward(forces, step) * (-1) ** i for i, step in enumerate(steps))
         lean *= any(b.strike < a.lift for a, b in itertools.pairwise(steps))

@@ -7,6 +7,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats, Rows
 from mjwalk.bodies.body import SOLE_GROUP, Body
+from mjwalk.engine import mean_loads
 from mjwalk.engine.bridge import stop_timers, take_warnings
 from mjwalk.engine.loop import CLOCK, Engine, Views
 from mjwalk.engine.signals import SIGNALS
@@ -102,7 +103,7 @@ def assemble(
         support=records(SUPPORT, 0),
         columns=np.array([wiring.signals[name] for name in columns], dtype=np.uint64),
         memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),
-        samples=np.empty((1, len(columns) + len(wiring.recorded))),
+        samples=np.empty((1, len(columns) + len(wiring.recorded) + mean_loads.COUNT)),
         corners=corners,
         obstacles=obstacles,
         pushes=pushes,

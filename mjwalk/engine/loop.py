@@ -18,7 +18,7 @@ import numpy as np
 from mjwalk import jit
 from mjwalk.arrays import Floats, Ints, Record, Rows
 from mjwalk.bodies.stops import set_stops
-from mjwalk.engine import delay
+from mjwalk.engine import delay, mean_loads
 from mjwalk.engine.bridge import call_step, mj_kinematics, mj_step1, mj_step2
 from mjwalk.jit import jitable
 from mjwalk.muscles import units
@@ -166,6 +166,13 @@ def sense(clock: Record, signals: Record, e: Engine) -> None:
 
 
 @jitable
+def _twist(clock: Record, signals: Record, mj: Views) -> None:
+    for axis, source, sign in ((0, 0, 1.0), (1, 2, 1.0), (2, 1, -1.0)):
+        for leg in range(2 * (1 - clock.anchored)):
+            signals.twist[leg, axis] = -sign * mj.sensordata[clock.sensors[leg] + 3 + source]
+
+
+@jitable
 def measure(clock: Record, signals: Record, e: Engine) -> None:
     """Work out the signals that only the recording needs."""
     for j in range(clock.joints):
@@ -173,9 +180,7 @@ def measure(clock: Record, signals: Record, e: Engine) -> None:
     for i in range(len(e.stops)):
         signals.stop[e.stops[i].joint] = e.stops[i].torque
         signals.moment[e.stops[i].joint] += e.stops[i].torque
-    for axis, source, sign in ((0, 0, 1.0), (1, 2, 1.0), (2, 1, -1.0)):
-        for leg in range(2 * (1 - clock.anchored)):
-            signals.twist[leg, axis] = -sign * e.mj.sensordata[clock.sensors[leg] + 3 + source]
+    _twist(clock, signals, e.mj)
     measure_soles(e.soles, e.corners, e.mj, signals)
 
 
@@ -186,6 +191,7 @@ def _record(clock: Record, signals: Record, e: Engine) -> None:
         e.samples[clock.row, k] = e.flat[e.columns[k]]
     for k in range(len(e.memory_columns)):
         e.samples[clock.row, len(e.columns) + k] = e.memory[e.memory_columns[k]]
+    mean_loads.store(signals, e.samples, clock.row)
     clock.row += 1
 
 
@@ -230,6 +236,9 @@ def advance(e: Engine, steps: int) -> None:
         for _ in range(SETTLING_STEPS if settling else 1):
             units.contract(clock.muscle_model, e.muscles, signals, SETTLING_STEP if settling else dt)
         sense(clock, signals, e)
+        if not settling:
+            _twist(clock, signals, mj)
+            mean_loads.add_step(clock, signals)
         if clock.step == clock.row * clock.stride and clock.row < len(e.samples) and (turn > 0 or not settling):
             _record(clock, signals, e)
         if settling:

@@ -14,7 +14,7 @@ from mjwalk import jit
 from mjwalk.arrays import Floats, Ints, Rows
 from mjwalk.bodies.legs import LEGS
 from mjwalk.bodies.start import place
-from mjwalk.engine import loop, scene
+from mjwalk.engine import loop, mean_loads, scene
 from mjwalk.engine.assembly import assemble, recorded_signals
 from mjwalk.engine.bridge import stepping
 from mjwalk.engine.state import RESIZED, State, changing_arrays
@@ -252,7 +252,10 @@ class Runner:
     def recording(self) -> Recording:
         if not self.record:
             raise InputError("This simulation was made with record=False.")
-        samples, names = self.engine.samples[: self.clock["row"]], self.columns + list(self.wiring.recorded)
+        samples, names = (
+            self.engine.samples[: self.clock["row"]],
+            [*self.columns, *self.wiring.recorded, *mean_loads.COLUMNS],
+        )
         derived = {"metabolic_power": lambda: self.metabolic_power(samples)} if self.body.muscle_names else {}
         pushes = self.engine.pushes[["start", "duration"]].tolist()
         return self.describe(dict(zip(names, samples.T, strict=True)), derived, self.time, self.fell, pushes)
@@ -272,7 +275,7 @@ class Runner:
         pushes: Sequence[tuple[float, float]],
     ) -> Recording:
         """The recording of this gait that either engine made. `later` has the columns to work out on demand."""
-        weight, period = float(self.clock["weight"]), int(self.clock["stride"]) * self.timestep
+        weight = float(self.clock["weight"])
 
         def newtons(name: str) -> Callable[[], Floats]:
             return lambda: weight * columns[name]
@@ -284,7 +287,13 @@ class Runner:
             def power() -> Floats:
                 return np.sum([columns[f"{joint}.device_torque"] * columns[f"{joint}_u"] for joint in driven], axis=0)
 
-            derived |= {"device.power": power, "device.work": lambda: np.cumsum(power()) * period}
+            def work() -> Floats:
+                """Along the angles, since samples of a rate can beat against impacts."""
+                pairs = [(columns[f"{joint}.device_torque"], columns[joint]) for joint in driven]
+                steps = np.sum([0.5 * (torque[1:] + torque[:-1]) * np.diff(angle) for torque, angle in pairs], axis=0)
+                return np.append(0.0, np.cumsum(steps))
+
+            derived |= {"device.power": power, "device.work": work}
         info = {"gait": self.gait.name, "fell": fell, "timestep": self.timestep, "duration": duration}
         info |= {"mass": self.body.mass, "pushes": [push for push in pushes if push[0] <= duration]}
         return Recording(columns, info, derived=derived, settings=self.gait.settings)

@@ -9,6 +9,7 @@ import numpy as np
 
 from mjwalk.bodies.body import MAX_JOINTS, MAX_MUSCLES
 from mjwalk.bodies.legs import LEGS
+from mjwalk.engine import mean_loads
 
 _PER_JOINT = {
     "angle": "{}",
@@ -40,7 +41,7 @@ SIGNALS = np.dtype(
     + [(field, "f8", (2, 3)) for field in _LEG_VECTORS]
     + [(field, "f8", 3) for field in _VECTORS]
     + [(field, "f8", 2) for field in _PER_LEG]
-    + [("obstacle", "f8", len(OBSTACLE_FIELDS))]
+    + [("obstacle", "f8", len(OBSTACLE_FIELDS)), ("tents", "f8", (2, mean_loads.COUNT + 1))]
 )
 
 

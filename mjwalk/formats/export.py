@@ -12,7 +12,7 @@ from mjwalk import files
 from mjwalk.arrays import Floats
 from mjwalk.errors import InputError
 from mjwalk.formats import pelvis
-from mjwalk.formats.loads import loads_text
+from mjwalk.formats.loads import as_plates, loads_text
 from mjwalk.formats.names import FORCE_PLATE, is_angular
 from mjwalk.formats.recording import Recording
 
@@ -54,7 +54,8 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
         steps = np.diff(recording.time)
         if len(steps) and np.ptp(steps) > 0.01 * steps.mean():
             raise InputError("A .mot file needs evenly spaced times. Save this recording as .sto.")
-        columns |= {theirs: columns[ours] for theirs, ours in FORCE_PLATE.items() if ours in columns}
+        loads = columns | as_plates(columns)
+        columns |= {theirs: loads[ours] for theirs, ours in FORCE_PLATE.items() if ours in loads}
     if suffix == ".csv":  # The mass rides along as a column, so that the file stays a plain table.
         columns |= (
             {"body_mass": np.broadcast_to(mass, len(recording.time))} if (mass := recording.info.get("mass")) else {}

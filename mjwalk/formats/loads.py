@@ -1,16 +1,21 @@
 """OpenSim's external-loads file, which says which columns of a force file act on which foot."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 from xml.etree import ElementTree
 
+import numpy as np
+
 from mjwalk import files
+from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError
 from mjwalk.formats.names import LOAD_PARTS
 from mjwalk.formats.tables import Table, read_table
 
 MAX_FILE = 5 * files.MEGABYTE
+LEAST_LOAD = 1e-6  # N that give a centre of pressure
 _IDENTIFIERS = dict(zip(("force_identifier", "point_identifier", "torque_identifier"), LOAD_PARTS.items(), strict=True))
 
 
@@ -49,6 +54,20 @@ def read_loads(file: Path) -> Table:
     ours["time"] = table.labels[0]
     values = table.values[:, [table.labels.index(label) for label in ours.values()]]
     return Table(table.header, list(ours), values, table.notes + notes, {"feet": feet})
+
+
+def as_plates(columns: Mapping[str, Floats]) -> dict[str, Floats]:
+    """A simulation's mean loads as a plate gives them: force, a point at the ground's height, and the moment left."""
+    plates = {}
+    for leg in LEGS.values():
+        names = [f"{leg}.mean_{part}_{axis}" for part in ("grf", "grm") for axis in "xyz"]
+        if all(name in columns for name in (*names, "ground.height")):
+            force, moment = np.reshape([columns[name] for name in names], (2, 3, -1))
+            height, load = columns["ground.height"], np.where(force[1] > LEAST_LOAD, force[1], np.inf)
+            point = np.array([(moment[2] + height * force[0]) / load, height, (height * force[2] - moment[0]) / load])
+            for part, rows in {"grf": force, "cop": point, "grm": moment - np.cross(point, force, axis=0)}.items():
+                plates |= {f"{leg}.{part}_{axis}": row for axis, row in zip("xyz", rows, strict=True)}
+    return plates
 
 
 def loads_text(datafile: str) -> str:

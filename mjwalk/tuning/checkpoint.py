@@ -77,7 +77,8 @@ def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -
 
 
 def begin(gait: Gait, plan: Sequence[Stage], seeds: int) -> Checkpoint:
-    fingerprint = _digest(gait.settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
+    settings = replace(gait.settings, world=replace(gait.settings.world))  # the same whether left out or empty
+    fingerprint = _digest(settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
     return Checkpoint(fingerprint, gait.settings, [stage.generations for stage in plan])
 
 
@@ -91,9 +92,12 @@ def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
 
 def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
     then = migration.as_format_1(gait.settings)
+    # The command wrote an empty [world] into the fingerprint, where Python left it out.
+    plain = {key: value for key, value in msgspec.to_builtins(then).items() if (key, value) != ("world", {})}
+    forms = [msgspec.convert(tables, Settings) for tables in (plain, {"world": {}} | plain)]
     for lengths in _earlier_lengths(gait, plan):
         stages = [replace(stage, generations=count) for stage, count in zip(plan, lengths, strict=True)]
-        if _digest(then, gait, stages, seeds) == stored.fingerprint:
+        if stored.fingerprint in (_digest(form, gait, stages, seeds) for form in forms):
             stored.fingerprint, stored.lengths = begin(gait, plan, seeds).fingerprint, lengths
             break
     stored.origin, stored.seeds_done = migration.upgraded(stored.origin), stored.seed
