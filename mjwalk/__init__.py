@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mjwalk.engine.running import run
     from mjwalk.engine.simulation import Simulation
     from mjwalk.formats.recording import Recording
+    from mjwalk.importing.folder import import_model
     from mjwalk.papers.scorecard import reproduce
     from mjwalk.render.film import video
     from mjwalk.render.report import report
@@ -35,6 +36,7 @@ _HOMES = {
     "Simulation": "engine.simulation",
     "analyze": "analysis.summary",
     "check": "studies.checks",
+    "import_model": "importing.folder",
     "learn_patterns": "analysis.patterns",
     "push_limits": "studies.pushing",
     "read": "analysis.lab",
@@ -48,8 +50,8 @@ _HOMES = {
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
-    "SimulationError", "analyze", "check", "gaits", "learn_patterns", "load", "push_limits", "read", "report",
-    "reproduce", "run", "soundness", "tune", "video", "view",
+    "SimulationError", "analyze", "check", "gaits", "import_model", "learn_patterns", "load", "push_limits",
+    "read", "report", "reproduce", "run", "soundness", "tune", "video", "view",
 ]  # fmt: skip
 
 

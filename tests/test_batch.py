@@ -16,7 +16,16 @@ from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
 
 # Between them: every body, every controller, and both kinds of contact.
-GAITS = ["reflex-walk", "cpg-hip-a", "cpg-walk", "spinal-walk", "spinal-run", "voluntary-walk", "fivelink-walk"]
+GAITS = [
+    "reflex-walk",
+    "cpg-hip-a",
+    "cpg-walk",
+    "spinal-walk",
+    "spinal-run",
+    "voluntary-walk",
+    "fivelink-walk",
+    "phase-walk",
+]
 
 
 def lanes_of(gait, count, columns):

@@ -68,18 +68,20 @@ def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
 
 
 @every_gait
-def test_human_curves_guided_no_late_stage_of_a_planar_gait(name):
+def test_human_curves_guided_no_late_stage(name):
     settings, unguided = mjwalk.load(name).settings, np.inf
     for stage in settings.tuning.history:
         terms = [*stage.objective, *(term for trial in stage.trials for term in trial.objective or ())]
         unguided = 0 if any(term.startswith(("human", "clock")) for term in terms) else unguided + stage.generations
         assert not {trial.timestep for trial in stage.trials} & {0.0007, 0.0003}
-    assert unguided >= 500 or settings.body == "song"
+    assert unguided >= 500
 
 
-@pytest.mark.parametrize("name, parameters", [("reflex-walk", {}), ("cpg-walk", {"speed": 1.3})])
+@pytest.mark.parametrize(
+    "name, parameters", [("reflex-walk", {}), ("cpg-walk", {"speed": 1.3}), ("phase-walk", {}), ("voluntary-walk", {})]
+)
 def test_it_is_plausible(name, parameters):
-    result = plausibility(mjwalk.load(name).replace(parameters=parameters).run(30).measures(), planar=True)
+    result = plausibility(mjwalk.load(name).replace(parameters=parameters).run(30).measures(), "voluntary" not in name)
     assert result["plausible"], result
 
 

@@ -1,53 +1,19 @@
 """What OpenSim itself makes of our exports."""
 
-import mujoco
 import numpy as np
 import pytest
+from osim_models import osim, skeleton
 from scipy.spatial.transform import Rotation
 
 import mjwalk
 from mjwalk.arrays import rms
-
-osim = pytest.importorskip("opensim")
-osim.Logger.removeFileSink()
-osim.Logger.setLevelString("error")
-TO_OPENSIM = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
-
-
-def vector(ours):
-    return osim.Vec3(*(TO_OPENSIM @ ours))
-
-
-def skeleton(model):
-    """A planar body's segments and joints as an OpenSim model."""
-    built, zero = osim.Model(), osim.Vec3(0)
-    built.setGravity(vector(model.opt.gravity))
-    frames = {0: built.getGround()}
-    for body in map(model.body, range(1, model.nbody)):
-        frames[body.id] = osim.Body(body.name, body.mass[0], vector(body.ipos), osim.Inertia(*body.inertia[[0, 2, 1]]))
-        own, parent = model.joint(body.jntadr[0]), frames[body.parentid[0]]
-        if body.name == "pelvis":
-            joint = osim.PlanarJoint("root", parent, zero, zero, frames[body.id], zero, zero)
-            names = ["pelvis_tilt", "pelvis_tx", "pelvis_ty"]
-        else:
-            place = vector(body.pos + own.pos)
-            joint, names = (
-                osim.PinJoint(f"at_{body.name}", parent, place, zero, frames[body.id], vector(own.pos), zero),
-                [own.name],
-            )
-        for i, name in enumerate(names):
-            joint.upd_coordinates(i).setName(name)
-        built.addBody(frames[body.id])
-        built.addJoint(joint)
-    built.finalizeConnections()
-    return built
 
 
 def test_inverse_dynamics_gives_our_moments(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     recording = mjwalk.load("spinal-walk").run(9)
     recording.save("walk.mot")
-    skeleton(mujoco.MjModel.from_xml_path(str(mjwalk.files.MODELS / "h0918.xml"))).printToXML("body.osim")
+    skeleton().printToXML("body.osim")
     tool = osim.InverseDynamicsTool()
     tool.setModelFileName("body.osim")
     tool.setCoordinatesFileName("walk.mot")
@@ -65,7 +31,7 @@ def test_inverse_dynamics_gives_our_moments(tmp_path, monkeypatch):
 
 def test_it_reads_our_joint_speeds(tmp_path, recording):
     recording.save(tmp_path / "walk.mot")
-    model = skeleton(mujoco.MjModel.from_xml_path(str(mjwalk.files.MODELS / "h0918.xml")))
+    model = skeleton()
     model.initSystem()
     table = osim.Storage(str(tmp_path / "walk.mot"))
     model.getSimbodyEngine().convertDegreesToRadians(table)

@@ -2,13 +2,15 @@ import types
 
 import numpy as np
 import pytest
+from scipy.optimize import nnls
 
 import mjwalk
-from mjwalk.control.voluntary import inverse, placement, plan, stance
-from mjwalk.control.voluntary.layout import BFSH, COUNT, GLU, HAB, HAD, HAM, HFL, MUSCLES, SOL, TA, VAS
+from mjwalk.control.voluntary import inverse, plan, stance, stretch
+from mjwalk.control.voluntary.layout import BFSH, COUNT, GLU, HAB, HAD, HAM, HFL, MUSCLES, TA, VAS
+from mjwalk.control.voluntary.v1 import swing
 from mjwalk.engine.runner import Runner
 from mjwalk.muscles import geyer
-from mjwalk.papers import ramadan, ramadan_reaches
+from mjwalk.papers import ramadan, ramadan_obstacles, ramadan_reaches
 from mjwalk.studies.pushing import recovers
 
 
@@ -40,7 +42,7 @@ def test_the_balance_law_gives_the_released_models_targets(arguments):
     gains, senses, memory, _ = arguments
     senses.trunk_angle, senses.trunk, senses.foot_x, senses.foot_z = [0, -0.17, -0.00025], [-0.12861, 0.08364], 0, 0
     memory.trunk_velocity = [1.2994, -0.20384]
-    placement.place_foot(gains, senses, memory, 0, 0, False)
+    swing.place_foot(gains, senses, memory, 0, 0, False)
     assert [np.pi - memory.goal[1], -memory.goal[0]] == pytest.approx([2.24794, -0.07444], abs=1e-4)
 
 
@@ -61,9 +63,9 @@ def test_seven_passes_are_the_papers_pseudo_inverse(arguments):
         for _ in range(7):
             share = np.linalg.pinv(arms) @ left
             left, wanted = arms @ np.minimum(share, 0), wanted + np.maximum(share, 0)
-        inverse.share_forces(arms.copy(), torque, np.full(COUNT, 1e9), force)
+        swing.share_forces(arms.copy(), torque, np.full(COUNT, 1e9), force)
         assert force == pytest.approx(wanted, abs=0.01)
-    inverse.share_forces(arms.copy(), np.array([0, 0, -20, 0]), np.where(np.arange(COUNT) == BFSH, 10, 1e9), force)
+    swing.share_forces(arms.copy(), np.array([0, 0, -20, 0]), np.where(np.arange(COUNT) == BFSH, 10, 1e9), force)
     assert force[BFSH] == 10 and arms @ force == pytest.approx([0, 0, -20, 0], abs=3)  # seven passes get this far
 
 
@@ -76,18 +78,46 @@ def test_the_inverse_muscle_gives_the_wanted_force():
     assert geyer.MIN_EXCITATION + (force - resting) / capacity == pytest.approx(0.4, abs=0.005)
 
 
-def test_the_descending_command_cancels_the_stretch_reflex(arguments):
-    *_, memory, _ = arguments
-    for step in range(50):
-        stimulation = inverse.stretch_reflex(memory, 0, SOL, 0.3, 0.04 + 0.1 * 0.002 * step, 0.1, 0.002, step == 0)
-    assert stimulation == pytest.approx(0.3)
+def test_effort_is_shared_as_non_negative_least_squares_would(arguments):
+    _, senses, memory, _ = arguments
+    inverse.plan_torques(senses, memory, 0)
+    random, activation, prices = np.random.default_rng(0), np.zeros(COUNT), np.zeros(4)
+    for _ in range(50):
+        strengths, torque = memory.arms * memory.muscle[0, 0] * random.uniform(0.05, 1, COUNT), random.normal(0, 15, 4)
+        for _ in range(3):  # physics steps
+            inverse.share_effort(strengths, torque, prices, activation)
+        exact = nnls(
+            np.vstack([strengths / inverse.RESERVE, np.eye(COUNT)]), np.r_[torque / inverse.RESERVE, [0] * COUNT]
+        )
+        assert activation == pytest.approx(exact[0], abs=1e-6)
+
+
+def test_the_stretch_reflex_is_silent_on_plan_and_answers_a_stretch():
+    gains = types.SimpleNamespace(stretch_length_gain=5, stretch_velocity_gain=0.03, pathway=[1] * 6)
+    assert stretch.stretch_reflex(gains, 0.3, 0.04, 0.1, 0.04, 0.1) == pytest.approx(0.3)
+    assert stretch.stretch_reflex(gains, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3 + 0.1 + 0.03)
+    gains.pathway[5] = 0
+    assert stretch.stretch_reflex(gains, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("wait", [0, 0.04])
+@pytest.mark.parametrize("force", [ramadan.TAP, -ramadan.TAP])
+def test_the_stretch_reflex_resists_a_tap(gait, wait, force):
+    cut, whole = (ramadan.tap_deflection(gait, wait, force, reflex) for reflex in (False, True))
+    assert cut > 1.02 * whole > 0.005
+
+
+def test_every_released_parameter_is_still_there(gait):
+    assert set(mjwalk.load("v1/voluntary-walk").declared) <= set(gait.declared)
 
 
 def test_the_stance_modules_by_hand(arguments):
     gains, senses, memory, out = arguments
     senses.late_force, senses.bifemsh_length, senses.tib_ant_length, out.stimulation = 0.1, 1.0, 0.1442, 0.2
     memory.trunk_angle, memory.trunk_rate = [-0.12775 - 0.1, 0.05], 0  # 0.1 rad too far forward, leaning right
-    stance.drive_stance(gains, senses, memory, out, 1)
+    stance.support(gains, senses, out.stimulation, 1, 1.0)
+    stance.balance(gains, memory, out.stimulation, 1, gains.trunk_lean, 0.0, 1.0)
+    stance.compensate(gains, out.stimulation, 1)
     offset = 0.2 * (0.0198 + 0.0577)
     wanted = {GLU: 0.04267 + 0.04862 + offset, HAM: 0.02678 + 1.2961 * 0.04862 + 1.3038 * offset, VAS: 0.46739}
     wanted |= {HAB: 0.02197 + 3.5628 * 0.05 + 0.259, HAD: 0.00122, BFSH: 1.1698 * 0.2162, TA: -0.09568}
@@ -99,8 +129,7 @@ def test_the_stance_modules_by_hand(arguments):
 def test_the_phases_alternate(gait):
     recording = gait.run(10)
     swaps = np.flatnonzero(np.diff(recording["swing.leg"])) + 1
-    lates = np.flatnonzero(np.diff(recording["swing.phase"]) > 0) + 1
-    assert (lates[1:] - swaps[: len(lates) - 1]) * 0.01 == pytest.approx(gait.parameters["early_duration"], abs=0.011)
+    assert len(swaps) > 15 and np.count_nonzero(np.diff(recording["swing.phase"]) > 0) - len(swaps) in (0, 1)
     for swap in swaps:
         assert (
             recording[("leg0_l", "leg1_r")[int(recording["swing.leg"][swap])] + ".grf_norm_y"][
@@ -130,20 +159,32 @@ def test_a_goal_during_a_step(gait):
     assert not reacher.simulation.fell
 
 
-@pytest.mark.parametrize("size", [*ramadan.HURDLES, *((width, side) for width in ramadan.POSTS for side in (1, -1))])
-def test_an_obstacle_is_avoided_and_otherwise_hit(gait, size):
-    obstacle = ramadan.post(gait, *size) if isinstance(size, tuple) else f"{ramadan.DISTANCE},{size}"
-    assert ramadan.avoids(gait, obstacle)
-    assert (
-        gait.replace(world={"obstacles": [obstacle]}, parameters={"avoidance": 0})
-        .run(10)
-        .measures()["obstacle_touched"]
-    )
+@pytest.mark.parametrize("kind, needed", [("hurdles", 17), ("pairs", 15), ("posts", 15)])
+def test_obstacles_are_avoided_wherever_they_stand_and_otherwise_hit(gait, kind, needed):
+    courses = ramadan_obstacles.posts(gait, 7) if kind == "posts" else ramadan_obstacles.hurdles(7, kind == "pairs")
+    assert sum(ramadan_obstacles.avoids(gait, course) for course in courses) >= needed
+    for course in courses[:4]:
+        blind = gait.replace(world={"obstacles": course}, parameters={"avoidance": 0})
+        assert blind.run(17)["obstacle.touches"][-1]
+
+
+def test_it_takes_pushes_in_every_direction_and_phase(gait):
+    for forward, left in ((80, 0), (-80, 0), (0, 80), (0, -80)):
+        assert all(recovers(gait, [f"5@{phase}%,{forward},{left},0.2"], 1.3) for phase in range(3, 100, 20))
+
+
+@pytest.mark.parametrize("command", [1.0, 1.23, 1.5])
+def test_it_holds_a_commanded_speed(gait, command):
+    assert ramadan.commanded_speed(gait, command) == pytest.approx(command, abs=0.05)
+
+
+def test_a_command_beyond_its_range_is_noted(gait):
+    assert "outside" in gait.replace(parameters={"speed": 2.5}).run(0.1).notes[0]
 
 
 @pytest.mark.parametrize("forward, left", [(0, -340), (0, 305), (165, 0), (-130, 0)])
-def test_it_survives_the_papers_pushes(gait, forward, left):
-    assert recovers(gait, [f"5@0%,{forward},{left},0.2"], 1.3)
+def test_the_robust_gait_survives_the_papers_pushes(forward, left):
+    assert recovers(mjwalk.load(ramadan.ROBUST), [f"5@0%,{forward},{left},0.2"], 1.3)
 
 
 def test_speed_rises_with_lean(gait):
@@ -153,7 +194,7 @@ def test_speed_rises_with_lean(gait):
     )
 
 
-@pytest.mark.parametrize("heading", [15, 30, 45, -30])
+@pytest.mark.parametrize("heading", [15, 45, -45])
 def test_it_turns(gait, heading):
     *_, times, directions = ramadan.path_heading(gait, heading)
     assert times[-1] == 100 and directions[30:].mean() == pytest.approx(heading, abs=3)

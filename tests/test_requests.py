@@ -35,6 +35,8 @@ def file_keys(pick, gait):
         "parameters": {parameter: factor},
         "start": {pick.choice(["knee_angle_r", "pelvis_tx_u", "clearance"]): -size},
         "schedule": {parameter: [[pick.choice([0.1, 7]), factor]]},
+        "reflexes": [{"target": "soleus", "KF": factor}],
+        "gait_states": {"stance_load_threshold": factor},
         "patterns": {pick.choice(["frequency", "frequncy"]): [factor]},
     }
     world = {
@@ -79,7 +81,7 @@ def test_every_key_of_a_stage_changes_the_search_or_is_named(walk, tmp_path, cap
     stage |= {"side_support": 1, "trials": [{}], "trials_per_generation": 1, "combine": "worst"}
     trial = {"jitter": 2, "mirrored": True, "half_step": True, "timestep": 0.0015, "push": [50, 0, 0.2], "speed": 9}
     trial |= {"push_phase": 9, "ground": "slope:5%,0", "obstacle": "1,0.3", "schedule": {"trunk_lean": [[1, 0.3]]}}
-    trial |= {"delay": 1, "duration": 2, "objective": {"upright": 1}}
+    trial |= {"delay": 1, "motor_noise": 0.2, "duration": 2, "objective": {"upright": 1}}
     assert set(stage) == set(Stage.__struct_fields__) and set(trial) == set(Trial.__struct_fields__)
     base = {"objective": {"distance": 1, "survival": 1}, "duration": 3, "generations": 1, "population": 4}
     cases = [("", {})] + [(key, {key: value}) for key, value in stage.items()]

@@ -19,7 +19,8 @@ def _by_side(values: Mapping[str, float], names: Sequence[str], kind: str) -> It
 
 def resize(model: mujoco.MjModel, height: float | None, kilograms: float | None) -> tuple[float, float]:
     """Scale a model evenly to a person's height and mass. Return the two factors."""
-    length = height / STATURE if height else 1.0
+    stated = mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_NUMERIC, "stature") >= 0
+    length = height / (float(model.numeric("stature").data[0]) if stated else STATURE) if height else 1.0
     mass = kilograms / float(model.body_mass.sum()) if kilograms else 1.0
     for array in (model.body_pos, model.body_ipos, model.jnt_pos, model.site_pos):
         array *= length

@@ -17,8 +17,8 @@ from mjwalk.muscles import units
 from mjwalk.muscles.metabolic import muscle_mass
 
 SOLE_GROUP, VISUAL_GROUP, SHELL_GROUP = 1, 2, 3
-MAX_JOINTS, MAX_MUSCLES = 32, 64
-STATURE = 1.8  # m, of every shipped body
+MAX_JOINTS, MAX_MUSCLES = 64, 160
+STATURE = 1.8  # m, unless the body has a custom numeric named stature
 
 
 def shipped_bodies() -> list[str]:

@@ -9,7 +9,7 @@ import traceback
 
 import typer
 
-from mjwalk.cli import commands, options, printing, tune
+from mjwalk.cli import commands, importing, options, printing, tune
 from mjwalk.errors import InputError, SimulationError, printable
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("list", cls=options.Command)(commands.list_gaits)
+app.command("import", cls=options.Command)(importing.import_model)
 for command in (
     commands.run,
     commands.view,

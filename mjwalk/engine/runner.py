@@ -275,7 +275,7 @@ class Runner:
         pushes: Sequence[tuple[float, float]],
     ) -> Recording:
         """The recording of this gait that either engine made. `later` has the columns to work out on demand."""
-        weight = float(self.clock["weight"])
+        weight, period = float(self.clock["weight"]), int(self.clock["stride"]) * self.timestep
 
         def newtons(name: str) -> Callable[[], Floats]:
             return lambda: weight * columns[name]
@@ -287,13 +287,7 @@ class Runner:
             def power() -> Floats:
                 return np.sum([columns[f"{joint}.device_torque"] * columns[f"{joint}_u"] for joint in driven], axis=0)
 
-            def work() -> Floats:
-                """Along the angles, since samples of a rate can beat against impacts."""
-                pairs = [(columns[f"{joint}.device_torque"], columns[joint]) for joint in driven]
-                steps = np.sum([0.5 * (torque[1:] + torque[:-1]) * np.diff(angle) for torque, angle in pairs], axis=0)
-                return np.append(0.0, np.cumsum(steps))
-
-            derived |= {"device.power": power, "device.work": work}
+            derived |= {"device.power": power, "device.work": lambda: np.cumsum(power()) * period}
         info = {"gait": self.gait.name, "fell": fell, "timestep": self.timestep, "duration": duration}
         info |= {"mass": self.body.mass, "pushes": [push for push in pushes if push[0] <= duration]}
         return Recording(columns, info, derived=derived, settings=self.gait.settings)

@@ -15,6 +15,7 @@ from numba.core.errors import NumbaError
 from mjwalk import jit
 from mjwalk.arrays import Floats, Record
 from mjwalk.bodies.body import Body
+from mjwalk.control import laws
 from mjwalk.control.controller import Controller, Port
 from mjwalk.control.typos import misspelt_field
 from mjwalk.engine.bridge import STEP_FUNCTION, catching
@@ -85,14 +86,16 @@ class Wiring:
         outward: list[tuple[int, float, int]] = []
         sensed = {name: index for name, index in self.signals.items() if not name.endswith(SAMPLED)}
         for i, unit in enumerate(self.units):
-            controller, scale = unit.controller, 1.0 if i else delay_scale
+            controller = unit.controller
+            nervous = i == 0 or (i == 1 and controller.step is laws.step)
+            scale = delay_scale if nervous else 1.0
             drives = {name: self.signals[f"{name}.excitation"] for name in body.muscle_names}
             drives |= {name: self.signals[f"{name}.{'device_torque' if i else 'torque'}"] for name in body.joints}
             for slot, index, delay in _connect(controller, controller.sensors, sensed, "signal"):
                 inward.append((index, delay * scale, edges[i, 1] + slot))
             for slot, index, delay in _connect(controller, controller.outputs, drives, "muscle or joint"):
                 outward.append((edges[i, 3] + slot, delay * scale, index))
-            if i == 0:
+            if nervous:
                 self.nervous = len(inward), len(outward)
                 """How many taps of each line are the nervous system's. They come first."""
             for field, port in controller.recorded.items():

@@ -58,7 +58,7 @@ def read_loads(file: Path) -> Table:
 
 def as_plates(columns: Mapping[str, Floats]) -> dict[str, Floats]:
     """A simulation's mean loads as a plate gives them: force, a point at the ground's height, and the moment left."""
-    plates = {}
+    plates: dict[str, Floats] = {}
     for leg in LEGS.values():
         names = [f"{leg}.mean_{part}_{axis}" for part in ("grf", "grm") for axis in "xyz"]
         if all(name in columns for name in (*names, "ground.height")):

@@ -53,7 +53,7 @@ _KINDS = {
 }
 _OTHERS = re.compile(
     r"frame|percent|swing\..*|push\.cue|obstacle\.touches|device\.work"
-    r"|.*\.(\w+_norm|stance|\w+_clock|interneuron|predictor|neuron|landing)"
+    r"|.*\.(\w+_norm|stance|state|\w+_clock|interneuron|predictor|neuron|landing)"
 )
 
 

@@ -12,6 +12,7 @@ _CONTROLLERS = {
     "cpg-speed": ("cpg", "CPG_SPEED"),
     "spinal": ("spinal", "SPINAL"),
     "voluntary": ("voluntary", "VOLUNTARY"),
+    "v1/voluntary": ("voluntary.v1", "VOLUNTARY"),
     "fivelink": ("fivelink", "FIVELINK"),
 }
 

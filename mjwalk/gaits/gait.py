@@ -7,7 +7,7 @@ import os
 import re
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import tomli_w
 
@@ -15,14 +15,14 @@ import mjwalk
 from mjwalk import files
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaits import migration, reading
-from mjwalk.gaits.schema import Settings
+from mjwalk.gaits.schema import REFLEXES, Settings
 
 if TYPE_CHECKING:
     from mjwalk.control.controller import Controller, Parameter
     from mjwalk.control.devices import Device
 
 MAX_FACTOR = 10
-NUMBER_LIST = re.compile(r" = \[\n((?: +[-+.\de]+,\n)+)\]")
+SHORT_ITEMS = re.compile(r' = \[\n((?: +(?:[-+.\de]+|"[\w*!.]+"),\n)+)\]')
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,6 +45,14 @@ class Gait:
 
         own = {device.name: device for device in self.own_devices}
         devices = [own.get(name) or find_device(name) for name in self.settings.devices]
+        whole = self.settings.controller == REFLEXES and not self.own_controller
+        if whole or self.settings.reflexes:
+            from mjwalk.gaits.reflexes import build
+
+            table = build(self.settings.reflexes, self.settings.gait_states, whole)
+            if whole:
+                return table, devices
+            devices.insert(0, cast("Device", table))
         return self.own_controller or find_controller(self.settings.controller), devices
 
     @property
@@ -82,11 +90,13 @@ class Gait:
         if controller is not None:
             own_controller = None if isinstance(controller, str) else controller
             changes["controller"] = controller if isinstance(controller, str) else controller.name
+            if base["controller"] == REFLEXES != changes["controller"]:
+                base = {key: value for key, value in base.items() if key not in ("reflexes", "gait_states")}
         if devices is not None:
             own_devices = tuple(device for device in devices if not isinstance(device, str))
             changes["devices"] = [device if isinstance(device, str) else device.name for device in devices]
-        if controller is not None or devices is not None:  # Keep only the values that still have an owner.
-            names = {key: changes[key] for key in ("controller", "devices") if key in changes}
+        if names := {key: changes[key] for key in ("controller", "devices", "reflexes") if key in changes}:
+            # Keep only the values that still have an owner.
             kept = Gait(self.name, reading.validate(base | names, self.name), own_controller, own_devices)
             for table in ("parameters", "schedule"):
                 base[table] = {name: value for name, value in base.get(table, {}).items() if name in kept.declared}
@@ -116,11 +126,11 @@ class Gait:
 
     def text(self) -> str:
         """What `save` writes."""
-        return NUMBER_LIST.sub(_packed, tomli_w.dumps(reading.plain(self.settings)))
+        return SHORT_ITEMS.sub(_packed, tomli_w.dumps(reading.plain(self.settings)))
 
 
 def _packed(match: re.Match[str]) -> str:
-    """A list of numbers on few lines, not one each."""
+    """A list of numbers or words on few lines, not one each."""
     items = " ".join(match[1].split())
     if len(items) < 80:
         return f" = [{items.rstrip(',')}]"
@@ -142,7 +152,10 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
     loaded = Gait(
         file.stem, reading.validate(reading.read(file), str(file)), controller, tuple(devices), os.fspath(gait)
     )
-    if controller is not None and controller.name != loaded.settings.controller:
+    if controller is not None and loaded.settings.controller not in (
+        controller.name,
+        migration.RELEASED + controller.name,
+    ):
         raise InputError(
             f"{file} is for the controller {loaded.settings.controller!r}; use replace(controller=...) to swap it."
         )

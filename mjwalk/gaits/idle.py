@@ -1,7 +1,8 @@
 """Finds the keys of a gait that can have no effect, so that they are named rather than ignored."""
 
+from mjwalk.control.voluntary.steering import FASTEST, SLOWEST
 from mjwalk.gaits.gait import MAX_FACTOR, Gait
-from mjwalk.gaits.schema import Stage
+from mjwalk.gaits.schema import GaitStates, Stage
 
 
 def idle_in_gait(gait: Gait) -> list[str]:
@@ -20,6 +21,7 @@ def idle_in_gait(gait: Gait) -> list[str]:
         and not controller.sensors,
         'world.friction has no effect with contact = "anchored".': world.friction and world.contact == "anchored",
         "start.clearance has no effect beside start.pelvis_ty.": {"clearance", "pelvis_ty"} <= set(settings.start),
+        "gait_states has no effect without reflexes.": settings.gait_states != GaitStates() and not settings.reflexes,
         f"{controller.name} does not read these patterns: {unread}.": unread,
     }
     notes = [note for note, applies in idle.items() if applies]
@@ -29,12 +31,15 @@ def idle_in_gait(gait: Gait) -> list[str]:
         if factor > MAX_FACTOR
     ]
     commands = [value for _, value in settings.schedule.get("speed", ())] + [gait.parameters.get("speed")]
-    if controller.name == "cpg-speed" and (speeds := settings.patterns.get("speeds")):
+    speeds = {"cpg-speed": settings.patterns.get("speeds"), "voluntary": (SLOWEST, FASTEST)}.get(controller.name)
+    if speeds:
         notes += [
             f"The speed command {command:g} m/s is outside {speeds[0]:g} to {speeds[-1]:g}, and gets the nearest end."
             for command in dict.fromkeys(commands)
-            if command is not None and not speeds[0] <= command <= speeds[-1]
+            if (command or (command == 0 and controller.name == "cpg-speed")) and not speeds[0] <= command <= speeds[-1]
         ]
+    if controller.name == "v1/voluntary" and any(commands):
+        notes.append("The speed command of v1/voluntary only sets its lean, and can be wrong by 0.3 m/s.")
     return notes
 
 

@@ -9,6 +9,7 @@ from mjwalk.arrays import Json
 from mjwalk.gaits.schema import FORMAT, Settings
 
 RELEASED = "v1/"
+REWRITTEN = ("voluntary",)  # the controllers that format 1 knew in another form
 
 
 def released_name(name: str) -> str:
@@ -24,20 +25,27 @@ def upgrade(data: Json) -> None:
         for table, key in ((data, "extends"), (data.get("tuning"), "origin")):
             if isinstance(table, dict) and isinstance(table.get(key), str):
                 table[key] = released_name(table[key])
+        if data.get("controller") in REWRITTEN:
+            data["controller"] = RELEASED + data["controller"]
     data["format"] = FORMAT
 
 
 def upgraded(settings: Settings) -> Settings:
     if settings.format != 1:
         return settings
-    return replace(
-        settings, format=FORMAT, tuning=replace(settings.tuning, origin=released_name(settings.tuning.origin))
-    )
+    controller = RELEASED * (settings.controller in REWRITTEN) + settings.controller
+    tuning = replace(settings.tuning, origin=released_name(settings.tuning.origin))
+    return replace(settings, format=FORMAT, controller=controller, tuning=tuning)
 
 
 def as_format_1(settings: Settings) -> Settings:
     origin = settings.tuning.origin.removeprefix(RELEASED)
-    return replace(settings, format=1, tuning=replace(settings.tuning, origin=origin))
+    return replace(
+        settings,
+        format=1,
+        controller=settings.controller.removeprefix(RELEASED),
+        tuning=replace(settings.tuning, origin=origin),
+    )
 
 
 def differences(base: Mapping[str, object], changed: Mapping[str, object]) -> Json:

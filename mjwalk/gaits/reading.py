@@ -27,6 +27,9 @@ def shipped(pattern: str = "*.toml") -> list[str]:
 def locate(name: str, folder: Path = Path()) -> Path:
     if name in shipped("**/*.toml"):
         return files.CONTROLLERS / f"{name}.toml"
+    if name.lower().endswith((".osim", ".scone", ".par")):
+        source = f"SCENARIO.scone --par {name}" if name.lower().endswith(".par") else name
+        raise InputError(f"{name} is no gait file. Make one with: mjwalk import {source} --out FOLDER")
     if name.lower().endswith(".toml") or os.path.isfile(folder / name):
         return folder / name
     raise unknown("gait", name, shipped())

@@ -1,6 +1,6 @@
 """The contents of a gait file. docs/gait-files.md and docs/tuning.md describe each key."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import msgspec
 from msgspec import Meta
@@ -11,6 +11,8 @@ FORMAT = 2
 ENGINES = ("batch", "mujoco")
 MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
+MAX_REFLEXES = 1000
+REFLEXES = "reflexes"  # the name of the controller, or device, that a table of reflexes makes
 
 Factor = Annotated[float, Meta(ge=0.01, le=100)]
 Share = Annotated[float, Meta(ge=0, le=1)]
@@ -46,6 +48,52 @@ class Alterations(Table, frozen=True):
     mass: Annotated[float, Meta(ge=5, le=500)] | None = None
 
 
+Gain = Finite | tuple[Finite, ...] | str
+"""A number, `[value, spread]`, `[value, spread, low, high]`, or the name of another parameter."""
+State = Literal["early_stance", "late_stance", "liftoff", "swing", "landing"]
+
+
+class Reflex(Table, frozen=True):
+    target: str
+    source: str = ""
+    joint: str = ""
+    parent: str = ""
+    opposite: bool = False
+    mirrored: bool = False
+    side: Literal["both", "r", "l"] = "both"
+    states: Annotated[tuple[State, ...], Meta(min_length=1)] = get_args(State)
+    delay: Share = 0.0
+    name: str = ""
+    C0: Gain | None = None
+    KL: Gain | None = None
+    L0: Gain | None = None
+    KF: Gain | None = None
+    F0: Gain | None = None
+    KP: Gain | None = None
+    P0: Gain | None = None
+    KV: Gain | None = None
+    V0: Gain | None = None
+    KS: Gain | None = None
+    S0: Gain | None = None
+    KA: Gain | None = None
+    A0: Gain | None = None
+    floored: tuple[Literal["L", "V", "F", "S", "A", "P"], ...] | None = None
+    condition: Literal[-1, 0, 1] = 0
+    guard: str = ""
+    pos_min: Gain | None = None
+    pos_max: Gain | None = None
+
+
+class GaitStates(Table, frozen=True):
+    stance_load_threshold: Gain = 0.1
+    swing_load_threshold: Gain = "stance_load_threshold"
+    late_stance_threshold: Gain = 0.0
+    liftoff_threshold: Gain = -1.0
+    landing_threshold: Gain = 0.0
+    load_delay: Share = 0.0
+    foot: Literal["centre", "ankle"] = "centre"
+
+
 class Trial(Table, frozen=True):
     """One condition under which a search scores a candidate."""
 
@@ -57,6 +105,7 @@ class Trial(Table, frozen=True):
     push_phase: Annotated[float, Meta(ge=0, le=100)] | None = None
     ground: str | None = None
     obstacle: str | None = None
+    motor_noise: Share = 0.0
     speed: Finite | None = None
     schedule: dict[str, tuple[tuple[Finite, Finite], ...]] = {}
     delay: Annotated[float, Meta(ge=0, le=MAX_DURATION)] = 0.0
@@ -107,6 +156,8 @@ class Settings(Table, frozen=True, kw_only=True):
     world: World = World()
     alter: Alterations = Alterations()
     patterns: dict[str, tuple[Finite, ...]] = {}
+    gait_states: GaitStates = GaitStates()
+    reflexes: Annotated[tuple[Reflex, ...], Meta(max_length=MAX_REFLEXES)] = ()
     tuning: Tuning = Tuning()
 
     def inputs(self) -> list[str]:

@@ -4,10 +4,10 @@ import numpy as np
 
 from mjwalk.arrays import Floats, Record, Rows
 from mjwalk.jit import jitable
-from mjwalk.muscles import geyer, millard
+from mjwalk.muscles import geyer, millard, thelen
 
-MODELS = ("geyer", "millard")
-GEYER, MILLARD = range(2)
+MODELS = ("geyer", "millard", "thelen")
+GEYER, MILLARD, THELEN = range(3)
 
 MUSCLE = np.dtype(
     [
@@ -55,8 +55,10 @@ def contract(model: int, muscles: Rows, signals: Record, dt: float) -> None:
         activation, length, velocity = signals.activation[i], signals.length[i], signals.velocity[i]
         if model == GEYER:
             state = geyer.contract(muscle, muscle.path, activation, length, velocity, dt)
-        else:
+        elif model == MILLARD:
             state = millard.contract(muscle, muscle.path, activation, length, velocity, dt)
+        else:
+            state = thelen.contract(muscle, muscle.path, activation, length, velocity, dt)
         signals.length[i], signals.velocity[i], signals.force[i] = state
 
 

@@ -1,4 +1,4 @@
-"""Ramadan et al. (2021): walking, pushes, obstacles, speed and heading (Figures 2 and 6 to 8)."""
+"""Ramadan et al. (2021): walking, pushes, speed and heading (Figures 2, 7 and 8)."""
 
 import functools
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats, Ints
-from mjwalk.control.voluntary.avoidance import INWARD
+from mjwalk.engine.simulation import Simulation
 from mjwalk.gaits.gait import Gait, load
-from mjwalk.papers import ramadan_reaches
+from mjwalk.papers import ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
-from mjwalk.studies.checks import soundness
-from mjwalk.studies.pushing import PROTOCOLS, limits_at
+from mjwalk.studies.checks import check
+from mjwalk.studies.pushing import PROTOCOLS, limits_at, push_limits
 
 # Pushes begin at the right foot's contact, so lateral is to the right.
 PUSHES = {
@@ -21,35 +21,45 @@ PUSHES = {
     "forward": ("forward", 165),
     "backward": ("backward", 130),
 }
-HURDLES, POSTS = (0.15, 0.20, 0.25), (0.05, 0.10)  # m high, and m wide
-DISTANCE = 6.5  # m to the obstacle
-POST_HEIGHT, POST_BIAS = 0.3, 0.006  # m; a post stands this far off the foot's path, which picks the side to pass
-POST_LEAD = 0.05  # m beyond the other ankle
-AFTER = 10.0  # s to walk on
-HEADINGS = (0, 15, 30, 45)  # degrees
+ROBUST = "voluntary-walk-robust"
+HEADINGS = (0, 15, 30, 45, -45)  # degrees
 TURN_TIME = 3.0  # s
 LEAN_RANGE = np.radians(2.5)
+COMMANDS = {"1.0 to 1.5": np.linspace(1.0, 1.5, 6), "0.8 to 1.8": np.linspace(0.8, 1.8, 11)}  # m/s
+TAP, TAP_TIME, TAP_WATCH = 60.0, 0.03, 0.16  # N on the foot; s for which it acts, and for which the foot is watched
+ROUGH, ROUGH_LENGTH = "rough:0.02", 50.0  # m
 
 
-def post(gait: Gait, width: float, side: int) -> str:
-    """A post in the middle of a swing of the left foot, to be passed on the left (1) or on the right (-1)."""
-    recording = gait.run(2 * DISTANCE)
-    left, right = recording["leg0_l.pos_x"], recording["leg1_r.pos_x"]
-    passing = np.flatnonzero((np.diff(np.sign(left - right)) > 0) & (left[1:] > DISTANCE - 1))[0]
-    takeoff = np.flatnonzero(np.diff(recording["swing.leg"][:passing]) > 0)[-1] + 1
-    own, other = (-recording[f"{leg}.pos_z"][takeoff] for leg in ("leg0_l", "leg1_r"))
-    return (
-        f"{left[passing] + POST_LEAD:.3f},{POST_HEIGHT},{width},{own + INWARD * (other - own) - side * POST_BIAS:.3f}"
-    )
+def tap_deflection(gait: Gait, wait: float, forward: float, reflex: bool) -> float:
+    """How far a tap `wait` seconds into a steady late swing moves the right foot from its path, at most (m)."""
+    simulation, paths = Simulation(gait, record=False), []
+    simulation.advance(5)
+    for phase in (0, 1):
+        while (simulation["swing.leg"], simulation["swing.phase"]) != (0, phase) and not simulation.fell:
+            simulation.advance(simulation.timestep)
+    simulation.advance(wait)
+    for name in () if reflex else ("stretch_length_gain", "stretch_velocity_gain"):
+        simulation.set(name, 0.0)
+    before = simulation.state()
+    for force in (0.0, forward):
+        simulation.restore(before)
+        path = []
+        for time in np.arange(0.0, TAP_WATCH, simulation.timestep):
+            simulation.data.body("calcn_r").xfrc_applied[0] = force * (time < TAP_TIME)
+            simulation.advance(simulation.timestep)
+            path.append([simulation[f"leg1_r.pos_{axis}"] for axis in "xy"])
+        paths.append(path)
+    return float(np.linalg.norm(np.subtract(paths[0], paths[1]), axis=1).max())
 
 
-def avoids(gait: Gait, obstacle: str) -> bool:
-    """Whether the gait passes an obstacle untouched and walks on for 10 s."""
-    recording = gait.replace(world={"obstacles": [obstacle]}).run(float(obstacle.split(",")[0]) + AFTER + 1)
-    earlier = np.interp(recording.duration - AFTER, recording.time, recording["com_x"])
-    return bool(
-        not recording.fell and not recording["obstacle.touches"][-1] and earlier > float(obstacle.split(",")[0])
-    )
+def commanded_speed(gait: Gait, command: float) -> float:
+    """Over the last 20 s of 30; 0 after a fall."""
+    recording = gait.replace(parameters={"speed": command}).run(30)
+    return 0.0 if recording.fell else float(np.ptp(recording["com_x"][recording.time >= 10]) / 20)
+
+
+def _crosses(gait: Gait, seed: int) -> bool:
+    return bool(gait.replace(world={"ground": f"{ROUGH},{seed}"}).run(ROUGH_LENGTH)["com_x"].max() > ROUGH_LENGTH + 2)
 
 
 def path_heading(gait: Gait, heading: float) -> tuple[Floats, Floats, Ints, Floats]:
@@ -62,65 +72,32 @@ def path_heading(gait: Gait, heading: float) -> tuple[Floats, Floats, Ints, Floa
 def reproduce(claims: Claims) -> None:
     gait = load("voluntary-walk")
     analysis = Analysis(gait.run(100))
-    claims.claim("Sound", True, sound := soundness(gait)["sound"], sound, ours=True)
+    verdicts = check(gait)
+    for mark in ("sound", "plausible"):
+        claims.claim(mark.capitalize(), True, verdicts[mark], verdicts[mark], ours=True)
     claims.near("Walking speed (m/s)", 1.3, analysis.speed, 0.1)
-    for joint in ("hip", "knee"):
-        claims.at_least(f"R, {joint}", 0.9, (analysis.likeness(joint) or {}).get("R"), ours=True)
+    for curve, goal in (("hip", 0.9), ("knee", 0.9), ("ankle", 0.8), ("grf_vertical", 0.9)):
+        found = (analysis.likeness(curve) or {}).get("unshifted_R")
+        claims.at_least(f"Unshifted R, {curve.replace('grf_vertical', 'vertical force')}", goal, found, ours=True)
     claims.figure("cycles", "Figure 2: the gait beside people's", gait_figure([analysis]))
-    limits = limits_at(gait, PROTOCOLS["ramadan"], [(direction, "0%") for direction in PUSHES], claims.pool)
-    for (label, published), limit in zip(PUSHES.values(), limits, strict=True):
-        claims.at_least(f"0.2 s push survived, {label} (N)", published, limit)
+    for name in ("voluntary-walk", ROBUST):
+        limits = limits_at(load(name), PROTOCOLS["ramadan"], [(direction, "0%") for direction in PUSHES], claims.pool)
+        for (label, published), limit in zip(PUSHES.values(), limits, strict=True):
+            claims.at_least(f"{name}: 0.2 s push survived, {label} (N)", published, limit)
+    weakest = min(map(min, push_limits(gait)["limits"].values()))
+    claims.at_least("0.2 s push survived in every direction and phase (N)", 80, weakest, ours=True)
+    crossed = sum(claims.pool.map(functools.partial(_crosses, gait), range(10)))
+    claims.at_least("Of 10 grounds with 2 cm steps, 50 m crossed", 9, crossed, ours=True)
+    cut, whole = (sum(tap_deflection(gait, 0.0, force, reflex) for force in (TAP, -TAP)) for reflex in (False, True))
+    claims.at_least(
+        "A tapped foot's deflection without the stretch reflex, over that with it", 1.05, cut / whole, ours=True
+    )
     ramadan_reaches.rate(claims, gait)
-    _rate_obstacles(claims, gait)
+    ramadan_obstacles.rate(claims, gait)
     _rate_speed_and_heading(claims, gait)
     claims.video("walk", functools.partial(gait.run, 8.0))
     pushes = [f"2@0%,0,{-0.8 * limits[0]},0.2", f"7@0%,{-0.8 * limits[3]},0,0.2"]
-    claims.video("pushes", functools.partial(gait.replace(world={"pushes": pushes}).run, 12.0))
-
-
-def _rate_obstacles(claims: Claims, gait: Gait) -> None:
-    hurdles = {f"{100 * height:g} cm high": f"{DISTANCE},{height}" for height in HURDLES}
-    posts = {
-        f"{100 * width:g} cm wide, {label}": post(gait, width, side)
-        for width in POSTS
-        for side, label in ((1, "outside"), (-1, "inside"))
-    }
-    avoided = functools.partial(avoids, gait)
-    claims.at_least(
-        "Of hurdles 15, 20 and 25 cm high, cleared by both legs",
-        3,
-        sum(claims.pool.map(avoided, list(hurdles.values()))),
-    )
-    claims.at_least(
-        "Of posts 5 and 10 cm wide on either side, passed", 4, sum(claims.pool.map(avoided, list(posts.values())))
-    )
-    anywhere = [f"{x:.3f},0.2" for x in np.random.default_rng(1).uniform(5, 15, 20)]
-    claims.at_least(
-        "Of 20 hurdles of 20 cm at random distances, cleared", 18, sum(claims.pool.map(avoided, anywhere)), ours=True
-    )
-
-    figure, (over, around) = new_figure(1, 2, height=3.5)
-    for axes, obstacles, axis, sign in ((over, hurdles, "y", 1), (around, posts, "z", -1)):
-        for k, (label, obstacle) in enumerate([*obstacles.items(), ("none", "")]):
-            recording = gait.replace(world={"obstacles": [obstacle] if obstacle else []}).run(DISTANCE + 3)
-            for leg, style in (("leg0_l", "-"), ("leg1_r", ":")):
-                axes.plot(
-                    recording[f"{leg}.pos_x"],
-                    sign * recording[f"{leg}.pos_{axis}"],
-                    style,
-                    color=f"C{k}" if obstacle else "0.6",
-                    label=label if style == "-" else None,
-                )
-        axes.set(
-            xlim=(DISTANCE - 2, DISTANCE + 2),
-            xlabel="Forward (m)",
-            ylabel="Ankle height (m)" if axis == "y" else "Ankle to the left (m)",
-        )
-        axes.legend(frameon=False, fontsize=8)
-    over.vlines(DISTANCE, 0, max(HURDLES), color="k")
-    claims.figure("obstacles", "Figure 6: the left (solid) and right (dotted) ankles over and around obstacles", figure)
-    for name, obstacle in (("over", [*hurdles.values()][-1]), ("around", [*posts.values()][-2])):
-        claims.video(name, functools.partial(gait.replace(world={"obstacles": [obstacle]}).run, 8.0))
+    claims.video("pushes", functools.partial(load(ROBUST).replace(world={"pushes": pushes}).run, 12.0))
 
 
 def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
@@ -131,6 +108,9 @@ def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
     )
     correlation = float(np.corrcoef(leans, speeds)[0, 1])
     claims.at_least("Speed rises with trunk lean over 2.5 degrees, R squared", 0.9157, correlation * abs(correlation))
+    for label, commands in COMMANDS.items():
+        error = np.abs(claims.pool.map(functools.partial(commanded_speed, gait), commands.tolist()) - commands).max()
+        claims.at_most(f"Largest error of speed commands from {label} m/s", 0.05, float(error), ours=True)
     walks = claims.pool.map(functools.partial(path_heading, gait), HEADINGS)
     reached = [float(directions[18:22].mean()) if len(directions) > 22 else np.nan for *_, directions in walks[1:]]
     claims.claim(

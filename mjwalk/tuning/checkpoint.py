@@ -94,7 +94,7 @@ def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) 
     then = migration.as_format_1(gait.settings)
     # The command wrote an empty [world] into the fingerprint, where Python left it out.
     plain = {key: value for key, value in msgspec.to_builtins(then).items() if (key, value) != ("world", {})}
-    forms = [msgspec.convert(tables, Settings) for tables in (plain, {"world": {}} | plain)]
+    forms = [msgspec.convert(plain, Settings), msgspec.convert({"world": {}, **plain}, Settings)]
     for lengths in _earlier_lengths(gait, plan):
         stages = [replace(stage, generations=count) for stage, count in zip(plan, lengths, strict=True)]
         if stored.fingerprint in (_digest(form, gait, stages, seeds) for form in forms):

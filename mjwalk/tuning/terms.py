@@ -29,7 +29,7 @@ TERMS: dict[str, Term] = {}
 OPTIONAL_COLUMNS = (
     "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
     "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
-    "*.clearance",
+    "*.state", "*.clearance",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 
@@ -72,6 +72,12 @@ def velocity(r: Rollout) -> float:
 @_term(worst=1.0, needs_speed=True)
 def speed(r: Rollout) -> float | None:
     return None if r.analysis.speed is None else abs(r.analysis.speed - r.target)
+
+
+@_term(worst=1.0, needs_speed=True)
+def too_slow(r: Rollout) -> float | None:
+    """The share by which the speed is under the target, as in SCONE's GaitMeasure."""
+    return None if r.analysis.speed is None else max(1.0 - r.analysis.speed / r.target, 0.0)
 
 
 @_term(worst=3.0, columns=("*.activation",))

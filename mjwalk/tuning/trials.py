@@ -3,6 +3,7 @@
 import dataclasses
 import fnmatch
 import functools
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from mjwalk.world.support import support_rows
 FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
 FIRST_OBSTACLE, LEAST_SPAN = 4.0, 1.4  # m; the span is about a stride
 LAG, LAG_SHARE = 1.0, 0.5  # a rollout ends when it lags the target by this many metres plus this share
+PLACE = re.compile(r"\?(\+\d+\.?\d*)?")  # in an obstacle: a random place, or so many metres beyond it
 IDLE_PUSH = "1e6,0,0,1"  # fills a trial's list, so that trials with and without pushes can share a batch
 
 
@@ -68,11 +70,14 @@ class Trials:
             unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
             world["ground"] = f"{trial.ground},{draw.seed}" if unseeded else trial.ground
         if trial.obstacle:
-            last = max(self.target(draw) * (draw.horizon - RECOVERY), FIRST_OBSTACLE + LEAST_SPAN)
-            world["obstacles"] = [trial.obstacle.replace("?", f"{random.uniform(FIRST_OBSTACLE, last):.3f}", 1)]
+            further = max(map(float, filter(None, PLACE.findall(trial.obstacle))), default=0.0)
+            last = max(self.target(draw) * (draw.horizon - RECOVERY) - further, FIRST_OBSTACLE + LEAST_SPAN)
+            x = random.uniform(FIRST_OBSTACLE, last)
+            world["obstacles"] = PLACE.sub(lambda m: f"{x + float(m[1] or 0):.3f}", trial.obstacle).split(";")
         delay = random.uniform(0, trial.delay)
         schedule = {name: [(t and t + delay, value) for t, value in rows] for name, rows in trial.schedule.items()}
-        return {"world": world, "schedule": schedule}, pushes
+        alter = {"motor_noise": trial.motor_noise} if trial.motor_noise else {}
+        return {"world": world, "schedule": schedule, "alter": alter}, pushes
 
     def new_runner(self, draw: Draw) -> Runner:
         """One that has not yet been started."""

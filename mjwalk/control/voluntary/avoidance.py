@@ -1,82 +1,126 @@
-"""Changes to one step's goals that avoid an obstacle (Ramadan et al. 2021, Eq. 24).
+"""Steps that cross a hurdle or pass a post.
+
+The steps before a hurdle are stretched to arrive at a good distance. Each leg's goal for mid-swing then puts its ankle
+over the hurdle, by inverse kinematics. The steps before a post move the whole path aside, and a foot that would still
+come near bows around it. The rest of a step changes by the linear map of Ramadan et al. (2021), Eq. 24:
 
     change = constant + size gain * size + distance gain * distance
-
-The size is a hurdle's height, or how far the foot must move sideways to pass a post. The paper lifts one
-leg at one place. To cross a solid hurdle, the leading and the trailing leg each have their own map, and
-the steps before them are lengthened or shortened to arrive at a good distance.
 """
+
+import math
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
+from mjwalk.control.voluntary import changes
+from mjwalk.control.voluntary.internal_model import CHAIN, OFFSET
+from mjwalk.control.voluntary.layout import BALANCE_DELAY, YAW
 from mjwalk.jit import jitable
 
-# What a step can change: the goals at the end of early swing, then the two durations and the landing.
-CHANGES = ("roll", "hip", "knee", "ankle", "early_time", "late_time", "late_roll", "late_hip", "late_knee")
-EARLY_TIME, LATE_TIME, LATE_ROLL = 4, 5, 6
-ROLES = ("approach", "lead", "trail", "outside", "inside")
-APPROACH, LEAD, TRAIL, OUTSIDE, INSIDE = range(5)
-INPUTS = ("constant", "size", "distance")
+NONE, APPROACH, LEAD, TRAIL, AFTER, OUTSIDE, INSIDE = range(7)
 NEAR, FAR, TOP, LEFT, RIGHT = range(5)
 POST_WIDTH = 0.3  # m; a narrower obstacle is passed, a wider one crossed
-FOOT_HALF_WIDTH = 0.065  # m
+FOOT_ROOM = 0.1  # m that a foot's path keeps from a post
 INWARD = 0.25  # a swinging foot bows inward: its mean path is this share of the way to the other foot
 USUAL_HEIGHT = 0.2  # m, from which a hurdle's size is counted
-SIGHT = 5  # steps
-
-_SPREADS = (0.02, 0.1, 0.12, 0.1, 0.015, 0.015, 0.02, 0.06, 0.04)
-_START = {
-    "approach_early_time_size": 0.4, "approach_late_time_size": 0.1, "lead_early_time_constant": 0.04,
-    "trail_early_time_constant": 0.04,
-    "lead_hip_constant": 0.6, "lead_knee_constant": -0.6, "lead_hip_size": 2.0, "lead_knee_size": -2.0,
-    "trail_hip_constant": 0.2, "trail_knee_constant": -0.9, "trail_hip_size": 1.0, "trail_knee_size": -3.0,
-    "outside_roll_size": -1.5, "inside_roll_size": 1.5,
-}  # fmt: skip
+SIGHT = 6  # steps
+STEP_SHARE = 0.3  # by which each free step changes the expected length of a step
 
 
-def _gain(role: str, change: str, source: str, spread: float) -> Parameter:
-    name = f"{role}_{change}_{source}"
-    used = source == "size" if role == "approach" else source != "distance" or role in ("lead", "trail")
-    return Parameter(
-        f"avoid_{name}", _START.get(name, 0.0), used * spread * (1 if source == "constant" else 4), group="avoid_map"
-    )
+def _zeros(names: str) -> dict[str, float]:
+    return dict.fromkeys(names.split(), 0.0)
 
+
+_CROSSING = _zeros("roll ankle late_roll late_hip late_knee hip_rate knee_rate push lean sway late_time")
+# For each role, the starts of the constants and of the gains on size and distance that are tuned.
+_MAP: dict[str, tuple[dict[str, float], ...]] = {
+    "approach": ({}, _zeros("hip late_roll push lean") | {"early_time": 0.2, "late_time": 0.1, "late_hip": 0.3}, {}),
+    "lead": (
+        _CROSSING | {"early_time": 0.1, "ankle": 0.1},
+        _zeros("late_time late_hip"),
+        _zeros("early_time late_hip"),
+    ),
+    "trail": (_CROSSING | {"early_time": 0.0, "late_time": 0.06}, _zeros("late_time late_hip"), _zeros("early_time")),
+    "after": (_zeros("early_time late_roll late_hip push lean"), {}, {}),
+    "outside": ({}, {"roll": -1.3, "late_roll": 0.0}, {}),
+    "inside": ({}, {"roll": 1.3, "late_roll": 0.0}, {}),
+}
+_SIDESTEP = _zeros("roll late_hip sway") | {"late_roll": 0.1}
 
 PARAMETERS = (
     Parameter("avoidance", 1.0, unit="1 for on, 0 for off"),
-    Parameter("avoid_takeoff", 0.42, 0.03, 0.15, 0.6, "m from the last stance ankle to the hurdle"),
-    Parameter("avoid_step", 0.64, 0.02, 0.4, 1.0, "m, the expected step length"),
+    Parameter("avoid_takeoff", 0.42, 0.03, 0.15, 0.7, "m from the last stance ankle to the hurdle"),
+    Parameter("avoid_step", 0.68, 0.02, 0.4, 1.0, "m, the length of a step until one has been measured"),
+    Parameter("avoid_lead_clearance", 0.2, 0.02, 0.05, 0.5, "m from the hurdle up to the ankle", "clearance"),
+    Parameter("avoid_trail_clearance", 0.28, 0.02, 0.05, 0.5, "m", "clearance"),
+    Parameter("avoid_lead_reach", -0.1, 0.03, -0.5, 0.3, "m from the hurdle forward to the ankle", "reach"),
+    Parameter("avoid_trail_reach", -0.05, 0.03, -0.5, 0.3, "m", "reach"),
+    Parameter("avoid_berth", 0.28, 0.02, 0.15, 0.5, "m from a post to the middle of the path"),
+    *changes.gains_of("avoid_{}_per_sidestep", "per_sidestep", 3.0, _SIDESTEP),
     *(
-        _gain(role, change, source, spread)
-        for role in ROLES
-        for change, spread in zip(CHANGES, _SPREADS, strict=True)
-        for source in INPUTS
+        gain
+        for role, inputs in _MAP.items()
+        for source, scale, starts in zip(("constant", "size", "distance"), (1, 4, 4), inputs, strict=True)
+        for gain in changes.gains_of(f"avoid_{role}_{{}}_{source}", "avoid_map", scale, starts)
     ),
 )
+MEMORY = dict.fromkeys(("role", "step_length", "hurdle_x", "hurdle_top"), ())
+
+
+@jitable
+def _pass_post(gains: Record, senses: Record, memory: Record, leg: int, own: float, other: float) -> tuple[int, float]:
+    """`own` and `other` are the distances ahead of the two ankles. Return the role and its size."""
+    post, middle = senses.obstacle, 0.5 * (senses.ankle_z[0] + senses.ankle_z[1])
+    rightward, leftward = post[RIGHT] + gains.avoid_berth - middle, middle + gains.avoid_berth - post[LEFT]
+    shift = max(rightward, 0.0) if rightward < leftward else -max(leftward, 0.0)
+    changes.add(memory, gains.per_sidestep, 0, (1.0 - 2.0 * leg) * shift)
+    path = senses.ankle_z[leg] + INWARD * (senses.ankle_z[1 - leg] - senses.ankle_z[leg])
+    rightward, leftward = post[RIGHT] + FOOT_ROOM - path, path + FOOT_ROOM - post[LEFT]
+    if own > 0.0 and other < memory.step_length and min(rightward, leftward) > 0.0:
+        return OUTSIDE if (rightward < leftward) == (leg == 0) else INSIDE, min(rightward, leftward)
+    return NONE, 0.0
 
 
 @jitable
 def plan_avoidance(gains: Record, senses: Record, memory: Record, leg: int) -> None:
-    """At the start of a swing, set `memory.change` for the obstacle in sight."""
-    obstacle, role, size, distance = senses.obstacle, -1, 0.0, 0.0
-    ahead = obstacle[NEAR] - senses.foot_x[1 - leg]
-    if gains.avoidance and obstacle[RIGHT] > obstacle[LEFT] and senses.foot_x[leg] < obstacle[NEAR]:
+    """At a foot strike, choose the coming step's role for the obstacle in sight, and add its changes."""
+    obstacle, along = senses.obstacle, 1.0 / max(math.cos(senses.trunk_angle[YAW]), 0.3)
+    own, other = along * (obstacle[NEAR] - senses.ankle_x[leg]), along * (obstacle[NEAR] - senses.ankle_x[1 - leg])
+    if not memory.started:
+        memory.step_length = gains.avoid_step
+    elif memory.role == NONE:
+        memory.step_length += STEP_SHARE * (min(max(own - other, 0.3), 1.1) - memory.step_length)
+    role, size, distance = AFTER if memory.role == TRAIL else NONE, 0.0, 0.0
+    if gains.avoidance and obstacle[RIGHT] > obstacle[LEFT] and other < SIGHT * memory.step_length:
         if obstacle[RIGHT] - obstacle[LEFT] < POST_WIDTH:
-            path = senses.foot_z[leg] + INWARD * (senses.foot_z[1 - leg] - senses.foot_z[leg])
-            rightward, leftward = obstacle[RIGHT] + FOOT_HALF_WIDTH - path, path + FOOT_HALF_WIDTH - obstacle[LEFT]
-            if ahead < 0.5 * gains.avoid_step and min(rightward, leftward) > 0.0:
-                role, size = OUTSIDE if (rightward < leftward) == (leg == 0) else INSIDE, min(rightward, leftward)
-        elif obstacle[LEFT] < senses.trunk[1] < obstacle[RIGHT]:
-            size, spare = obstacle[TOP] - senses.ground - USUAL_HEIGHT, ahead - gains.avoid_takeoff
-            steps = int(spare / gains.avoid_step + 0.5)
-            if ahead < 0.0:
-                role, distance = TRAIL, obstacle[NEAR] - senses.foot_x[leg] - gains.avoid_takeoff
+            role, size = _pass_post(gains, senses, memory, leg, own, other)
+        elif own > 0.0 and obstacle[LEFT] - gains.avoid_berth < senses.trunk[1] < obstacle[RIGHT] + gains.avoid_berth:
+            memory.hurdle_x, memory.hurdle_top = 0.5 * (obstacle[NEAR] + obstacle[FAR]), obstacle[TOP]
+            size, spare = obstacle[TOP] - senses.ground - USUAL_HEIGHT, other - gains.avoid_takeoff
+            steps = int(spare / memory.step_length + 0.5)
+            if other < 0.0:
+                role, distance = TRAIL, own - gains.avoid_takeoff
             elif steps == 0:
                 role, distance = LEAD, spare
-            elif steps <= SIGHT:
-                role, size = APPROACH, spare / steps - gains.avoid_step
-    for k in range(len(CHANGES)):
-        memory.change[k] = 0.0
-        if role >= 0:
-            at = (role * len(CHANGES) + k) * len(INPUTS)
-            memory.change[k] = gains.avoid_map[at] + gains.avoid_map[at + 1] * size + gains.avoid_map[at + 2] * distance
+            else:
+                role, size = APPROACH, spare / steps - memory.step_length
+    if memory.role == TRAIL and role == APPROACH:
+        changes.add(memory, gains.avoid_map, 3 * (AFTER - 1) * changes.COUNT, 1.0)
+    memory.role = role
+    if role != NONE:
+        first = 3 * (role - 1) * changes.COUNT
+        changes.add(memory, gains.avoid_map, first, 1.0)
+        changes.add(memory, gains.avoid_map, first + changes.COUNT, size)
+        changes.add(memory, gains.avoid_map, first + 2 * changes.COUNT, distance)
+
+
+@jitable
+def over_hurdle(gains: Record, senses: Record, memory: Record, leg: int) -> tuple[float, float]:
+    """The thigh's angle from the vertical, and the knee's, that put the ankle over the hurdle at the deadline."""
+    which, wait = int(memory.role) - LEAD, memory.deadline - senses.time + BALANCE_DELAY
+    forward = (memory.hurdle_x - senses.pelvis[0]) / max(math.cos(senses.trunk_angle[YAW]), 0.3)
+    forward += gains.reach[which] - memory.speed * wait
+    down = senses.pelvis[1] - memory.hurdle_top - gains.clearance[which]
+    thigh, shank = -memory.link[leg, CHAIN - 2, OFFSET, 2], -memory.link[leg, CHAIN - 1, OFFSET, 2]
+    squared = forward * forward + down * down
+    knee = math.acos(min(max((squared - thigh * thigh - shank * shank) / (2.0 * thigh * shank), -0.7), 0.8))
+    return math.atan2(forward, down) + math.atan2(shank * math.sin(knee), thigh + shank * math.cos(knee)), -knee

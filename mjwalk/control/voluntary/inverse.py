@@ -1,4 +1,4 @@
-"""From desired accelerations to stimulations of the swing leg (Ramadan et al. 2021, Eq. 10 to 16)."""
+"""From desired accelerations to the forces of the swing leg's muscles (Ramadan et al. 2021, Eq. 10 to 14)."""
 
 import mujoco
 import numpy as np
@@ -7,25 +7,20 @@ from mjwalk.arrays import Floats, Record
 from mjwalk.bodies.body import Body
 from mjwalk.control.controller import Shape
 from mjwalk.control.voluntary import internal_model
-from mjwalk.control.voluntary.layout import COUNT, JOINTS, MUSCLES, TRUNK, blend
+from mjwalk.control.voluntary.layout import COUNT, JOINTS, MUSCLES, TRUNK
 from mjwalk.jit import jitable
 from mjwalk.muscles import geyer
 from mjwalk.muscles.hill import force_velocity
 
-PASSES = 7
+PASSES = 3
+RESERVE = 1.0  # N m, the strength of an imagined muscle at each joint, which keeps the sharing solvable
 MIN_SPEED_FACTOR = 0.3  # a fibre that takes up slack at top speed will soon slow down
-LENGTH_GAIN, VELOCITY_GAIN, THRESHOLD = 5.0, 0.03, 0.65  # K_l (1/m), K_v (s/m) and h
-REFLEX_LAG = 0.0025  # s
 MEMORY: dict[str, Shape] = {
     **internal_model.MEMORY,
     "arm_fit": (2, 4, 3, COUNT),  # each moment arm as a parabola in its joint's angle
     "muscle": (2, 3, COUNT),  # strength, optimal length and top speed
     "arms": (4, COUNT),
-    "force": COUNT,
-    "capacity": COUNT,
-    "command": (2, COUNT),  # these three are filtered, in m and m/s
-    "fibre": (2, COUNT),
-    "fibre_rate": (2, COUNT),
+    "rho": (2, 4, COUNT),  # the share of a moment arm that changes its muscle's length
 }
 
 
@@ -47,6 +42,8 @@ def learn_body(memory: Record, body: Body, _: object) -> None:
                 mujoco.mj_fwdPosition(model, data)
                 mujoco.mj_fwdVelocity(model, data)
                 arms.append(np.bincount(body.levers["muscle"].astype(int), data.actuator_velocity)[rows])
+            paths = np.bincount(body.levers["muscle"].astype(int), body.levers["rho"] * data.actuator_velocity)[rows]
+            memory.rho[leg, j] = paths / np.where(arms[-1], arms[-1], 1.0)
             memory.arm_fit[leg, j] = np.polynomial.polynomial.polyfit(angles, arms, 2)
 
 
@@ -63,58 +60,30 @@ def plan_torques(senses: Record, memory: Record, leg: int) -> None:
 
 
 @jitable
-def _factor(arms: Floats) -> tuple[float, float, float, float, float, float]:
-    """Eliminate in arms @ arms.T. It is tridiagonal: only hip and knee, and knee and ankle, share muscles."""
-    roll = hip = knee = ankle = 1e-9
-    hip_knee = knee_ankle = 0.0
-    for m in range(COUNT):
-        roll, hip, knee, ankle = (
-            roll + arms[0, m] ** 2,
-            hip + arms[1, m] ** 2,
-            knee + arms[2, m] ** 2,
-            ankle + arms[3, m] ** 2,
-        )
-        hip_knee, knee_ankle = hip_knee + arms[1, m] * arms[2, m], knee_ankle + arms[2, m] * arms[3, m]
-    from_hip, from_ankle = hip_knee / hip, knee_ankle / ankle
-    return (
-        1.0 / roll,
-        1.0 / hip,
-        1.0 / (knee - from_hip * hip_knee - from_ankle * knee_ankle),
-        1.0 / ankle,
-        from_hip,
-        from_ankle,
-    )
+def share_effort(strengths: Floats, torque: Floats, prices: Floats, activation: Floats) -> None:
+    """In place of Eq. 13: the activations with the least sum of squares that give `torque`, none of them negative.
 
-
-@jitable
-def share_forces(arms: Floats, torque: Floats, capacity: Floats, force: Floats) -> None:
-    """Eq. 13: the pseudo-inverse, applied again and again to the torque that its negative forces would give.
-
-    Force beyond a muscle's capacity is handed on in the same way, and its column of `arms` is then zeroed.
+    `strengths` holds each muscle's torques at full activation. The solution is max(strengths.T @ prices, 0). Each pass
+    solves for `prices` over the muscles that the last ones made active. Its matrix is tridiagonal, since only hip and
+    knee, and knee and ankle, share muscles.
     """
-    for m in range(COUNT):
-        force[m] = 0.0
-    t0, t1, t2, t3 = torque[0], torque[1], torque[2], torque[3]
-    roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
+    y0, y1, y2, y3 = prices[0], prices[1], prices[2], prices[3]
     for _ in range(PASSES):
-        y2 = (t2 - from_hip * t1 - from_ankle * t3) * knee
-        y0, y1, y3 = t0 * roll, t1 * hip - from_hip * y2, t3 * ankle - from_ankle * y2
-        saturated = False
+        roll = hip = knee = ankle = RESERVE * RESERVE
+        hip_knee = knee_ankle = 0.0
         for m in range(COUNT):
-            share = max(arms[0, m] * y0 + arms[1, m] * y1 + arms[2, m] * y2 + arms[3, m] * y3, 0.0)
-            taken = min(share, capacity[m] - force[m])
-            force[m] += taken
-            t0, t1, t2, t3 = (
-                t0 - arms[0, m] * taken,
-                t1 - arms[1, m] * taken,
-                t2 - arms[2, m] * taken,
-                t3 - arms[3, m] * taken,
-            )
-            if taken < share:
-                arms[0, m] = arms[1, m] = arms[2, m] = arms[3, m] = 0.0
-                saturated = True
-        if saturated:
-            roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
+            b0, b1, b2, b3 = strengths[0, m], strengths[1, m], strengths[2, m], strengths[3, m]
+            on = 1.0 if b0 * y0 + b1 * y1 + b2 * y2 + b3 * y3 > 0.0 else 0.0
+            roll, hip, knee, ankle = roll + on * b0 * b0, hip + on * b1 * b1, knee + on * b2 * b2, ankle + on * b3 * b3
+            hip_knee, knee_ankle = hip_knee + on * b1 * b2, knee_ankle + on * b2 * b3
+        from_hip, from_ankle = hip_knee / hip, knee_ankle / ankle
+        knee -= from_hip * hip_knee + from_ankle * knee_ankle
+        y2 = (torque[2] - from_hip * torque[1] - from_ankle * torque[3]) / knee
+        y0, y1, y3 = torque[0] / roll, torque[1] / hip - from_hip * y2, torque[3] / ankle - from_ankle * y2
+    prices[0], prices[1], prices[2], prices[3] = y0, y1, y2, y3
+    for m in range(COUNT):
+        share = strengths[0, m] * y0 + strengths[1, m] * y1 + strengths[2, m] * y2 + strengths[3, m] * y3
+        activation[m] = max(share, 0.0)
 
 
 @jitable
@@ -124,43 +93,3 @@ def model_muscle(length: float, speed: float) -> tuple[float, float]:
     overstretch = max(length - 1.0, 0.0) / geyer.WIDTH
     resting = (geyer.MIN_EXCITATION * by_length + overstretch * overstretch) * by_speed
     return max(by_length * max(by_speed, MIN_SPEED_FACTOR), 1e-4), resting
-
-
-@jitable
-def stretch_reflex(
-    memory: Record, leg: int, m: int, wanted: float, length: float, rate: float, timestep: float, fresh: bool
-) -> float:
-    """Eq. 15 and 16: the descending command for a wanted stimulation, and the reflex that it shifts.
-
-    `length` and `rate` are the fibre's, in m and m/s. `fresh` starts the filters at their inputs.
-    """
-    command, share = (wanted + THRESHOLD) / LENGTH_GAIN - length, blend(REFLEX_LAG, timestep)
-    if fresh:
-        memory.command[leg, m], memory.fibre[leg, m], memory.fibre_rate[leg, m] = command, length, 0.0
-    change = share * (command - memory.command[leg, m])
-    memory.command[leg, m] += change
-    memory.fibre[leg, m] += share * (length - memory.fibre[leg, m])
-    memory.fibre_rate[leg, m] += share * (rate - memory.fibre_rate[leg, m])
-    stretch = LENGTH_GAIN * (memory.fibre[leg, m] + memory.command[leg, m])
-    return float(
-        min(max(stretch + VELOCITY_GAIN * (memory.fibre_rate[leg, m] + change / timestep) - THRESHOLD, 0.0), 1.0)
-    )
-
-
-@jitable
-def drive_swing(senses: Record, memory: Record, out: Record, leg: int, timestep: float, fresh: bool) -> None:
-    plan_torques(senses, memory, leg)
-    for m in range(COUNT):
-        strength, top_speed = memory.muscle[leg, 0, m], memory.muscle[leg, 2, m]
-        capacity, resting = model_muscle(senses.length[leg, m], senses.velocity[leg, m] / top_speed)
-        memory.capacity[m] = strength * capacity
-        for j in range(4):
-            memory.torque[j] -= memory.arms[j, m] * strength * resting
-    share_forces(memory.arms, memory.torque, memory.capacity, memory.force)
-    for m in range(COUNT):
-        wanted = min(geyer.MIN_EXCITATION + memory.force[m] / memory.capacity[m], 1.0)  # Eq. 14
-        length, rate = (
-            memory.muscle[leg, 1, m] * senses.length[leg, m],
-            memory.muscle[leg, 1, m] * senses.velocity[leg, m],
-        )
-        out.stimulation[leg, m] = stretch_reflex(memory, leg, m, wanted, length, rate, timestep, fresh)

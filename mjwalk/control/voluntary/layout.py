@@ -22,6 +22,14 @@ ROLL, HIP, KNEE, ANKLE = range(4)
 TRUNK = ("pelvis_rotation", "pelvis_tilt", "pelvis_list")
 YAW, TILT, LIST = range(3)
 EARLY, LATE = range(2)  # the phases of swing
+STATE_DELAY = 0.01  # s, into the internal model
+BALANCE_DELAY, REFLEX_DELAY = 0.1, 0.0025  # s
+ANGLE_LAG, RATE_LAG = 0.01, 0.025  # s, the filters on the trunk's angles and rates
+
+
+def each(names: tuple[str, ...], signal: str = "") -> list[str]:
+    """A port's names for both legs."""
+    return [f"{name}_{{side}}{signal}" for name in names]
 
 
 @jitable

@@ -3,17 +3,15 @@
     thigh angle = offset - position gain * d + velocity gain * v
 
 d runs from the stance ankle to the trunk's centre and v is the trunk's velocity, in the heading's frame.
-The minus sign, the ankle and the low-pass filter are those of the authors' released model.
+The minus sign and the ankle are those of the authors' released model.
 """
 
 import math
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
-from mjwalk.control.voluntary.layout import ANKLE, HIP, KNEE, LIST, ROLL, TILT, YAW, blend
+from mjwalk.control.voluntary.layout import YAW
 from mjwalk.jit import jitable
-
-BALANCE_LAG = 0.1  # s
 
 
 def by_phase(
@@ -44,8 +42,8 @@ PARAMETERS = (
 
 
 @jitable
-def place_foot(gains: Record, senses: Record, memory: Record, leg: int, phase: int, started: bool) -> None:
-    """Set `memory.goal` and its rates for this phase of swing."""
+def aim(gains: Record, senses: Record, memory: Record, leg: int, phase: int) -> tuple[float, float]:
+    """The thigh's angles from the vertical, forward and to the right, for the end of this phase of swing."""
     side = 1.0 - 2.0 * leg  # towards the swing leg, along z
     cosine, sine = math.cos(senses.trunk_angle[YAW]), math.sin(senses.trunk_angle[YAW])
     dx, dz = senses.trunk[0] - senses.foot_x[1 - leg], senses.trunk[1] - senses.foot_z[1 - leg]
@@ -57,12 +55,4 @@ def place_foot(gains: Record, senses: Record, memory: Record, leg: int, phase: i
     rightward += gains.abduction_velocity_gain[phase] * (sine * vx + cosine * vz)
     error = math.radians(gains.heading) - senses.trunk_angle[YAW]
     rightward += gains.turn_gain[phase] * min(max(error, -gains.turn_limit), gains.turn_limit)
-
-    share = blend(BALANCE_LAG, gains.timestep) if started else 1.0
-    memory.hip_target += share * (thigh - senses.trunk_angle[TILT] - memory.hip_target)
-    memory.roll_target += share * (rightward + senses.trunk_angle[LIST] - memory.roll_target)
-    memory.goal[ROLL], memory.goal[HIP] = -side * memory.roll_target, memory.hip_target
-    memory.goal[KNEE], memory.goal[ANKLE] = gains.knee[phase], gains.ankle[phase]
-    for j in range(4):
-        memory.goal_rate[j] = gains.ankle_rate[phase] if j == ANKLE else 0.0
-        memory.goal_acceleration[j] = gains.ankle_acceleration[phase] if j == ANKLE else 0.0
+    return thigh, rightward

@@ -1,13 +1,33 @@
-"""Minimum-jerk plans, made anew at every step from the present state (Ramadan et al. 2021, Eq. 3 to 9)."""
+"""Minimum-jerk plans, made anew at every step from the estimated state (Ramadan et al. 2021, Eq. 3 to 9).
+
+A plan from the present state is the sum of the plan from the phase's first state and a plan that removes the
+present error. The second gets `plan_horizon` to do so, since over the time left its gains would grow without bound.
+"""
 
 from typing import TypeVar
 
 from mjwalk.arrays import Floats, Record
+from mjwalk.control.controller import Parameter, Shape
+from mjwalk.control.voluntary.layout import ANKLE, STATE_DELAY, TRUNK, blend
 from mjwalk.jit import jitable
 
 Values = TypeVar("Values", float, Floats)
-FREEZE = 0.03  # s before the deadline at which replanning stops
 MAX_ACCELERATION = 2000.0  # rad/s^2
+MAX_CORRECTION = (60.0, 60.0, 100.0, 2000.0)  # rad/s^2, against wind-up; the foot is light
+OVERRUN = 0.15  # s after the deadline for which a goal moves on at its rate
+PARAMETERS = (
+    Parameter("plan_horizon", 0.14, unit="s in which a plan removes an error"),
+    Parameter("estimate_lag", 0.01, unit="s in which the estimated rates follow the sensed ones"),
+    Parameter("correction_lag", 0.08, unit="s in which errors of the inverse models are learnt"),
+    Parameter("ankle_correction", 6.0, unit="times as fast"),
+    Parameter("muscle_lead", 0.025, unit="s by which commands lead the plan"),
+)
+MEMORY: dict[str, Shape] = {
+    **dict.fromkeys(("begun", "deadline"), ()),
+    **dict.fromkeys(("goal", "goal_rate", "goal_acceleration", "angle", "rate", "acceleration"), 4),
+    **dict.fromkeys(("correction", "wanted", "planned_angle", "planned_rate"), 4),
+    "origin": (3, 4),
+}
 
 
 @jitable
@@ -32,18 +52,50 @@ def quintic(
 
 
 @jitable
-def follow_plan(senses: Record, memory: Record, leg: int, remaining: float, timestep: float) -> None:
-    """Integrate the planned jerk into `memory.wanted`, the desired accelerations. Past the deadline they are 0."""
-    if remaining >= FREEZE:
-        memory.plan_age = 0.0
-    age = memory.plan_age
+def take_over(senses: Record, memory: Record, leg: int) -> None:
+    """Begin to estimate the state of a leg."""
     for j in range(4):
-        if remaining >= FREEZE:
-            memory.plan[j, 0], memory.plan[j, 1], memory.plan[j, 2] = quintic(
-                senses.angle[leg, j], senses.rate[leg, j], memory.acceleration[leg, j],
-                memory.goal[j], memory.goal_rate[j], memory.goal_acceleration[j], remaining,
-            )  # fmt: skip
-        jerk = 6.0 * memory.plan[j, 0] + age * (24.0 * memory.plan[j, 1] + 60.0 * age * memory.plan[j, 2])
-        wanted = min(max(memory.wanted[j] + jerk * timestep, -MAX_ACCELERATION), MAX_ACCELERATION)
-        memory.wanted[j] = wanted if remaining > 0.0 else 0.0
-    memory.plan_age += timestep
+        memory.rate[j], memory.correction[j] = senses.late_rate[len(TRUNK) + 4 * leg + j], 0.0
+        memory.angle[j] = senses.late_angle[len(TRUNK) + 4 * leg + j] + STATE_DELAY * memory.rate[j]
+
+
+@jitable
+def begin_plan(senses: Record, memory: Record, deadline: float) -> None:
+    memory.begun, memory.deadline = senses.time, deadline
+    for j in range(4):
+        memory.origin[0, j], memory.origin[1, j] = memory.angle[j], memory.rate[j]
+        memory.origin[2, j] = memory.acceleration[j]
+
+
+@jitable
+def estimate(gains: Record, senses: Record, memory: Record, leg: int) -> None:
+    """Carry the delayed state to the present by the planned acceleration, and learn what the inverse models miss."""
+    dt = gains.timestep
+    for j in range(4):
+        sensed = len(TRUNK) + 4 * leg + j
+        surprise = senses.late_rate[sensed] + STATE_DELAY * memory.acceleration[j] - memory.rate[j]
+        change = blend(gains.estimate_lag, dt) * surprise
+        memory.rate[j] += change + dt * memory.acceleration[j]
+        memory.angle[j] = senses.late_angle[sensed] + STATE_DELAY * memory.rate[j]
+        learnt = memory.correction[j] - change / gains.correction_lag * (gains.ankle_correction if j == ANKLE else 1.0)
+        memory.correction[j] = min(max(learnt, -MAX_CORRECTION[j]), MAX_CORRECTION[j])
+
+
+@jitable
+def follow_plan(gains: Record, senses: Record, memory: Record) -> None:
+    """Integrate the planned jerk (Eq. 9), and set `memory.wanted`, the accelerations to ask of the muscles."""
+    span, age = max(memory.deadline - memory.begun, 0.01), senses.time - memory.begun
+    t, overrun, during = min(age, span), min(max(age - span, 0.0), OVERRUN), 1.0 if age < span else 0.0
+    for j in range(4):
+        c0, c1, c2 = memory.origin[0, j], memory.origin[1, j], memory.origin[2, j]
+        c3, c4, c5 = quintic(c0, c1, c2, memory.goal[j], memory.goal_rate[j], memory.goal_acceleration[j], span)
+        angle = c0 + t * (c1 + t * (0.5 * c2 + t * (c3 + t * (c4 + t * c5)))) + overrun * memory.goal_rate[j]
+        rate = c1 + t * (c2 + t * (3.0 * c3 + t * (4.0 * c4 + 5.0 * t * c5))) if overrun < OVERRUN else 0.0
+        acceleration = during * (c2 + t * (6.0 * c3 + t * (12.0 * c4 + 20.0 * t * c5)))
+        memory.planned_angle[j], memory.planned_rate[j] = angle, rate
+        error = memory.angle[j] - angle, memory.rate[j] - rate, memory.acceleration[j] - acceleration
+        jerk = during * (6.0 * c3 + t * (24.0 * c4 + 60.0 * t * c5))
+        jerk += 6.0 * quintic(error[0], error[1], error[2], 0.0, 0.0, 0.0, gains.plan_horizon)[0]
+        planned = memory.acceleration[j] + jerk * gains.timestep
+        memory.acceleration[j] = min(max(planned, -MAX_ACCELERATION), MAX_ACCELERATION)
+        memory.wanted[j] = memory.acceleration[j] + memory.correction[j] + gains.muscle_lead * jerk

@@ -1,6 +1,6 @@
-"""The five stance modules of Song and Geyer (2015), ungated, as Ramadan et al. (2021) use them."""
+"""The five stance modules of Song and Geyer (2015), which Ramadan et al. (2021) use."""
 
-from mjwalk.arrays import Record
+from mjwalk.arrays import Floats, Record
 from mjwalk.control.controller import Parameter
 from mjwalk.control.voluntary.layout import BFSH, COUNT, GAS, GLU, HAB, HAD, HAM, HFL, MUSCLES, RF, SOL, TA, VAS
 from mjwalk.jit import jitable
@@ -45,35 +45,38 @@ PARAMETERS = (
     Parameter("tib_ant_length", -0.1361, 0.15, -1.0, 4.0),
     Parameter("tib_ant_offset", 0.1442, 0.08, 0.0, 1.0, "optimal length"),
     Parameter("tib_ant_soleus", 0.9568, 0.15, 0.0, 4.0),
-    Parameter("speed", 0.0, unit="m/s; 0 leaves the lean as it is"),
-    Parameter("natural_speed", 1.3, unit="m/s"),
-    Parameter("lean_per_speed", 0.2, unit="rad s/m"),
 )
 
 
 @jitable
-def drive_stance(gains: Record, senses: Record, memory: Record, out: Record, leg: int) -> None:
-    """Set the stance leg's stimulations. Those of the swing leg must be set already."""
-    s, force, swing = out.stimulation, senses.late_force, 1 - leg
+def support(gains: Record, senses: Record, s: Floats, leg: int, push: float) -> None:
+    """Set a leg's stimulations `s` by the modules that carry the body. `push` scales the calf's force feedback."""
+    force = senses.late_force
     for m in range(COUNT):
         s[leg, m] = gains.basal[m]
 
     weight = gains.pathway[0]  # M1: positive force feedback makes a springy leg
     s[leg, GLU] += weight * gains.glut_max_force * force[leg, GLU]
     s[leg, VAS] += weight * gains.vasti_force * force[leg, VAS]
-    s[leg, SOL] += weight * gains.soleus_force * force[leg, SOL]
+    s[leg, SOL] += push * weight * gains.soleus_force * force[leg, SOL]
     s[leg, HAB] += weight * gains.glut_med_force * force[leg, HAB]
 
     weight = gains.pathway[1]  # M2: keep the knee from overextending
     s[leg, HAM] += weight * gains.hamstrings_force * force[leg, HAM]
-    s[leg, GAS] += weight * gains.gastroc_force * force[leg, GAS]
+    s[leg, GAS] += push * weight * gains.gastroc_force * force[leg, GAS]
     s[leg, VAS] -= weight * gains.vasti_guard * max(senses.bifemsh_length[leg] - gains.vasti_guard_offset, 0.0)
     s[leg, BFSH] += weight * gains.bifemsh_guard * max(senses.bifemsh_length[leg] - gains.bifemsh_guard_offset, 0.0)
 
-    weight = gains.pathway[2]  # M3: balance the trunk
-    lean = gains.trunk_lean + (gains.lean_per_speed * (gains.speed - gains.natural_speed) if gains.speed else 0.0)
+    stretch = gains.tib_ant_length * max(senses.tib_ant_length[leg] - gains.tib_ant_offset, 0.0)  # M5: flex the ankle
+    s[leg, TA] += gains.pathway[4] * (stretch - gains.tib_ant_soleus * force[leg, SOL])
+
+
+@jitable
+def balance(gains: Record, memory: Record, s: Floats, leg: int, lean: float, sway: float, share: float) -> None:
+    """M3: hold the trunk at `lean` forward and `sway` to the right."""
+    weight, side = share * gains.pathway[2], 1.0 - 2.0 * leg
     pitch, pitch_rate = -memory.trunk_angle[0] - lean, -memory.trunk_rate[0]
-    roll, roll_rate = (1.0 - 2.0 * leg) * memory.trunk_angle[1], (1.0 - 2.0 * leg) * memory.trunk_rate[1]
+    roll, roll_rate = side * (memory.trunk_angle[1] - sway), side * memory.trunk_rate[1]
     extension = weight * max(gains.glut_max_stiffness * pitch + gains.glut_max_damping * pitch_rate, 0.0)
     s[leg, HFL] += weight * max(-gains.iliopsoas_stiffness * pitch - gains.iliopsoas_damping * pitch_rate, 0.0)
     s[leg, GLU] += extension
@@ -81,7 +84,11 @@ def drive_stance(gains: Record, senses: Record, memory: Record, out: Record, leg
     s[leg, HAB] += weight * max(-gains.glut_med_stiffness * roll - gains.glut_med_damping * roll_rate, 0.0)
     s[leg, HAD] += weight * max(gains.add_mag_stiffness * roll + gains.add_mag_damping * roll_rate, 0.0)
 
-    weight = gains.pathway[3]  # M4: cancel the swing leg's reaction on the trunk
+
+@jitable
+def compensate(gains: Record, s: Floats, leg: int) -> None:
+    """M4: cancel the swing leg's reaction on the trunk. That leg's stimulations must be set already."""
+    weight, swing = gains.pathway[3], 1 - leg
     extension = weight * (gains.glut_max_from_iliopsoas * s[swing, HFL] + gains.glut_max_from_rect_fem * s[swing, RF])
     s[leg, HFL] += weight * (
         gains.iliopsoas_from_glut_max * s[swing, GLU] + gains.iliopsoas_from_hamstrings * s[swing, HAM]
@@ -90,6 +97,3 @@ def drive_stance(gains: Record, senses: Record, memory: Record, out: Record, leg
     s[leg, HAM] += gains.hamstrings_compensation * extension
     s[leg, HAB] += weight * gains.glut_med_compensation * s[swing, HAB]
     s[leg, HAD] += weight * gains.add_mag_compensation * s[swing, HAD]
-
-    stretch = gains.tib_ant_length * max(senses.tib_ant_length[leg] - gains.tib_ant_offset, 0.0)  # M5: flex the ankle
-    s[leg, TA] += gains.pathway[4] * (stretch - gains.tib_ant_soleus * force[leg, SOL])

@@ -1,0 +1,106 @@
+"""A musculoskeletal model as plain values, between OpenSim's form and MJCF.
+
+Axes are MuJoCo's. All places are in the world, in the pose in which every coordinate is 0.
+"""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from mjwalk.arrays import Floats
+
+
+class Stop(NamedTuple):
+    low: float  # rad
+    high: float
+    stiffness: float  # N m/rad
+    relaxation: float  # rad/s
+
+
+@dataclasses.dataclass
+class Joint:
+    name: str
+    slides: bool
+    axis: Floats
+    anchor: Floats
+    stop: Stop | None = None
+
+
+@dataclasses.dataclass
+class Segment:
+    """OpenSim's bodies that move as one."""
+
+    name: str
+    parent: str
+    origin: Floats
+    joints: list[Joint]
+    mass: float
+    centre: Floats
+    inertia: Floats  # about the centre
+
+
+class Point(NamedTuple):
+    segment: str
+    place: Floats
+
+
+@dataclasses.dataclass
+class Muscle:
+    name: str
+    constants: tuple[float, ...]  # force, optimal and slack lengths, top speed and pennation
+    path: list[Point]
+
+
+class Sphere(NamedTuple):
+    point: Point
+    radius: float
+    stiffness: float  # N/m^1.5 of Hunt and Crossley
+    dissipation: float  # s/m
+    friction: float
+
+
+@dataclasses.dataclass
+class Model:
+    name: str
+    gravity: float
+    segments: dict[str, Segment]  # parents first
+    muscles: list[Muscle]
+    muscle_model: str
+    spheres: list[Sphere]
+    signs: dict[str, float]  # of each coordinate here against OpenSim's
+    defaults: dict[str, float]
+    foot_scale: float  # against the generic gait models' foot
+    state_point: str  # as `foot` in a gait file's gait states
+
+    def joints(self) -> list[Joint]:
+        return [joint for segment in self.segments.values() for joint in segment.joints]
+
+    def joint(self, name: str) -> Joint:
+        return next(joint for joint in self.joints() if joint.name == name)
+
+    def holder(self, joint: str) -> Segment:
+        return next(segment for segment in self.segments.values() if joint in (j.name for j in segment.joints))
+
+    @property
+    def mass(self) -> float:
+        return sum(segment.mass for segment in self.segments.values())
+
+    @property
+    def leg_length(self) -> float:
+        return float(np.linalg.norm(self.joint("hip_flexion_r").anchor - self.joint("ankle_angle_r").anchor))
+
+    def place(self, angles: dict[str, Floats]) -> dict[str, tuple[Floats, Floats]]:
+        """For each segment and pose, the rotation and the shift that take a place there. The pelvis stays."""
+        from scipy.spatial.transform import Rotation
+
+        count, moved = len(next(iter(angles.values()))), dict[str, tuple[Floats, Floats]]()
+        for segment in self.segments.values():
+            rotation, shift = moved.get(segment.parent, (np.tile(np.eye(3), (count, 1, 1)), np.zeros((count, 3))))
+            for joint in (joint for joint in segment.joints if joint.name in angles):
+                motion = angles[joint.name][:, None] * joint.axis
+                turn = Rotation.from_rotvec(motion * (not joint.slides)).as_matrix()
+                own = motion * joint.slides + joint.anchor - turn @ joint.anchor
+                rotation, shift = rotation @ turn, shift + np.einsum("nij,nj->ni", rotation, own)
+            moved[segment.name] = rotation, shift
+        return moved

@@ -1,0 +1,142 @@
+"""Imports of models that the tests build, against OpenSim itself."""
+
+import types
+
+import mujoco
+import numpy as np
+import pytest
+from osim_models import osim, walker
+
+import mjwalk
+from mjwalk.bodies.body import load_spec
+from mjwalk.muscles import thelen
+
+RANGES = {"hip_flexion": (-20, 40), "knee_angle": (-70, 0), "ankle_angle": (-20, 20)}
+SCENARIO = """CmaOptimizer { init_file = old.par use_best_as_mean = 1
+SimulationObjective { ModelOpenSim4 { model_file = model.osim state_init_file = start.zml
+  initial_state_offset = 0~0.01 initial_state_offset_exclude = "*_tx*;*/speed"
+  Properties { soleus_r { max_isometric_force.factor = 0.5 } } }
+GaitStateController { ConditionalControllers { ConditionalController { states = "EarlyStance LateStance"
+  ReflexController { MuscleReflex { target = vasti KF = ~1<0,3> delay = 0.02 } } } } }
+CompositeMeasure { GaitMeasure { weight = 100 min_velocity = 1 }
+  BodyMeasure { body = torso } } } }"""
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [{"sliding": True, "contact": False, "muscle": "Thelen2003Muscle"}, {"spatial": True}],
+    ids=["like gait10dof18musc", "like H1922"],
+)
+def test_mass_lengths_and_moment_arms_are_opensims(tmp_path, kind):
+    result = mjwalk.import_model(walker(tmp_path / "model.osim", **kind), tmp_path)
+    theirs, ours = osim.Model(str(tmp_path / "model.osim")), load_spec(result["body"]).compile()
+    state, data, random, worst = theirs.initSystem(), mujoco.MjData(ours), np.random.default_rng(5), np.zeros(2)
+    assert ours.body_mass.sum() == pytest.approx(theirs.getTotalMass(state))
+    joints = [each for each in theirs.getCoordinateSet() if "pelvis" not in each.getName()]
+    for _ in range(12):
+        for joint in joints:
+            angle = np.radians(random.uniform(*RANGES.get(joint.getName()[:-2], (-10, 10))))
+            joint.setValue(state, angle)
+            data.joint(joint.getName()).qpos = angle
+        for joint in joints[: len(joints) // 2]:
+            data.qvel[:], data.joint(joint.getName()).qvel = 0, 1
+            mujoco.mj_forward(ours, data)
+            for muscle in list(theirs.getMuscles())[:9]:
+                i = ours.tendon(muscle.getName()).id
+                errors = (
+                    data.ten_length[i] - muscle.getLength(state),
+                    data.ten_velocity[i] + muscle.computeMomentArm(state, joint),
+                )
+                worst = np.maximum(worst, np.abs(errors))
+    assert np.all(worst < [0.002, 0.003])
+    told = [max(errors[key] for errors in result["muscles"].values()) for key in ("length", "moment_arm")]
+    assert told == pytest.approx(worst, rel=0.7, abs=1e-5)
+    gait = mjwalk.load(result["gait"])
+    on_mujoco, on_batch = gait.run(0.4), gait.run(0.4, engine="batch")
+    assert not on_mujoco.fell and "from the batch engine" in on_batch.notes[-1]
+    assert on_batch["knee_angle_l"] == pytest.approx(on_mujoco["knee_angle_l"], abs=0.01)
+
+
+def test_an_imported_h0918_walks_as_ours(tmp_path, cli):
+    walker(tmp_path / "model.osim")
+    assert "74.53 kg and 18 muscles" in cli("import", "model.osim", "--out", "mine").stdout
+    assert "already holds body.xml" in cli("import", "model.osim", "--out", "mine", status=2).stderr
+    imported, ours = (mjwalk.load(name).run(15).measures() for name in (tmp_path / "mine/gait.toml", "phase-walk"))
+    for key in ("speed", "stride_time", "cost_of_transport", "peak_force"):
+        assert imported[key] == pytest.approx(ours[key], rel=0.01)
+    small = mjwalk.load(tmp_path / "mine/gait.toml").replace(alter={"height": 0.9})
+    assert small.run(0.01)["pelvis_ty"][0] == pytest.approx(0.47, abs=0.02)
+
+
+def test_a_scenario_with_its_start_and_results(tmp_path):
+    walker(tmp_path / "model.osim")
+    (tmp_path / "walk.scone").write_bytes(SCENARIO.replace("\n", "\r\n").encode("utf-16"))
+    (tmp_path / "start.zml").write_text("values { knee_angle_r = -0.4 pelvis_ty = 2 } velocities { pelvis_tx = 1.1 }")
+    (tmp_path / "old.par").write_text(
+        "S00011.vasti.KF 0.7 0.6 0.1\n/jointset/k/knee_angle_r/value.offset 0.1 0 1\nodd 1 1 1"
+    )
+    result = mjwalk.import_model(tmp_path / "walk.scone", tmp_path / "out")
+    gait = mjwalk.load(result["gait"])
+    assert gait.parameters["S00011.vasti.KF"] == 0.7 and gait.declared["S00011.vasti.KF"].high == 3
+    assert {key: value for key, value in gait.settings.start.items() if value} == {
+        "knee_angle_r": -0.3,
+        "pelvis_tx_u": 1.1,
+    }
+    assert gait.settings.alter.strength == {"soleus_r": 0.5}
+    stage = gait.settings.tuning.stages[-1]
+    assert (stage.speed, stage.objective["too_slow"]) == (1, 100)
+    assert "start.knee_angle_r" in stage.free and "start.knee_angle_r_u" not in stage.free
+    assert "walk.scone, line 8: BodyMeasure was not used." in result["notes"] and "here: odd" in str(result["notes"])
+    (tmp_path / "other.par").write_text("soleus.KF 1 1 1")
+    with pytest.raises(mjwalk.InputError, match="No parameter of"):
+        mjwalk.import_model(tmp_path / "walk.scone", tmp_path / "none", par=tmp_path / "other.par")
+    assert not (tmp_path / "none").exists()
+
+
+@pytest.mark.parametrize("activation, speed", [(0.3, 0), (0.8, -0.05), (0.5, 0.03), (0.1, -0.02)])
+def test_thelens_muscle_gives_opensims_force(activation, speed):
+    """A muscle on a slide that moves at a steady speed."""
+    model, zero = osim.Model(), osim.Vec3(0)
+    block, muscle = osim.Body("block", 1e9, zero, osim.Inertia(1)), osim.Thelen2003Muscle("m", 1000, 0.1, 0.2, 0.3)
+    slide = osim.SliderJoint("slide", model.getGround(), block)
+    slide.updCoordinate().setDefaultValue(0.31), slide.updCoordinate().setDefaultSpeedValue(speed)
+    for name, value in (
+        ("FmaxTendonStrain", 0.033),
+        ("KshapeActive", 0.5),
+        ("KshapePassive", 4),
+        ("Af", 0.3),
+        ("Flen", 1.8),
+    ):
+        getattr(muscle, f"set_{name}")(value)
+    muscle.addNewPathPoint("a", model.getGround(), zero), muscle.addNewPathPoint("b", block, zero)
+    muscle.setDefaultActivation(activation)
+    controller = osim.PrescribedController()
+    controller.addActuator(muscle), controller.prescribeControlForActuator("m", osim.Constant(activation))
+    model.addBody(block), model.addJoint(slide), model.addForce(muscle), model.addController(controller)
+    state = model.initSystem()
+    model.equilibrateMuscles(state)
+    manager = osim.Manager(model)
+    manager.setIntegratorAccuracy(1e-8), manager.initialize(state)
+    state = manager.integrate(0.4)
+    model.realizeDynamics(state)
+    ours, length, velocity = (
+        types.SimpleNamespace(optimal=0.1, slack=0.2, top_speed=10, thickness=np.sin(0.3)),
+        1.0,
+        0.0,
+    )
+    for step in range(200):
+        length, velocity, force = thelen.contract(
+            ours, 0.31 + speed * 0.002 * (step + 1), activation, length, velocity, 0.002
+        )
+    assert 1000 * force == pytest.approx(muscle.getTendonForce(state), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "old, new, named", [("</OpenSimDocument>", "", "not a whole"), ("knee_angle_r", "k", "knee_angle_r")]
+)
+def test_a_model_that_cannot_walk_is_refused(tmp_path, old, new, named):
+    file = walker(tmp_path / "model.osim")
+    file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(mjwalk.InputError, match=named):
+        mjwalk.import_model(file, tmp_path / "out")
+    assert not (tmp_path / "out").exists()
