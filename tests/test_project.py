@@ -15,8 +15,8 @@ import mjwalk
 from mjwalk.tuning.terms import TERMS
 
 ORDER = (
-    "errors arrays files jit parallel muscles bodies control gaits formats world engine importing analysis render tuning "
-    "studies papers rl cli __init__ __main__"
+    "errors arrays files jit parallel muscles bodies control gaits formats world engine importing analysis render "
+    "tuning studies papers rl cli __init__ __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -28,7 +28,7 @@ def summarise(analysis: Analysis) -> Json:
     """All measures, in SI units. docs/analysis.md defines them."""
     source, shared = analysis.source, _of_strides(analysis)
     stance, (flight, _, double) = analysis.stance, analysis.support or (None, None, None)
-    steps = {side: _steps(analysis, side) for side in analysis.strides}
+    steps = {side: steps_of(analysis, side) for side in analysis.strides}
     lengths, widths = (
         [each[key] for each in steps.values() if each[key] is not None] for key in ("step_length", "step_width")
     )
@@ -95,7 +95,7 @@ def _of_side(alone: Analysis) -> Json:
     return _of_strides(alone) | {"curves": curves}
 
 
-def _steps(analysis: Analysis, side: str) -> Json:
+def steps_of(analysis: Analysis, side: str) -> Json:
     """The step that ends with this foot's strike, and the double support that follows it."""
     recording, rows, other = analysis.recording, analysis.strides[side], "l" if side == "r" else "r"
     found: Json = dict.fromkeys(("step_time", "step_length", "step_width", "double_support_share"))

@@ -28,10 +28,10 @@ def complete(model: Model, notes: list[str]) -> None:
         joint.stop = Stop(math.radians(low), math.radians(high), stiffness * (model.mass / MASS), RELAXATION)
     notes += [f"These joints got stops: {', '.join(joint.name for joint in bare)}."] * bool(bare)
     if not model.spheres:
-        planar, scale = "pelvis_tz" not in (joint.name for joint in model.joints()), model.foot_scale
+        scale = model.foot_scale
         for side, outward in (("r", -1), ("l", 1)):
             foot = model.segments[f"calcn_{side}"]
-            for forward, out in PLANAR_SOLE if planar else SOLE:
+            for forward, out in PLANAR_SOLE if model.planar else SOLE:
                 point = Point(foot.name, foot.origin + scale * np.array([forward, outward * out, SOLE_HEIGHT]))
                 model.spheres.append(Sphere(point, RADIUS * scale, STIFFNESS * math.sqrt(scale), DISSIPATION, FRICTION))
         notes.append(f"The model has no Hunt-Crossley contact, so each foot got {len(model.spheres) // 2} spheres.")

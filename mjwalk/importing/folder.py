@@ -66,13 +66,13 @@ def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLi
 def _tables(model: Model, scenario: Scenario | None, par: Path | None, notes: list[str]) -> Json:
     speed = recipes.natural_speed(model)
     if scenario is None:
-        stages = recipes.stages(recipes.EFFORT, speed, ["*", "start.*"])
+        stages = recipes.stages(model, recipes.EFFORT, speed, ["*", "start.*"])
         return recipes.nearest_controller(model, notes) | {"tuning": {"stages": stages}}
     tables, (objective, least) = scenario.tables(model, par), scenario.measures(model.mass)
     if not objective.get("survival"):
         objective = dict(recipes.EFFORT)
         notes.append("The scenario has no GaitMeasure, so the recipe minimises effort at a natural speed.")
-    stages = recipes.stages(objective, least or speed, ["*", *scenario.free_start(list(tables["start"]))])
+    stages = recipes.stages(model, objective, least or speed, ["*", *scenario.free_start(list(tables["start"]))])
     notes.append(f"The measures became the terms {', '.join(objective)}, beside our terms for a steady walk.")
     notes.append(f"Delays gained {1000 * scenario.converter.lag:g} ms, half of SCONE's control step.")
     notes += scenario.leftovers()

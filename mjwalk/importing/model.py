@@ -83,6 +83,10 @@ class Model:
         return next(segment for segment in self.segments.values() if joint in (j.name for j in segment.joints))
 
     @property
+    def planar(self) -> bool:
+        return all(joint.name != "pelvis_tz" for joint in self.joints())
+
+    @property
     def mass(self) -> float:
         return sum(segment.mass for segment in self.segments.values())
 

@@ -76,7 +76,7 @@ def nearest_controller(model: Model, notes: list[str]) -> Json:
     return {"controller": REFLEXES, **reading.plain(tables)}
 
 
-def stages(objective: Mapping[str, float], speed: float, free: Sequence[str]) -> list[Json]:
+def stages(model: Model, objective: Mapping[str, float], speed: float, free: Sequence[str]) -> list[Json]:
     """Find any walk, with a helping hand that fades; then minimise the objective over disturbed runs."""
     jittered = {"jitter": 1.5}
     unsteady = {"objective": dict.fromkeys(("periodicity", "limp"), 0)}
@@ -87,7 +87,7 @@ def stages(objective: Mapping[str, float], speed: float, free: Sequence[str]) ->
         "objective": {"survival": 10, "velocity": 2, "clock": 5, "upright": 3, "walking": 2},
         "trials": [jittered],
     }
-    finding |= {"generations": 250, "sigma": 1.0, "duration": 8, "grow_from": 3, "support": 0.3, "side_support": 0.5}
+    finding |= {"generations": 250, "sigma": 1.0, "duration": 8, "grow_from": 3, "support": 0.3}
     refining: Json = {
         "objective": {term: round(weight / scale, 6) for term, weight in STEADY.items()} | dict(objective)
     }
@@ -100,4 +100,7 @@ def stages(objective: Mapping[str, float], speed: float, free: Sequence[str]) ->
         jittered,
         pushed[0] | {"timestep": 0.0005},
     ]
+    if not model.planar:
+        finding |= {"side_support": 0.5, "generations": 500}
+        refining["objective"] |= {"heading": 2 / scale, "step_width": 2 / scale}
     return [shared | finding, shared | refining]

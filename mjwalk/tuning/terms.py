@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.analysis import human
+from mjwalk.analysis.summary import steps_of
 from mjwalk.arrays import Floats, Ints, mean, rms
 from mjwalk.bodies.legs import LEGS
 from mjwalk.tuning.rollout import Rollout
@@ -144,6 +145,13 @@ def cadence(r: Rollout) -> float | None:
     """The share by which the cadence is outside 100 to 130 steps a minute."""
     steps = 120 / r.analysis.stride_time if r.analysis.stride_time else None
     return steps and max(0.0, 1.0 - steps / 100, steps / 130 - 1.0)
+
+
+@_term(worst=1.0)
+def step_width(r: Rollout) -> float | None:
+    """The share by which it is outside 0.1 to 0.17 m."""
+    width = steps_of(r.analysis, "r")["step_width"]
+    return 0.0 if width is None else max(0.0, 1.0 - width / 0.1, width / 0.17 - 1.0)
 
 
 @_term(worst=1.0)
