@@ -61,7 +61,8 @@ def test_the_centre_of_pressure_rolls_from_heel_to_ball(recording):
 def test_the_last_sample_is_as_in_a_longer_run(walk):
     short, longer = walk.run(1), walk.run(2)
     for column in short:
-        assert short[column][-1] == pytest.approx(longer[column][100]), column
+        row = 99 if ".mean_" in column else 100  # A mean reaches to the next sample.
+        assert short[column][row] == pytest.approx(longer[column][row]), column
 
 
 def test_a_fall_is_a_result_and_a_divergence_an_error(walk):
