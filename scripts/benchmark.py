@@ -224,7 +224,7 @@ def main() -> None:
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--osim", metavar="FILE", help="H0918v3.osim, to compare with OpenSim (pip install opensim)")
     parser.add_argument("--extras", action="store_true", help="also rough ground, environments, tuning and long runs")
-    parser.add_argument("--searches", type=int, nargs="?", const=100, metavar="GENERATIONS")
+    parser.add_argument("--searches", type=int, nargs="?", const=200, metavar="GENERATIONS")
     arguments = parser.parse_args()
     if arguments.searches:
         results = {name: time_engines(name, arguments.searches) for name in arguments.gaits or SEARCHED}

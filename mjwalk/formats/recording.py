@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from mjwalk.arrays import Floats, Json
 from mjwalk.errors import unknown
 from mjwalk.files import PathLike
 from mjwalk.gaits.schema import Settings
+
+Default = TypeVar("Default")
 
 
 class Recording(Mapping[str, Floats]):
@@ -43,6 +46,10 @@ class Recording(Mapping[str, Floats]):
 
     def __contains__(self, name: object) -> bool:
         return name in self._columns or name in self._derived
+
+    def get(self, name: str, default: Default = None) -> Floats | Default:  # type: ignore[override,assignment]
+        """Without the search for near names that a missing one would otherwise cost."""
+        return self[name] if name in self else default  # noqa: SIM401
 
     def __iter__(self) -> Iterator[str]:
         return itertools.chain(self._columns, self._derived)
