@@ -93,11 +93,11 @@ def test_effort_is_shared_as_non_negative_least_squares_would(arguments):
 
 
 def test_the_stretch_reflex_is_silent_on_plan_and_answers_a_stretch():
-    gains = types.SimpleNamespace(stretch_length_gain=5, stretch_velocity_gain=0.03, pathway=[1] * 6)
-    assert stretch.stretch_reflex(gains, 0.3, 0.04, 0.1, 0.04, 0.1) == pytest.approx(0.3)
-    assert stretch.stretch_reflex(gains, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3 + 0.1 + 0.03)
-    gains.pathway[5] = 0
-    assert stretch.stretch_reflex(gains, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3)
+    gains = types.SimpleNamespace(stretch_length_gain=5, stretch_velocity_gain=0.03, leg_pathway=np.ones((2, 6)))
+    assert stretch.stretch_reflex(gains, 1, 0.3, 0.04, 0.1, 0.04, 0.1) == pytest.approx(0.3)
+    assert stretch.stretch_reflex(gains, 1, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3 + 0.1 + 0.03)
+    gains.leg_pathway[1, 5] = 0
+    assert stretch.stretch_reflex(gains, 1, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize("wait", [0, 0.04])

@@ -259,7 +259,7 @@ class Analysis:
     def activations(self) -> Floats | None:
         """Over the steady strides: (muscle, sample)."""
         others = tuple(f"_{side}.activation" for side in LEGS if self._alone and side not in self.strides)
-        names = [name for name in self.recording if name.endswith(".activation") and not name.endswith(others)]
+        names = [name for name in self.recording.ending(".activation") if not name.endswith(others)]
         columns = [self.recording[name][self.steady] for name in names]
         return np.array(columns) if columns and self.strides else None
 

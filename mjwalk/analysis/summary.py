@@ -40,6 +40,7 @@ def summarise(analysis: Analysis) -> Json:
         "duration": None if source.info.get("timeless") else source.duration,
         "timestep": source.info.get("timestep"),
         "mass": source.info.get("mass"),
+        "carried_mass": source.info.get("carried_mass") or None,
         "distance": _distance(analysis),
         "kind": analysis.kind,
         **shared,

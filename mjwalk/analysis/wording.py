@@ -8,6 +8,7 @@ from mjwalk.arrays import Json
 
 LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "mass": "Body mass (kg)",
+    "carried_mass": "Carried mass (kg)",
     "step_time": "Step time (s)", "distance": "Distance (m)", "speed": "Speed (m/s)",
     "strides": "Steady strides", "stride_time": "Stride time (s)", "stride_length": "Stride length (m)",
     "cadence": "Cadence (steps/min)", "step_length": "Step length (m)", "step_width": "Step width (m)",

@@ -69,10 +69,16 @@ class Body:
     feet: list[int]
     notes: tuple[str, ...] = ()
     """On what the file asks for in vain."""
+    carried: float = 0.0
+    """The kilograms of loads and devices, which are part of `mass`."""
 
     @property
     def mass(self) -> float:
         return float(self.model.body_mass.sum())
+
+    @property
+    def own_mass(self) -> float:
+        return self.mass - self.carried
 
     @property
     def weight(self) -> float:

@@ -83,6 +83,8 @@ class Controller:
     """Called once with `memory`, the body and the gait's patterns. What it returns is kept alive."""
     patterns: Sequence[str] | None = dataclasses.field(default=None, kw_only=True)
     """Those that `prepare` reads, if known."""
+    sided: bool = dataclasses.field(default=False, kw_only=True)
+    """`step` reads its weights as `gains.leg_pathway[leg, k]`, so that they can differ between the legs."""
 
     def __post_init__(self) -> None:
         names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]
@@ -90,6 +92,11 @@ class Controller:
             raise InputError(f"Controller {self.name!r} repeats a parameter, or names one timestep or pathway.")
         if not self.outputs:
             raise InputError(f"Controller {self.name!r} has no outputs.")
+
+    def weights(self, factors: Mapping[str, float], side: str = "") -> list[float]:
+        """Each pathway's, on one side. A factor may be given for both, as NAME, and for one, as NAME_r or NAME_l."""
+        one_side = {key: factor for key, factor in factors.items() if key not in self.pathways}
+        return [factors.get(name, 1.0) * one_side.get(f"{name}_{side}", 1.0) for name in self.pathways]
 
     @functools.cached_property
     def dtypes(self) -> tuple[np.dtype, ...]:
@@ -99,6 +106,7 @@ class Controller:
             group = list(members)
             gains[field] = (len(group),) if group[0].group else ()
         gains |= {"timestep": (), "pathway": (max(len(self.pathways), 1),)}
+        gains |= {"leg_pathway": (2, max(len(self.pathways), 1))} if self.sided else {}
         senses, outputs = (
             {name: port.expand()[2] for name, port in ports.items()} for ports in (self.sensors, self.outputs)
         )

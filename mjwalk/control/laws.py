@@ -60,7 +60,7 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
         weight, state = 0.0, memory.state[int(memory.reflex[r, LEG])]
         for s in range(len(STATES)):
             weight += memory.reflex[r, ACTIVE + s] * (1.0 if state == s else 0.0)
-        weight *= gains.pathway[int(memory.reflex[r, PATHWAY])]
+        weight *= gains.leg_pathway[int(memory.reflex[r, LEG]), int(memory.reflex[r, PATHWAY])]
         out.stimulation[int(memory.reflex[r, TARGET])] += weight * respond(gains, senses, memory, r)
     for m in range(len(out.stimulation)):
         out.stimulation[m] = max(out.stimulation[m], memory.least)

@@ -141,7 +141,7 @@ def drive_motoneurons(gains: Record, memory: Record, interneuron: Floats, out: R
     for muscle in range(len(MUSCLES)):
         out.stimulation[leg, muscle] = gains.basal[muscle]
     for k in range(COUNT):
-        out.stimulation[leg, TARGET[k]] += SIGN[k] * gates[GATE[k]] * gains.pathway[k] * interneuron[leg, k]
+        out.stimulation[leg, TARGET[k]] += SIGN[k] * gates[GATE[k]] * gains.leg_pathway[leg, k] * interneuron[leg, k]
     out.stimulation[leg, HFL] += trailing * gains.swing_initiation
     out.stimulation[leg, GLU] -= trailing * gains.swing_initiation
 
@@ -153,4 +153,6 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
         drive_motoneurons(gains, memory, memory.interneuron, out, leg)
 
 
-REFLEX = Controller("reflex", step, OUTPUTS, SENSORS, PARAMETERS, MEMORY, recorded=RECORDED, pathways=tuple(PATHWAYS))
+REFLEX = Controller(
+    "reflex", step, OUTPUTS, SENSORS, PARAMETERS, MEMORY, recorded=RECORDED, pathways=tuple(PATHWAYS), sided=True
+)

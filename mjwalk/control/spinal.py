@@ -79,7 +79,9 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
             out.stimulation[leg, muscle] = gains.offset[muscle]
         for k in range(len(NAMES)):
             stretch = gains.length[k] * (senses.length[leg, TAP[k]] - LENGTH_OFFSET)
-            out.stimulation[leg, TARGET[k]] += gains.pathway[k] * (stretch + gains.force[k] * senses.force[leg, TAP[k]])
+            out.stimulation[leg, TARGET[k]] += gains.leg_pathway[leg, k] * (
+                stretch + gains.force[k] * senses.force[leg, TAP[k]]
+            )
 
 
 SPINAL = Controller(
@@ -92,4 +94,5 @@ SPINAL = Controller(
     },
     parameters=_parameters(),
     pathways=NAMES,
+    sided=True,
 )

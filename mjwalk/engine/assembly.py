@@ -5,11 +5,12 @@ import fnmatch
 import mujoco
 import numpy as np
 
-from mjwalk.arrays import Floats, Rows
+from mjwalk.arrays import Rows
 from mjwalk.bodies.body import SOLE_GROUP, Body
 from mjwalk.engine import mean_loads
 from mjwalk.engine.bridge import stop_timers, take_warnings
 from mjwalk.engine.loop import CLOCK, Engine, Views
+from mjwalk.engine.scene import Terrain
 from mjwalk.engine.signals import SIGNALS
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError
@@ -22,12 +23,12 @@ SAMPLE_PERIOD = 0.01  # s, rounded to whole steps
 FALL_HEIGHT = 0.58  # of the standing height of the pelvis
 
 
-def recorded_signals(body: Body, wiring: Wiring, obstacles: bool) -> list[str]:
+def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     """The signals that can change in this simulation, `time` first."""
     driven = set(wiring.outward.taps["target"].tolist())
     driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in body.stops["joint"]}
     idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top"]
-    idle += ["obstacle.*"] * (not obstacles)
+    idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
     skipped = {name for pattern in idle for name in fnmatch.filter(wiring.signals, pattern)}
     return [
         name
@@ -42,8 +43,7 @@ def assemble(
     wiring: Wiring,
     columns: list[str],
     anchored: bool,
-    corners: Floats,
-    obstacles: Floats,
+    terrain: Terrain,
     pushes: Rows,
 ) -> Engine:
     stop_timers()
@@ -59,8 +59,8 @@ def assemble(
     c.tilt = body.joints.index("pelvis_tilt") if "pelvis_tilt" in body.joints else -1
     c.fall_height = FALL_HEIGHT * model.qpos0[c.height]
     c.sensors = [model.sensor(f"ground_{side}").adr[0] for side in "rl"]
-    c.touch_sensor = model.sensor("obstacle").adr[0] if len(obstacles) else 0
-    c.uneven, c.anchored = bool(corners[:, 1].any()), anchored
+    c.touch_sensor = model.sensor("obstacle").adr[0] if len(terrain.obstacles) else 0
+    c.uneven, c.anchored = terrain.own_planes, anchored
 
     pairs = [
         (
@@ -68,12 +68,14 @@ def assemble(
             plane,
             model.geom_bodyid[geom],
             body.leg_of(model.geom_bodyid[geom]) or 0,
+            pair,
             0,
             0,
             model.geom_size[geom, 0],
+            model.pair_friction[pair, 0],
             0,
         )
-        for plane, geom in zip(model.pair_geom1, model.pair_geom2, strict=True)
+        for pair, (plane, geom) in enumerate(zip(model.pair_geom1, model.pair_geom2, strict=True))
         if model.geom_type[plane] == mujoco.mjtGeom.mjGEOM_PLANE and model.geom_group[geom] == SOLE_GROUP
     ]
     if not pairs:
@@ -104,7 +106,6 @@ def assemble(
         columns=np.array([wiring.signals[name] for name in columns], dtype=np.uint64),
         memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),
         samples=np.empty((1, len(columns) + len(wiring.recorded) + mean_loads.COUNT)),
-        corners=corners,
-        obstacles=obstacles,
+        **terrain._asdict(),
         pushes=pushes,
     )

@@ -27,6 +27,7 @@ from mjwalk.world.footfalls import track_footfalls
 from mjwalk.world.obstacles import see_obstacles
 from mjwalk.world.pushes import apply_pushes
 from mjwalk.world.support import apply_support
+from mjwalk.world.surfaces import move_belts, ride_belts, set_friction
 
 RUNNING, FELL, DIVERGED, HALTED = range(4)
 MAX_RATE = 1e3  # rad/s or m/s; anything faster has diverged
@@ -34,7 +35,7 @@ MAX_TILT = 1.3  # rad; a trunk that leans further has fallen
 SETTLING_STEP, SETTLING_STEPS = 0.002, 60
 
 CLOCK = np.dtype(
-    [(name, "i8") for name in ("step", "status", "row", "stride", "segment", "joints", "muscle_model")]
+    [(name, "i8") for name in ("step", "status", "row", "stride", "segment", "joints", "muscle_model", "recording")]
     + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
     + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
 )
@@ -60,6 +61,8 @@ class Views(NamedTuple):
     cvel: Floats
     geom_pos: Floats
     geom_quat: Floats
+    geom_surfacevel: Floats
+    pair_friction: Floats
     jnt_solref: Floats
     jnt_solimp: Floats
 
@@ -86,6 +89,8 @@ class Engine(NamedTuple):
     footfalls: Rows
     soles: Rows
     corners: Floats
+    belts: Floats
+    patches: Floats
     obstacles: Floats
     pushes: Rows
     support: Rows
@@ -151,12 +156,18 @@ def constrain(clock: Record, signals: Record, e: Engine) -> None:
     if clock.uneven:
         follow_ground(e.soles, e.corners, mj.geom_xpos, mj.geom_pos, mj.geom_quat)
         clock.segment, signals.ground = locate(e.corners, clock.segment, mj.qpos[clock.x])
+    if len(e.belts):
+        move_belts(e.belts, clock.step * clock.timestep, e.soles, signals, mj.geom_surfacevel)
+    if len(e.patches):
+        set_friction(e.patches, e.soles, mj.geom_xpos, mj.pair_friction)
 
 
 @jitable
 def sense(clock: Record, signals: Record, e: Engine) -> None:
     """Bring the signals up to date with the physics."""
     _place(clock, signals, e.mj)
+    if len(e.belts):
+        ride_belts(clock.x, signals)
     if clock.anchored:
         anchor_feet(e.soles, e.corners, e.mj, signals, clock.weight)
     if len(e.obstacles):
@@ -236,7 +247,7 @@ def advance(e: Engine, steps: int) -> None:
         for _ in range(SETTLING_STEPS if settling else 1):
             units.contract(clock.muscle_model, e.muscles, signals, SETTLING_STEP if settling else dt)
         sense(clock, signals, e)
-        if not settling:
+        if clock.recording and not settling:
             _twist(clock, signals, mj)
             mean_loads.add_step(clock, signals)
         if clock.step == clock.row * clock.stride and clock.row < len(e.samples) and (turn > 0 or not settling):

@@ -4,7 +4,9 @@ import copy
 import dataclasses
 import functools
 import math
+from collections import ChainMap
 from collections.abc import Callable, Mapping, Sequence
+from typing import cast
 
 import mujoco
 import numpy as np
@@ -30,6 +32,7 @@ CHUNK = 10_000  # steps between returns to Python, which then sees Ctrl-C
 NOISE_PERIOD = 0.01  # s for which one draw of noise holds
 FIRST_ACTIVATION = 0.05
 MUSCLE_SIGNALS = ("excitation", "activation", "mtu_force_norm", "fiber_length_norm", "fiber_velocity_norm")
+_FORCES = [f"{leg}.grf_norm_{axis}" for leg in LEGS.values() for axis in "xyz"]
 _PHYSICS = mujoco.mjtState.mjSTATE_INTEGRATION
 
 
@@ -53,18 +56,21 @@ class Runner:
         self.timestep = within(
             "The time step", settings.timestep if timestep is None else timestep, MIN_TIMESTEP, MAX_TIMESTEP, "s"
         )
-        corners, obstacles = scene.terrain(settings)
-        body = scene.build_body(settings, gait.devices, bool(corners[:, 1].any()), obstacles)
+        terrain = scene.read_terrain(settings)
+        body = scene.build_body(settings, gait.devices, terrain)
         self.body = body = body if model is None else dataclasses.replace(body, model=copy.copy(model))
         body.model.opt.timestep = self.timestep
         self.data = mujoco.MjData(body.model)
         self._warnings = self.data.warning.number
         self._pushes = parse_pushes(settings.world.pushes, body.planar)
-        self.wiring = wiring = Wiring([gait.controller, *gait.devices], body, settings.alter.delays, compiled)
-        self.columns = recorded_signals(body, wiring, bool(len(obstacles)))
+        self.wiring = wiring = Wiring(
+            [gait.controller, *gait.devices], body, settings.alter, gait.left_pathways, compiled
+        )
+        self.columns = recorded_signals(body, wiring, terrain)
         anchored = settings.world.contact == "anchored"
-        self.engine = assemble(body, self.data, wiring, self.columns, anchored, corners, obstacles, self._pushes.copy())
+        self.engine = assemble(body, self.data, wiring, self.columns, anchored, terrain, self._pushes.copy())
         self.clock = wiring.clock = self.engine.clock[0]
+        self.clock["recording"] = record
         self.slots: dict[str, int] = dict(zip(gait.declared, wiring.parameter_slots.tolist(), strict=True))
         """Where each parameter is in the engine's `gains`."""
         self._parameters = np.array(list(gait.parameters.values()))
@@ -77,6 +83,8 @@ class Runner:
         self.noise_period = max(1, round(NOISE_PERIOD / self.timestep))
         self.noise: np.random.Generator | None = None
         self.changes, self.step = list(self._schedule), 0
+        self._placed: tuple[object, Floats, Floats] = (None, self.data.qpos, self.data.qvel)
+        """The last start that was asked for, which the candidates of a search often share, and its state."""
         self._advance = loop.compiled_advance(self.engine) if compiled else loop.advance
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -144,7 +152,11 @@ class Runner:
         )
         mujoco.mj_resetData(self.body.model, self.data)
         start = settings.start if start is None else start
-        place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
+        if (asked := (tuple(start.items()), jitter, jitter_size, mirrored)) != self._placed[0]:
+            place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
+            self.data.qvel[clock["x"]] -= e.belts[:1, 1:].sum() / 2
+            self._placed = asked, self.data.qpos.copy(), self.data.qvel.copy()
+        self.data.qpos[:], self.data.qvel[:] = self._placed[1:]
         wiring.gains[wiring.parameter_slots] = self._parameters if parameters is None else parameters
         self.changes = list(self._schedule)
         if settings.alter.sensor_noise or settings.alter.motor_noise:
@@ -184,6 +196,7 @@ class Runner:
         self.engine = self.engine._replace(samples=state.samples.copy(), pushes=pushes, support=support)
         for name, array in changing_arrays(self.engine).items():
             array[...] = state.arrays[name]
+        self.clock["recording"] = self.record
         self.changes, self.step, self.noise = list(state.changes), int(self.clock["step"]), None
         if state.noise:
             self.noise = np.random.default_rng()
@@ -260,6 +273,10 @@ class Runner:
         pushes = self.engine.pushes[["start", "duration"]].tolist()
         return self.describe(dict(zip(names, samples.T, strict=True)), derived, self.time, self.fell, pushes)
 
+    @functools.cached_property
+    def _assisted(self) -> list[str]:
+        return [joint for joint in self.body.joints if f"{joint}.device_torque" in self.columns]
+
     def metabolic_power(self, samples: Floats) -> Floats:
         body = self.body
         firsts: Ints = np.array([self.columns.index(f"{body.muscle_names[0]}.{name}") for name in MUSCLE_SIGNALS])
@@ -280,14 +297,17 @@ class Runner:
         def newtons(name: str) -> Callable[[], Floats]:
             return lambda: weight * columns[name]
 
-        forces = [f"{leg}.grf_norm_{axis}" for leg in LEGS.values() for axis in "xyz"]
-        derived = {**{name.replace("_norm", ""): newtons(name) for name in forces}, **later}
-        if driven := [joint for joint in self.body.joints if f"{joint}.device_torque" in columns]:
+        derived = {**{name.replace("_norm", ""): newtons(name) for name in _FORCES}, **later}
+        if driven := self._assisted:
 
             def power() -> Floats:
                 return np.sum([columns[f"{joint}.device_torque"] * columns[f"{joint}_u"] for joint in driven], axis=0)
 
             derived |= {"device.power": power, "device.work": lambda: np.cumsum(power()) * period}
         info = {"gait": self.gait.name, "fell": fell, "timestep": self.timestep, "duration": duration}
-        info |= {"mass": self.body.mass, "pushes": [push for push in pushes if push[0] <= duration]}
-        return Recording(columns, info, derived=derived, settings=self.gait.settings)
+        own, carried = self.body.own_mass, self.body.carried
+        info |= {"mass": own, "carried_mass": carried, "pushes": [push for push in pushes if push[0] <= duration]}
+        # Controllers sense a force as a share of all that is carried. It is reported in the body's own weights.
+        own_weights = {name: columns[name] * (1 + carried / own) for name in _FORCES if carried}
+        shown = ChainMap(own_weights, cast("dict[str, Floats]", columns)) if carried else columns
+        return Recording(shown, info, derived=derived, settings=self.gait.settings)

@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 import mujoco
@@ -19,6 +19,7 @@ from mjwalk.errors import InputError
 from mjwalk.gaits.schema import Alterations, Settings
 from mjwalk.world.ground import parse_ground
 from mjwalk.world.obstacles import parse_obstacles
+from mjwalk.world.surfaces import parse_surface
 
 if TYPE_CHECKING:
     from mjwalk.control.devices import Device
@@ -27,17 +28,36 @@ SCENE_TIMESTEP = 0.002  # s, as in scene.xml
 OBSTACLE_DEPTH = 2.0  # m that a box reaches down from its top, so that it meets any ground
 
 
-def terrain(settings: Settings) -> tuple[Floats, Floats]:
-    """The ground's corners and the obstacles' rows."""
-    corners = parse_ground(settings.world.ground, settings.start.get("pelvis_tx_u", 0.0))
-    return corners, parse_obstacles(settings.world.obstacles, corners)
+class Terrain(NamedTuple):
+    """The rows of `world.ground`, `world.surfaces` and `world.obstacles`."""
+
+    corners: Floats
+    belts: Floats
+    patches: Floats
+    obstacles: Floats
+
+    @property
+    def own_planes(self) -> bool:
+        """Whether each sole needs a plane of its own."""
+        return bool(self.corners[:, 1].any() or len(self.belts))
 
 
-def build_body(settings: Settings, devices: Sequence["Device"], uneven: bool, obstacles: Floats) -> bodies.Body:
+def read_terrain(settings: Settings) -> Terrain:
+    world, direction = settings.world, settings.start.get("pelvis_tx_u", 0.0)
+    corners, surface = parse_ground(world.ground, direction), parse_surface(world.ground, direction)
+    if len(surface.belts) and world.obstacles:
+        raise InputError("A treadmill cannot have obstacles.")
+    return Terrain(corners, *surface, parse_obstacles(world.obstacles, corners))
+
+
+def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain) -> bodies.Body:
     """A body of the caller's own, holding only what the physics needs."""
     version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
     loads = [settings.alter.load, *(device.mass for device in devices)]
-    key = msgspec.json.encode((settings.body, settings.alter, loads, uneven, obstacles.tolist(), version))
+    obstacles, moving = terrain.obstacles, bool(len(terrain.belts))
+    key = msgspec.json.encode(
+        (settings.body, settings.alter, loads, terrain.own_planes, moving, obstacles.tolist(), version)
+    )
     shared = _build(key)
     body = dataclasses.replace(
         shared, model=copy.copy(shared.model), muscles=shared.muscles.copy(), stops=shared.stops.copy()
@@ -47,32 +67,33 @@ def build_body(settings: Settings, devices: Sequence["Device"], uneven: bool, ob
     if settings.world.friction is not None:
         body.model.pair_friction[:, :2] = settings.world.friction
     if settings.world.contact == "anchored":
-        if not body.planar or len(obstacles):
-            raise InputError('contact = "anchored" needs a planar body and no obstacles.')
+        if not body.planar or len(obstacles) or moving or len(terrain.patches):
+            raise InputError('contact = "anchored" needs a planar body, and no obstacle, treadmill or slippery patch.')
         body.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT | mujoco.mjtDisableBit.mjDSBL_SENSOR
     return body
 
 
 @functools.lru_cache(maxsize=16)
 def _build(key: bytes) -> bodies.Body:
-    name, alter, loads, uneven, obstacles, _ = msgspec.json.decode(key)
+    name, alter, loads, own_planes, moving, obstacles, _ = msgspec.json.decode(key)
     alter = msgspec.convert(alter, Alterations)
     spec = bodies.load_spec(name)
     muscle_model, parameters = bodies.muscle_parameters(spec)
     features.strip_visuals(spec, bool(obstacles), (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
     features.widen_sensors(spec)
-    if uneven:
-        _own_planes(spec)
+    if own_planes:
+        _own_planes(spec, moving)
     if obstacles:
         _collide(spec, add_obstacles(spec, obstacles))
     features.make_room(spec)
     model = bodies.compile_spec(spec)
     features.switch_on(model)
     length, mass = resize(model, alter.height, alter.mass)
-    add_loads(model, loads)
+    carried = add_loads(model, loads)
     for values in parameters.values():
         values[:3] *= [mass / length, length, length]
     body = bodies.read_body(model, muscle_model, parameters)
+    body.carried = carried
     scale_muscles(body, alter.strength, alter.fiber_length, alter.tendon_length)
     if (alter.height or alter.mass) and (passive := features.used(model)):
         body.notes += (f"alter.height and alter.mass do not scale the body's {' and '.join(passive)}.",)
@@ -82,7 +103,7 @@ def _build(key: bytes) -> bodies.Body:
     return body
 
 
-def _own_planes(spec: mujoco.MjSpec) -> None:
+def _own_planes(spec: mujoco.MjSpec, moving: bool) -> None:
     """Give each sole a plane of its own, which the loop keeps tangent to the ground."""
     floors = {geom.name: geom for geom in spec.geoms if geom.type == mujoco.mjtGeom.mjGEOM_PLANE}
     if any(floor.contype or floor.conaffinity for floor in floors.values()):
@@ -100,6 +121,7 @@ def _own_planes(spec: mujoco.MjSpec) -> None:
                 size=[0, 0, 1],
                 pos=[0, 0, -1],
                 quat=[1, 0, 0.1, 0],
+                surfacevel=[moving, 0, 0, 0, 0, 0],
             )
 
 

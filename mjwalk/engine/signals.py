@@ -26,13 +26,19 @@ _PER_MUSCLE = {
     "length": "{}.fiber_length_norm",
     "velocity": "{}.fiber_velocity_norm",  # optimal lengths per second
 }
-_PER_LEG = ("phase", "clearance", "slip")
+_PER_LEG = {"phase": "{}.phase", "clearance": "{}.clearance", "slip": "{}.slip", "belt": "{}.belt_speed"}
 _LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "twist": "{}.grm_", "foot": "{}.pos_"}
 _VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
 SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip", ".grm_x", ".grm_y", ".grm_z")
 """Signals that are worked out only for the recording, so that no controller can sense them."""
 OBSTACLE_FIELDS = ("near", "far", "top", "left", "right")
-_SCALARS = {"time": "time", "ground": "ground.height", "cue": "push.cue", "touch": "obstacle.touches"}
+_SCALARS = {
+    "time": "time",
+    "ground": "ground.height",
+    "cue": "push.cue",
+    "touch": "obstacle.touches",
+    "travel": "belt.travel",
+}
 
 SIGNALS = np.dtype(
     [(field, "f8") for field in _SCALARS]
@@ -59,6 +65,6 @@ def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, i
     for field, pattern in _LEG_VECTORS.items():
         labels[field] = [pattern.format(leg) + axis for leg in LEGS.values() for axis in "xyz"]
     labels |= {field: [stem + axis for axis in "xyz"] for field, stem in _VECTORS.items()}
-    labels |= {field: [f"{leg}.{field}" for leg in LEGS.values()] for field in _PER_LEG}
+    labels |= {field: [pattern.format(leg) for leg in LEGS.values()] for field, pattern in _PER_LEG.items()}
     labels["obstacle"] = [f"obstacle.{name}" for name in OBSTACLE_FIELDS]
     return {name: offset(SIGNALS, field) + i for field, names in labels.items() for i, name in enumerate(names)}

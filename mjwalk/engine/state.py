@@ -7,7 +7,7 @@ from mjwalk.engine.loop import Engine
 
 Change = tuple[int, str, float]
 """A scheduled change: its step, the parameter and the new value."""
-_MODEL_VIEWS = ("geom_pos", "geom_quat", "jnt_solref", "jnt_solimp")
+_MODEL_VIEWS = ("geom_pos", "geom_quat", "geom_surfacevel", "pair_friction", "jnt_solref", "jnt_solimp")
 _TABLES = ("clock", "signals", "muscles", "stops", "gains", "senses", "commands", "memory", "footfalls", "soles")
 RESIZED = ("pushes", "support")
 """The arrays whose length changes during a simulation's life."""

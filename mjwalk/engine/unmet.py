@@ -5,6 +5,7 @@ import numpy as np
 from mjwalk.engine.runner import Runner
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.idle import idle_in_gait
+from mjwalk.world.surfaces import KINDS
 
 REACH = 0.6  # m from the pelvis within which a foot may come
 
@@ -27,7 +28,11 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
     if missed := [f"{(near + far) / 2:g}" for near, far in obstacles[:, :2] if near > high or far < low]:
         notes.append(f"The run did not come to the obstacles at {', '.join(missed[:5])} m.")
     passed = np.r_[low, corners[(corners[:, 0] > low) & (corners[:, 0] < high), 0], high]
-    if settings.world.ground.strip() != "flat" and not np.interp(passed, *corners.T).any():
+    if any(near > high or far < low for near, far, _ in runner.engine.patches):
+        notes.append(f"The run did not come to the patch of the ground {settings.world.ground}.")
+    if len(runner.engine.belts) and runner.engine.belts[-1, 0] > end:
+        notes.append(f"The run ended at {end:g} s, before the last speed of the ground {settings.world.ground}.")
+    if not settings.world.ground.strip().startswith(("flat", *KINDS)) and not np.interp(passed, *corners.T).any():
         notes.append(f"The ground {settings.world.ground} was level wherever the run went.")
     recording.notes += notes
     return recording

@@ -15,6 +15,7 @@ from numba.core.errors import NumbaError
 from mjwalk import jit
 from mjwalk.arrays import Floats, Record
 from mjwalk.bodies.body import Body
+from mjwalk.bodies.legs import LEGS
 from mjwalk.control import laws
 from mjwalk.control.controller import Controller, Port
 from mjwalk.control.typos import misspelt_field
@@ -23,6 +24,7 @@ from mjwalk.engine.delay import delay_line
 from mjwalk.engine.loop import HALTED, Engine
 from mjwalk.engine.signals import SAMPLED, offset, signal_indices
 from mjwalk.errors import InputError, unknown
+from mjwalk.gaits.schema import Alterations
 
 CALL = np.dtype([(name, np.intp) for name in ("function", "gains", "senses", "memory", "output")])
 _compiled: dict[object, CFunc] = {}
@@ -63,9 +65,14 @@ class Unit:
 
 
 class Wiring:
-    """The controllers of one simulation. The first is the nervous system; the rest are devices."""
+    """The controllers of one simulation. The first is the nervous system; the rest are devices.
 
-    def __init__(self, controllers: Sequence[Controller], body: Body, delay_scale: float, compiled: bool) -> None:
+    `left` names the pathways whose weights on the left leg are parameters.
+    """
+
+    def __init__(
+        self, controllers: Sequence[Controller], body: Body, alter: Alterations, left: Sequence[str], compiled: bool
+    ) -> None:
         self.clock: Record = None
         """The loop's clock, whose status a failing step sets."""
         self.signals = signal_indices(body.joints, body.muscle_names)
@@ -88,7 +95,7 @@ class Wiring:
         for i, unit in enumerate(self.units):
             controller = unit.controller
             nervous = i == 0 or (i == 1 and controller.step is laws.step)
-            scale = delay_scale if nervous else 1.0
+            scale = alter.delays if nervous else 1.0
             drives = {name: self.signals[f"{name}.excitation"] for name in body.muscle_names}
             drives |= {name: self.signals[f"{name}.{'device_torque' if i else 'torque'}"] for name in body.joints}
             for slot, index, delay in _connect(controller, controller.sensors, sensed, "signal"):
@@ -110,9 +117,12 @@ class Wiring:
             delay_line([t[0] for t in taps], [t[1] for t in taps], [t[2] for t in taps], body.model.opt.timestep)
             for taps in (inward, outward)
         )
-        self.parameter_slots = np.array(
-            [edges[i, 0] + k for i, c in enumerate(controllers) for k in range(len(c.parameters))], dtype=int
-        )
+        self.outward.taps["gain"][self.nervous[1] :] = alter.device_output
+        slots = [edges[i, 0] + k for i, c in enumerate(controllers) for k in range(len(c.parameters))]
+        for name in left:
+            pathways = controllers[0].pathways
+            slots.append(offset(controllers[0].dtypes[0], "leg_pathway") + len(pathways) + pathways.index(name))
+        self.parameter_slots = np.array(slots, dtype=int)
         """Where each parameter is in `gains`."""
 
     def prepare(
@@ -123,13 +133,15 @@ class Wiring:
         patterns: Mapping[str, Sequence[float]],
     ) -> None:
         """Fill in the gains, and let each controller set up its memory."""
-        self.gains[self.parameter_slots] = list(parameters)
         for unit in self.units:
             gains, _, memory, _ = unit.arguments()
             gains.timestep = body.model.opt.timestep
-            gains.pathway = [pathways.get(name, 1.0) for name in unit.controller.pathways] or 1.0
+            gains.pathway = unit.controller.weights(pathways) or 1.0
+            if unit.controller.sided and unit.controller.pathways:
+                gains.leg_pathway = [unit.controller.weights(pathways, side) for side in LEGS]
             if unit.controller.prepare:
                 self._keep.append(unit.controller.prepare(memory, body, patterns))
+        self.gains[self.parameter_slots] = list(parameters)
 
     def set_noise(self, factors: Floats) -> None:
         """Scale each sensed value and then each command of the nervous system."""

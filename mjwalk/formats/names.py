@@ -40,7 +40,7 @@ _LOADS = (
 _KINDS = {
     r"time": ("time",),
     r"pelvis_t[xyz]|.*\.(pos|cop)_[xyz]|com_[xyz]|.*\.clearance|ground\.height": ("length",),
-    r"pelvis_t[xyz]_u|.*\.slip": ("speed",),
+    r"pelvis_t[xyz]_u|.*\.(slip|belt_speed)": ("speed",),
     r".*\.grf_[xyz]": ("force", "weights"),
     r".*\.grf_norm_[xyz]": ("weights",),
     r"push\.force_[xyz]|.*\.mean_grf_[xyz]|pelvis_t[xyz]_force": ("force",),
@@ -52,7 +52,7 @@ _KINDS = {
     r".*\.(activation|excitation)": ("share",),
 }
 _OTHERS = re.compile(
-    r"frame|percent|swing\..*|push\.cue|obstacle\.touches|device\.work"
+    r"frame|percent|swing\..*|push\.cue|obstacle\.touches|belt\.travel|device\.work"
     r"|.*\.(\w+_norm|stance|state|\w+_clock|interneuron|predictor|neuron|landing)"
 )
 

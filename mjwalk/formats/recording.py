@@ -1,5 +1,6 @@
 """Named columns of samples, from a simulation or from a file."""
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
@@ -13,6 +14,11 @@ from mjwalk.files import PathLike
 from mjwalk.gaits.schema import Settings
 
 Default = TypeVar("Default")
+
+
+@functools.lru_cache(maxsize=64)
+def _ending(names: tuple[str, ...], suffix: str) -> tuple[str, ...]:
+    return tuple(name for name in names if name.endswith(suffix))
 
 
 class Recording(Mapping[str, Floats]):
@@ -38,11 +44,19 @@ class Recording(Mapping[str, Floats]):
         self.notes: list[str] = []
 
     def __getitem__(self, name: str) -> Floats:
-        if name not in self._found:
-            if name not in self:
-                raise KeyError(str(unknown("column", name, self)))
-            self._found[name] = self._columns[name] if name in self._columns else self._derived[name]()
-        return self._found[name]
+        if (values := self._found.get(name)) is None:
+            try:
+                values = self._columns[name]
+            except KeyError:
+                if name not in self._derived:
+                    raise KeyError(str(unknown("column", name, self))) from None
+                values = self._derived[name]()
+            self._found[name] = values
+        return values
+
+    def ending(self, suffix: str) -> list[str]:
+        """The names of the columns that end so."""
+        return list(_ending(tuple(self), suffix))
 
     def __contains__(self, name: object) -> bool:
         return name in self._columns or name in self._derived

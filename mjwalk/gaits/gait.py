@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from mjwalk.control.devices import Device
 
 MAX_FACTOR = 10
+LEFT = "left."
 SHORT_ITEMS = re.compile(r' = \[\n((?: +(?:[-+.\de]+|"[\w*!.]+"),\n)+)\]')
 
 
@@ -46,10 +47,11 @@ class Gait:
         own = {device.name: device for device in self.own_devices}
         devices = [own.get(name) or find_device(name) for name in self.settings.devices]
         whole = self.settings.controller == REFLEXES and not self.own_controller
-        if whole or self.settings.reflexes:
-            from mjwalk.gaits.reflexes import build
+        alter = self.settings.alter
+        if whole or self.settings.reflexes or alter.stretch_feedback or alter.force_feedback:
+            from mjwalk.gaits.reflexes import build, spastic
 
-            table = build(self.settings.reflexes, self.settings.gait_states, whole)
+            table = build(self.settings.reflexes + spastic(alter), self.settings.gait_states, whole)
             if whole:
                 return table, devices
             devices.insert(0, cast("Device", table))
@@ -67,7 +69,16 @@ class Gait:
     def declared(self) -> "dict[str, Parameter]":
         """Every parameter's unit, spread and bounds. A device's are named `device.parameter`."""
         declared = {parameter.name: parameter for parameter in self.controller.parameters}
-        return declared | {f"{device.name}.{p.name}": p for device in self.devices for p in device.parameters}
+        declared |= {f"{device.name}.{p.name}": p for device in self.devices for p in device.parameters}
+        return declared | {
+            LEFT + name: mjwalk.Parameter(LEFT + name, 1.0, 0.1, 0.0, 5.0) for name in self.left_pathways
+        }
+
+    @property
+    def left_pathways(self) -> list[str]:
+        """Those whose weight on the left leg is a parameter, because the gait gives `left.PATHWAY` a value."""
+        names = self.controller.pathways if self.controller.sided else ()
+        return [name for name in names if LEFT + name in self.settings.parameters]
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -183,8 +194,12 @@ def _checked(gait: Gait) -> Gait:
         if name not in gait.declared:
             raise unknown("parameter", name, gait.declared)
     for name in settings.alter.pathways:
-        if name not in gait.controller.pathways:
-            raise unknown("pathway", name, gait.controller.pathways)
+        pathways = gait.controller.pathways
+        sided = [f"{each}_{side}" for each in pathways for side in "rl" if gait.controller.sided]
+        if name not in (*pathways, *sided):
+            raise unknown("pathway", name, [*pathways, *sided])
+        if name.removesuffix("_l") in gait.left_pathways:
+            raise InputError(f"alter.pathways.{name} and the parameter {LEFT}{name.removesuffix('_l')} set one weight.")
     for key in ("strength", "fiber_length", "tendon_length"):
         for name, factor in getattr(settings.alter, key).items():
             if factor > MAX_FACTOR:

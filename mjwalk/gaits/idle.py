@@ -17,6 +17,7 @@ def idle_in_gait(gait: Gait) -> list[str]:
         and not (alter.sensor_noise or alter.motor_noise),
         f"alter.delays has no effect, since {controller.name} has no delays.": alter.delays != 1
         and not any(any(port.expand()[1]) for port in ports),
+        "alter.device_output has no effect without a device.": alter.device_output != 1 and not settings.devices,
         f"alter.sensor_noise has no effect, since {controller.name} senses nothing.": alter.sensor_noise
         and not controller.sensors,
         'world.friction has no effect with contact = "anchored".': world.friction and world.contact == "anchored",

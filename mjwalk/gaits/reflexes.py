@@ -4,17 +4,20 @@ import dataclasses
 import functools
 from collections.abc import Sequence
 
+import msgspec
+
 from mjwalk.arrays import Record
 from mjwalk.bodies.body import Body
-from mjwalk.control import laws, states
+from mjwalk.control import laws, spinal, states
 from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.control.devices import Device
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaits.schema import REFLEXES, Gain, GaitStates, Reflex
+from mjwalk.gaits.schema import REFLEXES, Alterations, Gain, GaitStates, Reflex
 
 LEAST_STIMULATION = 0.01
 MUSCLE_TERMS = {"L": "fiber_length_norm", "V": "fiber_velocity_norm", "F": "mtu_force_norm", "S": "", "A": "activation"}
 DEFAULTS = {"L0": 1.0, "pos_min": -1e9, "pos_max": 1e9}
+SPASTIC_DELAY = 0.02  # s, for a muscle that has none in Bunz's table
 FLOORED = ("V", "S", "A")  # of a muscle, unless the reflex says otherwise
 
 
@@ -27,6 +30,17 @@ def name_of(reflex: Reflex) -> str:
     if not reflex.opposite and source in ("", reflex.target):
         return f"S{digits}.{reflex.target}{side}"
     return f"S{digits}.{reflex.target}{side}-{source or reflex.target}{'_o' if reflex.opposite else side}"
+
+
+def spastic(alter: Alterations) -> tuple[Reflex, ...]:
+    """Feedback from a muscle's own lengthening or force, at all times. No search changes it."""
+    reflexes = []
+    for key, gain in (("stretch_feedback", "KV"), ("force_feedback", "KF")):
+        for name, value in getattr(alter, key).items():
+            muscle, side = (name[:-2], name[-1]) if name.endswith(("_r", "_l")) else (name, "both")
+            keys = {"target": muscle, "side": side, "delay": spinal.DELAYS.get(muscle, SPASTIC_DELAY), gain: value}
+            reflexes.append(msgspec.convert(keys | {"name": f"{key}.{name}"}, Reflex))
+    return tuple(reflexes)
 
 
 @dataclasses.dataclass
@@ -165,4 +179,5 @@ def build(reflexes: Sequence[Reflex], machine: GaitStates, whole: bool) -> Contr
         pathways=tables.pathways,
         prepare=prepare,
         patterns=(),
+        sided=True,
     )

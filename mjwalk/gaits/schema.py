@@ -39,7 +39,10 @@ class Alterations(Table, frozen=True):
     fiber_length: dict[str, Factor] = {}
     tendon_length: dict[str, Factor] = {}
     pathways: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
+    stretch_feedback: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
+    force_feedback: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
     delays: Annotated[float, Meta(ge=0, le=20)] = 1.0
+    device_output: Annotated[float, Meta(ge=0, le=10)] = 1.0
     sensor_noise: Share = 0.0
     motor_noise: Share = 0.0
     seed: Seed = 0

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from mjwalk.arrays import Json, Rows
 from mjwalk.render.page import plain
@@ -33,8 +34,11 @@ def convergence_figure(history: Rows) -> Figure:
         ("best", "best on MuJoCo's check trials", "C3"),
     ):
         cost.plot(history[name], color=colour, label=label)
-    cost.set(ylabel="Cost", yscale="log" if history["lowest"].min() > 0 else "linear")
-    cost.legend(frameon=False)
+    cost.set(ylabel="Cost", yscale="log" if history["median"].max() > 5 * history["lowest"].min() > 0 else "linear")
+    if cost.get_yscale() == "log":  # Labels with exponents are typeset slowly.
+        cost.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(cost.get_ylim())) < 3 else (1,)))
+        cost.yaxis.set(major_formatter="{x:g}", minor_locator=NullLocator())
+    cost.legend(frameon=False, loc="upper right")
     speed.plot(history["speed"], color="C3")
     speed.set(ylabel="Speed (m/s)", xlabel="Generation (lines mark a new stage or seed)")
     for edge in np.flatnonzero(np.diff(history["generation"]) <= 0):

@@ -17,6 +17,7 @@ from mjwalk.gaits.schema import Settings
 Signal = Callable[[str], float]
 RELAXED, ACTIVE = np.array([0.42, 0.50, 0.78, 1.0]), np.array([0.95, 0.08, 0.05, 1.0])
 FORCE_COLOUR, PUSH_COLOUR = (0.05, 0.62, 0.30, 0.9), (1.0, 0.55, 0.0, 1.0)
+TILE_COLOURS, WET_COLOUR = ((0.68, 0.7, 0.74, 1.0), (0.8, 0.82, 0.86, 1.0)), (0.45, 0.7, 0.95, 1.0)
 METRES_PER_WEIGHT, METRES_PER_NEWTON = 0.7, 0.0015
 GROUND_WIDTH, GROUND_DEPTH = 3.0, 0.4  # m, half the width and the thickness of the slabs that show uneven ground
 SIGHT = 12.0  # m of uneven ground drawn on each side of the walker
@@ -24,7 +25,7 @@ SIGHT = 12.0  # m of uneven ground drawn on each side of the walker
 
 class Puppet:
     def __init__(self, settings: Settings) -> None:
-        self.corners, self.obstacles = scene.terrain(settings)
+        self.corners, _, self.patches, self.obstacles = scene.read_terrain(settings)
         self.uneven = bool(self.corners[:, 1].any())
         spec = bodies.load_spec(settings.body)
         self.muscles = list(bodies.muscle_parameters(spec)[1])
@@ -70,6 +71,8 @@ class Puppet:
         for start, end, colour in self.arrows(signal):
             width = 0.022 if colour == PUSH_COLOUR else 0.012  # MuJoCo draws an arrow over half of its connector.
             yield functools.partial(_connect, mujoco.mjtGeom.mjGEOM_ARROW, width, start, 2 * end - start, colour)
+        for near, far, _ in self.patches:
+            yield functools.partial(_slab, np.array([near, 1e-3]), np.array([far, 1e-3]), WET_COLOUR)
         if self.uneven:
             x = signal("com_x")
             marks = np.arange(np.floor(x - SIGHT), x + SIGHT)
@@ -78,7 +81,7 @@ class Puppet:
             points = np.column_stack([xs, np.interp(xs, *self.corners.T)])
             for a, b in itertools.pairwise(points):
                 if b[0] - a[0] > 1e-3:
-                    yield functools.partial(_slab, a, b)
+                    yield functools.partial(_slab, a, b, TILE_COLOURS[int(np.floor(a[0])) % 2])
 
     def muscle_shapes(self) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
         """The muscles as capsules, for a viewer that cannot recolour tendons."""
@@ -121,18 +124,10 @@ def _connect(
     mujoco.mjv_connector(geom, kind, width, start, end)
 
 
-def _slab(a: Floats, b: Floats, geom: mujoco.MjvGeom) -> None:
+def _slab(a: Floats, b: Floats, colour: Numbers, geom: mujoco.MjvGeom) -> None:
     length = np.linalg.norm(b - a)
     cosine, sine = (b - a) / length
     axes = np.array([[cosine, 0, -sine], [0, 1, 0], [sine, 0, cosine]])
     centre = np.array([(a[0] + b[0]) / 2, GROUND_WIDTH - 0.8, (a[1] + b[1]) / 2]) - axes[:, 2] * GROUND_DEPTH / 2
-    shade = 0.8 if int(np.floor(a[0])) % 2 else 0.68
     size = np.array([length / 2, GROUND_WIDTH, GROUND_DEPTH / 2])
-    mujoco.mjv_initGeom(
-        geom,
-        mujoco.mjtGeom.mjGEOM_BOX,
-        size,
-        centre,
-        axes.ravel(),
-        np.array([shade, shade + 0.02, shade + 0.06, 1], np.float32),
-    )
+    mujoco.mjv_initGeom(geom, mujoco.mjtGeom.mjGEOM_BOX, size, centre, axes.ravel(), np.array(colour, np.float32))

@@ -37,6 +37,11 @@ class Rollout:
         first, last = (min(direction * place.item(row) for place in places) for row in (0, -1))
         return float(last - first)
 
+    def load(self, leg: str) -> Floats:
+        """A foot's vertical force, as a share of the weight of the body and all that it carries."""
+        force, info = self.recording[f"{leg}.grf_norm_y"], self.recording.info
+        return force / (1 + info["carried_mass"] / info["mass"]) if info.get("carried_mass") else force
+
     @functools.cached_property
     def support(self) -> Floats:
         """The shares of the samples on no foot, on one and on both."""

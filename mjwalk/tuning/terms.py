@@ -85,9 +85,7 @@ def too_slow(r: Rollout) -> float | None:
 def activation(r: Rollout) -> float:
     """Bunz's J_act: summed cubed activation over the middle third, per metre of the whole distance."""
     count = len(r.recording.time)
-    active = np.array(
-        [r.recording[name][count // 3 : 2 * count // 3] for name in r.recording if name.endswith(".activation")]
-    )
+    active = np.array([r.recording[name][count // 3 : 2 * count // 3] for name in r.recording.ending(".activation")])
     return float((active * active * active).sum() * r.horizon / count / max(r.distance, 0.1))
 
 
@@ -106,7 +104,7 @@ def fatigue(r: Rollout) -> float | None:
 @_term(worst=1.0, columns=("*.limit_torque",))
 def stops(r: Rollout) -> float:
     """The mean torque with which the joints lean on their stops, summed over the joints (N m/kg)."""
-    torques = np.array([r.recording[name][r.analysis.steady] for name in r.recording if name.endswith(".limit_torque")])
+    torques = np.array([r.recording[name][r.analysis.steady] for name in r.recording.ending(".limit_torque")])
     return float(np.abs(torques).sum() / max(torques.shape[-1], 1) / r.recording.info["mass"])
 
 
@@ -120,7 +118,7 @@ def locked_knee(r: Rollout) -> float | None:
 @_term(worst=1.0)
 def ground_force(r: Rollout) -> float:
     """The RMS of each foot's vertical force over 1.2 body weights."""
-    loads = np.concatenate([r.recording[f"{leg}.grf_norm_y"][r.analysis.steady] for leg in LEGS.values()])
+    loads = np.concatenate([r.load(leg)[r.analysis.steady] for leg in LEGS.values()])
     return rms(np.maximum(loads - 1.2, 0.0))
 
 
@@ -206,9 +204,7 @@ def divergence(r: Rollout) -> float | None:
 def impact(r: Rollout) -> float:
     """The mean, over strides, of the peak vertical force above 1.3 body weights."""
     peaks = [
-        np.maximum.reduceat(
-            r.recording[f"{leg}.grf_norm_y"], np.searchsorted(r.recording.time, r.analysis.strides[side][:, 0]) - 1
-        )
+        np.maximum.reduceat(r.load(leg), np.searchsorted(r.recording.time, r.analysis.strides[side][:, 0]) - 1)
         for side, leg in LEGS.items()
     ]
     return float(np.maximum(np.concatenate(peaks) - 1.3, 0.0).mean())
@@ -313,12 +309,7 @@ def drag(r: Rollout) -> float:
 @_term(worst=1.0, columns=("*.slip",))
 def slip(r: Rollout) -> float:
     """The speed at which the feet slide, weighted by their load (m/s)."""
-    return float(
-        sum(
-            (r.recording[f"{leg}.slip"] * r.recording[f"{leg}.grf_norm_y"])[r.analysis.steady].mean()
-            for leg in LEGS.values()
-        )
-    )
+    return float(sum((r.recording[f"{leg}.slip"] * r.load(leg))[r.analysis.steady].mean() for leg in LEGS.values()))
 
 
 @_term(worst=1.0)

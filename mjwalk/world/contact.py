@@ -12,8 +12,8 @@ from mjwalk.arrays import Floats, Record, Rows
 from mjwalk.jit import jitable
 
 SOLE = np.dtype(
-    [(name, "i8") for name in ("geom", "plane", "body", "leg", "segment", "touching")]
-    + [("radius", "f8"), ("anchor", "f8")]
+    [(name, "i8") for name in ("geom", "plane", "body", "leg", "pair", "segment", "touching")]
+    + [(name, "f8") for name in ("radius", "friction", "anchor")]
 )
 ANCHOR_STIFFNESS, ANCHOR_DAMPING = 30000.0, 3000.0  # N/m and N s/m (Ohgane and Ei)
 
@@ -99,6 +99,6 @@ def measure_soles(soles: Rows, corners: Floats, mj: Record, signals: Record) -> 
         signals.clearance[leg] = min(signals.clearance[leg], mj.geom_xpos[sole.geom, 2] - sole.radius - height)
         x, y = signals.pressure[leg, 0] - signals.com[0], signals.com[2] - signals.pressure[leg, 2]
         z = signals.pressure[leg, 1] - signals.com[1]
-        forward = mj.cvel[body, 3] + mj.cvel[body, 1] * z - mj.cvel[body, 2] * y
+        forward = mj.cvel[body, 3] + mj.cvel[body, 1] * z - mj.cvel[body, 2] * y + signals.belt[leg]
         left = mj.cvel[body, 4] + mj.cvel[body, 2] * x - mj.cvel[body, 0] * z
         signals.slip[leg] = math.sqrt(forward * forward + left * left) if signals.load[leg, 1] > 0.0 else 0.0

@@ -6,12 +6,19 @@ from mjwalk.arrays import Floats
 from mjwalk.errors import InputError, numbers, within
 from mjwalk.formats import units
 from mjwalk.formats.tables import read_table
+from mjwalk.world import surfaces
 
 LENGTH = 5000.0  # m of generated ground; beyond its ends the ground is level
 LEVEL = 3.0  # m of level ground before it changes
 RISER = 1e-4  # m, the run of a vertical face
 FAR = 1e7
-EXAMPLE = "Valid examples: flat, slope:10%, step:-0.05, rough:0.02, trapezoids:5%, csv:profile.csv."
+FRICTION = 0.9  # of the shipped bodies
+STAIRS, TREAD = 10, 0.28  # and m, unless given
+SIZED = ("slope", "step", "rough", "trapezoids", "stairs")  # the kinds whose first number is a height or a grade
+EXAMPLE = (
+    "Valid examples: flat, slope:10%, step:-0.05, rough:0.02, trapezoids:5%, stairs:0.17, csv:profile.csv, "
+    "slippery:0.2, treadmill:1.3, treadmill:0:1.2,10:1.2,11:1.0/1.4."
+)
 
 
 def parse_ground(spec: str, direction: float = 1.0) -> Floats:
@@ -19,7 +26,7 @@ def parse_ground(spec: str, direction: float = 1.0) -> Floats:
 
     `slope:GRADE[,X]` and `step:HEIGHT[,X]` begin at X. `rough:HEIGHT[,SEED]` steps up or down by up to
     HEIGHT every metre. `trapezoids:GRADE[,SEED]` has random ramps and plateaus (Dzeladini et al. 2014).
-    They lie behind the start when `direction` is negative.
+    `stairs:RISE[,COUNT[,TREAD[,X]]]` is a flight. They lie behind the start when `direction` is negative.
     """
     kind, _, rest = spec.strip().partition(":")
     try:
@@ -27,8 +34,11 @@ def parse_ground(spec: str, direction: float = 1.0) -> Floats:
             corners = _read_profile(rest)
         elif kind == "flat" and not rest:
             corners = np.zeros((1, 2))
-        elif kind in ("slope", "step", "rough", "trapezoids"):
-            size, *more = numbers(rest.replace("%", "e-2"), range(1, 3), "ground", "")
+        elif kind in surfaces.KINDS:
+            surfaces.parse_surface(spec)
+            corners = np.zeros((1, 2))
+        elif kind in SIZED:
+            size, *more = numbers(rest.replace("%", "e-2"), range(1, 5 if kind == "stairs" else 3), "ground", "")
             corners = _generate(kind, within("Its height or grade", size, -1, 1), more)
             corners = corners if direction >= 0 else corners[::-1] * [-1, 1]
         else:
@@ -38,7 +48,31 @@ def parse_ground(spec: str, direction: float = 1.0) -> Floats:
     return np.vstack([[-FAR, corners[0, 1]], corners, [FAR, corners[-1, 1]]])
 
 
+def partly(old: str, new: str, share: float) -> str:
+    """Ground that is a share of the way from `old` to `new`. Where there is no way between them, it is `new`."""
+    (old_kind, _, old_rest), (kind, _, rest) = (spec.strip().partition(":") for spec in (old, new))
+    if kind == "treadmill" and old_kind == "flat":
+        belts = surfaces.parse_surface(new).belts
+        belts[:, 1:] += (1 - share) * (belts[0, 1:].mean() - belts[:, 1:])
+        return "treadmill:" + ",".join(f"{time:g}:{right:.4f}/{left:.4f}" for time, right, left in belts)
+    if kind not in (*SIZED, "slippery") or old_kind not in ("flat", kind):
+        return new
+    (first, *_), (last, *more) = (text.replace("%", "e-2").split(",") for text in (old_rest, rest))
+    size = float(first) if old_kind == kind else FRICTION * (kind == "slippery")
+    return ",".join([f"{kind}:{size + share * (float(last) - size):.6f}", *more])
+
+
+def _stairs(rise: float, count: float = STAIRS, tread: float = TREAD, start: float = LEVEL) -> Floats:
+    if within("Its count", count, 1, 10_000) % 1:
+        raise InputError("Its count must be a whole number.")
+    steps = np.arange(count)
+    x = within("Its start", start, 0, LENGTH, "m") + within("Its tread", tread, 0.01, 100, "m") * steps
+    return np.column_stack([x, rise * steps, x + RISER, rise * (steps + 1)]).reshape(-1, 2)
+
+
 def _generate(kind: str, size: float, more: list[float]) -> Floats:
+    if kind == "stairs":
+        return _stairs(size, *more)
     if kind in ("slope", "step"):
         start = within("Its start", more[0], 0, LENGTH, "m") if more else LEVEL
         run = LENGTH if kind == "slope" else RISER

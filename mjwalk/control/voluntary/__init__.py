@@ -127,6 +127,7 @@ VOLUNTARY = Controller(
         "goal": Port([f"swing.goal_{joint}" for joint in JOINTS]),
     },
     pathways=stretch.PATHWAYS,
+    sided=True,
     prepare=inverse.learn_body,
     patterns=(),
 )

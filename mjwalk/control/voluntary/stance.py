@@ -55,26 +55,26 @@ def support(gains: Record, senses: Record, s: Floats, leg: int, push: float) -> 
     for m in range(COUNT):
         s[leg, m] = gains.basal[m]
 
-    weight = gains.pathway[0]  # M1: positive force feedback makes a springy leg
+    weight = gains.leg_pathway[leg, 0]  # M1: positive force feedback makes a springy leg
     s[leg, GLU] += weight * gains.glut_max_force * force[leg, GLU]
     s[leg, VAS] += weight * gains.vasti_force * force[leg, VAS]
     s[leg, SOL] += push * weight * gains.soleus_force * force[leg, SOL]
     s[leg, HAB] += weight * gains.glut_med_force * force[leg, HAB]
 
-    weight = gains.pathway[1]  # M2: keep the knee from overextending
+    weight = gains.leg_pathway[leg, 1]  # M2: keep the knee from overextending
     s[leg, HAM] += weight * gains.hamstrings_force * force[leg, HAM]
     s[leg, GAS] += push * weight * gains.gastroc_force * force[leg, GAS]
     s[leg, VAS] -= weight * gains.vasti_guard * max(senses.bifemsh_length[leg] - gains.vasti_guard_offset, 0.0)
     s[leg, BFSH] += weight * gains.bifemsh_guard * max(senses.bifemsh_length[leg] - gains.bifemsh_guard_offset, 0.0)
 
     stretch = gains.tib_ant_length * max(senses.tib_ant_length[leg] - gains.tib_ant_offset, 0.0)  # M5: flex the ankle
-    s[leg, TA] += gains.pathway[4] * (stretch - gains.tib_ant_soleus * force[leg, SOL])
+    s[leg, TA] += gains.leg_pathway[leg, 4] * (stretch - gains.tib_ant_soleus * force[leg, SOL])
 
 
 @jitable
 def balance(gains: Record, memory: Record, s: Floats, leg: int, lean: float, sway: float, share: float) -> None:
     """M3: hold the trunk at `lean` forward and `sway` to the right."""
-    weight, side = share * gains.pathway[2], 1.0 - 2.0 * leg
+    weight, side = share * gains.leg_pathway[leg, 2], 1.0 - 2.0 * leg
     pitch, pitch_rate = -memory.trunk_angle[0] - lean, -memory.trunk_rate[0]
     roll, roll_rate = side * (memory.trunk_angle[1] - sway), side * memory.trunk_rate[1]
     extension = weight * max(gains.glut_max_stiffness * pitch + gains.glut_max_damping * pitch_rate, 0.0)
@@ -88,7 +88,7 @@ def balance(gains: Record, memory: Record, s: Floats, leg: int, lean: float, swa
 @jitable
 def compensate(gains: Record, s: Floats, leg: int) -> None:
     """M4: cancel the swing leg's reaction on the trunk. That leg's stimulations must be set already."""
-    weight, swing = gains.pathway[3], 1 - leg
+    weight, swing = gains.leg_pathway[leg, 3], 1 - leg
     extension = weight * (gains.glut_max_from_iliopsoas * s[swing, HFL] + gains.glut_max_from_rect_fem * s[swing, RF])
     s[leg, HFL] += weight * (
         gains.iliopsoas_from_glut_max * s[swing, GLU] + gains.iliopsoas_from_hamstrings * s[swing, HAM]

@@ -26,13 +26,13 @@ MEMORY: dict[str, Shape] = {"fibre": COUNT, "fibre_rate": COUNT, "activation": C
 
 @jitable
 def stretch_reflex(
-    gains: Record, wanted: float, expected: float, expected_rate: float, length: float, rate: float
+    gains: Record, leg: int, wanted: float, expected: float, expected_rate: float, length: float, rate: float
 ) -> float:
     """For a fibre's expected and real length and rate, in m and m/s. Cutting the pathway leaves `wanted`."""
     stiffness, damping = gains.stretch_length_gain, gains.stretch_velocity_gain
     command = wanted + THRESHOLD - stiffness * expected  # times K_l
     stimulation = stiffness * length + command + damping * (rate - expected_rate) - THRESHOLD
-    return float(wanted + gains.pathway[len(MODULES)] * (stimulation - wanted))
+    return float(wanted + gains.leg_pathway[leg, len(MODULES)] * (stimulation - wanted))
 
 
 @jitable
@@ -55,4 +55,4 @@ def drive_swing(gains: Record, senses: Record, memory: Record, s: Floats, leg: i
     for m in range(COUNT):
         wanted, optimal = min(MIN_EXCITATION + memory.activation[m], 1.0), memory.muscle[leg, 1, m]
         length, rate = optimal * senses.length[leg, m], optimal * senses.velocity[leg, m]
-        s[leg, m] = stretch_reflex(gains, wanted, memory.fibre[m], memory.fibre_rate[m], length, rate)
+        s[leg, m] = stretch_reflex(gains, leg, wanted, memory.fibre[m], memory.fibre_rate[m], length, rate)

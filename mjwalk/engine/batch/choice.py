@@ -59,7 +59,7 @@ def _identity(runner: Runner) -> str:
     fixed[wiring.parameter_slots] = 0.0
     units = [(u.controller.step.__module__, u.controller.step.__qualname__, u.controller.dtypes) for u in wiring.units]
     noisy = bool(alter.sensor_noise), bool(alter.motor_noise)
-    lists = (fixed, e.inward.sources, e.outward.sources, e.support["joint"])
+    lists = (fixed, wiring.parameter_slots, e.inward.sources, e.outward.sources, e.support["joint"])
     digest.update(repr((units, noisy, wiring.recorded, [x.tolist() for x in lists], mujoco.__version__)).encode())
     digest.update(model.names)
     moved = [i for i in range(model.ngeom) if not model.geom(i).name.startswith("obstacle/")]

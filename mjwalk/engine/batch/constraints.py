@@ -82,11 +82,17 @@ class Contact(NamedTuple):
     ratio: float  # MuJoCo's impratio
 
 
+class Plane(NamedTuple):
+    normal: Vector  # in the plane of x and z
+    speed: float  # of its surface, forwards
+    friction: float
+
+
 def contact(
-    model: mujoco.MjModel, pair: int, link: int, frame: Frame, centre: Vector, depth: float, normal: Vector
+    model: mujoco.MjModel, pair: int, link: int, frame: Frame, centre: Vector, depth: float, plane: Plane
 ) -> Contact:
-    """`centre` is the sphere's, from the link's origin. The normal lies in the plane of x and z."""
-    sphere = model.pair_geom2[pair]
+    """`centre` is the sphere's, from the link's origin."""
+    sphere, (normal, speed, friction) = model.pair_geom2[pair], plane
     arm = subtract(centre, scale(normal, float(model.geom_size[sphere, 0]) - 0.5 * depth))
     axes, velocity = (normal, cross(SIDEWAYS, normal), SIDEWAYS), frame.velocity_at(arm)
     impedance, last = _impedance(model.pair_solimp[pair].tolist(), depth)
@@ -95,12 +101,11 @@ def contact(
     drag = _gains(model, own, last, own[0] <= 0)[1] if any(own) else damping
     target = (
         stiffness * impedance * depth - damping * dot(axes[0], velocity),
-        -drag * dot(axes[1], velocity),
+        -drag * (dot(axes[1], velocity) - speed),
         -drag * dot(axes[2], velocity),
     )
     weight = impedance / ((1.0 - impedance) * float(model.body_invweight0[model.geom_bodyid[sphere], 0]))
     active = depth > 0.0
-    friction = float(model.pair_friction[pair, 0])
     return Contact(link, arm, axes, active, select(active, weight, 0.0), target, friction, float(model.opt.impratio))
 
 

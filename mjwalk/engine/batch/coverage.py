@@ -21,7 +21,7 @@ _ABSENT = {
     "tendon_armature": "tendon armature", "tendon_actfrclimited": "a limit on a tendon's force",
     "actuator_forcelimited": "a limit on a motor's force", "actuator_armature": "motor armature",
     "pair_margin": "a contact margin", "pair_gap": "a contact gap",
-    "pair_adhesion": "adhesion", "geom_adhesion": "adhesion", "geom_surfacevel": "moving surfaces",
+    "pair_adhesion": "adhesion", "geom_adhesion": "adhesion",
     "geom_contype": "contacts outside its list of pairs", "sensor_cutoff": "a sensor's cutoff",
 }  # fmt: skip
 _ABSENT_OPTIONS = {
@@ -43,6 +43,9 @@ def gaps(runner: Runner) -> Iterator[str]:
     if len(runner.engine.pushes) > MAX_PUSHES or len(runner.engine.obstacles) > MAX_OBSTACLES:
         yield f"more than {MAX_PUSHES} pushes or {MAX_OBSTACLES} obstacles"
     model, anchored = runner.body.model, bool(runner.clock["anchored"])
+    belts = runner.engine.soles["plane"][: None if len(runner.engine.belts) else 0]
+    if np.delete(model.geom_surfacevel, belts, axis=0).any():
+        yield "a body with moving surfaces"
     for feature in (*_options(model, anchored), *_parts(model), *_contacts(model, anchored)):
         yield f"a body with {feature}"
 

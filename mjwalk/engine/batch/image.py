@@ -12,7 +12,9 @@ from mjwalk.engine.state import changing_arrays
 def arrays_of(e: Engine) -> dict[str, Rows]:
     """All that a step reads but the ground and the delay lines' rings. Every field has eight bytes."""
     arrays = {name: array for name, array in changing_arrays(e).items() if not name.endswith(".ring")}
-    return arrays | e.mj._asdict() | {"levers": e.levers, "obstacles": e.obstacles}
+    return (
+        arrays | e.mj._asdict() | {"levers": e.levers, "belts": e.belts, "patches": e.patches, "obstacles": e.obstacles}
+    )
 
 
 def _whole_numbers(array: Rows) -> Flags:

@@ -92,6 +92,7 @@ class Batch:
         self._noises: dict[object, tuple[np.random.Generator, Runner]] = {}
         self._noise_of: list[object] = [None] * count
         self._runners, self._beginning = [runner] * count, list[int]()
+        self._ring_places: dict[str, tuple[object, slice, Ints]] = {}  # kept while the steps are the same
         self._fetched: dict[str, Floats] = {}
         self._job = jit.records(JOB)
         job = self._job[0]
@@ -108,9 +109,13 @@ class Batch:
         state = np.zeros(program.size, np.float32)
         state[: len(self._copied)] = self._image.read(e, self._copied)
         for name, ring in program.rings.items():
-            line, backs = getattr(e, name), (self.steps - np.arange(ring.rows)) % ring.rows
-            places = (runner.step - backs[:, None]) * len(line.sources) + np.array(ring.columns, int)
-            state[program.ring_rows(name)] = line.ring.take(places.ravel(), mode="wrap")
+            line, when = getattr(e, name), (name, self.steps, runner.step)
+            if self._ring_places.get(name, (None,))[0] != when:
+                backs = (self.steps - np.arange(ring.rows)) % ring.rows
+                places = (runner.step - backs[:, None]) * len(line.sources) + np.array(ring.columns, int)
+                self._ring_places[name] = when, program.ring_rows(name), places.ravel() % len(line.ring)
+            _, rows, places = self._ring_places[name]
+            state[rows] = line.ring[places]
         if runner.clock["uneven"]:
             state[self._ground_rows] = self._ground(e.corners)
         block, place = divmod(lane, self._width)
@@ -135,9 +140,9 @@ class Batch:
         return next(place for known, place in self._grounds if known is corners)
 
     def _by_lane(self, blocks: Singles) -> Floats:
-        """From (block, ..., lane) to (lane, ...), in double precision."""
-        ordered = np.moveaxis(blocks, -1, 1).astype(np.float64, order="C")
-        return ordered.reshape(len(blocks) * self._width, *blocks.shape[1:-1])[: self.count]
+        """From (block, item, lane) to (lane, item), in double precision."""
+        ordered = blocks.swapaxes(1, 2).astype(np.float64, order="C")
+        return ordered.reshape(len(blocks) * self._width, blocks.shape[1])[: self.count]
 
     def __getitem__(self, name: str) -> Floats:
         """Each lane's value now, or when it ended."""

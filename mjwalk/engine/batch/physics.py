@@ -75,7 +75,8 @@ class Physics:
         x, _, z = mj.geom_pos[plane]
         above = dot(normal, add(subtract(frame.origin, (x, 0.0, z)), frame.arm(point)))
         depth = float(self.model.geom_size[sphere, 0]) - above
-        return constraints.contact(self.model, pair, point.link, frame, frame.arm(point), depth, normal)
+        surface = constraints.Plane(normal, mj.geom_surfacevel[plane, 0], mj.pair_friction[pair, 0])
+        return constraints.contact(self.model, pair, point.link, frame, frame.arm(point), depth, surface)
 
     def capsules(self, pose: Pose) -> list[tuple[Vector, Vector, float]]:
         """The two ends and the radius of each shape that meets obstacles."""

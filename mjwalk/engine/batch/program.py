@@ -1,6 +1,7 @@
 """A traced step as a plain value, which any machine can compile for its own vector width."""
 
 import dataclasses
+import functools
 import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -49,6 +50,6 @@ class Program:
             first += ring.rows * len(ring.columns)
         return slice(first, first + self.rings[name].rows * len(self.rings[name].columns))
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         return self.ring_rows(list(self.rings)[-1]).stop

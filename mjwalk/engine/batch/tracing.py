@@ -39,6 +39,7 @@ _VARYING_FIELDS = {
     "signals": tuple(name for name in SIGNALS.names or () if name not in ("torque", "assist")),
 }
 _RECORDS = ("clock", "signals", "muscles", "levers", "stops", "footfalls", "soles", "pushes", "support")
+_PLAIN = ("gains", "senses", "commands", "memory", "belts", "patches", "obstacles")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,7 +62,7 @@ class _Trace:
         arrays: dict[str, Value] = {name: self._array(name, array.dtype) for name, array in arrays_of(real).items()}
         self.rings = {name: Ring(self.graph, name, getattr(real, name)) for name in ("inward", "outward")}
         self.e: Value = real._replace(
-            **{name: arrays[name] for name in (*_RECORDS, "gains", "senses", "commands", "memory", "obstacles")},
+            **{name: arrays[name] for name in (*_RECORDS, *_PLAIN)},
             **{
                 name: getattr(real, name)._replace(ring=ring, taps=arrays[f"{name}.taps"])
                 for name, ring in self.rings.items()

@@ -94,6 +94,7 @@ VOLUNTARY = Controller(
         "goal": Port([f"swing.goal_{joint}" for joint in JOINTS]),
     },
     pathways=stance.MODULES,
+    sided=True,
     prepare=inverse.learn_body,
     patterns=(),
 )

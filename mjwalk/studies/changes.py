@@ -1,0 +1,70 @@
+"""The way from a gait to a changed one, in degrees."""
+
+import dataclasses
+import re
+
+from msgspec.structs import asdict, replace
+
+from mjwalk.arrays import Json
+from mjwalk.bodies import body as bodies
+from mjwalk.bodies.alterations import stature
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.schema import Alterations, World
+from mjwalk.world.ground import FRICTION, partly
+from mjwalk.world.surfaces import parse_surface
+
+ADDED = ("load", "stretch_feedback", "force_feedback")  # The other tables of `[alter]` hold factors.
+_ONE_SIDE = re.compile(r"[-_][rl](@|$)")
+
+
+def size_of(gait: Gait) -> tuple[float, float]:
+    """The body's height and its own mass."""
+    model, alter = bodies.compile_spec(bodies.load_spec(gait.settings.body)), gait.settings.alter
+    return alter.height or stature(model), alter.mass or float(model.body_mass.sum())
+
+
+def plain(gait: Gait) -> Gait:
+    """Without alterations or devices, and on level ground."""
+    world = World(contact=gait.settings.world.contact)
+    bare = dataclasses.replace(gait, settings=replace(gait.settings, alter=Alterations(), world=world))
+    return bare.replace(devices=[], parameters={}) if gait.settings.devices else bare
+
+
+def is_one_sided(gait: Gait) -> bool:
+    settings, belts = gait.settings, parse_surface(gait.settings.world.ground).belts
+    names = [name for table in asdict(settings.alter).values() if isinstance(table, dict) for name in table]
+    return (
+        any(map(_ONE_SIDE.search, (*names, *settings.devices)))
+        or any(reflex.side != "both" for reflex in settings.reflexes)
+        or bool((belts[:, 1] != belts[:, 2]).any())
+    )
+
+
+def set_parameters(before: Gait, after: Gait) -> list[str]:
+    """Those that the change itself sets."""
+    values = after.parameters
+    return [name for name, value in before.parameters.items() if values.get(name, value) != value]
+
+
+def between(before: Gait, after: Gait, share: float) -> Json:
+    """The changes to `after` that leave only a share of its difference from `before`. New devices grow from nothing."""
+
+    def mix(old: float, new: float) -> float:
+        return new if share >= 1 else round(old + share * (new - old), 6)
+
+    old, new = (asdict(gait.settings.alter) for gait in (before, after))
+    old["height"], old["mass"] = size_of(before)
+    old["device_output"] *= bool(before.settings.devices or not after.settings.devices)
+    alter: Json = {}
+    for key, value in new.items():
+        if isinstance(value, dict):
+            alter[key] = {name: mix(old[key].get(name, float(key not in ADDED)), x) for name, x in value.items()}
+        elif value is not None and key != "seed":
+            alter[key] = mix(old[key], value)
+    was, now = before.settings.world, after.settings.world
+    world: Json = {
+        "ground": now.ground if share >= 1 or was.ground == now.ground else partly(was.ground, now.ground, share)
+    }
+    world |= {"friction": mix(was.friction or FRICTION, now.friction)} if now.friction else {}
+    parameters = {name: mix(before.parameters[name], after.parameters[name]) for name in set_parameters(before, after)}
+    return {"alter": alter, "world": world, "parameters": parameters}
