@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from mjwalk.render.film import video
     from mjwalk.render.report import report
     from mjwalk.render.viewer import view
+    from mjwalk.studies.adapting import adapt
     from mjwalk.studies.checks import check, soundness
     from mjwalk.studies.pushing import push_limits
     from mjwalk.studies.reaching import Reacher
+    from mjwalk.studies.sweeping import sweep
     from mjwalk.tuning.search import tune
 
 # Imported on first use, so that a command starts without the libraries that it does not need.
@@ -34,6 +36,7 @@ _HOMES = {
     "Reacher": "studies.reaching",
     "Recording": "formats.recording",
     "Simulation": "engine.simulation",
+    "adapt": "studies.adapting",
     "analyze": "analysis.summary",
     "check": "studies.checks",
     "import_model": "importing.folder",
@@ -44,14 +47,15 @@ _HOMES = {
     "reproduce": "papers.scorecard",
     "run": "engine.running",
     "soundness": "studies.checks",
+    "sweep": "studies.sweeping",
     "tune": "tuning.search",
     "video": "render.film",
     "view": "render.viewer",
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
-    "SimulationError", "analyze", "check", "gaits", "import_model", "learn_patterns", "load", "push_limits",
-    "read", "report", "reproduce", "run", "soundness", "tune", "video", "view",
+    "SimulationError", "adapt", "analyze", "check", "gaits", "import_model", "learn_patterns", "load", "push_limits",
+    "read", "report", "reproduce", "run", "soundness", "sweep", "tune", "video", "view",
 ]  # fmt: skip
 
 

@@ -67,12 +67,12 @@ def summarise(analysis: Analysis) -> Json:
     }
 
 
-def _of_strides(analysis: Analysis) -> Json:
+def stride_measures(analysis: Analysis) -> Json:
+    """Those that are single numbers, and that one leg can have alone."""
     stride = None if analysis.source.info.get("timeless") else analysis.stride_time
     speed = None if _stands(analysis) else analysis.speed
     active, knees, pitches = analysis.activations, analysis.stance_knees, analysis.landing_pitches
-    cycles = {name: curve for name in QUANTITIES if (curve := analysis.mean_cycle(name)) is not None}
-    likeness = {name: found for name in cycles if (found := analysis.likeness(name))}
+    force = analysis.mean_cycle("grf_vertical")
     return {
         "speed": speed,
         "strides": max(map(len, analysis.strides.values()), default=0),
@@ -82,9 +82,16 @@ def _of_strides(analysis: Analysis) -> Json:
         "stance_share": analysis.stance,
         "mean_activation": None if active is None else float(active.mean()),
         "saturated_share": None if active is None else float((active > SATURATED).mean()),
-        "peak_force": float(cycles["grf_vertical"].max()) if "grf_vertical" in cycles else None,
+        "peak_force": None if force is None else float(force.max()),
         "straight_knee_share": None if knees is None else float((knees < STRAIGHT).mean()),
         "heel_first_share": None if pitches is None else float((pitches > 0).mean()),
+    }
+
+
+def _of_strides(analysis: Analysis) -> Json:
+    cycles = {name: curve for name in QUANTITIES if (curve := analysis.mean_cycle(name)) is not None}
+    likeness = {name: found for name in cycles if (found := analysis.likeness(name))}
+    return stride_measures(analysis) | {
         "peaks": {name: [float(curve.min()), float(curve.max())] for name, curve in cycles.items()},
         "likeness": likeness,
         "overall_likeness": human.overall(likeness),

@@ -18,6 +18,7 @@ LABELS = {
     "saturated_share": "Share of activations over 0.9", "peak_force": "Peak of the mean vertical force (weights)",
     "straight_knee_share": "Share of stance on a straight knee", "heel_first_share": "Share of strikes heel first",
     "obstacle_touched": "Touched an obstacle",
+    "push_off": "Peak plantarflexor moment (N m/kg)", "device_power": "Device power (W)",
     "device_work": "Device work (J)", "reference": "Compared with",
 }  # fmt: skip
 BRIEF = (

@@ -9,7 +9,7 @@ import traceback
 
 import typer
 
-from mjwalk.cli import commands, importing, options, printing, tune
+from mjwalk.cli import commands, importing, options, printing, studies, tune
 from mjwalk.errors import InputError, SimulationError, printable
 
 app = typer.Typer(
@@ -29,6 +29,8 @@ for command in (
     commands.analyze,
     commands.video,
     tune.tune,
+    studies.adapt,
+    studies.sweep,
     commands.reproduce,
 ):
     app.command(cls=options.Command)(command)

@@ -1,5 +1,6 @@
-"""The commands but `tune`. Each checks its outputs first, and is then a few lines over the Python API."""
+"""The commands that search for nothing. Each checks its outputs first, and is then a few lines over the Python API."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.errors import InputError, numbers, printable
 from mjwalk.gaits.idle import idle_in_gait
+from mjwalk.gaits.schema import Alterations
 
 
 def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
@@ -37,10 +39,15 @@ def run(
     jitter: Annotated[int | None, Option(metavar="SEED", help="Disturb the start a little.")] = None,
     sets: o.Set = None,
     push: o.Push = None,
+    alter: o.Alter = None,
+    device: o.Devices = None,
     ground: o.Ground = None,
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
     speed: o.Speed = None,
+    switch: Annotated[
+        list[str] | None, Option(metavar="TIME:GAIT", help="Change to another gait of this body.")
+    ] = None,
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write the recording (.sto, .mot, .csv, .npz).")
     ] = None,
@@ -55,15 +62,50 @@ def run(
     kinds = ((out, files.RECORDINGS), (report, files.REPORTS), (video, files.VIDEOS))
     outputs = [files.check_writable(path, suffixes) for paths, suffixes in kinds for path in paths or ()]
     loaded = o.load_gait(
-        gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
+        gait,
+        o.run_code(code),
+        sets,
+        speed=speed,
+        alter=alter,
+        devices=device,
+        pushes=push,
+        ground=ground,
+        friction=friction,
+        obstacles=obstacle,
     )
+    switches = [o.read_switch(text, loaded) for text in switch or ()]
     files.check_distinct(outputs, [gait, code, *loaded.settings.inputs()])
     with progress_bar("Simulating", duration) as update:
         recording = loaded.run(
-            duration, timestep=timestep, jitter=jitter, compiled=not interpreted, progress=update, engine=engine
+            duration,
+            timestep=timestep,
+            jitter=jitter,
+            compiled=not interpreted,
+            progress=update,
+            engine=engine,
+            switches=switches,
         )
     for note in recording.notes:
         warn(note)
+    settings = loaded.settings
+    if (
+        recording.fell
+        and "metabolic_power" in recording
+        and (settings.devices or settings.alter != Alterations() or settings.world.ground != "flat" or friction)
+    ):
+        given = {
+            "--alter": alter,
+            "--device": device,
+            "--set": sets,
+            "--ground": [ground],
+            "--friction": [friction],
+            "--code": [code],
+        }
+        flags = [
+            str(part) for flag, values in given.items() for value in values or () if value for part in (flag, value)
+        ]
+        command = shlex.join(["mjwalk", "adapt", gait, *flags, "--out", "adapted"])
+        warn(f"It fell. To let it adapt to the change: {command}")
     for path in out or ():
         recording.save(path)
     for path in report or ():
@@ -85,23 +127,38 @@ def view(
     port: Annotated[int, Option(min=0, max=65535, help="The port for --web; 0 takes a free one.")] = 0,
     sets: o.Set = None,
     push: o.Push = None,
+    alter: o.Alter = None,
+    device: o.Devices = None,
     ground: o.Ground = None,
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
     speed: o.Speed = None,
+    switch: Annotated[
+        list[str] | None, Option(metavar="GAIT", help="A gait of this body for Page Down to change to.")
+    ] = None,
     code: o.Code = None,
 ) -> None:
     """Watch and push a gait live."""
     from mjwalk.render.viewer import restart_under_mjpython
 
     loaded = o.load_gait(
-        gait, o.run_code(code), sets, speed, pushes=push, ground=ground, friction=friction, obstacles=obstacle
+        gait,
+        o.run_code(code),
+        sets,
+        speed=speed,
+        alter=alter,
+        devices=device,
+        pushes=push,
+        ground=ground,
+        friction=friction,
+        obstacles=obstacle,
     )
     for note in idle_in_gait(loaded):
         warn(note)
+    others = [mjwalk.load(name, controller=loaded.own_controller) for name in switch or ()]
     if not web:
         restart_under_mjpython()
-    mjwalk.view(loaded, web=web, port=port)
+    mjwalk.view(loaded, web=web, port=port, others=others)
 
 
 def push(
@@ -112,6 +169,9 @@ def push(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Write a plot (.png, .pdf, .svg).")] = None,
     engine: o.Engine = "batch",
     sets: o.Set = None,
+    alter: o.Alter = None,
+    device: o.Devices = None,
+    ground: o.Ground = None,
     workers: o.Workers = None,
     code: o.Code = None,
     json: o.Json = False,
@@ -120,7 +180,7 @@ def push(
     if plot:
         files.check_writable(plot, files.FIGURES)
     result = mjwalk.push_limits(
-        o.load_gait(gait, o.run_code(code), sets),
+        o.load_gait(gait, o.run_code(code), sets, alter=alter, devices=device, ground=ground),
         protocol,
         duration=duration,
         phases=phases,
@@ -146,10 +206,19 @@ def push(
 
 
 def check(
-    gait: o.GaitName, sets: o.Set = None, workers: o.Workers = None, code: o.Code = None, json: o.Json = False
+    gait: o.GaitName,
+    sets: o.Set = None,
+    alter: o.Alter = None,
+    device: o.Devices = None,
+    ground: o.Ground = None,
+    workers: o.Workers = None,
+    code: o.Code = None,
+    json: o.Json = False,
 ) -> None:
     """Check that a gait is sound, at four time steps and from 20 jittered starts, and that a walk is plausible."""
-    result = mjwalk.check(o.load_gait(gait, o.run_code(code), sets), workers=workers)
+    result = mjwalk.check(
+        o.load_gait(gait, o.run_code(code), sets, alter=alter, devices=device, ground=ground), workers=workers
+    )
     if json:
         return print_json(result)
     name, marks, notes = (result.pop(key) for key in ("gait", "marks", "notes"))

@@ -25,7 +25,21 @@ Push = Annotated[
     Option("--push", metavar="TIME,FX,FY,DURATION", help="Push the trunk (s, N, N, s). TIME may be 5@30%."),
 ]
 Ground = Annotated[
-    str | None, Option(metavar="SPEC", help="slope:10%, step:-0.05, rough:0.02, trapezoids:5% or csv:FILE.")
+    str | None,
+    Option(
+        metavar="SPEC",
+        help="slope:10%, step:-0.05, rough:0.02, trapezoids:5%, stairs:0.1, slippery:0.2, treadmill:1.3 or csv:FILE.",
+    ),
+]
+Alter = Annotated[
+    list[str] | None,
+    Option(
+        "--alter", metavar="KEY=VALUE", help="Alter the body, as in mass=55, strength.soleus_l=0.8 or load.pelvis=10."
+    ),
+]
+Devices = Annotated[
+    list[str] | None,
+    Option("--device", metavar="NAME", help="Wear a device, such as ankle-exoskeleton or ankle-spring-r."),
 ]
 Friction = Annotated[float | None, Option(help="The ground's coefficient of friction.")]
 Obstacle = Annotated[
@@ -82,14 +96,14 @@ def assignment(text: str, flag: str, example: str) -> tuple[str, str]:
 
 
 def load_gait(
-    name: str,
-    own: dict[str, Any],
-    sets: list[str] | None = None,
-    speed: str | None = None,
-    terms: bool = False,
-    **world: Any,
+    name: str, own: dict[str, Any], sets: list[str] | None = None, *, terms: bool = False, **options: Any
 ) -> mjwalk.Gait:
-    """The gait with the user's own objects, parameters and world. Pushes and obstacles add to the gait's."""
+    """The gait with the user's own objects, and with the changes that the options ask for."""
+    gait = _with_own(name, own, terms)
+    return gait.replace(**changes_of(gait, sets, **options))
+
+
+def _with_own(name: str, own: dict[str, Any], terms: bool) -> mjwalk.Gait:
     units = list(dict.fromkeys(value for value in own.values() if isinstance(value, mjwalk.Controller)))
     devices = [unit for unit in units if isinstance(unit, mjwalk.Device)]
     controllers = [unit for unit in units if unit not in devices]
@@ -102,9 +116,21 @@ def load_gait(
         gait = gait.replace(controller=controllers[0])
     if own and not units and not terms:
         warn("The file of --code has no effect: it defines no controller, device or objective term that is used.")
+    return gait
+
+
+def changes_of(
+    gait: mjwalk.Gait,
+    sets: list[str] | None = None,
+    speed: str | None = None,
+    alter: list[str] | None = None,
+    devices: list[str] | None = None,
+    **world: Any,
+) -> dict[str, Any]:
+    """For `Gait.replace`. Devices, pushes and obstacles add to the gait's."""
     if speed is not None and "speed" not in gait.declared:
         raise InputError(
-            f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk tune --speed."
+            f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk adapt --speed."
         )
     changes: dict[str, Any] = {"parameters": {}, "schedule": {}}
     for text in [*(sets or []), *([] if speed is None else [f"speed={speed}"])]:
@@ -128,4 +154,30 @@ def load_gait(
         for key, value in world.items()
         if value is not None
     }
-    return gait.replace(world=world, **changes)
+    own = {device.name: device for device in gait.own_devices}
+    if added := [name for name in devices or () if name not in gait.settings.devices]:
+        changes["devices"] = [own.get(name, name) for name in (*gait.settings.devices, *added)]
+    return changes | {"world": world} | ({"alter": _alterations(alter)} if alter else {})
+
+
+def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
+    from mjwalk.engine.switching import EXAMPLE
+
+    when, _, name = text.partition(":")
+    if not name.strip():
+        raise InputError(f"Bad switch {text!r}. {EXAMPLE}")
+    return when, mjwalk.load(name.strip(), controller=running.own_controller)
+
+
+def _alterations(texts: list[str]) -> dict[str, Any]:
+    from mjwalk.studies.changes import alteration
+
+    table, seen = dict[str, Any](), set()
+    for key, value in (assignment(text, "--alter", "strength.soleus_l=0.8") for text in texts):
+        if key in seen:
+            warn(f"{key} was altered twice, and only the last counts.")
+        seen.add(key)
+        table = reading.merge(
+            table, alteration(key, numbers(value, range(1, 2), f"value of {key}", "Write one number.")[0])
+        )
+    return table

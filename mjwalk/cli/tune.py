@@ -1,6 +1,7 @@
 """The `tune` command: its options laid over a recipe, and its progress."""
 
 import contextlib
+import functools
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -45,6 +46,9 @@ def tune(
     engine: o.Engine = "batch",
     workers: o.Workers = None,
     sets: o.Set = None,
+    alter: o.Alter = None,
+    device: o.Devices = None,
+    ground: o.Ground = None,
     code: o.Code = None,
     json: o.Json = False,
 ) -> None:
@@ -52,7 +56,8 @@ def tune(
     own = o.run_code(code)
     from mjwalk.tuning.store import Store
 
-    loaded = o.load_gait(released_name(gait) if resume and Store(out).is_released() else gait, own, sets, terms=True)
+    load = functools.partial(o.load_gait, own=own, sets=sets, terms=True, alter=alter, devices=device, ground=ground)
+    loaded = load(released_name(gait) if resume and Store(out).is_released() else gait)
     record = loaded.settings.tuning
     if replay and not record.history:
         raise InputError(f"{loaded.name} records no search to run again.")
@@ -71,7 +76,7 @@ def tune(
     last: dict[str, float] = {}
     with _progress(last, budget) as show:
         mjwalk.tune(
-            o.load_gait(record.origin, own, sets, terms=True).replace(tuning={"history": []}) if replay else loaded,
+            load(record.origin).replace(tuning={"history": []}) if replay else loaded,
             out,
             stages=stages,
             terms=terms,

@@ -20,6 +20,7 @@ from mjwalk.engine import loop, mean_loads, scene
 from mjwalk.engine.assembly import assemble, recorded_signals
 from mjwalk.engine.bridge import stepping
 from mjwalk.engine.state import RESIZED, State, changing_arrays
+from mjwalk.engine.switching import Switching
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.formats.recording import Recording
@@ -82,7 +83,7 @@ class Runner:
         )
         self.noise_period = max(1, round(NOISE_PERIOD / self.timestep))
         self.noise: np.random.Generator | None = None
-        self.changes, self.step = list(self._schedule), 0
+        self.changes, self.step, self.switching = list(self._schedule), 0, Switching(gait.source)
         self._placed: tuple[object, Floats, Floats] = (None, self.data.qpos, self.data.qvel)
         """The last start that was asked for, which the candidates of a search often share, and its state."""
         self._advance = loop.compiled_advance(self.engine) if compiled else loop.advance
@@ -130,6 +131,9 @@ class Runner:
         new = parse_pushes(specs, self.body.planar)
         self.engine = self.engine._replace(pushes=np.concatenate([self.engine.pushes, new]).view(new.dtype))
 
+    def add_switch(self, gait: Gait, when: float | str) -> None:
+        self.switching = self.switching.adding(self.gait, gait, when)
+
     def plan_pushes(self, pushes: Rows) -> None:
         """Use these in place of the gait's pushes, from now on and after a restart."""
         self._pushes, self.engine = pushes, self.engine._replace(pushes=pushes.copy())
@@ -158,7 +162,7 @@ class Runner:
             self._placed = asked, self.data.qpos.copy(), self.data.qvel.copy()
         self.data.qpos[:], self.data.qvel[:] = self._placed[1:]
         wiring.gains[wiring.parameter_slots] = self._parameters if parameters is None else parameters
-        self.changes = list(self._schedule)
+        self.changes, self.switching = list(self._schedule), Switching(self.gait.source)
         if settings.alter.sensor_noise or settings.alter.motor_noise:
             self.noise = np.random.default_rng([settings.alter.seed, jitter or 0])
         clock["step"] = clock["row"] = clock["status"] = self.step = 0
@@ -185,6 +189,7 @@ class Runner:
             physics=physics,
             arrays={name: array.copy() for name, array in changing_arrays(self.engine).items()},
             changes=tuple(self.changes),
+            switching=self.switching,
             noise=None if self.noise is None else dict(self.noise.bit_generator.state),
             samples=self.engine.samples[: self.clock["row"]].copy(),
         )
@@ -196,7 +201,7 @@ class Runner:
         self.engine = self.engine._replace(samples=state.samples.copy(), pushes=pushes, support=support)
         for name, array in changing_arrays(self.engine).items():
             array[...] = state.arrays[name]
-        self.clock["recording"] = self.record
+        self.clock["recording"], self.switching = self.record, state.switching
         self.changes, self.step, self.noise = list(state.changes), int(self.clock["step"]), None
         if state.noise:
             self.noise = np.random.default_rng()
@@ -226,16 +231,28 @@ class Runner:
 
     def _until_event(self) -> int:
         """Apply the scheduled changes and the noise that are due. Return the steps until the next."""
-        wait = CHUNK
+        wait = self._await_switch() if self.switching.waiting else CHUNK
         while self.changes and self.changes[-1][0] <= self.step:
             self.set(*self.changes.pop()[1:])
         if self.changes:
-            wait = self.changes[-1][0] - self.step
+            wait = min(wait, self.changes[-1][0] - self.step)
         if self.noise is not None:
             if self.step % self.noise_period == 0:
                 self.wiring.set_noise(self.draw_noise(self.noise, 1)[0])
             wait = min(wait, self.noise_period - self.step % self.noise_period)
         return wait
+
+    def _await_switch(self) -> int:
+        """Schedule the next switch if its foot strike has come. Return the steps until it is to be looked at again."""
+        if (time := self.switching.due(self.engine.footfalls[0])) is None:
+            return max(1, round(self.switching.earliest() / self.timestep) - self.step)
+        first = round(time / self.timestep)
+        new = [(first + round(delay / self.timestep), name, x) for delay, name, x in self.switching.waiting[0].changes]
+        swapped = {name for _, name, _ in new}
+        kept = [change for change in self.changes if change[0] < first or change[1] not in swapped]
+        self.changes = sorted(kept + new, key=lambda change: change[0])[::-1]
+        self.switching = self.switching.beginning(time)
+        return 1
 
     def draw_noise(self, random: np.random.Generator, periods: int) -> Floats:
         """For each period, the factors on the nervous system's senses and then on its commands."""
@@ -307,6 +324,7 @@ class Runner:
         info = {"gait": self.gait.name, "fell": fell, "timestep": self.timestep, "duration": duration}
         own, carried = self.body.own_mass, self.body.carried
         info |= {"mass": own, "carried_mass": carried, "pushes": [push for push in pushes if push[0] <= duration]}
+        info |= {"switches": begun} if (begun := [s for s in self.switching.begun if s[0] <= duration]) else {}
         # Controllers sense a force as a share of all that is carried. It is reported in the body's own weights.
         own_weights = {name: columns[name] * (1 + carried / own) for name in _FORCES if carried}
         shown = ChainMap(own_weights, cast("dict[str, Floats]", columns)) if carried else columns

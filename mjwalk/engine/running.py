@@ -1,6 +1,6 @@
 """One whole run of a gait, on either engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -21,19 +21,27 @@ def run(
     compiled: bool = True,
     progress: Callable[[float], None] | None = None,
     engine: str = "mujoco",
+    switches: Sequence[tuple[float | str, Gait]] = (),
 ) -> Recording:
-    """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then."""
+    """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then.
+
+    Each of `switches` is a time, or `TIME@PHASE%`, and the gait whose constants take over then.
+    """
     duration, notes = check_duration(duration), list[str]()
     if check_engine(engine) == "batch" and not compiled:
         raise InputError("The batch engine is always compiled. To run as plain Python, use MuJoCo.")
     runner = Runner(gait, timestep, compiled)
-    if engine == "batch":
+    if engine == "batch" and switches:
+        notes.append("Using MuJoCo, since the batch engine cannot run a switch.")
+    elif engine == "batch":
         from mjwalk.engine.batch.choice import program_or_none
 
         if program := program_or_none(runner, duration, notes, collisions=True):
             runner.restart(jitter=jitter)
             return _in_one_lane(program, runner, round(duration / runner.timestep), progress)
     runner.restart(jitter=jitter)
+    for when, target in switches:
+        runner.add_switch(target, when)
     runner.advance(duration, progress)
     recording = with_notes(runner.recording(), runner)
     recording.notes += notes

@@ -72,6 +72,10 @@ class Simulation:
         """Begin a push on the trunk now, in newtons and seconds."""
         self._runner.add_pushes([f"{self.time:f},{forward},{left},{duration}"])
 
+    def switch(self, gait: Gait) -> None:
+        """Take the constants of another gait of this body and controller, from the next right foot strike on."""
+        self._runner.add_switch(gait, self.time)
+
     def reset(self, jitter: int | None = None) -> None:
         """Go back to the gait's start and parameters, with an empty recording."""
         self._runner.restart(jitter=jitter)

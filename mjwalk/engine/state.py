@@ -4,6 +4,7 @@ import dataclasses
 
 from mjwalk.arrays import Floats, Json, Rows
 from mjwalk.engine.loop import Engine
+from mjwalk.engine.switching import Switching
 
 Change = tuple[int, str, float]
 """A scheduled change: its step, the parameter and the new value."""
@@ -32,5 +33,6 @@ class State:
     """As `mj_getState` gives it."""
     arrays: dict[str, Rows]
     changes: tuple[Change, ...]
+    switching: Switching
     noise: Json | None
     samples: Floats

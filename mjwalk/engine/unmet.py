@@ -22,6 +22,14 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
     for name, rows in settings.schedule.items():
         if times := [f"{time:g}" for time, _ in rows if time >= end]:
             notes.append(f"The run ended at {end:g} s, before the change of {name} at {', '.join(times[:5])} s.")
+    notes += dict.fromkeys(runner.switching.notes)
+    if names := [switch.name for switch in runner.switching.waiting] + [
+        name for time, name in runner.switching.begun if time > end
+    ]:
+        notes.append(f"The run ended at {end:g} s, before the switch to {', '.join(names[:5])}.")
+    if recording.info.get("switches"):
+        times = ", ".join(f"{name} at {time:.2f} s" for time, name in recording.info["switches"][:5])
+        notes.append(f"It switched to {times}, so its measures may mix gaits.")
     places = recording["pelvis_tx"]
     low, high = places.min() - REACH, places.max() + REACH
     corners, obstacles = runner.engine.corners, runner.engine.obstacles

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import msgspec
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mjwalk import files
-from mjwalk.arrays import Floats
+from mjwalk.arrays import Floats, Json
 from mjwalk.errors import InputError
 from mjwalk.formats import pelvis
 from mjwalk.formats.loads import as_plates, loads_text
@@ -79,6 +80,25 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
                 values[first : first + _ROWS_AT_ONCE] * scales.get(name, 1.0) + 0.0 for name, values in columns.items()
             ]
             np.savetxt(stream, np.column_stack(block), fmt="%.9g", delimiter="," if suffix == ".csv" else "\t")
+
+
+def write_rows(path: files.PathLike, rows: Sequence[Json]) -> None:
+    """A `.csv` table with the rows' keys as its header. None is an empty cell."""
+
+    def cell(value: object) -> str:
+        return (
+            ""
+            if value is None
+            else f"{value:.9g}"
+            if isinstance(value, float)
+            else _cell(value)
+            if isinstance(value, str)
+            else str(value)
+        )
+
+    files.write_text(
+        path, "".join(",".join(map(cell, line)) + "\n" for line in [rows[0], *(row.values() for row in rows)])
+    )
 
 
 def _cell(text: str) -> str:

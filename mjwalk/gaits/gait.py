@@ -125,10 +125,18 @@ class Gait:
         compiled: bool = True,
         progress: Callable[[float], None] | None = None,
         engine: str = "mujoco",
+        switches: "Sequence[tuple[float | str, Gait]]" = (),
     ) -> "mjwalk.Recording":
-        """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then."""
+        """As `mjwalk.run`."""
         return mjwalk.run(
-            self, duration, timestep=timestep, jitter=jitter, compiled=compiled, progress=progress, engine=engine
+            self,
+            duration,
+            timestep=timestep,
+            jitter=jitter,
+            compiled=compiled,
+            progress=progress,
+            engine=engine,
+            switches=switches,
         )
 
     def save(self, path: files.PathLike) -> None:

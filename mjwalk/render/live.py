@@ -2,11 +2,13 @@
 
 import queue
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from mjwalk.engine.simulation import Simulation
+from mjwalk.engine.switching import Switching, bridges_from
 from mjwalk.errors import SimulationError
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.gait import Gait, load
 from mjwalk.render.puppet import Puppet
 
 PACES = (1.0, 0.25, 0.05)
@@ -36,18 +38,25 @@ KEYS = {
     "softer": Key(269, "End", "End"),
     "faster": Key(61, "Equal", "="),
     "slower": Key(45, "Minus", "-"),
+    "next gait": Key(267, "PageDown", "Page Down"),
 }
 _PUSHES = {"push back": (-1, 0), "push forward": (1, 0), "push left": (0, 1), "push right": (0, -1)}
 
 
 class Live:
-    def __init__(self, gait: Gait) -> None:
+    def __init__(self, gait: Gait, others: Sequence[Gait] = ()) -> None:
+        """`others` are the gaits to go round: unless given, the first to which a bridge leads there and back."""
+        linked = [load(name) for name in bridges_from(gait.source) if gait.source in bridges_from(name)]
+        self._gaits = [gait, *(others or linked[:1])]
+        for other in self._gaits[1:]:
+            Switching(gait.source).adding(gait, other, 0.0)  # so that one that cannot be is refused now
         self.simulation, self.puppet = Simulation(gait, record=False), Puppet(gait.settings)
         self.requests: queue.SimpleQueue[str] = queue.SimpleQueue()
         """Actions of `KEYS`, which any thread may put here."""
         absent = ["push left", "push right"] * ("pelvis_tz" not in self.puppet.joints) + ["faster", "slower"] * (
             "speed" not in gait.declared
         )
+        absent += ["next gait"] * (len(self._gaits) == 1)
         self.actions = [action for action in KEYS if action not in absent]
         self.paused, self.pace, self.force = False, 0, FIRST_FORCE
         self._reset()
@@ -58,7 +67,7 @@ class Live:
         self.simulation.reset()
         parameters = self.simulation.gait.parameters
         self.command = parameters.get("speed") or parameters.get("natural_speed", 0.0)
-        self._owed, self._diverged = 0.0, False
+        self._owed, self._diverged, self._playing = 0.0, False, 0
         self._dragged = 0.0 * self.simulation.data.xfrc_applied
 
     def _act(self, action: str) -> None:
@@ -70,6 +79,9 @@ class Live:
             self.pace = (self.pace + 1) % len(PACES)
         elif action == "reset":
             self._reset()
+        elif action == "next gait":
+            self._playing = (self._playing + 1) % len(self._gaits)
+            self.simulation.switch(self._gaits[self._playing])
         elif action in _PUSHES:
             forward, left = _PUSHES[action]
             self.simulation.push(self.force * forward, self.force * left, PUSH_TIME)
@@ -110,6 +122,7 @@ class Live:
             else f"x{PACES[self.pace]:g}"
         )
         command = f"   command {self.command:.1f} m/s" * ("faster" in self.actions)
+        command += f"   {self._gaits[self._playing].name}" * ("next gait" in self.actions)
         return f"{simulation.time:.3f} s   {simulation['com_x']:.1f} m   {state}   push {self.force:g} N{command}"
 
     def help(self) -> str:

@@ -1,11 +1,20 @@
-"""Plots of a map of pushes and of a search's history."""
+"""Plots of a map of pushes, of a search's history and of a sweep."""
+
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
+from mjwalk.analysis.wording import LABELS
 from mjwalk.arrays import Json, Rows
 from mjwalk.render.page import plain
+
+SWEPT = {key: LABELS[key] for key in ("cost_of_transport", "speed", "cadence", "stride_length", "push_off")}
+SWEPT["fell"] = "Share of runs that fell"
+MAX_LABELS = 12
 
 
 def push_figure(result: Json) -> Figure:
@@ -43,4 +52,30 @@ def convergence_figure(history: Rows) -> Figure:
     speed.set(ylabel="Speed (m/s)", xlabel="Generation (lines mark a new stage or seed)")
     for edge in np.flatnonzero(np.diff(history["generation"]) <= 0):
         cost.axvline(edge + 0.5, color="k", linewidth=0.5)
+    return figure
+
+
+def sweep_figure(rows: Sequence[Json], names: Sequence[str]) -> Figure:
+    """Measures against the first name, with a line for each value of the others: seeds as dots, and their mean."""
+    keys = [key for key in SWEPT if any(row[key] is not None for row in rows)]
+    lines = defaultdict[tuple[float, ...], list[Json]](list)
+    for row in rows:
+        lines[tuple(row[name] for name in names[1:])].append(row)
+    figure = Figure(figsize=(12, 6.5), layout="constrained")
+    colours = colormaps["viridis"](np.linspace(0, 0.85, len(lines)))
+    labelled = set(np.linspace(0, len(lines) - 1, MAX_LABELS).round())
+    for place, key in enumerate(keys):
+        axes = figure.add_subplot(
+            2, 3, place + 1, xlabel=plain(names[0]), ylabel=SWEPT[key], sharex=next(iter(figure.axes), None)
+        )
+        for k, (others, line) in enumerate(lines.items()):
+            x, y = (np.array([row[name] for row in line], dtype=float) for name in (names[0], key))
+            places, which = np.unique(x, return_inverse=True)
+            with np.errstate(invalid="ignore"):
+                means = np.bincount(which, np.nan_to_num(y)) / np.bincount(which, np.isfinite(y))
+            label = ", ".join(f"{name} {value:g}" for name, value in zip(names[1:], others, strict=True))
+            axes.plot(places, means, color=colours[k], label=plain(label) if k in labelled and not place else None)
+            axes.plot(*((places, means) if key == "fell" else (x, y)), ".", color=colours[k], markersize=4)
+    if len(names) > 1 and keys:
+        figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure

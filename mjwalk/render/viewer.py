@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 import threading
+from collections.abc import Sequence
 
 import mujoco
 
@@ -34,12 +35,15 @@ def restart_under_mjpython() -> None:
         os.execv(sys.executable, [sys.executable, launcher, "-m", "mjwalk", *sys.argv[1:]])
 
 
-def view(gait: Gait, *, web: bool = False, port: int = 0) -> None:
-    """Show a gait live until the window is closed or, with `web`, in a browser until Ctrl-C."""
+def view(gait: Gait, *, web: bool = False, port: int = 0, others: Sequence[Gait] = ()) -> None:
+    """Show a gait live until the window is closed or, with `web`, in a browser until Ctrl-C.
+
+    A key switches to each of `others` in turn.
+    """
     if web:
         from mjwalk.render.web import serve
 
-        serve(Live(gait), port)
+        serve(Live(gait, others), port)
         return
     if port:
         logging.getLogger("mjwalk").warning("The port has no effect without --web.")
@@ -47,7 +51,7 @@ def view(gait: Gait, *, web: bool = False, port: int = 0) -> None:
         raise SimulationError("There is no display for a window. Add --web to use a browser instead.")
     if sys.platform == "linux" and not works("glfw"):
         raise SimulationError("The display cannot open an OpenGL window. Add --web to use a browser instead.")
-    _show(Live(gait))
+    _show(Live(gait, others))
 
 
 def _show(live: Live) -> None:

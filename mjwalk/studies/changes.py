@@ -8,13 +8,27 @@ from msgspec.structs import asdict, replace
 from mjwalk.arrays import Json
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies.alterations import stature
+from mjwalk.errors import InputError, unknown
 from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import Alterations, World
+from mjwalk.gaits.schema import REFLEXES, Alterations, World
 from mjwalk.world.ground import FRICTION, partly
 from mjwalk.world.surfaces import parse_surface
 
 ADDED = ("load", "stretch_feedback", "force_feedback")  # The other tables of `[alter]` hold factors.
 _ONE_SIDE = re.compile(r"[-_][rl](@|$)")
+
+
+def alteration(key: str, value: float) -> Json:
+    """A dotted key of `[alter]`, such as `strength.soleus_l`, as a table."""
+    table, dot, name = key.removeprefix("alter.").partition(".")
+    if table not in Alterations.__struct_fields__:
+        raise unknown("alteration", table, Alterations.__struct_fields__)
+    if bool(dot) != isinstance(getattr(Alterations(), table), dict):
+        example = {"load": "pelvis", "pathways": "soleus_force"}.get(table, "soleus")
+        raise InputError(
+            f"Write the alteration {key} as {table}{'' if dot else '.NAME, such as ' + table + '.' + example}."
+        )
+    return {table: {name: value} if dot else int(value) if value.is_integer() else value}
 
 
 def size_of(gait: Gait) -> tuple[float, float]:
@@ -24,10 +38,10 @@ def size_of(gait: Gait) -> tuple[float, float]:
 
 
 def plain(gait: Gait) -> Gait:
-    """Without alterations or devices, and on level ground."""
+    """Without alterations, devices or added reflexes, and on level ground."""
     world = World(contact=gait.settings.world.contact)
     bare = dataclasses.replace(gait, settings=replace(gait.settings, alter=Alterations(), world=world))
-    return bare.replace(devices=[], parameters={}) if gait.settings.devices else bare
+    return bare.replace(devices=[], reflexes=gait.settings.reflexes if gait.settings.controller == REFLEXES else [])
 
 
 def is_one_sided(gait: Gait) -> bool:

@@ -13,6 +13,12 @@ SPEED_TOLERANCE = 0.05
 UNSEEN_STEPS = (0.0007, 0.0003)  # s; no shipped search uses them
 
 
+def keeps_going(analysis: Analysis) -> bool:
+    """Whether a run ends upright and still stepping."""
+    recording, stride = analysis.recording, analysis.stride_time
+    return bool(stride and not recording.fell and recording.duration - analysis.window[1] < 3 * stride)
+
+
 def lasting_speed(
     gait: Gait, duration: float, timestep: float | None = None, jitter: int | None = None
 ) -> float | None:
@@ -22,8 +28,7 @@ def lasting_speed(
     except SimulationError:
         return None
     analysis = Analysis(recording)
-    stepping = analysis.stride_time and duration - analysis.window[1] < 3 * analysis.stride_time
-    return analysis.speed if stepping and not recording.fell else None
+    return analysis.speed if keeps_going(analysis) else None
 
 
 def soundness(gait: Gait, *, workers: int | None = 1) -> Json:

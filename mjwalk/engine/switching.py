@@ -1,0 +1,100 @@
+"""Changes between gaits of one body during a run, by swapping their constants at a moment of the stride.
+
+Where a plain swap falls, a bridge leads from one shipped gait to the other. It is a gait file, `bridges/FROM/TO`, whose
+schedule holds a few sets of constants in turn and ends on those of TO.
+"""
+
+from typing import NamedTuple
+
+from mjwalk.arrays import Record
+from mjwalk.errors import InputError, within
+from mjwalk.gaits import reading
+from mjwalk.gaits.gait import Gait, load
+
+EXAMPLE = "Write TIME:GAIT, for example 5:spinal-run, or 5@30%:GAIT for a phase of the stride."
+SETTLING = 2.0  # s after a bridge, before the next switch may begin
+MAX_SWITCHES = 1000
+
+
+class Switch(NamedTuple):
+    """It begins `phase` of a stride after the first right foot strike after the time `after`."""
+
+    after: float
+    phase: float
+    name: str
+    changes: tuple[tuple[float, str, float], ...]
+    """Seconds from its beginning, a parameter and its value."""
+
+
+class Switching(NamedTuple):
+    playing: str
+    """The source of the last gait that was asked for."""
+    waiting: tuple[Switch, ...] = ()
+    begun: tuple[tuple[float, str], ...] = ()
+    ready: float = 0.0
+    """When the last switch is over."""
+    notes: tuple[str, ...] = ()
+
+    def adding(self, running: Gait, target: Gait, when: float | str) -> "Switching":
+        """`when` is a time, or `TIME@PHASE%`."""
+        time, at, percent = str(when).partition("@")
+        after = within("The time of a switch", time, 0, 1e6, "s")
+        phase = within("The phase of a switch", percent.removesuffix("%"), 0, 100, "%") / 100 if at else 0.0
+        if len(self.waiting) >= MAX_SWITCHES or (self.waiting and after < self.waiting[-1].after):
+            raise InputError(f"Give switches in the order of their times, and at most {MAX_SWITCHES}.")
+        notes = _differences(running, target)
+        name = f"bridges/{self.playing}/{target.source}"
+        bridged = (
+            not at
+            and target.source in bridges_from(self.playing)
+            and target.parameters == load(target.source).parameters
+        )
+        way = load(name) if bridged else target
+        notes += [f"The switch to {target.name} goes over {name}."] * bridged
+        own = [parameter for parameter in way.declared if parameter in running.declared]
+        changes = [(0.0, parameter, way.parameters[parameter]) for parameter in own]
+        changes += [(t, parameter, value) for parameter in own for t, value in way.settings.schedule.get(parameter, ())]
+        switch = Switch(after, phase, target.name, tuple(changes))
+        return self._replace(playing=target.source, waiting=(*self.waiting, switch), notes=(*self.notes, *notes))
+
+    def earliest(self) -> float:
+        return max(self.waiting[0].after, self.ready)
+
+    def due(self, footfalls: Record) -> float | None:
+        """When the first switch that waits is to begin, once its foot strike has come."""
+        phase = self.waiting[0].phase
+        if footfalls.seen[0] and footfalls.strike[0] >= self.earliest() and (footfalls.stride[0] or not phase):
+            return float(footfalls.strike[0] + phase * footfalls.stride[0])
+        return None
+
+    def beginning(self, time: float) -> "Switching":
+        first, *rest = self.waiting
+        length = max(delay for delay, _, _ in first.changes)
+        ready = time + length + SETTLING * bool(length)
+        return self._replace(waiting=tuple(rest), begun=(*self.begun, (time, first.name)), ready=ready)
+
+
+def bridges_from(source: str) -> list[str]:
+    """The shipped gaits to which a bridge leads."""
+    return [name.rpartition("/")[2] for name in reading.shipped("bridges/*/*.toml") if name.split("/")[1] == source]
+
+
+def _differences(running: Gait, target: Gait) -> list[str]:
+    """Refuse a gait that constants cannot make of the running one, and note what else of it is left behind."""
+    ours, theirs = running.settings, target.settings
+    for key in ("body", "controller", "patterns"):
+        if getattr(ours, key) != getattr(theirs, key):
+            raise InputError(
+                f"{running.name} cannot switch to {target.name}, which has another {key.removesuffix('s')}."
+            )
+    if missing := [name for name in target.declared if name not in running.declared]:
+        raise InputError(f"{running.name} cannot switch to {target.name}, since it has no parameter {missing[0]}.")
+    if (ours.reflexes, ours.gait_states) != (theirs.reflexes, theirs.gait_states) and theirs.reflexes:
+        raise InputError(f"{running.name} cannot switch to {target.name}, which has other reflexes.")
+    usual = type(theirs)(format=theirs.format, body=theirs.body, controller=theirs.controller)
+    left = [
+        key
+        for key in ("timestep", "alter", "world")
+        if getattr(theirs, key) not in (getattr(ours, key), getattr(usual, key))
+    ]
+    return [f"A switch swaps only constants, so the {key} of {target.name} is not used." for key in left]

@@ -1,0 +1,70 @@
+"""The points of a sweep, and what each varied name does to a gait."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mjwalk.arrays import Json, Numbers
+from mjwalk.errors import InputError, unknown, within
+from mjwalk.gaits.gait import Gait
+from mjwalk.gaits.reading import merge
+from mjwalk.gaits.schema import Alterations
+from mjwalk.studies.changes import alteration
+from mjwalk.studies.steady import MEASURES
+from mjwalk.world import surfaces
+from mjwalk.world.ground import SIZED
+
+MAX_RUNS = 100_000
+TAKEN = ("seed", "engine", "gait", "share", "sound", "fell", "duration", *MEASURES)  # the other columns
+GROUNDS = [f"ground.{kind}" for kind in (*SIZED, *surfaces.KINDS)]
+
+
+class Point(NamedTuple):
+    values: dict[str, float]
+    """By the name of the column."""
+    changes: Json
+    """For `Gait.replace`, but for the parameters."""
+    parameters: dict[str, float]
+    speed: float | None
+    """For an adaptation to hold."""
+
+
+def points(gait: Gait, vary: Mapping[str, Numbers], seeds: int, adapting: bool) -> list[Point]:
+    """Every combination, with the last name changing fastest. Names that are joined by `+` take one value."""
+    if not vary or not all(len(values) for values in vary.values()):
+        raise InputError("A sweep needs a name to vary, and at least one value for each.")
+    if (runs := seeds * math.prod(map(len, vary.values()))) > MAX_RUNS:
+        raise InputError(f"This sweep has {runs} runs; the limit is {MAX_RUNS}.")
+    names = [name for joined in vary for name in joined.split("+")]
+    if len(set(names)) < len(names) or sum(name in GROUNDS for name in names) > 1:
+        raise InputError(f"A sweep can vary each name, and the ground, only once: {', '.join(names)}.")
+    if scheduled := [name for name in names if gait.settings.schedule.get(name)]:
+        raise InputError(f"{scheduled[0]} has a schedule, so it cannot be varied.")
+    axes = [[within(name, value, -1e9, 1e9) for value in values] for name, values in vary.items()]
+    return [_point(gait, dict(zip(vary, values, strict=True)), adapting) for values in itertools.product(*axes)]
+
+
+def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
+    changes, parameters, speed = Json(), {}, None
+    for joined, value in values.items():
+        for name in joined.split("+"):
+            if name == "speed" and adapting:
+                speed = value
+            elif name in gait.declared:
+                parameters[name] = value
+            elif name == "speed":
+                raise InputError(
+                    f"{gait.name} takes no speed command. Add --adapt to vary the speed that it is to hold."
+                )
+            elif name == "friction" or name in GROUNDS:
+                world = {"friction": value} if name == "friction" else {"ground": f"{name[7:]}:{value:f}"}
+                changes = merge(changes, {"world": world})
+            elif name.removeprefix("alter.").partition(".")[0] in Alterations.__struct_fields__:
+                changes = merge(changes, {"alter": alteration(name, value)})
+            else:
+                raise unknown(
+                    "name to vary", name, [*Alterations.__struct_fields__, "friction", *GROUNDS, *gait.declared]
+                )
+    labelled = {f"set_{name}" if name in TAKEN else name: value for name, value in values.items()}
+    return Point(labelled, changes, parameters, speed)
