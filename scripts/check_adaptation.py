@@ -1,4 +1,6 @@
-"""How often, and how fast, `mjwalk adapt` gives a sound gait: python scripts/check_adaptation.py FOLDER GAIT [CHANGE...]
+"""How often, and how fast, `mjwalk adapt` gives a sound gait.
+
+    python scripts/check_adaptation.py FOLDER GAIT [CHANGE...]
 
 The changes are all twenty, or `mild` for the first ten, `none`, or those named. Each has one core.
 """

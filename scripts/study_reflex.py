@@ -1,11 +1,8 @@
-"""A new reflex, written from scratch: python scripts/study_reflex.py [PHASES]
+"""A new reflex, written from scratch, for `--code`. docs/study-reflex.md tries it.
 
 When the trunk's speed differs from its recent mean, the stance leg's ankle muscles resist the change.
 """
 
-import sys
-
-import mjwalk
 from mjwalk import Device, Parameter, Port
 
 
@@ -28,9 +25,3 @@ brake = Device(
     parameters=[Parameter("gain", 0.15, spread=0.03, low=0), Parameter("memory", 3.0)],
     memory={"usual": ()},
 )
-
-if __name__ == "__main__":
-    walker = mjwalk.load("reflex-walk-robust")
-    for name, gait in (("without", walker), ("with", walker.replace(devices=[brake]))):
-        limits = mjwalk.push_limits(gait, phases=int(sys.argv[1]) if len(sys.argv) > 1 else 10)["limits"]
-        print(f"{name}:", ", ".join(f"{way} {sum(forces) / len(forces):.0f} N" for way, forces in limits.items()))

@@ -97,6 +97,20 @@ CHANGES = {
     "delays": ("reflex-walk-robust", {"alter": {"delays": 1.13, "pathways": {"gastroc_force": 0.8}}}),
     "body": ("reflex-walk-robust", {"alter": {"height": 1.7, "mass": 70, "load": {"tibia_l": 1}}}),
     "devices": ("reflex-walk-robust", {"devices": [BRAKE, "ankle-exoskeleton"]}),
+    "belts": ("reflex-walk-robust", {"world": {"ground": "treadmill:0:1.2,0.3:1.2,0.8:1.0/1.5"}}),
+    "patch": ("reflex-walk-robust", {"world": {"ground": "slippery:0.15,0,0.6"}}),
+    "clinic": (
+        "reflex-walk-robust",
+        {
+            "alter": {
+                "load": {"pelvis@-0.1,0.3": 3},
+                "pathways": {"soleus_force_l": 0.9},
+                "stretch_feedback": {"soleus_r": 0.05},
+            },
+            "devices": ["ankle-spring-l"],
+            "parameters": {"left.vasti_force": 1.1, "ankle-spring-l.clutch": 1, "ankle-spring-l.direction": 1},
+        },
+    ),
     "spheres": ("fivelink-walk", {"world": {"contact": "spheres"}}),
     "cue": ("fivelink-walk", {"world": {"pushes": ["0.3,-30,0,0.1,0.2"], "ground": "slope:-1%,0.1"}}),
 }

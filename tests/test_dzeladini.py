@@ -5,7 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk.control import cpg
-from mjwalk.papers import dzeladini, dzeladini_robustness, dzeladini_speed
+from mjwalk.papers import dzeladini, dzeladini_feedback, dzeladini_robustness, dzeladini_speed
 
 
 def test_passive_predictors_change_nothing_and_predict(walk):
@@ -44,7 +44,7 @@ def test_a_clock_slows_as_in_equation_14():
 
 
 def test_minimal_feedback_keeps_at_most_half():
-    assert dzeladini.feedback_share(mjwalk.load("cpg-min-feedback")) <= 0.5
+    assert dzeladini_feedback.feedback_share(mjwalk.load("cpg-min-feedback")) <= 0.5
 
 
 def test_the_descending_amplitude_changes_a_run_under_way():

@@ -66,7 +66,7 @@ def test_accelerations_follow_the_equations_of_motion():
 
 def test_posture_control_rescues_strong_pushes():
     removed = GAIT.replace(parameters={"posture_control": 0})
-    assert recovers(removed, [ohgane.push(280, ohgane.EARLY)], 0.6)
+    assert recovers(removed, [ohgane.push(280, 0.45)], 0.6)
     for forces in ([500], ohgane.SERIES):
         assert recovers(GAIT, ohgane.series(forces, 4, ohgane.LATE, ohgane.LANDING), 0.6)
         assert not any(recovers(gait, ohgane.series(forces, 4, ohgane.LATE), 0.6) for gait in (GAIT, removed))

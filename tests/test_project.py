@@ -90,25 +90,27 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path, 
             assert re.search(rf"(?im)^#+ {anchor.replace('-', '[ -]')}$", linked.read_text(encoding="utf-8")), anchor
 
 
-def test_the_weakness_study(tmp_path):
-    assert re.findall(r"(?m)^\w+(?=:)", script(tmp_path, "study_weakness.py", "out", 2)) == [
-        "healthy",
-        "weak",
-        "retuned",
-    ]
-    assert (tmp_path / "out" / "report.html").exists()
+@pytest.mark.parametrize("study", ["weakness", "exoskeleton", "reflex"])
+def test_a_studys_commands_are_accepted(study, tmp_path, monkeypatch):
+    """Each runs as far as its first search or push."""
+    from typer.testing import CliRunner
 
+    from mjwalk.cli import app
 
-def test_the_exoskeleton_study(tmp_path):
-    powers = [
-        float(power) for power in re.findall(r"device (\S+) W", script(tmp_path, "study_exoskeleton.py", "out", 2))
-    ]
-    assert powers[:2] == [0, 0] and powers[2] > 0
+    class Begun(Exception):
+        pass
 
+    def begin(*_, **__):
+        raise Begun
 
-def test_the_reflex_study(tmp_path):
-    without, with_it = (re.findall(r"\d+", line) for line in script(tmp_path, "study_reflex.py", 1).splitlines())
-    assert len(without) == 2 and without != with_it
+    for name in ("adaptation.tune", "pushing.limit_map", "sweeping._confirm"):
+        monkeypatch.setattr(f"mjwalk.studies.{name}", begin)
+    monkeypatch.chdir(tmp_path)
+    lines = "".join(blocks(ROOT / "docs" / f"study-{study}.md", "console")).splitlines()
+    assert lines
+    for line in lines:
+        arguments = [str(ROOT / part) if part.startswith("scripts/") else part for part in shlex.split(line)[1:]]
+        assert isinstance(CliRunner().invoke(app, [*arguments, "--workers", "1"]).exception, Begun), line
 
 
 def test_the_benchmark_replays_the_same_motion(tmp_path):

@@ -40,7 +40,7 @@ def file_keys(pick, gait):
         "patterns": {pick.choice(["frequency", "frequncy"]): [factor]},
     }
     world = {
-        "ground": pick.choice([f"slope:{size},0.2", f"rough:{size}"]),
+        "ground": pick.choice([f"slope:{size},0.2", f"rough:{size}", f"slippery:{size},9", "treadmill:1/1.2"]),
         "friction": size,
         "contact": "spheres" if gait.settings.world.contact == "anchored" else "anchored",
         "pushes": [pick.choice(["0.1", "9", "0.9+9@50%"]) + ",30,0,0.1"],
@@ -49,6 +49,7 @@ def file_keys(pick, gait):
     alter = dict.fromkeys(("strength", "fiber_length", "tendon_length"), muscle)
     alter |= {"pathways": {next(iter(gait.controller.pathways), "none"): factor}, "delays": 1 + factor, "seed": 3}
     alter |= {"sensor_noise": size, "motor_noise": size, "load": {"pelvis": 5}, "height": 1.7, "mass": 60}
+    alter |= {"stretch_feedback": muscle, "force_feedback": muscle, "device_output": factor}
     assert {*top, "world", "alter", "format", "description", "tuning"} == set(Settings.__struct_fields__)
     assert set(world) == set(World.__struct_fields__) and set(alter) == set(Alterations.__struct_fields__)
     yield from ((key, {key: value}) for key, value in top.items())

@@ -24,6 +24,8 @@ NEUTRAL |= {
     "mass": 80,
     "sensor_noise": 0,
     "motor_noise": 0,
+    "stretch_feedback": {"soleus": 0},
+    "force_feedback": {"vasti_r": 0},
 }
 
 
@@ -49,7 +51,7 @@ def test_each_alteration_acts_and_repeats(walk, key):
 def test_height_and_mass_scale_the_body_evenly(name):
     gait = mjwalk.load(name)
     usual, small = gait.run(0.01), gait.replace(alter={"height": 1.62, "mass": 60, "load": {"calcn": 1}}).run(0.01)
-    assert small.info["mass"] == pytest.approx(62)
+    assert (small.info["mass"], small.info["carried_mass"]) == pytest.approx((60, 2))
     assert small["pelvis_ty"][0] == pytest.approx(0.9 * usual["pelvis_ty"][0], abs=0.002)
     assert small["vasti_r.fiber_length_norm"][0] == pytest.approx(usual["vasti_r.fiber_length_norm"][0], abs=0.002)
 
@@ -78,7 +80,7 @@ def test_the_exoskeleton_follows_its_profile_and_does_work():
         )
     recording = simulation.recording()
     torque = recording["ankle_angle_r.device_torque"]
-    assert torque.min() == pytest.approx(-10, abs=0.05) and recording.info["mass"] == pytest.approx(81.4)
+    assert torque.min() == pytest.approx(-10, abs=0.05) and recording.info["carried_mass"] == pytest.approx(1.4)
     assert recording["device.work"][-1] == pytest.approx(work, rel=0.1) and work > 1
 
 

@@ -308,19 +308,21 @@ def video(
 
 def reproduce(
     paper: Annotated[
-        str | None, Argument(metavar="[PAPER]", help="ramadan, bunz, dzeladini or ohgane; all four if left out.")
+        str | None,
+        Argument(metavar="[PAPER]", help="ramadan, bunz, dzeladini or ohgane; all four if left out. Or people."),
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the page and its figures go.")] = Path("scorecard"),
     videos: Annotated[bool, Option("--videos", help="Make the videos too.")] = False,
+    afresh: Annotated[bool, Option("--afresh", help="For people: adapt the gaits anew.")] = False,
     workers: o.Workers = None,
     json: o.Json = False,
 ) -> None:
     """Measure the papers' claims on our models, and write one page of results."""
-    claims = mjwalk.reproduce(paper, out, videos=videos, workers=workers)
-    if json:
-        print_json({"claims": claims, "page": str(out / "index.html")})
-    else:
-        from mjwalk.papers.scorecard import HEADER, claim_row
+    from mjwalk.papers.scorecard import HEADER, claim_row, counts, tally
 
+    claims = mjwalk.reproduce(paper, out, videos=videos, workers=workers, afresh=afresh)
+    if json:
+        print_json({"claims": claims, "counts": counts(claims), "page": str(out / "index.html")})
+    else:
         print_table(["Paper", *HEADER], ([claim["paper"], *claim_row(claim)] for claim in claims))
-        print(f"Wrote {out / 'index.html'}")
+        print(f"{tally(claims)} Wrote {out / 'index.html'}")

@@ -13,7 +13,8 @@ from mjwalk.jit import jitable
 NEURONS = ("hip_flexor", "hip_extensor", "knee_extensor", "knee_flexor", "ankle_forward", "ankle_backward", "posture")
 HIP_FLEXOR, HIP_EXTENSOR, KNEE_EXTENSOR, KNEE_FLEXOR, FORWARD, BACKWARD, POSTURE = range(7)
 LEFT = 1
-LEG_LENGTH = 0.9  # m
+TORQUE_LIMITS = {"hip_flexion": 0.15, "knee_angle": 0.1, "ankle_angle": 0.2}  # N m for each N of weight, in the paper
+LEG_LENGTH, GRAVITY = 0.9, 9.8  # m, and m/s^2
 KNEE_STOP_STIFFNESS, KNEE_STOP_DAMPING, JOINT_DAMPING = 2000.0, 200.0, 1.0
 
 
@@ -117,8 +118,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
             knee += gains.knee_limit_stiffness * (flexion - gains.knee_limit) + gains.knee_limit_damping * max(
                 flexing, 0.0
             )
-        memory.knee_torque[leg] = knee
         ankle = gains.ankle_forward * f[leg, FORWARD] - gains.ankle_backward * f[leg, BACKWARD] if grounded else 0.0
+        memory.torque[leg, 0], memory.torque[leg, 1], memory.torque[leg, 2] = hip, knee, ankle
 
         memory.landing[leg] = landing = choose_landing(gains, senses, leg)
         if gains.posture_control and f[leg, POSTURE] > 0.0 and not grounded:
@@ -154,10 +155,10 @@ FIVELINK = Controller(
         "cue": Port("push.cue"),
     },
     parameters=PARAMETERS,
-    memory={"started": (), "potential": (2, 7), "fatigue": (2, 7), "firing": (2, 7), "knee_torque": 2, "landing": 2},
+    memory={"started": (), "potential": (2, 7), "fatigue": (2, 7), "firing": (2, 7), "torque": (2, 3), "landing": 2},
     recorded={
         "potential": Port([f"{name}_{{side}}.neuron" for name in NEURONS]),
-        "knee_torque": Port("knee_angle_{side}.rhythm_torque"),
+        "torque": Port([f"{joint}_{{side}}.rhythm_torque" for joint in TORQUE_LIMITS]),
         "landing": Port("knee_angle_{side}.landing"),
     },
 )

@@ -28,8 +28,8 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
     ]:
         notes.append(f"The run ended at {end:g} s, before the switch to {', '.join(names[:5])}.")
     if recording.info.get("switches"):
-        times = ", ".join(f"{name} at {time:.2f} s" for time, name in recording.info["switches"][:5])
-        notes.append(f"It switched to {times}, so its measures may mix gaits.")
+        moments = ", ".join(f"{name} at {time:.2f} s" for time, name in recording.info["switches"][:5])
+        notes.append(f"It switched to {moments}, so its measures may mix gaits.")
     places = recording["pelvis_tx"]
     low, high = places.min() - REACH, places.max() + REACH
     corners, obstacles = runner.engine.corners, runner.engine.obstacles

@@ -7,12 +7,16 @@ import numpy as np
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.analysis.summary import summarise
+from mjwalk.arrays import Json
 from mjwalk.control import spinal
 from mjwalk.gaits.gait import Gait, load
+from mjwalk.papers import bunz_variety
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
+from mjwalk.studies.checks import lasting_speed
 
-DURATION = 30.0
+DURATION, STARTS = 30.0, range(21, 31)
+GUIDED = "Human curves guided early stages, and ours differ from the paper's."
 # Speed (m/s), stride length (m) and stride time (s).
 TABLE_1 = {
     "spinal-walk": (1.20, 1.11, 0.92),
@@ -33,37 +37,74 @@ STRIDE_TOLERANCE, SHIFT_TOLERANCE = 0.2, 2.0
 def reproduce(claims: Claims) -> None:
     gaits = {name: load(name) for name in TABLE_1}
     analyses = {name: Analysis(load(name).run(DURATION)) for name in TABLE_1 | TABLE_2}
+    results = {name: summarise(analysis) for name, analysis in analyses.items()}
     claims.sound(list(gaits.values()), "the five gaits")
-    for name, (speed, length, time) in TABLE_1.items():
-        result = summarise(analyses[name])
-        if result["fell"]:
-            result |= dict.fromkeys(("speed", "stride_length", "stride_time"))
-        claims.at_least(f"{name}: lasts (s)", DURATION, round(result["duration"], 3))
+    for name, gait in gaits.items():
+        _rate_gait(claims, gait, results[name])
+        claims.figure(name, f"Cycles of {name}", gait_figure([analyses[name]]))
+        claims.video(name, functools.partial(gait.run, 6.0))
+    run = results["spinal-run"]
+    claims.plausible(results["spinal-walk"])
+    claims.at_most("spinal-run: mean activation", 0.3, run["mean_activation"], ours=True)
+    with claims.touched(GUIDED):
+        for joint in ("hip", "knee"):
+            claims.at_most(
+                f"spinal-run: RMS from people, {joint} (degrees)", 10, run["likeness"][joint]["rms"], ours=True
+            )
+        for name, rows in TABLE_2.items():
+            _rate_likeness(claims, name, rows, results[name]["likeness"])
+        _rate_muscles(claims, results)
+    with claims.touched("Our hops and run were tuned for effort too, and from earlier gaits."):
+        _rate_gains(claims, gaits)
+    bunz_variety.rate(claims)
+    _draw_gains(claims, gaits)
+    _draw_phases(claims, {name: analyses[name] for name in TABLE_1})
+
+
+def _rate_gait(claims: Claims, gait: Gait, result: Json) -> None:
+    name, (speed, length, time) = gait.name, TABLE_1[gait.name]
+    if result["fell"]:
+        result = result | dict.fromkeys(("speed", "stride_length", "stride_time"))
+    with claims.touched("Its start and its speed were tuned."):
+        speeds = claims.pool.map(functools.partial(lasting_speed, gait, DURATION, None), STARTS)
+        claims.share(f"{name}: lasts 30 s, of 10 jittered starts", speeds)
         if "walk" in name:
             claims.near(f"{name}: speed (m/s)", speed, result["speed"], 0.1)
         else:
             (claims.at_least if speed > 0 else claims.at_most)(f"{name}: speed (m/s)", speed, result["speed"])
-        claims.near(f"{name}: stride length (m)", length, result["stride_length"], STRIDE_TOLERANCE * abs(length))
-        claims.near(f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time)
-        claims.figure(name, f"Cycles of {name}", gait_figure([analyses[name]]))
-        claims.video(name, functools.partial(gaits[name].run, 6.0))
-    claims.plausible(summarise(analyses["spinal-walk"]))
-    run = summarise(analyses["spinal-run"])
-    claims.at_most("spinal-run: mean activation", 0.3, run["mean_activation"], ours=True)
-    for joint in ("hip", "knee"):
-        claims.at_most(f"spinal-run: RMS from people, {joint} (degrees)", 10, run["likeness"][joint]["rms"], ours=True)
-    for name, rows in TABLE_2.items():
-        found = {quantity: analyses[name].likeness(quantity) or {"R": None, "shift": np.inf} for quantity in rows}  # type: ignore[dict-item]
-        for quantity, (correlation, _) in rows.items():
-            claims.at_least(f"{name}: R, {QUANTITIES[quantity].label.lower()}", correlation, found[quantity]["R"])
-        published, shifts = (
-            [shift for _, shift in rows.values()],
-            [abs(each["shift"] or 0.0) for each in found.values()],
-        )
-        met = all(ours <= theirs + SHIFT_TOLERANCE for ours, theirs in zip(shifts, published, strict=True))
-        claims.claim(f"{name}: shifts of those four (%)", published, shifts, met, f"at most {SHIFT_TOLERANCE:g} over")
-    _draw_gains(claims, gaits)
-    _draw_phases(claims, {name: analyses[name] for name in TABLE_1})
+    claims.near(f"{name}: stride length (m)", length, result["stride_length"], STRIDE_TOLERANCE * abs(length))
+    claims.near(f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time)
+
+
+def _rate_likeness(claims: Claims, name: str, rows: dict[str, tuple[float, float]], likeness: Json) -> None:
+    found = {quantity: likeness.get(quantity, {"R": None, "shift": np.inf}) for quantity in rows}
+    for quantity, (correlation, _) in rows.items():
+        claims.at_least(f"{name}: R, {QUANTITIES[quantity].label.lower()}", correlation, found[quantity]["R"])
+    published, shifts = [shift for _, shift in rows.values()], [abs(each["shift"]) for each in found.values()]
+    met = all(ours <= theirs + SHIFT_TOLERANCE for ours, theirs in zip(shifts, published, strict=True))
+    claims.claim(f"{name}: shifts of those four (%)", published, shifts, met, f"at most {SHIFT_TOLERANCE:g} over")
+
+
+def _rate_muscles(claims: Claims, results: dict[str, Json]) -> None:
+    """The paper leaves the run's vasti and rectus femoris out, and has the walk's scores only in its supplement."""
+    for name, left_out in (("spinal-run", ("vasti", "rect_fem")), ("spinal-walk", ())):
+        likeness = results[name]["likeness"]
+        scores = [likeness[muscle]["R"] for muscle in spinal.MUSCLES if muscle in likeness and muscle not in left_out]
+        label = f"{name}: R against EMG is over 0.8 (from {min(scores):.2f} to {max(scores):.2f}), of its muscles"
+        claims.share(label, [score > 0.8 for score in scores], 1.0, ours=not left_out)
+
+
+def _rate_gains(claims: Claims, gaits: dict[str, Gait]) -> None:
+    values = {name: gait.parameters for name, gait in gaits.items()}
+    offsets = {name: np.mean([each[f"{muscle}.C0"] for muscle in spinal.MUSCLES]) for name, each in values.items()}
+    pairs = [
+        offsets[other] > offsets[walk] for walk in offsets if "walk" in walk for other in offsets if "walk" not in other
+    ]
+    claims.share("The mean offset of a hop or the run is over that of a walk, of all pairs", pairs)
+    own = [each[f"{muscle}.KF"] > 0 for each in values.values() for muscle in spinal.MUSCLES]
+    claims.share("A muscle's feedback from its own force excites it, over the five gaits", own, 0.5)
+    small = [bunz_variety.small_gains(gait) for gait in gaits.values()]
+    claims.claim("Gains under 0.1 in each of the five gaits", [3, 5, 1, 4, 2], small, max(small) <= 5, "at most 5, for")
 
 
 def _draw_gains(claims: Claims, gaits: dict[str, Gait]) -> None:

@@ -1,8 +1,9 @@
 """What a paper's module fills in: claims with our measurements, figures and videos."""
 
+import contextlib
 import dataclasses
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from mjwalk.gaits.gait import Gait
 from mjwalk.parallel import Pool
 from mjwalk.render import page
 from mjwalk.studies.checks import soundness
+
+MOST = 0.8  # of its neighbours, at which a claim must hold
 
 
 def new_figure(rows: int, columns: int, width: float = 12.0, height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
@@ -40,25 +43,34 @@ class Claims:
     folder: Path
     pool: Pool
     make_videos: bool
+    afresh: bool = False
     rows: list[Json] = dataclasses.field(default_factory=list)
     parts: list[str] = dataclasses.field(default_factory=list)
+    _note: str = ""
+
+    @contextlib.contextmanager
+    def touched(self, note: str) -> Iterator[None]:
+        """Give the rows made inside a note on the departures and the tuning that bear on them."""
+        outer, self._note = self._note, f"{self._note} {note}".strip()
+        yield
+        self._note = outer
 
     def claim(
         self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False
     ) -> None:
         """`rule` says what counts as met. With `ours`, `published` is a goal of mjwalk's and not the paper's."""
-        source = "mjwalk" if ours else "paper"
-        self.rows.append(
-            {
-                "paper": self.paper,
-                "claim": claim,
-                "published": published,
-                "measured": measured,
-                "met": bool(met),
-                "rule": rule,
-                "source": source,
-            }
-        )
+        row = {"paper": self.paper, "claim": claim, "published": published, "measured": measured, "met": bool(met)}
+        self.rows.append(row | {"rule": rule, "source": "mjwalk" if ours else "paper", "touched_by": self._note})
+
+    def between(self, claim: str, published: object, measured: float | None, low: float, high: float) -> None:
+        met = measured is not None and low <= measured <= high
+        self.claim(claim, published, measured, met, f"{low:g} to {high:g}, for")
+
+    def share(self, claim: str, outcomes: Sequence[object], needed: float = MOST, ours: bool = False) -> None:
+        """A claim over its neighbours. `outcomes` say where it holds."""
+        count = sum(map(bool, outcomes))
+        met = count >= needed * len(outcomes) > 0
+        self.claim(claim, f"{100 * needed:g} %", f"{count} of {len(outcomes)}", met, "in", ours)
 
     def at_least(self, claim: str, published: float, measured: float | None, ours: bool = False) -> None:
         self.claim(claim, published, measured, measured is not None and measured >= published, "at least", ours)

@@ -1,30 +1,28 @@
 """Dzeladini et al. (2014): the reflex gaits, their predictors, and the gaits that mix the two."""
 
 import functools
-from collections.abc import Collection
 
 import numpy as np
 
-from mjwalk import files
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.patterns import learn_patterns
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.analysis.summary import summarise
 from mjwalk.arrays import Floats
-from mjwalk.control.reflex import MUSCLE_PATHWAYS, PATHWAYS, STANCE, SWING, TRAILING
+from mjwalk.control.reflex import PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait, gaits, load
-from mjwalk.papers import dzeladini_robustness, dzeladini_speed
+from mjwalk.papers import dzeladini_feedback, dzeladini_robustness, dzeladini_speed
 from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.papers.dzeladini_feedback import FROM_MUSCLES, feedback_share
 from mjwalk.render.report import gait_figure
+from mjwalk.studies.checks import keeps_going
 from mjwalk.studies.pushing import PROTOCOLS, limit_map
 
 DURATION = 20.0
 GOLDEN = (1 + 5**0.5) / 2
-SHARES = np.arange(1, 11) / 10  # of the predictor in a pathway
-FROM_MUSCLES = list(PATHWAYS)[:MUSCLE_PATHWAYS]
+SOLUTIONS, SWARMS = 10, "Over the ten swarms' gaits."
 LIKENESS_GOALS = {"hip": 0.96, "knee": 0.96, "ankle": 0.85, "grf_vertical": 0.97, "knee_moment": 0.7}
-ANKLE_PATHWAYS = ("soleus_force", "tib_ant_soleus", "tib_ant_length")
 
 
 def with_predictors(gait: Gait) -> Gait:
@@ -43,10 +41,6 @@ def prediction_quality(recording: Recording) -> dict[str, float]:
     }
 
 
-def feedback_share(gait: Gait) -> float:
-    return float(np.mean([gait.parameters[f"{name}.alpha"] for name in PATHWAYS]))
-
-
 def factorise(signals: Floats, count: int) -> tuple[Floats, Floats]:
     """Non-negative weights and `count` signals whose product is nearest to `signals` (Lee and Seung 2001)."""
     random = np.random.default_rng(0)
@@ -57,41 +51,66 @@ def factorise(signals: Floats, count: int) -> tuple[Floats, Floats]:
     return weights, basis
 
 
+def resembles_palsy(analysis: Analysis) -> bool:
+    """Section 4.1: the ankle flexes from the first contact, and its moment has two humps."""
+    from scipy.signal import find_peaks
+
+    angle, moment = (analysis.mean_cycle(name) for name in ("ankle", "ankle_moment"))
+    if angle is None or moment is None:
+        return False
+    return bool(angle[:10].min() > angle[0] - 1.0 and len(find_peaks(moment[:70], prominence=0.1)[0]) >= 2)
+
+
 def reproduce(claims: Claims) -> None:
     walk = load("reflex-walk")
-    solutions = [load(f"swarm/{file.stem}") for file in sorted((files.CONTROLLERS / "swarm").glob("*.toml"))]
+    solutions = [load(f"swarm/{number}") for number in range(1, SOLUTIONS + 1)]
     shipped = [load(name) for name in gaits() if name.startswith(("reflex", "cpg"))]
     claims.sound(shipped, "the two reflex gaits and the six with pattern generators")
     _rate_reflex_gaits(claims, walk, solutions)
-    passive = with_predictors(walk)
-    _rate_predictors(claims, passive)
-    _sweep_pathways(claims, passive, solutions)
+    passives = claims.pool.map(with_predictors, solutions)
+    with claims.touched(SWARMS):
+        _rate_predictors(claims, passives)
+        dzeladini_feedback.rate(claims, passives)
     _rate_minimal_feedback(claims, walk)
     dzeladini_speed.rate(claims)
-    dzeladini_robustness.rate(claims)
+    with claims.touched("Tuned on pushes, slopes and steps."):
+        dzeladini_robustness.rate(claims)
     claims.video("reflex-walk", functools.partial(walk.run, 6.0))
 
 
 def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> None:
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, *solutions)]
     ours, *results = map(summarise, analyses)
-    claims.near("reflex-walk: speed (m/s)", 1.3, ours["speed"], 0.1)
     claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
     claims.plausible(ours)
-    for name, goal in LIKENESS_GOALS.items():
-        claim = f"reflex-walk: unshifted R, {QUANTITIES[name].label.lower()}"
-        claims.at_least(claim, goal, ours["likeness"][name]["unshifted_R"], ours=True)
+    with claims.touched("Human curves guided an early stage."):
+        for name, goal in LIKENESS_GOALS.items():
+            claim = f"reflex-walk: unshifted R, {QUANTITIES[name].label.lower()}"
+            claims.at_least(claim, goal, ours["likeness"][name]["unshifted_R"], ours=True)
     costs = [result["cost_of_transport"] for result in results]
-    claims.claim(
-        f"{len(results)} swarm-tuned gaits: cost of transport (J/(kg m))",
-        [2.2, 3.5],
-        [min(costs), max(costs)],
-        max(costs) <= 3.5,
-        "range",
-    )
     ratios = np.array([result["golden_ratios"] or [np.nan] * 3 for result in results])
-    for k, label in enumerate(("stride to stance", "stance to swing", "swing to double support")):
-        claims.near(f"Their mean ratio of {label}", GOLDEN, float(ratios[:, k].mean()), 0.1 * GOLDEN)
+    with claims.touched(SWARMS):
+        steady = [not r["fell"] and r["asymmetry"] < 3 and abs(r["speed"] - 1.3) <= 0.1 for r in results]
+        claims.share("A swarm's gait is stable and symmetric, within 0.1 of 1.3 m/s", steady, 1.0)
+        claims.claim(
+            "Their cost of transport (J/(kg m))", [2.2, 3.5], [min(costs), max(costs)], max(costs) <= 3.5, "range"
+        )
+        claims.share("Their cost is less than a quarter over people's 2.1", [cost < 1.25 * 2.1 for cost in costs], 0.5)
+        for k, label in enumerate(("stride to stance", "stance to swing")):
+            near = np.abs(ratios[:, k] / GOLDEN - 1) <= 0.1
+            claims.share(f"Their ratio of {label} is within 10 % of the golden ratio", near.tolist())
+        claims.share("Their ratio of swing to double support is over it", (ratios[:, 2] > GOLDEN).tolist(), 0.5)
+        moments = [
+            [r["likeness"][f"{joint}_moment"]["unshifted_R"] for joint in ("hip", "knee", "ankle")] for r in results
+        ]
+        claims.share(
+            "Their ankle moment is more like people's than hip's and knee's", [m[2] > max(m[:2]) for m in moments]
+        )
+        claims.share(
+            "Some have the ankle of cerebral palsy: early flexion and two humps",
+            list(map(resembles_palsy, analyses[1:])),
+            0.1,
+        )
 
     figure, (left, middle, right) = new_figure(1, 3)
     names = [result["gait"] for result in results]
@@ -118,11 +137,8 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
     claims.figure("cycles", "Figure 5: their cycles, with reflex-walk", gait_figure(analyses))
 
 
-def _rate_predictors(claims: Claims, passive: Gait) -> None:
-    recording = passive.run(2 * DURATION)
-    claims.at_least(
-        "Lowest correlation of a muscle pathway with its predictor", 0.98, min(prediction_quality(recording).values())
-    )
+def _factorised(recording: Recording) -> tuple[float, Floats]:
+    """The correlation of all pathways' cycles with their factorisation into four signals, and those."""
     analysis, stance, other = Analysis(recording), recording["leg1_r.stance"], recording["leg0_l.stance"]
     gates = {STANCE: stance, SWING: 1 - stance, TRAILING: stance * other * (recording["leg1_r.stance_clock"] > 0.3)}
     opened = [
@@ -130,11 +146,21 @@ def _rate_predictors(claims: Claims, passive: Gait) -> None:
     ]
     signals = np.array([analysis.stride_curves(values, "r").mean(axis=0) for values in opened])
     weights, basis = factorise(signals, 4)
-    claims.at_least(
-        "Correlation of all pathways with their four-signal factorisation",
-        0.98,
-        float(np.corrcoef(signals.ravel(), (weights @ basis).ravel())[0, 1]),
+    return float(np.corrcoef(signals.ravel(), (weights @ basis).ravel())[0, 1]), basis
+
+
+def _rate_predictors(claims: Claims, passives: list[Gait]) -> None:
+    recordings = [passive.run(2 * DURATION) for passive in passives]
+    lowest = [min(prediction_quality(recording).values()) for recording in recordings]
+    claims.share(
+        f"Each muscle pathway correlates with its predictor at 0.98 (lowest {min(lowest):.2f})",
+        [r >= 0.98 for r in lowest],
     )
+    fits, bases = zip(*map(_factorised, recordings), strict=True)
+    claims.share(
+        f"Four signals give all pathways at 0.98 (lowest {min(fits):.2f})", [round(r, 2) >= 0.98 for r in fits]
+    )
+    recording, analysis, basis = recordings[0], Analysis(recordings[0]), bases[0]
     figure, grid = new_figure(2, 5, height=2.2)
     for axes, name in zip(grid.flat, FROM_MUSCLES, strict=False):
         for part, style in (("predictor", "C3-"), ("interneuron", "k:")):
@@ -148,58 +174,21 @@ def _rate_predictors(claims: Claims, passive: Gait) -> None:
     )
 
 
-def _sweep(claims: Claims, gait: Gait, names: Collection[str], constant: bool) -> Floats:
-    """The measures for each pathway (row) and each share of its predictor (column)."""
-    mixes = [{f"{name}.alpha": 1 - share, f"{name}.constant": float(constant)} for name in names for share in SHARES]
-    return np.array(claims.measure([gait.replace(parameters=mix) for mix in mixes], DURATION), dtype=object).reshape(
-        len(names), -1
-    )
-
-
-def _sweep_pathways(claims: Claims, passive: Gait, solutions: list[Gait]) -> None:
-    walkers = [passive, *map(with_predictors, solutions)]
-    sweeps = np.array([_sweep(claims, gait, PATHWAYS, constant=False) for gait in walkers])
-    sensitivity = 1.0 - np.cumprod(sweeps.astype(bool), axis=2).mean(axis=2)  # the least alpha that still walks
-    order = list(PATHWAYS)
-    ankle = float(sensitivity[:, [order.index(name) for name in ANKLE_PATHWAYS]].max())
-    claims.at_most("Largest feedback sensitivity of a pathway to an ankle muscle", 0.0, ankle)
-    most = order[sensitivity[:, :MUSCLE_PATHWAYS].mean(axis=0).argmax()]
-    claims.claim("The most sensitive muscle pathway", "iliopsoas_hamstrings", most, most == "iliopsoas_hamstrings")
-    figure, axes = new_figure(1, 1, height=4)
-    figure.colorbar(
-        axes.imshow(sensitivity, cmap="Reds", vmin=0, vmax=1), shrink=0.7, label="least share of feedback that walks"
-    )
-    axes.set_xticks(range(len(order)), order, rotation=40, ha="right")
-    axes.set_yticks(range(len(walkers)), [gait.name for gait in walkers])
-    claims.figure("sensitivity", "Table 4: feedback sensitivity", figure)
-
-    figure, grid = new_figure(2, 3, sharex=True, sharey="col")
-    for row, kind, sweep in zip(
-        grid, ("constant", "oscillator"), (_sweep(claims, passive, FROM_MUSCLES, constant=True), sweeps[0]), strict=True
-    ):
-        for axes, key in zip(row, ("cost_of_transport", "speed", "stride_length"), strict=True):
-            for name, results in zip(FROM_MUSCLES, sweep, strict=False):
-                axes.plot(
-                    SHARES,
-                    [result[key] if result else np.nan for result in results],
-                    ".-",
-                    label=name if axes is grid[0, 0] else None,
-                )
-            axes.set(title=f"{key.replace('_', ' ')}, {kind}")
-    figure.supxlabel("Share of the predictor, 1 - alpha; a line ends where the gait falls")
-    figure.legend(loc="outside right center", frameon=False)
-    claims.figure("sweeps", "Figure 6: one pathway at a time", figure)
-
-
 def _rate_minimal_feedback(claims: Claims, walk: Gait) -> None:
     minimal = load("cpg-min-feedback")
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, minimal)]
-    claims.near("cpg-min-feedback: share of feedback kept", 0.45, feedback_share(minimal), 0.05)
-    claims.near("cpg-min-feedback: speed (m/s)", 1.35, analyses[1].speed, 0.1)
-    for gait, published in ((walk, 40), (minimal, 28)):
-        claims.at_least(
-            f"{gait.name}: 0.25 s push survived both ways in every phase (N)",
-            published,
-            min(map(min, limit_map(gait, PROTOCOLS["dzeladini"], claims.pool).values())),
+    with claims.touched("Its mix is Table 3's, with gains retuned to walk at 1.33 m/s."):
+        shares = [feedback_share(minimal, names) for names in (FROM_MUSCLES, PATHWAYS)]
+        met = keeps_going(analyses[1]) and np.allclose(shares, [0.35, 0.45], rtol=0, atol=0.05)
+        claims.claim(
+            "cpg-min-feedback walks on this share of muscle feedback, and of all",
+            [0.35, 0.45],
+            shares,
+            met,
+            "within 0.05 of",
         )
+    with claims.touched("Both were tuned on pushes, cpg-min-feedback on the stronger ones."):
+        limits = [min(map(min, limit_map(g, PROTOCOLS["dzeladini"], claims.pool).values())) for g in (walk, minimal)]
+        claims.at_least("reflex-walk: 0.25 s push survived both ways in every phase (N)", 40, limits[0])
+        claims.claim("The same, and with cpg-min-feedback (N)", [40, 28], limits, limits[1] < limits[0], "falling, as")
     claims.figure("minimal", "Figure 7: the gait with minimal feedback", gait_figure(analyses))

@@ -36,6 +36,7 @@ def rate(claims: Claims) -> None:
         f"{name}: of 20 grounds with 5 % trapezoids, crossed for 50 m",
         20,
         count(50, [f"trapezoids:5%,{seed}" for seed in SEEDS]),
+        ours=True,
     )
     weakest = min(map(min, limit_map(gait, PROTOCOLS["map"], claims.pool).values()))
     claims.at_least(f"{name}: 0.2 s push survived both ways in every phase (N)", 195, weakest, ours=True)

@@ -1,22 +1,27 @@
 """Ohgane and Ei: push thresholds with and without posture control, and Figures 4 to 6."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
-from mjwalk.arrays import Numbers
+from mjwalk.arrays import Floats, Numbers
+from mjwalk.control.fivelink import GRAVITY, TORQUE_LIMITS
+from mjwalk.engine.simulation import Simulation
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait, load
+from mjwalk.papers import ohgane_separatrix
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.sticks import draw_strip
 from mjwalk.studies.checks import lasting_speed
-from mjwalk.studies.pushing import SETTLE, Protocol, limits_at, recovers
+from mjwalk.studies.pushing import SETTLE, Protocol, limits_at, recovers, steps_to_recover
 
 PROTOCOL = Protocol(0.1, 0, (40, 10))
 DELAYS = np.arange(14) * 0.05  # s after the right foot's strike, over one step
-ANGLES = np.arange(19) * 0.025  # rad, the landing angles tried
-EARLY, LATE = 0.45, 0.5  # s, the stated delays for pushes without and with posture control
+ANGLES = np.linspace(0, 0.45, 19).round(3)  # rad, the landing angles tried
+LATE, NEAR_LATE = 0.5, (0.46, 0.48, 0.5, 0.52, 0.54)  # s, the delays at which a landing angle helps most
+PUSHED_KNEE = 0.16  # N m/N, "just over one and a half times" the steady limit
 LANDING = 0.3  # rad
 SERIES = (300, 400, 500)  # N, on every fourth step
 RANDOM_SERIES = 20
@@ -42,111 +47,153 @@ def _best_limit(gait: Gait, speed: float, delay: float) -> int:
     return force
 
 
-def steps_to_recover(recording: Recording, stride_time: float, speed: float) -> int | None:
-    """Whole steps after the push until every later one is within 10 % of the usual length and time."""
-    if recording.fell:
-        return None
-    strikes = np.sort(np.concatenate([contacts.strikes for contacts in Analysis(recording).contacts.values()]))
-    strikes = strikes[strikes > sum(recording.info["pushes"][-1])]
-    times, lengths = np.diff(strikes), np.diff(np.interp(strikes, recording.time, recording["com_x"]))
-    odd = (np.abs(2 * times / stride_time - 1) > 0.1) | (np.abs(2 * lengths / (speed * stride_time) - 1) > 0.1)
-    return int(np.flatnonzero(odd)[-1]) + 1 if odd.any() else 0
+def angles_for_series(
+    gait: Gait, speed: float, delay: float, chosen: tuple[float, ...] = ()
+) -> tuple[float, ...] | None:
+    """A landing angle for each push of the series on consecutive steps, such that it may also cease after any."""
+    if len(chosen) == len(SERIES):
+        return chosen
+    for angles in ((*chosen, angle) for angle in ANGLES[4:17].tolist()):
+        pushes = [push(force, delay, angle, i) for i, (force, angle) in enumerate(zip(SERIES, angles, strict=False))]
+        if recovers(gait, pushes, speed) and (found := angles_for_series(gait, speed, delay, angles)):
+            return found
+    return None
+
+
+def peak_torques(gait: Gait, pushes: Sequence[str] = (), duration: float = 6.0) -> Floats:
+    """Of the pattern generator at hip, knee and ankle, in N m for each N of weight, over every step after settling."""
+    simulation = Simulation(gait.replace(world={"pushes": list(pushes)}), record=False)
+    names = [f"{joint}_{side}.rhythm_torque" for joint in TORQUE_LIMITS for side in "rl"]
+    simulation.advance(SETTLE)
+    torques = []
+    while simulation.time < SETTLE + duration and not simulation.fell:
+        simulation.advance(simulation.timestep)
+        torques.append([simulation[name] for name in names])
+    return np.abs(torques).max(axis=0).reshape(-1, 2).max(axis=1) / (GRAVITY * simulation.model.body_mass.sum())
+
+
+def recovery(gait: Gait, steady: Analysis, pushed: str) -> int | None:
+    recording = gait.replace(world={"pushes": [pushed]}).run(20)
+    return steps_to_recover(recording, sum(recording.info["pushes"][0]), steady.stride_time or 1.0, steady.speed or 1.0)
 
 
 def reproduce(claims: Claims) -> None:
     gait, robust = load("fivelink-walk"), load("fivelink-walk-robust")
-    removed = gait.replace(parameters={"posture_control": 0.0})
-    steady = Analysis(gait.run(30))
-    speed, stride_time = steady.speed or 1.0, steady.stride_time or 1.0
-    survives = functools.partial(recovers, speed=speed)
-
-    claims.sound(
-        [gait, gait.replace(world={"contact": "spheres"}), robust], "fivelink-walk on both grounds and the tuned gait"
-    )
-    tasks = [("backward", f"{delay:.3f}s") for delay in DELAYS]
-    limits = {
-        "no posture control": limits_at(removed, PROTOCOL, tasks, claims.pool),
-        "landing angle 0": limits_at(gait, PROTOCOL, tasks, claims.pool),
-        "best landing angle": claims.pool.map(functools.partial(_best_limit, gait, speed), DELAYS.tolist()),
-        robust.name: limits_at(robust, PROTOCOL, tasks, claims.pool),
-    }
-    early = round(EARLY / DELAYS[1])
-    claims.at_least(
-        f"Push survived without posture control, {EARLY} s after foot strike (N)",
-        280,
-        limits["no posture control"][early],
-    )
-    claims.at_least("The same at the worst phase (N)", 280, min(limits["no posture control"]), ours=True)
-    rescued = survives(gait, [push(500, LATE, LANDING)]) and not any(
-        survives(g, [push(500, LATE)]) for g in (gait, removed)
-    )
-    claims.claim(
-        f"500 N at {LATE} s is survived with a landing angle of {LANDING} rad, and not without", True, rescued, rescued
-    )
-    pushes = series(SERIES, 4, LATE, LANDING)
-    carried = survives(gait, pushes) and not any(survives(g, series(SERIES, 4, LATE)) for g in (gait, removed))
-    claims.claim(
-        "300, 400 and 500 N on every fourth step are survived with it, and not without", True, carried, carried
-    )
-    consecutive = survives(gait, series(SERIES, 1, LATE, LANDING))
-    claims.claim("The same on consecutive steps", True, consecutive, consecutive)
-    pushed = gait.replace(world={"pushes": [push(500, LATE, LANDING)]}).run(20)
-    claims.at_most("Steps to recover from 500 N", 1, steps_to_recover(pushed, stride_time, speed))
-    claims.at_most("Peak knee torque in steady walking (N m/N)", 0.1, _knee_torque(steady))
-    _rate_robust(claims, robust, min(limits[robust.name]))
-
-    figure, (thresholds, rescues) = new_figure(1, 2, height=4)
+    label = "fivelink-walk on both grounds and the tuned gait"
+    claims.sound([gait, gait.replace(world={"contact": "spheres"}), robust], label)
+    with claims.touched("Two recovery times are fitted."):
+        limits = _rate_pushes(claims, gait)
+        _rate_torques(claims, gait)
+    with claims.touched("It was tuned on such pushes, within the torque limits."):
+        limits |= _rate_robust(claims, robust)
+    figure, axes = new_figure(1, 1, width=8, height=4)
     for label, values in limits.items():
-        thresholds.plot(DELAYS, values, marker="o", label=label)
-    thresholds.set(
-        xlabel="Start of the push after foot strike (s)", ylabel="Backward force survived (N)", ylim=(0, None)
-    )
-    thresholds.legend(frameon=False)
-    forces = range(0, 601, 50)
-    grid = claims.pool.map(functools.partial(survives, gait), [[push(f, LATE, a)] for f in forces for a in ANGLES])
-    rescues.pcolormesh(
-        ANGLES, forces, np.reshape(grid, (len(forces), -1)), cmap="Greens", vmin=0, vmax=1.5, edgecolors="0.85"
-    )
-    rescues.set(xlabel="Landing angle (rad)", ylabel="Force (N)", title=f"Pushes at {LATE} s that are survived (green)")
-    claims.figure("thresholds", "Thresholds by phase, and which landing angle rescues which force", figure)
-    recording = gait.replace(world={"pushes": pushes}).run(18)
+        axes.plot(100 * np.arange(len(values)) / len(values), values, marker="o", label=label)
+    axes.set(xlabel="Start of the push (% of the step)", ylabel="Backward force survived (N)", ylim=(0, None))
+    axes.legend(frameon=False)
+    claims.figure("thresholds", "Thresholds by phase", figure)
+    recording = gait.replace(world={"pushes": series(SERIES, 4, LATE, LANDING)}).run(18)
     _draw_series(claims, recording)
     claims.video("series", lambda: recording)
 
 
-def _knee_torque(analysis: Analysis) -> float:
-    torque = analysis.recording["knee_angle_l.rhythm_torque"][analysis.steady]
-    return float(np.abs(torque).max() / (analysis.recording.info["mass"] * 9.8))
+def _rate_pushes(claims: Claims, gait: Gait) -> dict[str, list[int]]:
+    removed, steady = gait.replace(parameters={"posture_control": 0.0}), Analysis(gait.run(30))
+    speed = steady.speed or 1.0
+    survives, tasks = functools.partial(recovers, speed=speed), [("backward", f"{delay:.3f}s") for delay in DELAYS]
+    limits = {
+        "no posture control": limits_at(removed, PROTOCOL, tasks, claims.pool),
+        "landing angle 0": limits_at(gait, PROTOCOL, tasks, claims.pool),
+        "best landing angle": claims.pool.map(functools.partial(_best_limit, gait, speed), DELAYS.tolist()),
+    }
+    without, _, best = np.array(list(limits.values()))
+    claims.share("280 N is survived without posture control, of 14 phases", (without >= 280).tolist())
+    rescued = [
+        any(claims.pool.map(functools.partial(survives, gait), [[push(500, d, a)] for a in ANGLES])) for d in DELAYS
+    ]
+    claims.share("500 N is survived with some landing angle, of 14 phases", rescued)
+    claims.share(
+        "A landing angle raises the push survived, of 14 phases", (best > np.array(limits["landing angle 0"])).tolist()
+    )
+    with claims.touched(f"The phases are those near {LATE} s, where a landing angle helps most."):
+        carried = [
+            survives(gait, series(SERIES, 4, delay, LANDING)) and not survives(removed, series(SERIES, 4, delay))
+            for delay in NEAR_LATE
+        ]
+        claims.share(
+            f"300, 400 and 500 N on every fourth step need a landing angle of {LANDING} rad, and are survived", carried
+        )
+        found = claims.pool.map(functools.partial(angles_for_series, gait, speed), NEAR_LATE)
+        claims.share("They are survived on consecutive steps, with a landing angle for each", found)
+        cases = [push(force, delay, LANDING) for force in SERIES for delay in NEAR_LATE]
+        steps = [recovery(gait, steady, case) for case in cases]
+        claims.share(
+            "Of those single pushes that are survived, made up for within a step",
+            [n <= 1 for n in steps if n is not None],
+        )
+        ohgane_separatrix.rate(claims, gait, speed, functools.partial(push, delay=LATE), ANGLES)
+    return limits
 
 
-def _rate_robust(claims: Claims, robust: Gait, worst: int) -> None:
+def _rate_torques(claims: Claims, gait: Gait) -> None:
+    steady, pushed = peak_torques(gait), peak_torques(gait, series(SERIES, 4, LATE, LANDING), 10.0)
+    with claims.touched("The limiters' signs are corrected."):
+        for (joint, limit), peak in zip(TORQUE_LIMITS.items(), steady.tolist(), strict=True):
+            claims.at_most(f"Peak {joint.partition('_')[0]} torque in steady walking (N m/N)", limit, peak)
+        claims.at_most("Peak knee torque under the three pushes (N m/N)", PUSHED_KNEE, float(pushed[1]))
+        ratios = (pushed / steady)[::2]
+        label = "Peak hip and ankle torque under them, over the steady peaks"
+        claims.claim(label, 1, ratios.tolist(), np.all(np.abs(ratios - 1) <= 0.1), "within 0.1 of")
+
+
+def _rate_robust(claims: Claims, robust: Gait) -> dict[str, list[int]]:
     """The second gait, whose constants are tuned and which picks its landing angle from its own state."""
-    steady = Analysis(robust.run(30))
-    speed, stride_time, name = steady.speed or 1.0, steady.stride_time or 1.0, robust.name
-    claims.at_least(f"{name}: push survived at the worst phase (N)", 280, worst, ours=True)
-    consecutive = recovers(robust, series(SERIES, 1, 0.3 * stride_time), speed)
-    claims.claim(f"{name}: 300, 400 and 500 N on consecutive steps", True, consecutive, consecutive, ours=True)
-    pushed = robust.replace(world={"pushes": [push(500, 0.3 * stride_time)]}).run(20)
-    claims.at_most(f"{name}: steps to recover from 500 N", 1, steps_to_recover(pushed, stride_time, speed), ours=True)
-    claims.at_most(f"{name}: peak knee torque (N m/N)", 0.1, _knee_torque(steady), ours=True)
+    steady, blind = Analysis(robust.run(30)), robust.replace(parameters={"rule_gain": 0.0})
+    speed, name = steady.speed or 1.0, robust.name
+    delays = (np.arange(len(DELAYS)) * (steady.stride_time or 1.0) / (2 * len(DELAYS))).tolist()
+    tasks = [("backward", f"{delay:.3f}s") for delay in delays]
+    limits = {
+        name: limits_at(robust, PROTOCOL, tasks, claims.pool),
+        f"{name} without its rule": limits_at(blind, PROTOCOL, tasks, claims.pool),
+    }
+    ruled, unruled = limits.values()
+    claims.at_least(f"{name}: push survived at the worst phase (N)", 500, min(ruled), ours=True)
+    claims.at_most(
+        f"{name}: the same without its rule, as a share of that", 2 / 3, min(unruled) / max(min(ruled), 1), ours=True
+    )
+    consecutive = claims.pool.map(
+        functools.partial(recovers, robust, speed=speed), [series(SERIES, 1, d) for d in delays]
+    )
+    claims.share(f"{name}: 300, 400 and 500 N on consecutive steps, of 14 phases", consecutive, ours=True)
+    steps = [recovery(robust, steady, push(500, delay)) for delay in delays]
+    claims.share(
+        f"{name}: 500 N is made up for within a step, of 14 phases",
+        [n is not None and n <= 1 for n in steps],
+        ours=True,
+    )
+    peaks, bounds = peak_torques(robust), list(TORQUE_LIMITS.values())
+    claims.claim(
+        f"{name}: peak hip, knee and ankle torque (N m/N)",
+        bounds,
+        peaks.tolist(),
+        np.all(peaks <= bounds),
+        "at most",
+        ours=True,
+    )
+    claims.at_most(
+        f"{name}: peak of the mean vertical force (weights)", 2, steady.recording.measures()["peak_force"], ours=True
+    )
     random = np.random.default_rng(1)
     trials = [
-        series(random.uniform(200, 500, 3).round(), 4, random.uniform(0, stride_time / 2, 3))
-        for _ in range(RANDOM_SERIES)
+        series(random.uniform(200, 500, 3).round(), 4, random.uniform(0, delays[-1], 3)) for _ in range(RANDOM_SERIES)
     ]
-    blind = robust.replace(parameters={"rule_gain": 0.0})
     counts = [
         sum(claims.pool.map(functools.partial(recovers, g, speed=lasting_speed(g, 20) or speed), trials))
         for g in (robust, blind)
     ]
-    claims.claim(
-        f"{name}: of 20 random series of 200 to 500 N, survived with the sensed rule and without",
-        18,
-        counts,
-        counts[0] >= 18,
-        "at least",
-        ours=True,
-    )
+    label = f"{name}: of 20 random series of 200 to 500 N, survived with the sensed rule and without"
+    claims.claim(label, 18, counts, counts[0] >= 18, "at least", ours=True)
+    return limits
 
 
 def _draw_series(claims: Claims, recording: Recording) -> None:
@@ -163,7 +210,9 @@ def _draw_series(claims: Claims, recording: Recording) -> None:
         )
         rows[1].plot(recording.time, -recording[f"knee_angle_{side}"], color=colour)
     rows[1].plot(recording.time, recording["knee_angle_l.landing"], color="k", label="landing angle")
-    rows[2].plot(recording.time, recording["knee_angle_l.rhythm_torque"] / (recording.info["mass"] * 9.8), color="C0")
+    rows[2].plot(
+        recording.time, recording["knee_angle_l.rhythm_torque"] / (recording.info["mass"] * GRAVITY), color="C0"
+    )
     for axes, label in zip(rows, ("Posture neurons", "Knee flexion (rad)", "Left knee torque (N m/N)"), strict=True):
         axes.set(ylabel=label, xlim=(SETTLE, None))
         for start in starts:

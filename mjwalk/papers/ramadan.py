@@ -11,8 +11,8 @@ from mjwalk.gaits.gait import Gait, load
 from mjwalk.papers import ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
-from mjwalk.studies.checks import check
-from mjwalk.studies.pushing import PROTOCOLS, limits_at, push_limits
+from mjwalk.studies.checks import check, lasting_speed
+from mjwalk.studies.pushing import DIRECTIONS, push_limits, recovers
 
 # Pushes begin at the right foot's contact, so lateral is to the right.
 PUSHES = {
@@ -75,29 +75,49 @@ def reproduce(claims: Claims) -> None:
     verdicts = check(gait)
     for mark in ("sound", "plausible"):
         claims.claim(mark.capitalize(), True, verdicts[mark], verdicts[mark], ours=True)
-    claims.near("Walking speed (m/s)", 1.3, analysis.speed, 0.1)
-    for curve, goal in (("hip", 0.9), ("knee", 0.9), ("ankle", 0.8), ("grf_vertical", 0.9)):
-        found = (analysis.likeness(curve) or {}).get("unshifted_R")
-        claims.at_least(f"Unshifted R, {curve.replace('grf_vertical', 'vertical force')}", goal, found, ours=True)
+    with claims.touched("Tuned for this speed."):
+        claims.near("Walking speed (m/s)", 1.3, analysis.speed, 0.1)
+    with claims.touched("Human curves guided early stages."):
+        for curve, goal in (("hip", 0.9), ("knee", 0.9), ("ankle", 0.8), ("grf_vertical", 0.9)):
+            found = (analysis.likeness(curve) or {}).get("unshifted_R")
+            claims.at_least(f"Unshifted R, {curve.replace('grf_vertical', 'vertical force')}", goal, found, ours=True)
     claims.figure("cycles", "Figure 2: the gait beside people's", gait_figure([analysis]))
-    for name in ("voluntary-walk", ROBUST):
-        limits = limits_at(load(name), PROTOCOLS["ramadan"], [(direction, "0%") for direction in PUSHES], claims.pool)
-        for (label, published), limit in zip(PUSHES.values(), limits, strict=True):
-            claims.at_least(f"{name}: 0.2 s push survived, {label} (N)", published, limit)
-    weakest = min(map(min, push_limits(gait)["limits"].values()))
-    claims.at_least("0.2 s push survived in every direction and phase (N)", 80, weakest, ours=True)
-    crossed = sum(claims.pool.map(functools.partial(_crosses, gait), range(10)))
-    claims.at_least("Of 10 grounds with 2 cm steps, 50 m crossed", 9, crossed, ours=True)
+    with claims.touched("Tuned on pushes of 80 N."):
+        _rate_pushes(claims, gait, ours=False)
+        weakest = min(map(min, push_limits(gait)["limits"].values()))
+        claims.at_least("0.2 s push survived in every direction and phase (N)", 80, weakest, ours=True)
+    with claims.touched("Tuned on these pushes, at the right foot's contact."):
+        _rate_pushes(claims, load(ROBUST), ours=True)
+    with claims.touched("Tuned on such ground."):
+        crossed = sum(claims.pool.map(functools.partial(_crosses, gait), range(10)))
+        claims.at_least("Of 10 grounds with 2 cm steps, 50 m crossed", 9, crossed, ours=True)
     cut, whole = (sum(tap_deflection(gait, 0.0, force, reflex) for force in (TAP, -TAP)) for reflex in (False, True))
     claims.at_least(
         "A tapped foot's deflection without the stretch reflex, over that with it", 1.05, cut / whole, ours=True
     )
-    ramadan_reaches.rate(claims, gait)
-    ramadan_obstacles.rate(claims, gait)
+    with claims.touched("The plan and the inverse models depart, and their constants were chosen on reaches."):
+        ramadan_reaches.rate(claims, gait)
+    with claims.touched("Avoidance departs, and was tuned on nearer obstacles."):
+        ramadan_obstacles.rate(claims, gait)
     _rate_speed_and_heading(claims, gait)
     claims.video("walk", functools.partial(gait.run, 8.0))
-    pushes = [f"2@0%,0,{-0.8 * limits[0]},0.2", f"7@0%,{-0.8 * limits[3]},0,0.2"]
+    pushes = ["2@0%,0,-300,0.2", "7@0%,-130,0,0.2"]
     claims.video("pushes", functools.partial(load(ROBUST).replace(world={"pushes": pushes}).run, 12.0))
+
+
+def _rate_pushes(claims: Claims, gait: Gait, ours: bool) -> None:
+    """At three times, at the contact of either foot, and then and 20 ms later."""
+    speed = lasting_speed(gait, 15) or 1.3
+    for direction, (label, force) in PUSHES.items():
+        forward, left = (force * sign for sign in DIRECTIONS[direction])
+        cases = [
+            [f"{time}+{foot}@{wait}s,{forward},{left * (1 - 2 * foot)},0.2"]
+            for time in (5, 8, 11)
+            for foot in (0, 1)
+            for wait in (0.0, 0.02)
+        ]
+        outcomes = claims.pool.map(functools.partial(recovers, gait, speed=speed), cases)
+        claims.share(f"{gait.name}: {force} N {label} for 0.2 s at foot contact is survived", outcomes, ours=ours)
 
 
 def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
@@ -107,24 +127,26 @@ def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
         np.array([result[key] if result else np.nan for result in results]) for key in ("speed", "cadence")
     )
     correlation = float(np.corrcoef(leans, speeds)[0, 1])
-    claims.at_least("Speed rises with trunk lean over 2.5 degrees, R squared", 0.9157, correlation * abs(correlation))
+    with claims.touched("The leans are about our own, and feedback pulls the speed back."):
+        claims.at_least(
+            "Speed rises with trunk lean over 2.5 degrees, R squared", 0.9157, correlation * abs(correlation)
+        )
+        trend = float(np.corrcoef(speeds, cadences)[0, 1])
+        claims.claim("Cadence against that speed, unlike people's: correlation", "negative", trend, trend < 0)
     for label, commands in COMMANDS.items():
         error = np.abs(claims.pool.map(functools.partial(commanded_speed, gait), commands.tolist()) - commands).max()
-        claims.at_most(f"Largest error of speed commands from {label} m/s", 0.05, float(error), ours=True)
+        with claims.touched("Tuned on commands, with integral feedback."):
+            claims.at_most(f"Largest error of speed commands from {label} m/s", 0.05, float(error), ours=True)
     walks = claims.pool.map(functools.partial(path_heading, gait), HEADINGS)
     reached = [float(directions[18:22].mean()) if len(directions) > 22 else np.nan for *_, directions in walks[1:]]
-    claims.claim(
-        "Heading about 20 s after a command (deg)",
-        list(HEADINGS[1:]),
-        reached,
-        np.allclose(reached, HEADINGS[1:], rtol=0, atol=5),
-        "within 5 of",
-    )
     errors = [
         np.abs(directions[26:] - heading).max() if times[-1] == 100 else np.inf
         for heading, (_, _, times, directions) in zip(HEADINGS, walks, strict=True)
     ]
-    claims.at_most("Largest heading error from 30 to 100 s (deg)", 5, float(max(errors)), ours=True)
+    with claims.touched("The steering departs, and was tuned on turns."):
+        met = np.allclose(reached, HEADINGS[1:], rtol=0, atol=5)
+        claims.claim("Heading about 20 s after a command (deg)", list(HEADINGS[1:]), reached, met, "within 5 of")
+        claims.at_most("Largest heading error from 30 to 100 s (deg)", 5, float(max(errors)), ours=True)
 
     figure, grid = new_figure(2, 2)
     for axes, values, label in zip(grid[0], (speeds, cadences), ("Speed (m/s)", "Cadence (steps/min)"), strict=True):

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mjwalk.analysis.measures import Analysis
 from mjwalk.gaits.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.studies.pushing import steps_to_recover
 
 HURDLES, POSTS = (0.15, 0.20, 0.25), (0.05, 0.10)  # m high, and m wide
-DISTANCE, RANGE = 6.5, (9.0, 20.0)  # m to the paper's obstacles, and to the random ones; tuning's are nearer
+DISTANCE, RANGE = 6.5, (9.0, 20.0)  # m to the figure's obstacles, and to those scored; tuning's are nearer
 POST_HEIGHT, POST_OFFSET = 0.4, 0.02  # m; a post stands up to this far off a foot's path
 PAIR, AFTER = 3.0, 6.0  # m between two hurdles, and to walk on
 COUNT = 20
@@ -21,6 +23,14 @@ def avoids(gait: Gait, course: Course) -> bool:
     end = max(float(obstacle.split(",")[0]) for obstacle in course) + AFTER
     recording = gait.replace(world={"obstacles": course}).run(end / 1.15)
     return bool(not recording.fell and not recording["obstacle.touches"][-1] and recording["com_x"][-1] > end)
+
+
+def steps_after(gait: Gait, hurdle: str) -> int | None:
+    """Whole steps from the landing of the second foot beyond a hurdle until the steps are as usual."""
+    place, usual = float(hurdle.split(",")[0]), Analysis(gait.run(15))
+    recording = gait.replace(world={"obstacles": [hurdle]}).run(place + 6)
+    beyond = np.minimum(recording["leg1_r.pos_x"], recording["leg0_l.pos_x"]) > place
+    return steps_to_recover(recording, recording.time[beyond.argmax()], usual.stride_time or 1.0, usual.speed or 1.0)
 
 
 def hurdles(seed: int, pairs: bool = False) -> list[Course]:
@@ -58,8 +68,18 @@ def rate(claims: Claims, gait: Gait) -> None:
     def passed(courses: Sequence[Course]) -> int:
         return sum(claims.pool.map(functools.partial(avoids, gait), courses))
 
-    claims.at_least("Of hurdles 15, 20 and 25 cm high, cleared by both legs", 3, passed([[o] for o in hurdle.values()]))
-    claims.at_least("Of posts 5 and 10 cm wide before either foot, passed", 4, passed([[o] for o in narrow.values()]))
+    places = (RANGE[0] + 0.24 * np.arange(5)).tolist()  # across a stride
+    high: list[Course] = [[f"{x:.3f},{height}"] for x in places for height in HURDLES]
+    wide: list[Course] = [
+        [post(gait, x, width, leg, 0.0)] for x in places for width in POSTS for leg in ("leg0_l", "leg1_r")
+    ]
+    for label, courses in (
+        ("Hurdles 15, 20 and 25 cm high are cleared by both legs", high),
+        ("Posts 5 and 10 cm wide before either foot are passed", wide),
+    ):
+        claims.share(f"{label}, at 5 places", claims.pool.map(functools.partial(avoids, gait), courses))
+    steps = claims.pool.map(functools.partial(steps_after, gait), [course[0] for course in high])
+    claims.share("After those hurdles, the gait is back within a step", [n is not None and n <= 1 for n in steps])
     for label, courses in (
         ("hurdles of 15 to 25 cm at random places, cleared", hurdles(1)),
         ("pairs of them 3 m apart, cleared", hurdles(2, pairs=True)),

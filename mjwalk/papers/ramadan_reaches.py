@@ -1,6 +1,7 @@
 """The three reaching studies of Ramadan et al. (2021), with the trunk fixed (Figures 3 to 5)."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,20 @@ from mjwalk.gaits.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.studies.reaching import Reach, Reacher
 
-CENTRE = np.array([0.25, -0.74, 0.1])  # m forward, up and right of the pelvis
-RADII = (0.42, 0.11)  # of the ring of targets: rad along the arc of the leg, and m across it
+
+class Ring(NamedTuple):
+    """Of twelve targets."""
+
+    centre: tuple[float, float, float]  # m forward, up and right of the pelvis
+    along: float  # rad, its radius along the arc of the leg
+    across: float  # m
+
+
+WIDE = Ring((0.22, -0.71, 0.1), 0.74, 0.2)  # Its paths have the paper's lengths.
+NARROW = Ring((0.25, -0.74, 0.1), 0.42, 0.11)  # It lies within the strength of the knee's flexors.
 REACH_TIME = 0.5  # s
 DURATIONS = np.linspace(0.1, 0.6, 11)  # s
-MOVES = 100
+MOVES, SEEDS, USUAL = 100, range(2, 8), (0.25, 0.3, 0.45, 0.6)  # and the durations that are scored, in s
 # The paper does not give the ranges of motion from which it draws. These are the joints' stops, and walking's.
 RANGES = {
     "between the stops": np.radians([[-50, -50, -155, -40], [15, 155, -5, 20]]),
@@ -22,15 +32,14 @@ RANGES = {
 }
 
 
-def centre_out(gait: Gait) -> tuple[list[Reach], Reacher]:
-    """To each of twelve targets and back."""
-    reacher = Reacher(gait)
-    reacher.to_ankle(CENTRE, 1.0)
-    outward = (CENTRE[0] + 1j * CENTRE[1]) / np.hypot(*CENTRE[:2])
-    turns = np.arange(12) * np.pi / 6
-    offsets = (np.hypot(*CENTRE[:2]) + RADII[1] * np.sin(turns)) * outward * np.exp(1j * RADII[0] * np.cos(turns))
-    targets = [np.array([offset.real, offset.imag, CENTRE[2]]) for offset in offsets]
-    return [reacher.to_ankle(place, REACH_TIME) for target in targets for place in (target, CENTRE)], reacher
+def centre_out(gait: Gait, ring: Ring = NARROW) -> tuple[list[Reach], Reacher]:
+    """To each target and back."""
+    reacher, (forward, up, right) = Reacher(gait), ring.centre
+    reacher.to_ankle(ring.centre, 1.0)
+    middle, turns = forward + 1j * up, np.arange(12) * np.pi / 6
+    offsets = middle * (1 + ring.across / abs(middle) * np.sin(turns)) * np.exp(1j * ring.along * np.cos(turns))
+    targets = [(offset.real, offset.imag, right) for offset in offsets]
+    return [reacher.to_ankle(place, REACH_TIME) for target in targets for place in (target, ring.centre)], reacher
 
 
 def path_error(reaches: list[Reach]) -> float:
@@ -54,9 +63,9 @@ def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def _random_errors(gait: Gait, limits: Floats, duration: float) -> Floats:
+def _random_errors(gait: Gait, limits: Floats, case: tuple[float, int]) -> Floats:
     """Each joint's RMS error in degrees, averaged over reaches to poses in 15 to 85 % of the ranges."""
-    reacher, random = Reacher(gait), np.random.default_rng(1)
+    reacher, duration, random = Reacher(gait), case[0], np.random.default_rng(case[1])
     reaches = [
         reacher.to_angles(limits[0] + np.ptp(limits, axis=0) * random.uniform(0.15, 0.85, 4), duration)
         for _ in range(MOVES)
@@ -65,8 +74,13 @@ def _random_errors(gait: Gait, limits: Floats, duration: float) -> Floats:
 
 
 def rate(claims: Claims, gait: Gait) -> None:
-    reaches, reacher = centre_out(gait)
-    claims.at_most("Centre-out reaches: RMS distance from the planned ankle path (mm)", 3, 1000 * path_error(reaches))
+    for ring in (NARROW, WIDE):
+        reaches, reacher = centre_out(gait, ring)
+        lengths = [np.linalg.norm(np.diff(r.planned_ankle, axis=0), axis=1).sum() for r in reaches]
+        label = (
+            f"Centre-out reaches of {min(lengths):.2f} to {max(lengths):.2f} m: RMS distance from the planned path (mm)"
+        )
+        claims.at_most(label, 3, 1000 * path_error(reaches), ours=ring is NARROW)
     figure, axes = new_figure(1, 1, width=6, height=4.5)
     for reach in reaches:
         axes.plot(*reach.ankle.T[:2], color="C0")
@@ -87,11 +101,21 @@ def rate(claims: Claims, gait: Gait) -> None:
 
     figure, row = new_figure(1, len(RANGES))
     for axes, (label, limits) in zip(row, RANGES.items(), strict=True):
-        errors = np.array(claims.pool.map(functools.partial(_random_errors, gait, limits), DURATIONS.tolist()))
-        claims.at_most(
-            f"Random reaches of 0.25 s or more in the range {label}: hip and knee error (deg)",
-            1,
-            float(errors[DURATIONS > 0.249, :3].max()),
+        errors_of = functools.partial(_random_errors, gait, limits)
+        errors = np.array(claims.pool.map(errors_of, [(duration, 1) for duration in DURATIONS.tolist()]))
+        scored = np.reshape(
+            claims.pool.map(errors_of, [(d, seed) for seed in SEEDS for d in USUAL]), (len(SEEDS), len(USUAL), -1)
+        )
+        legs, ankles = scored[..., :3].max(axis=(1, 2)), scored[..., 3].min(axis=1)
+        # The paper draws from the joints' whole range of motion.
+        stem, ours = f"Random reaches of 0.25 s or more in the range {label}", label == "of walking"
+        claims.share(
+            f"{stem}: hip and knee within 1 degree (worst {legs.max():.3g}), of 6 seeds", (legs < 1).tolist(), ours=ours
+        )
+        claims.share(
+            f"{stem}: ankle within 2 degrees at best (worst {ankles.max():.3g}), of 6 seeds",
+            (ankles <= 2).tolist(),
+            ours=ours,
         )
         axes.semilogy(DURATIONS, errors, "o-", label=JOINTS)
         axes.set(title=f"The range {label}", xlabel="Duration (s)", ylabel="RMS error (deg)")

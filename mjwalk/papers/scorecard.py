@@ -2,13 +2,14 @@
 
 import importlib
 import logging
+from collections.abc import Sequence
 
 import mujoco
 
 from mjwalk import files, parallel
 from mjwalk.analysis.wording import words
 from mjwalk.arrays import Json
-from mjwalk.errors import unknown
+from mjwalk.errors import InputError, unknown
 from mjwalk.papers.claims import Claims
 from mjwalk.render import page
 
@@ -18,35 +19,73 @@ PAPERS = {
     "dzeladini": "Dzeladini et al. 2014",
     "ohgane": "Ohgane and Ei",
 }
-HEADER = ("Claim", "Published", "Measured", "Result")
+PEOPLE = {"people": "Experiments on people"}
+HEADER = ("Claim", "Published", "Measured", "Result", "Touched by")
+SOURCES = {"paper": "published claims", "mjwalk": "goals of our own"}
 
 
 def claim_row(claim: Json) -> list[str]:
     published = " ".join(
         filter(None, ["our goal:" * (claim["source"] == "mjwalk"), claim["rule"], words(claim["published"])])
     )
-    return [claim["claim"], published, words(claim["measured"]), "met" if claim["met"] else "missed"]
+    return [
+        claim["claim"],
+        published,
+        words(claim["measured"]),
+        "met" if claim["met"] else "missed",
+        claim["touched_by"],
+    ]
+
+
+def counts(claims: Sequence[Json]) -> dict[str, Json]:
+    """For each source that has any: how many of its claims there are, and how many are met."""
+    verdicts = {source: [claim["met"] for claim in claims if claim["source"] == source] for source in SOURCES}
+    return {source: {"met": sum(found), "of": len(found)} for source, found in verdicts.items() if found}
+
+
+def tally(claims: Sequence[Json]) -> str:
+    return "Met: " + ", and ".join(f"{c['met']} of {c['of']} {SOURCES[key]}" for key, c in counts(claims).items()) + "."
+
+
+def ordered(claims: Sequence[Json]) -> list[Json]:
+    """The published claims first."""
+    return sorted(claims, key=lambda claim: claim["source"] != "paper")
 
 
 def reproduce(
-    paper: str | None = None, out: files.PathLike = "scorecard", *, videos: bool = False, workers: int | None = None
+    paper: str | None = None,
+    out: files.PathLike = "scorecard",
+    *,
+    videos: bool = False,
+    workers: int | None = None,
+    afresh: bool = False,
 ) -> list[Json]:
-    """Measure the claims of one paper, or of all, and write `out/index.html` with the figures beside it."""
-    if paper is not None and paper not in PAPERS:
-        raise unknown("paper", paper, PAPERS)
+    """Measure the claims of one paper, of all four, or of `people`, and write `out/index.html` with the figures.
+
+    With `afresh`, the gaits for `people` are adapted anew, in `out/people`.
+    """
+    titles = PAPERS | PEOPLE
+    if paper is not None and paper not in titles:
+        raise unknown("paper", paper, titles)
+    if afresh and paper not in PEOPLE:
+        raise InputError(
+            "Only the gaits of `reproduce people` can be found afresh. For others, see mjwalk tune --replay."
+        )
     folder = files.make_folder(out)
     files.check_writable(folder / "index.html", [".html"])
     claims, parts = [], []
     with parallel.pool(workers) as pool:
         for name in [paper] if paper else PAPERS:
-            logging.getLogger("mjwalk").info("Measuring %s...", PAPERS[name])
-            scored = Claims(name, folder, pool, videos)
+            logging.getLogger("mjwalk").info("Measuring %s...", titles[name])
+            scored = Claims(name, folder, pool, videos, afresh)
             importlib.import_module(f"mjwalk.papers.{name}").reproduce(scored)
-            claims += scored.rows
-            parts += [page.tag("h2", PAPERS[name]), page.table(HEADER, map(claim_row, scored.rows)), *scored.parts]
-    summary = (
-        f"{sum(claim['met'] for claim in claims)} of {len(claims)} met, as measured with MuJoCo {mujoco.__version__}."
-    )
-    summary += " Human curves guided the tuning of the muscle-driven forward walks and the run, so each R is a fit."
+            claims += (rows := ordered(scored.rows))
+            parts += [
+                page.tag("h2", titles[name]),
+                page.tag("p", tally(rows)),
+                page.table(HEADER, map(claim_row, rows)),
+            ]
+            parts += scored.parts
+    summary = f"{tally(claims)} Measured with MuJoCo {mujoco.__version__}."
     page.write_page(folder / "index.html", "mjwalk scorecard", [page.tag("p", summary), *parts])
     return claims

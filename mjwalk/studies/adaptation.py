@@ -37,7 +37,7 @@ BY_KIND = {
 IN_3D = {"heading": 2.0, "crossing": 0.8}
 GENERATIONS, DEGREE_SHARE, POPULATION = 200, 0.25, 32  # of a long search; the share of them at each degree
 NEAR = 0.25  # of the first step size in the gait's recipe
-FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 24
+FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES, LONGEST_DEGREE = 0.25, 0.02, 1.5, 20, 5
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 SETTLING, REPAIRS = 3, 3  # searches with the whole change, and further ones for a result that is not sound
 FINE_STEP = 0.0004  # s
@@ -131,9 +131,11 @@ class Adaptation:
         stage: Json = {"objective": self._objective, "speed": round(speed, 3), "free": self._free}
         return stage | {"population": POPULATION, "trials_per_generation": 1} | keys
 
-    def _degree(self, share: float, bold: bool) -> Json:
-        """A short search. Small steps keep to the gait's own kind of motion, so only a second try is bold."""
-        generations, sigma = math.ceil(DEGREE_SHARE * self.generations), self._recipe.sigma * (1.0 if bold else NEAR)
+    def _degree(self, share: float, failures: int, bold: bool) -> Json:
+        """A short search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion, so
+        it is bold only just after one."""
+        generations = math.ceil(DEGREE_SHARE * self.generations * min(3**failures, LONGEST_DEGREE))
+        sigma = self._recipe.sigma * (1.0 if bold else NEAR)
         return self._stage(share, generations=generations, sigma=sigma, trials=[{"jitter": 1.5}])
 
     def _last_searches(self, share: float) -> Iterator[Json]:
@@ -184,16 +186,16 @@ class Adaptation:
                 gait, place, stages=stages, workers=self.workers, resume=resume, progress=tell, engine=self.engine
             )
 
-        tuned, reached, step, bold = self._at(0.0, self.after), 0.0, FIRST_STEP, False
+        tuned, reached, step, failures, bold = self._at(0.0, self.after), 0.0, FIRST_STEP, 0, False
         if abs(self.target / self._first_speed - 1) < 0.1 and lasts(self.after):
             reached = 1.0
         for _ in range(MAX_DEGREES):
             if reached == 1.0 or step < LEAST_STEP:
                 break
             share = 1.0 if reached + 1.2 * step >= 1 else round(reached + step, 3)
-            found = search(self._at(share, tuned), self._degree(share, bold), share)
+            found = search(self._at(share, tuned), self._degree(share, failures, bold), share)
             if bold := not lasts(found):
-                step = (share - reached) / 2
+                step, failures = (share - reached) / 2, failures + 1
             else:
                 tuned, reached, step = found, share, (share - reached) * GROWTH
         gait = self._at(reached, tuned)

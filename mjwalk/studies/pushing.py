@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk import parallel
+from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Json
 from mjwalk.engine.batch import kernel
 from mjwalk.engine.batch.choice import program_or_none
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown, within
+from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait
 from mjwalk.gaits.idle import idle_in_gait
 from mjwalk.gaits.schema import check_engine
@@ -75,6 +77,17 @@ def recovers(gait: Gait, pushes: Sequence[str], speed: float) -> bool:
     runner = Runner(gait.replace(world={"pushes": list(pushes)}), record=False)
     runner.restart()
     return _recovers(runner, speed)
+
+
+def steps_to_recover(recording: Recording, after: float, stride_time: float, speed: float) -> int | None:
+    """Whole steps after a time until every later one is within 10 % of the usual length and time."""
+    if recording.fell:
+        return None
+    strikes = np.sort(np.concatenate([contacts.strikes for contacts in Analysis(recording).contacts.values()]))
+    strikes = strikes[strikes > after]
+    times, lengths = np.diff(strikes), np.diff(np.interp(strikes, recording.time, recording["com_x"]))
+    odd = (np.abs(2 * times / stride_time - 1) > 0.1) | (np.abs(2 * lengths / (speed * stride_time) - 1) > 0.1)
+    return int(np.flatnonzero(odd)[-1]) + 1 if odd.any() else 0
 
 
 class _Pusher:

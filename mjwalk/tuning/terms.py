@@ -11,6 +11,7 @@ from mjwalk.analysis import human
 from mjwalk.analysis.summary import steps_of
 from mjwalk.arrays import Floats, Ints, mean, rms
 from mjwalk.bodies.legs import LEGS
+from mjwalk.control.fivelink import GRAVITY, TORQUE_LIMITS
 from mjwalk.tuning.rollout import Rollout
 
 CLOCK_SAMPLING = 5  # of the recording's samples, one is compared
@@ -283,6 +284,22 @@ def running(r: Rollout) -> float:
 def hopping(r: Rollout) -> float:
     """Any time on one foot, and flight under 20 % of the time."""
     return float(r.support[1] + max(0.0, 0.2 - r.support[0]))
+
+
+@_term()
+def skipping(r: Rollout) -> float:
+    """Flight or double support under 10 % of the time, and one foot under 30 %."""
+    return float(np.maximum(np.array([0.1, 0.3, 0.1]) - r.support, 0.0).sum())
+
+
+@_term(worst=5.0)
+def rhythm_torque(r: Rollout) -> float:
+    """The shares by which the five-link walker's peak torques pass 95 % of the limits of Ohgane and Ei, summed."""
+    weight, excess = GRAVITY * r.recording.info["mass"], 0.0
+    for joint, limit in TORQUE_LIMITS.items():
+        torques = [r.recording.get(f"{joint}_{side}.rhythm_torque", np.zeros(1)) for side in LEGS]
+        excess += max(np.abs(torques).max() / (weight * limit) - 0.95, 0.0)
+    return excess
 
 
 @_term(worst=0.5)
