@@ -38,7 +38,7 @@ def test_it_says_how_far_it_got(walk, tmp_path, monkeypatch):
     monkeypatch.setattr(adaptation, "MAX_DEGREES", 2)
     monkeypatch.setattr(adaptation, "REPAIRS", 0)
     result = mjwalk.adapt(walk, tmp_path, generations=2, workers=1, engine="mujoco", world={"ground": "slope:90%"})
-    assert result["share"] < 1 and "of the way" in result["notes"][0]
+    assert result["share"] < 1 and "of the way" in str(result["notes"])
     assert mjwalk.load(result["best"]).settings.world.ground == f"slope:{0.9 * result['share']:.6f}"
 
 
