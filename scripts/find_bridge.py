@@ -1,11 +1,14 @@
 """Find the constants that lead from one gait to another: python scripts/find_bridge.py FROM TO FILE [options]
 
 From a right foot strike of FROM, a bridge holds a few sets of constants for a fixed time each, and then those of TO.
-CMA-ES looks for sets after which the body is near TO's cycle and stays there. The batch engine explores, and MuJoCo
-counts the switches that succeed at other starts. The shipped bridges' options are in their descriptions.
+With --via, it first passes through gaits between which a plain swap works, such as slower runs. CMA-ES looks for sets
+after which the body is near TO's cycle and stays there. Its rollouts begin on that cycle, and nearer to the true start
+whenever enough of them last. The batch engine explores, and MuJoCo counts the switches that succeed at other times.
+The shipped bridges' options are in their descriptions.
 """
 
 import argparse
+import copy
 import math
 
 import numpy as np
@@ -17,12 +20,16 @@ import mjwalk
 from mjwalk.engine.batch.choice import program_of
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
+from mjwalk.engine.state import State
+from mjwalk.engine.switching import SETTLING
 from mjwalk.tuning.space import Space
 
 LEGS = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
 SCALES = {"pelvis_tilt": 0.08, "pelvis_tilt_u": 1.0, "pelvis_ty": 0.04, "pelvis_tx_u": 0.25, "pelvis_ty_u": 0.4}
 SCALES |= dict.fromkeys(LEGS, 0.25) | {f"{joint}_u": 4.0 for joint in LEGS}
-POPULATION, STARTS, LOOK = 64, 24, 0.25  # and seconds between looks at the state
+POPULATION, STARTS, LOOK = 64, 64, 0.25  # and seconds between looks at the state
+STEP, ENOUGH = 0.01, 0.25  # of the way to the true start, and of a generation that must last
+VIA = 0.6  # s in each gait on the way
 AFTER, LONG_AFTER = 2.5, 9.0  # s for which a candidate goes on after its bridge, and the search's mean
 
 
@@ -36,32 +43,57 @@ class Optimiser(CMA):
         return self.mean + self._sigma * self._rng.randn(self.population_size, self.dim) * self._D @ self._B.T
 
 
+def strike(runner: Runner, seed: int, time: float) -> Runner:
+    runner.restart(jitter=seed)
+    runner.advance(time)
+    while runner.engine.footfalls[0].strike[0] < time and not runner.fell:
+        runner.advance(runner.timestep)
+    return runner
+
+
 class Bridge:
-    def __init__(self, first: mjwalk.Gait, last: mjwalk.Gait, wait: float, sets: int, hold: float) -> None:
-        self.first, self.wait, self.sets, self.hold = first, wait, sets, hold
-        self.names, self.ends = list(first.parameters), np.array([[*g.parameters.values()] for g in (first, last)])
-        self.space, self.runner = Space(first, ["*"]), Runner(first, record=False)
+    def __init__(self, first: mjwalk.Gait, last: mjwalk.Gait, given: argparse.Namespace) -> None:
+        self.first, self.wait, self.sets, self.hold = first, given.wait, given.sets, given.hold
+        *_, origin = gaits = [first, *map(mjwalk.load, given.via)]
+        self.names, self.via = list(first.parameters), [[*gait.parameters.values()] for gait in gaits[1:]]
+        self.ends = np.array([[*gait.parameters.values()] for gait in (origin, last)])
+        self.space, self.runner = Space(last, ["*"]), Runner(first, record=False)
         self.program, self.scales = program_of(self.runner), np.array([*SCALES.values()])
         run = last.run(12)
         self.cycle = np.column_stack([run[name][-130:] for name in SCALES]) / self.scales
-        self.starts = [self.strike(1000 + i, 2.0 + 0.43 * i) for i in range(STARTS)]
+        self.starts = [self.leaving(strike(self.runner, 1000 + i, SETTLING + 0.17 * i)) for i in range(STARTS)]
+        self.home = strike(Runner(last, record=False), 1000, 8.0).state()
 
-    def strike(self, seed: int, time: float) -> object:
-        self.runner.restart(jitter=seed)
-        self.runner.advance(time)
-        while self.runner.engine.footfalls[0].strike[0] < time and not self.runner.fell:
-            self.runner.advance(self.runner.timestep)
-        return self.runner.state()
+    def leaving(self, runner: Runner) -> State:
+        for values in self.via:
+            for name, value in zip(self.names, values, strict=True):
+                runner.set(name, value)
+            runner.advance(VIA)
+        runner.advance(self.wait)
+        return runner.state()
+
+    def eased(self, index: int, way: float) -> State:
+        """With the body, its muscles and its nerves this share of the way from a foot strike of TO to a start."""
+        start, home = copy.deepcopy(self.starts[index]), self.home
+        pairs = [(start.physics[2:], home.physics[2:])]  # The time and the place stay.
+        pairs += [(start.arrays["signals"][name], home.arrays["signals"][name]) for name in ("activation", "length")]
+        later = (start.arrays["clock"]["step"] - home.arrays["clock"]["step"]).item()
+        for name in ("inward", "outward"):
+            ring, width = f"{name}.ring", len(getattr(self.runner.engine, name).sources)
+            pairs.append((start.arrays[ring], np.roll(home.arrays[ring], later * width)))
+        for ours, theirs in pairs:
+            ours += (1 - way) * (theirs - ours)
+        return start
 
     def constants(self, points: np.ndarray) -> np.ndarray:
         """(candidate, set, parameter). A set is part of the way from one gait to the other, plus its own steps."""
         parts = points.reshape(len(points), self.sets, -1)
-        shares = np.clip((np.arange(self.sets) + 1) / (self.sets + 1) + parts[..., 0], 0, 1)[..., None]
-        own = self.space.values(parts[..., 1:])[..., : len(self.names)] - self.ends[0]
+        shares = np.clip(1 - np.abs(parts[..., 0]), 0, 1)[..., None]
+        own = self.space.values(parts[..., 1:])[..., : len(self.names)] - self.ends[1]
         bounds = np.array([(p.low, p.high) for p in self.first.declared.values()]).T
         return np.clip(self.ends[0] + shares * (self.ends[1] - self.ends[0]) + own, *bounds).round(4)
 
-    def costs(self, points: np.ndarray, starts: list[object], after: float) -> tuple[np.ndarray, np.ndarray]:
+    def costs(self, points: np.ndarray, starts: list[State], after: float) -> tuple[np.ndarray, np.ndarray]:
         """Each point's mean cost over the starts, and the share of them from which it lasts."""
         runner, sets = self.runner, np.tile(self.constants(points), (len(starts), 1, 1))
         batch = Batch(self.program, runner, len(sets), list(SCALES))
@@ -70,7 +102,6 @@ class Bridge:
             for lane in range(len(points)):
                 batch.load(k * len(points) + lane, runner)
         first = batch["step"]
-        batch.advance(round(self.wait / runner.timestep))
         for k in range(self.sets):
             batch.set(self.names, sets[:, k])
             batch.advance(round(self.hold / runner.timestep))
@@ -85,8 +116,9 @@ class Bridge:
         return cost.reshape(len(starts), -1).mean(0), batch.running.reshape(len(starts), -1).mean(0)
 
     def text(self, point: np.ndarray, description: str) -> str:
-        times = (self.wait + self.hold * np.arange(self.sets + 1)).round(6).tolist()
-        values = np.vstack([self.constants(point[None])[0], self.ends[1]]).T.tolist()
+        own = VIA * len(self.via) + self.wait + self.hold * np.arange(self.sets + 1)
+        times = np.append(VIA * np.arange(len(self.via)), own).round(6).tolist()
+        values = np.vstack([*self.via, self.constants(point[None])[0], self.ends[1]]).T.tolist()
         head = tomli_w.dumps({"format": 2, "extends": self.first.source, "description": description})
         rows = (
             f'"{name}" = {[[*pair] for pair in zip(times, row, strict=True)]}'
@@ -99,32 +131,38 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     for name in ("first", "last", "file"):
         parser.add_argument(name)
-    defaults = {"wait": 0.0, "sets": 4, "hold": 0.3, "generations": 1500, "sigma": 0.25, "seed": 0}
+    defaults = {"wait": 0.0, "sets": 3, "hold": 0.3, "generations": 700, "sigma": 0.1, "seed": 0}
     for name, value in defaults.items():
         parser.add_argument(f"--{name}", type=type(value), default=value)
+    parser.add_argument("--via", nargs="+", default=[])
     given = parser.parse_args()
     first, last = mjwalk.load(given.first), mjwalk.load(given.last)
-    bridge, random = Bridge(first, last, given.wait, given.sets, given.hold), np.random.default_rng(given.seed)
+    bridge = Bridge(first, last, given)
+    random = np.random.default_rng(given.seed)
     optimiser = Optimiser(
         np.zeros(given.sets * (len(bridge.names) + 1)), given.sigma, seed=given.seed, population_size=POPULATION
     )
     options, best = " ".join(f"--{name} {getattr(given, name)}" for name in defaults), math.inf
+    options += " ".join([" --via", *given.via]) * bool(given.via)
+    way = 0.0
     for generation in range(1, given.generations + 1):
         points = optimiser.draw()
-        costs, _ = bridge.costs(points, [bridge.starts[random.integers(STARTS)]], AFTER)
+        starts = [bridge.eased(index, way) for index in random.integers(STARTS, size=1 if way < 1 else 4)]
+        costs, lasting = bridge.costs(points, starts, AFTER)
+        way = min(way + STEP * (lasting.mean() >= ENOUGH), 1.0)
         optimiser.tell(list(zip(points, costs, strict=True)))
         if generation % 50 == 0:
             (cost,), (share,) = bridge.costs(optimiser.mean[None], bridge.starts, LONG_AFTER)
             print(
-                f"Generation {generation}: median {np.median(costs):.2f}, mean's cost {cost:.2f}, lasts {share:.0%}",
+                f"Generation {generation}: {way:.0%} of the way, cost {cost:.2f}, lasts {share:.0%}",
                 flush=True,
             )
             if cost < best:
                 best = cost
                 with open(given.file, "w", encoding="utf-8") as file:
                     file.write(bridge.text(optimiser.mean, f"To {last.name}, from scripts/find_bridge.py {options}"))
-    way, times = mjwalk.load(given.file), np.random.default_rng(0).uniform(2, 12, 20)
-    print(f"On MuJoCo, {sum(not first.run(time + 20, switches=[(time, way)]).fell for time in times)} of 20 last.")
+    found, times = mjwalk.load(given.file), np.random.default_rng(0).uniform(SETTLING, 12, 20)
+    print(f"On MuJoCo, {sum(not first.run(time + 20, switches=[(time, found)]).fell for time in times)} of 20 last.")
 
 
 if __name__ == "__main__":

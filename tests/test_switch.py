@@ -30,12 +30,14 @@ def test_the_walk_switches_to_the_run_and_back_at_random_times():
     assert sum(bunz_variety.switches_well(names, seed) for seed in range(100, 120)) >= 18
 
 
-@pytest.mark.parametrize("name", reading.shipped("bridges/*/*.toml"))
+@pytest.mark.parametrize("name", [name.removesuffix("/1") for name in reading.shipped("bridges/*/*/1.toml")])
 def test_a_bridge_joins_its_two_gaits(name):
     first, last = map(mjwalk.load, name.split("/")[1:])
-    bridge = mjwalk.load(name)
-    assert bridge.parameters == first.parameters
-    assert {key: rows[-1][1] for key, rows in bridge.settings.schedule.items()} == last.parameters
+    reached = first.parameters
+    for leg in map(mjwalk.load, reading.shipped(f"{name}/*.toml")):
+        assert leg.parameters == reached
+        reached = {key: rows[-1][1] for key, rows in leg.settings.schedule.items()}
+    assert reached == last.parameters
 
 
 def test_a_copy_goes_through_a_switch_as_the_original_does():

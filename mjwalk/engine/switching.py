@@ -1,7 +1,7 @@
 """Changes between gaits of one body during a run, by swapping their constants at a moment of the stride.
 
-Where a plain swap falls, a bridge leads from one shipped gait to the other. It is a gait file, `bridges/FROM/TO`, whose
-schedule holds a few sets of constants in turn and ends on those of TO.
+Where a plain swap falls, a bridge leads from one shipped gait to the other. Its legs are the gait files
+`bridges/FROM/TO/1`, `2` and so on. Each begins at a foot strike, and its schedule holds a few sets of constants in turn.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from mjwalk.gaits import reading
 from mjwalk.gaits.gait import Gait, load
 
 EXAMPLE = "Write TIME:GAIT, for example 5:spinal-run, or 5@30%:GAIT for a phase of the stride."
-SETTLING = 2.0  # s after a bridge, before the next switch may begin
+SETTLING = 3.0  # s after a leg of a bridge, before the next leg or switch may begin
 MAX_SWITCHES = 1000
 
 
@@ -24,6 +24,7 @@ class Switch(NamedTuple):
     name: str
     changes: tuple[tuple[float, str, float], ...]
     """Seconds from its beginning, a parameter and its value."""
+    leg: int = 0
 
 
 class Switching(NamedTuple):
@@ -49,13 +50,10 @@ class Switching(NamedTuple):
             and target.source in bridges_from(self.playing)
             and target.parameters == load(target.source).parameters
         )
-        way = load(name) if bridged else target
+        ways = [load(leg) for leg in reading.shipped(f"{name}/*.toml")] if bridged else [target]
         notes += [f"The switch to {target.name} goes over {name}."] * bridged
-        own = [parameter for parameter in way.declared if parameter in running.declared]
-        changes = [(0.0, parameter, way.parameters[parameter]) for parameter in own]
-        changes += [(t, parameter, value) for parameter in own for t, value in way.settings.schedule.get(parameter, ())]
-        switch = Switch(after, phase, target.name, tuple(changes))
-        return self._replace(playing=target.source, waiting=(*self.waiting, switch), notes=(*self.notes, *notes))
+        legs = [Switch(after, phase, target.name, _changes(running, way), leg) for leg, way in enumerate(ways)]
+        return self._replace(playing=target.source, waiting=(*self.waiting, *legs), notes=(*self.notes, *notes))
 
     def earliest(self) -> float:
         return max(self.waiting[0].after, self.ready)
@@ -71,12 +69,18 @@ class Switching(NamedTuple):
         first, *rest = self.waiting
         length = max(delay for delay, _, _ in first.changes)
         ready = time + length + SETTLING * bool(length)
-        return self._replace(waiting=tuple(rest), begun=(*self.begun, (time, first.name)), ready=ready)
+        begun = self.begun if first.leg else (*self.begun, (time, first.name))
+        return self._replace(waiting=tuple(rest), begun=begun, ready=ready)
 
 
 def bridges_from(source: str) -> list[str]:
     """The shipped gaits to which a bridge leads."""
-    return [name.rpartition("/")[2] for name in reading.shipped("bridges/*/*.toml") if name.split("/")[1] == source]
+    return [name.split("/")[2] for name in reading.shipped("bridges/*/*/1.toml") if name.split("/")[1] == source]
+
+
+def _changes(running: Gait, way: Gait) -> tuple[tuple[float, str, float], ...]:
+    own, schedule = [parameter for parameter in way.declared if parameter in running.declared], way.settings.schedule
+    return tuple((t, name, x) for name in own for t, x in ((0.0, way.parameters[name]), *schedule.get(name, ())))
 
 
 def _differences(running: Gait, target: Gait) -> list[str]:

@@ -23,9 +23,8 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
         if times := [f"{time:g}" for time, _ in rows if time >= end]:
             notes.append(f"The run ended at {end:g} s, before the change of {name} at {', '.join(times[:5])} s.")
     notes += dict.fromkeys(runner.switching.notes)
-    if names := [switch.name for switch in runner.switching.waiting] + [
-        name for time, name in runner.switching.begun if time > end
-    ]:
+    waiting = [s.name + " was over" * bool(s.leg) for i, s in enumerate(runner.switching.waiting) if not (i and s.leg)]
+    if names := [name for time, name in runner.switching.begun if time > end] + waiting:
         notes.append(f"The run ended at {end:g} s, before the switch to {', '.join(names[:5])}.")
     if recording.info.get("switches"):
         moments = ", ".join(f"{name} at {time:.2f} s" for time, name in recording.info["switches"][:5])

@@ -13,7 +13,7 @@ from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
 
-RUNS = ("bunz/run-272", "bunz/run-310", "spinal-run")
+RUNS = ("bunz/run-230", "bunz/run-272", "bunz/run-310", "spinal-run")
 FIRST_WALK, SECOND_WALK = "v1/spinal-walk", "spinal-walk"
 ROUNDS = {
     "spinal-walk to spinal-run and back": ("spinal-walk", "spinal-run", "spinal-walk"),
