@@ -1,6 +1,7 @@
 """Find the constants that lead from one gait to another: python scripts/find_bridge.py FROM TO FILE [options]
 
 From a right foot strike of FROM, a bridge holds a few sets of constants for a fixed time each, and then those of TO.
+It sets out up to --waits seconds after FROM has settled, from its start or from the switch given by --before.
 With --via, it first passes through gaits between which a plain swap works, such as slower runs. CMA-ES looks for sets
 after which the body is near TO's cycle and stays there. Its rollouts begin on that cycle, and nearer to the true start
 whenever enough of them last. The batch engine explores, and MuJoCo counts the switches that succeed at other times.
@@ -43,9 +44,15 @@ class Optimiser(CMA):
         return self.mean + self._sigma * self._rng.randn(self.population_size, self.dim) * self._D @ self._B.T
 
 
-def strike(runner: Runner, seed: int, time: float) -> Runner:
+def strike(runner: Runner, seed: int, wait: float, over: mjwalk.Gait | None = None) -> Runner:
+    """At the first right foot strike after a wait, which counts from the end of a switch `over` a gait or a leg."""
     runner.restart(jitter=seed)
-    runner.advance(time)
+    if over:
+        runner.add_switch(over, SETTLING + seed % 7)
+        while runner.switching.waiting and not runner.fell:
+            runner.advance(LOOK)
+    time = max(runner.switching.ready, SETTLING) + wait
+    runner.advance(max(time - runner.time, 0.0))
     while runner.engine.footfalls[0].strike[0] < time and not runner.fell:
         runner.advance(runner.timestep)
     return runner
@@ -53,7 +60,7 @@ def strike(runner: Runner, seed: int, time: float) -> Runner:
 
 class Bridge:
     def __init__(self, first: mjwalk.Gait, last: mjwalk.Gait, given: argparse.Namespace) -> None:
-        self.first, self.wait, self.sets, self.hold = first, given.wait, given.sets, given.hold
+        self.first, self.sets, self.hold = first, given.sets, given.hold
         *_, origin = gaits = [first, *map(mjwalk.load, given.via)]
         self.names, self.via = list(first.parameters), [[*gait.parameters.values()] for gait in gaits[1:]]
         self.ends = np.array([[*gait.parameters.values()] for gait in (origin, last)])
@@ -61,15 +68,17 @@ class Bridge:
         self.program, self.scales = program_of(self.runner), np.array([*SCALES.values()])
         run = last.run(12)
         self.cycle = np.column_stack([run[name][-130:] for name in SCALES]) / self.scales
-        self.starts = [self.leaving(strike(self.runner, 1000 + i, SETTLING + 0.17 * i)) for i in range(STARTS)]
-        self.home = strike(Runner(last, record=False), 1000, 8.0).state()
+        source, over = map(mjwalk.load, given.before) if given.before else (first, None)
+        runner, waits = Runner(source, record=False), given.waits * np.linspace(0, 1, STARTS) ** 2
+        starts = (self.leaving(strike(runner, 1000 + i, wait, over)) for i, wait in enumerate(waits.tolist()))
+        self.starts = [start for start in starts if not start.arrays["clock"]["status"]]
+        self.home = strike(Runner(last, record=False), 1000, 12.0).state()
 
     def leaving(self, runner: Runner) -> State:
         for values in self.via:
             for name, value in zip(self.names, values, strict=True):
                 runner.set(name, value)
             runner.advance(VIA)
-        runner.advance(self.wait)
         return runner.state()
 
     def eased(self, index: int, way: float) -> State:
@@ -116,7 +125,7 @@ class Bridge:
         return cost.reshape(len(starts), -1).mean(0), batch.running.reshape(len(starts), -1).mean(0)
 
     def text(self, point: np.ndarray, description: str) -> str:
-        own = VIA * len(self.via) + self.wait + self.hold * np.arange(self.sets + 1)
+        own = VIA * len(self.via) + self.hold * np.arange(self.sets + 1)
         times = np.append(VIA * np.arange(len(self.via)), own).round(6).tolist()
         values = np.vstack([*self.via, self.constants(point[None])[0], self.ends[1]]).T.tolist()
         head = tomli_w.dumps({"format": 2, "extends": self.first.source, "description": description})
@@ -131,10 +140,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     for name in ("first", "last", "file"):
         parser.add_argument(name)
-    defaults = {"wait": 0.0, "sets": 3, "hold": 0.3, "generations": 700, "sigma": 0.1, "seed": 0}
+    defaults = {"waits": 12.0, "sets": 3, "hold": 0.3, "generations": 700, "sigma": 0.1, "seed": 0}
     for name, value in defaults.items():
         parser.add_argument(f"--{name}", type=type(value), default=value)
     parser.add_argument("--via", nargs="+", default=[])
+    parser.add_argument("--before", nargs=2, default=[], help="a gait, and the gait or leg that leads from it to FROM")
     given = parser.parse_args()
     first, last = mjwalk.load(given.first), mjwalk.load(given.last)
     bridge = Bridge(first, last, given)
@@ -143,11 +153,11 @@ def main() -> None:
         np.zeros(given.sets * (len(bridge.names) + 1)), given.sigma, seed=given.seed, population_size=POPULATION
     )
     options, best = " ".join(f"--{name} {getattr(given, name)}" for name in defaults), math.inf
-    options += " ".join([" --via", *given.via]) * bool(given.via)
+    options += "".join(" ".join([f" --{key}", *names]) for key in ("via", "before") if (names := getattr(given, key)))
     way = 0.0
     for generation in range(1, given.generations + 1):
         points = optimiser.draw()
-        starts = [bridge.eased(index, way) for index in random.integers(STARTS, size=1 if way < 1 else 4)]
+        starts = [bridge.eased(index, way) for index in random.integers(len(bridge.starts), size=1 if way < 1 else 4)]
         costs, lasting = bridge.costs(points, starts, AFTER)
         way = min(way + STEP * (lasting.mean() >= ENOUGH), 1.0)
         optimiser.tell(list(zip(points, costs, strict=True)))
