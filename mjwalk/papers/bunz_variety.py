@@ -1,7 +1,6 @@
 """Bunz et al. beyond the five target gaits: other speeds, a second walk, other gaits, and switches between them."""
 
 import functools
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -85,12 +84,12 @@ def rate(claims: Claims) -> None:
         _other_gait(claims, "Skipping", "bunz/skip", "skip")
         _other_gait(claims, "Backward running", "bunz/run-back", "run back")
 
-    with claims.touched("Each switch goes over a tuned bridge."):
+    with claims.touched("Walk and run are joined by tuned bridges; none was found for the hop."):
         for label, names in ROUNDS.items():
             outcomes = claims.pool.map(functools.partial(switches_well, names), range(TRIALS))
             claims.share(f"{label}, at random times", outcomes, 0.9, ours=True)
-    first, *others = map(load, names)
-    recording = first.run(28, switches=list(zip(itertools.count(3, 8), others)))
+    walk, run = load("spinal-walk"), load("spinal-run")
+    recording = walk.run(24, switches=[(3, run), (12, walk)])
     figure, axes = new_figure(1, 1)
     axes.plot(recording.time, recording["pelvis_tx_u"])
     for time, name in recording.info.get("switches", ()):

@@ -72,6 +72,11 @@ def peak_torques(gait: Gait, pushes: Sequence[str] = (), duration: float = 6.0) 
     return np.abs(torques).max(axis=0).reshape(-1, 2).max(axis=1) / (GRAVITY * simulation.model.body_mass.sum())
 
 
+def without_rule(gait: Gait) -> Gait:
+    """The rule ends a second before the first push, since the start from standing needs it."""
+    return gait.replace(schedule={"rule_gain": [(SETTLE - 1, 0.0)]})
+
+
 def recovery(gait: Gait, steady: Analysis, pushed: str) -> int | None:
     recording = gait.replace(world={"pushes": [pushed]}).run(20)
     return steps_to_recover(recording, sum(recording.info["pushes"][0]), steady.stride_time or 1.0, steady.speed or 1.0)
@@ -148,7 +153,7 @@ def _rate_torques(claims: Claims, gait: Gait) -> None:
 
 def _rate_robust(claims: Claims, robust: Gait) -> dict[str, list[int]]:
     """The second gait, whose constants are tuned and which picks its landing angle from its own state."""
-    steady, blind = Analysis(robust.run(30)), robust.replace(parameters={"rule_gain": 0.0})
+    steady, blind = Analysis(robust.run(30)), without_rule(robust)
     speed, name = steady.speed or 1.0, robust.name
     delays = (np.arange(len(DELAYS)) * (steady.stride_time or 1.0) / (2 * len(DELAYS))).tolist()
     tasks = [("backward", f"{delay:.3f}s") for delay in delays]
