@@ -53,7 +53,7 @@ def reproduce(claims: Claims) -> None:
             )
         for name, rows in TABLE_2.items():
             _rate_likeness(claims, name, rows, results[name]["likeness"])
-        _rate_muscles(claims, results)
+        _rate_muscles(claims, results["spinal-walk"]["likeness"])
     with claims.touched("Our hops and run were tuned for effort too, and from earlier gaits."):
         _rate_gains(claims, gaits)
     bunz_variety.rate(claims)
@@ -85,13 +85,11 @@ def _rate_likeness(claims: Claims, name: str, rows: dict[str, tuple[float, float
     claims.claim(f"{name}: shifts of those four (%)", published, shifts, met, f"at most {SHIFT_TOLERANCE:g} over")
 
 
-def _rate_muscles(claims: Claims, results: dict[str, Json]) -> None:
-    """The paper leaves the run's vasti and rectus femoris out, and has the walk's scores only in its supplement."""
-    for name, left_out in (("spinal-run", ("vasti", "rect_fem")), ("spinal-walk", ())):
-        likeness = results[name]["likeness"]
-        scores = [likeness[muscle]["R"] for muscle in spinal.MUSCLES if muscle in likeness and muscle not in left_out]
-        label = f"{name}: R against EMG is over 0.8 (from {min(scores):.2f} to {max(scores):.2f}), of its muscles"
-        claims.share(label, [score > 0.8 for score in scores], 1.0, ours=not left_out)
+def _rate_muscles(claims: Claims, likeness: Json) -> None:
+    """The paper's mark is for the run, of which we have no EMG. It has the walk's scores only in its supplement."""
+    scores = [likeness[muscle]["R"] for muscle in spinal.MUSCLES if muscle in likeness]
+    label = f"spinal-walk: R against EMG is over 0.8 (from {min(scores):.2f} to {max(scores):.2f}), of its muscles"
+    claims.share(label, [score > 0.8 for score in scores], 1.0, ours=True)
 
 
 def _rate_gains(claims: Claims, gaits: dict[str, Gait]) -> None:

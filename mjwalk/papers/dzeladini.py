@@ -10,6 +10,7 @@ from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.analysis.summary import summarise
 from mjwalk.arrays import Floats
 from mjwalk.control.reflex import PATHWAYS, STANCE, SWING, TRAILING
+from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaits.gait import Gait, gaits, load
 from mjwalk.papers import dzeladini_feedback, dzeladini_robustness, dzeladini_speed
@@ -25,9 +26,12 @@ SOLUTIONS, SWARMS = 10, "Over the ten swarms' gaits."
 LIKENESS_GOALS = {"hip": 0.96, "knee": 0.96, "ankle": 0.85, "grf_vertical": 0.97, "knee_moment": 0.7}
 
 
-def with_predictors(gait: Gait) -> Gait:
-    """A reflex gait with passive predictors learnt from itself."""
-    return gait.replace(controller="cpg", patterns=learn_patterns(gait.run(2 * DURATION)))
+def with_predictors(gait: Gait) -> Gait | None:
+    """A reflex gait with passive predictors learnt from itself, unless its foot bounces and leaves no regular cycle."""
+    try:
+        return gait.replace(controller="cpg", patterns=learn_patterns(gait.run(2 * DURATION)))
+    except InputError:
+        return None
 
 
 def prediction_quality(recording: Recording) -> dict[str, float]:
@@ -67,8 +71,8 @@ def reproduce(claims: Claims) -> None:
     shipped = [load(name) for name in gaits() if name.startswith(("reflex", "cpg"))]
     claims.sound(shipped, "the two reflex gaits and the six with pattern generators")
     _rate_reflex_gaits(claims, walk, solutions)
-    passives = claims.pool.map(with_predictors, solutions)
-    with claims.touched(SWARMS):
+    passives = [gait for gait in claims.pool.map(with_predictors, solutions) if gait]
+    with claims.touched(f"Over the {len(passives)} swarms' gaits whose feet do not bounce."):
         _rate_predictors(claims, passives)
         dzeladini_feedback.rate(claims, passives)
     _rate_minimal_feedback(claims, walk)

@@ -34,13 +34,15 @@ BY_KIND = {
     "run": {"running": 3.0, "transport": 0.5, "fatigue": 15.0},
     "hop": {"hopping": 3.0, "transport": 0.5, "fatigue": 15.0},
 }
-IN_3D = {"heading": 2.0, "crossing": 0.8}
+IN_3D = {"heading": 2.0, "step_width": 2.0, "cadence": 4.0, "toe_first": 2.0}
+SHARE_IN_3D = 0.3  # of the generations: a longer search goes on lowering the cost of a gait that has no change
 GENERATIONS, DEGREE_SHARE, POPULATION = 200, 0.25, 32  # of a long search; the share of them at each degree
 NEAR = 0.25  # of the first step size in the gait's recipe
 FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES, LONGEST_DEGREE = 0.25, 0.02, 1.5, 20, 5
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 SETTLING, REPAIRS = 3, 3  # searches with the whole change, and further ones for a result that is not sound
 FINE_STEP = 0.0004  # s
+SPEED_TOLERANCE, PULL = 0.04, 4.0  # m/s; and how many times more a speed weighs after a search that missed it
 
 
 class Adapted(NamedTuple):
@@ -99,7 +101,9 @@ class Adaptation:
             raise InputError(
                 f"{before.name} goes at {analysis.speed:.2f} m/s, and cannot adapt to {self.target:g} m/s."
             )
-        self._objective = OBJECTIVE | BY_KIND[analysis.kind] | (IN_3D if "pelvis_tz" in analysis.recording else {})
+        self._objective, self._length = OBJECTIVE | BY_KIND[analysis.kind], self.generations
+        if "pelvis_tz" in analysis.recording:
+            self._objective, self._length = self._objective | IN_3D, math.ceil(SHARE_IN_3D * self.generations)
         fixed = changes.set_parameters(before, self.after)
         if changes.is_one_sided(self.after):  # The legs may then differ, in their weights and in their motion.
             del self._objective["limp"]
@@ -143,11 +147,11 @@ class Adaptation:
 
         The first two, one near and one far, are at one time step. The repairs are longer and more disturbed.
         """
-        trials, sigma, short = self._trials(), self._recipe.sigma, math.ceil(self.generations / 4)
+        trials, sigma, short = self._trials(), self._recipe.sigma, math.ceil(self._length / 4)
         quick = [trial for trial in trials if not trial.keys() & {"half_step", "timestep"}] or [{"jitter": 1.5}]
         stages = [
-            self._stage(share, generations=self.generations, sigma=NEAR * sigma, trials=quick),
-            self._stage(share, generations=self.generations, sigma=sigma, trials=quick),
+            self._stage(share, generations=self._length, sigma=NEAR * sigma, trials=quick),
+            self._stage(share, generations=self._length, sigma=sigma, trials=quick),
             self._stage(share, generations=short, sigma=NEAR * sigma, trials=trials),
         ]
         for repair in range(REPAIRS):
@@ -198,9 +202,14 @@ class Adaptation:
                 step, failures = (share - reached) / 2, failures + 1
             else:
                 tuned, reached, step = found, share, (share - reached) * GROWTH
-        gait = self._at(reached, tuned)
+        gait, pull = self._at(reached, tuned), 1.0
         for count, stage in enumerate(self._last_searches(reached), 1):
+            if pull > 1:
+                stage["objective"] = stage["objective"] | {"speed": pull * OBJECTIVE["speed"]}
             gait = search(gait, stage, reached)
+            speed = "speed" in stage and lasting_speed(gait, PROBE_TIME)
+            if speed and abs(speed - stage["speed"]) > SPEED_TOLERANCE and count < SETTLING:
+                pull *= PULL
             if sound := count >= SETTLING and soundness(gait, workers=self.workers)["sound"]:
                 break
         record = {"origin": self.before.source, "history": []}  # Its searches were on other bodies, so none replays.
