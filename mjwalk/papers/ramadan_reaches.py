@@ -20,7 +20,7 @@ class Ring(NamedTuple):
     across: float  # m
 
 
-WIDE = Ring((0.22, -0.71, 0.1), 0.74, 0.2)  # Its paths have the paper's lengths.
+WIDE = Ring((0.21, -0.68, 0.1), 0.77, 0.2)  # Its paths span the paper's lengths.
 NARROW = Ring((0.25, -0.74, 0.1), 0.42, 0.11)  # It lies within the strength of the knee's flexors.
 REACH_TIME = 0.5  # s
 DURATIONS = np.linspace(0.1, 0.6, 11)  # s

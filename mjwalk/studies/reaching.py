@@ -107,5 +107,6 @@ class Reacher:
         limits = np.array([self.simulation.model.joint(f"{joint}_{side}").range for joint in JOINTS[:3]]).T
         fit = least_squares(lambda angles: self._ankle([*angles, 0.0], side) - position, HANGING[:3], bounds=limits)
         if (miss := np.linalg.norm(fit.fun)) > REACHED:
-            raise InputError(f"The ankle cannot reach {tuple(position)}: the nearest pose is {miss:.3f} m away.")
+            place = ", ".join(f"{x:g}" for x in position)
+            raise InputError(f"The ankle cannot reach ({place}): the nearest pose is {miss:.3f} m away.")
         return self.to_angles([*fit.x, self._state(side)[3]], duration)
