@@ -42,7 +42,12 @@ FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES, LONGEST_DEGREE = 0.25, 0.02, 1.5, 2
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 SETTLING, REPAIRS = 3, 3  # searches with the whole change, and further ones for a result that is not sound
 FINE_STEP = 0.0004  # s
+CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
 SPEED_TOLERANCE, PULL = 0.04, 4.0  # m/s; and how many times more a speed weighs after a search that missed it
+
+
+Search = Callable[[Gait, Json, float], Gait]
+"""Tunes a gait by a stage, with a share of the change."""
 
 
 class Adapted(NamedTuple):
@@ -50,6 +55,8 @@ class Adapted(NamedTuple):
     share: float
     """Of the change, that this gait has."""
     sound: bool
+    cautious: bool = False
+    """Whether it is the result of searches that put balance before effort."""
 
 
 def lasts(gait: Gait) -> bool:
@@ -168,6 +175,14 @@ class Adaptation:
                 del stage["speed"]
             yield stage
 
+    def _cautious(self, stage: Json) -> Json:
+        """The same search, for a gait that withstands more, at the price of effort."""
+        efforts = ("effort", "transport", "fatigue")
+        objective = {name: w * (CAUTION if name in efforts else 1) for name, w in stage["objective"].items()}
+        trials = [{"jitter": 3.0, "push": [sign * SHOVE * self._heavier, 0.0, 0.2]} for sign in (1, -1)]
+        trials += [trial for trial in stage["trials"] if "push" not in trial]
+        return stage | {"objective": objective, "trials": trials, "sigma": max(stage["sigma"], self._recipe.sigma / 2)}
+
     def _at(self, share: float, tuned: Gait) -> Gait:
         """With so much of the change, and with the start and the free parameters of `tuned`."""
         gait = self.after.replace(parameters=tuned.settings.parameters, start=tuned.settings.start)
@@ -190,8 +205,26 @@ class Adaptation:
                 gait, place, stages=stages, workers=self.workers, resume=resume, progress=tell, engine=self.engine
             )
 
-        tuned, reached, step, failures, bold = self._at(0.0, self.after), 0.0, FIRST_STEP, 0, False
-        if abs(self.target / self._first_speed - 1) < 0.1 and lasts(self.after):
+        def cautious_search(gait: Gait, stage: Json, share: float) -> Gait:
+            return search(gait, self._cautious(stage), share)
+
+        start = self._at(0.0, self.after)
+        result = self._settle(search, *self._by_degrees(search, start))
+        if not (result.sound and result.share == 1):  # A fragile gait may get there once it has been made sturdy.
+            stage = self._degree(0.0, LONGEST_DEGREE, bold=True)
+            gait, reached = self._by_degrees(cautious_search, cautious_search(start, stage, 0.0))
+            if reached >= result.share:
+                second = self._settle(search, gait, reached)
+                if not second.sound:
+                    second = self._settle(cautious_search, gait, reached)._replace(cautious=True)
+                result = max(result, second, key=lambda each: (each.sound, each.share))
+        record = {"origin": self.before.source, "history": []}  # Its searches were on other bodies, so none replays.
+        return result._replace(gait=result.gait.replace(description=f"Adapted from {self.before.name}", tuning=record))
+
+    def _by_degrees(self, search: Search, tuned: Gait) -> tuple[Gait, float]:
+        """A gait that keeps going with as much of the change as can be brought in, and that share."""
+        reached, step, failures, bold = 0.0, FIRST_STEP, 0, False
+        if abs(self.target / self._first_speed - 1) < 0.1 and lasts(self._at(1.0, tuned)):
             reached = 1.0
         for _ in range(MAX_DEGREES):
             if reached == 1.0 or step < LEAST_STEP:
@@ -202,15 +235,17 @@ class Adaptation:
                 step, failures = (share - reached) / 2, failures + 1
             else:
                 tuned, reached, step = found, share, (share - reached) * GROWTH
-        gait, pull = self._at(reached, tuned), 1.0
-        for count, stage in enumerate(self._last_searches(reached), 1):
+        return self._at(reached, tuned), reached
+
+    def _settle(self, search: Search, gait: Gait, share: float) -> Adapted:
+        pull = 1.0
+        for count, stage in enumerate(self._last_searches(share), 1):
             if pull > 1:
                 stage["objective"] = stage["objective"] | {"speed": pull * OBJECTIVE["speed"]}
-            gait = search(gait, stage, reached)
+            gait = search(gait, stage, share)
             speed = "speed" in stage and lasting_speed(gait, PROBE_TIME)
             if speed and abs(speed - stage["speed"]) > SPEED_TOLERANCE and count < SETTLING:
                 pull *= PULL
             if sound := count >= SETTLING and soundness(gait, workers=self.workers)["sound"]:
                 break
-        record = {"origin": self.before.source, "history": []}  # Its searches were on other bodies, so none replays.
-        return Adapted(gait.replace(description=f"Adapted from {self.before.name}", tuning=record), reached, sound)
+        return Adapted(gait, share, sound)

@@ -94,6 +94,8 @@ def _notes(result: Adapted, adaptation: Adaptation, speed: float | None) -> list
     notes = {
         f"It got only {100 * result.share:.0f} % of the way, and best.toml has that much of the change. "
         "Try more --generations or --seeds, or a lower --speed.": result.share < 1,
+        "It is sound only because its searches put balance before effort, so its cost is too high.": result.cautious
+        and result.sound,
         "The result is not sound. Try more --generations or --seeds.": not result.sound,
         f"It goes at {speed or 0:.2f} m/s, and not at the {adaptation.target:.2f} that it was to hold.": missed,
     }
