@@ -1,7 +1,7 @@
 """Changes between gaits of one body during a run, by swapping their constants at a moment of the stride.
 
 Where a plain swap falls, a bridge leads from one shipped gait to the other. Its legs are the gait files
-`bridges/FROM/TO/1`, `2` and so on. Each begins at a foot strike, and its schedule holds a few sets of constants in turn.
+`bridges/FROM/TO/1`, `2` and so on. Each begins at a foot strike, and its schedule holds sets of constants in turn.
 """
 
 from typing import NamedTuple
