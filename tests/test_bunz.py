@@ -43,5 +43,5 @@ def test_reproduce_measures_each_claim(cli, tmp_path):
     assert (
         (tmp_path / "card" / "index.html").read_text().count("<img")
         == len(list((tmp_path / "card").glob("*.png")))
-        == 7
+        == 9
     )

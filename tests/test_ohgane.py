@@ -82,8 +82,10 @@ def test_the_sensed_rule_follows_its_formula():
     assert np.abs(recording["knee_angle_l.landing"] - wanted).mean() < 0.002  # the controller saw the step before
 
 
-def test_the_tuned_gait_takes_pushes_on_consecutive_steps_with_little_knee_torque():
+def test_the_tuned_gait_keeps_the_torque_limits_and_needs_its_rule():
     gait = mjwalk.load("fivelink-walk-robust")
-    recording = gait.run(10)
-    assert np.abs(recording["knee_angle_l.rhythm_torque"][300:]).max() < 0.1 * 70 * 9.8
-    assert recovers(gait, ohgane.series(ohgane.SERIES, 1, 0.25), recording.measures()["speed"])
+    assert np.all(ohgane.peak_torques(gait, duration=2.0) <= [0.15, 0.1, 0.2])
+    assert recovers(ohgane.without_rule(gait), [ohgane.push(300, 0.0)], 1.2)
+    for delay in (0.0, 0.01):
+        pushes = [ohgane.push(420, delay)]
+        assert recovers(gait, pushes, 1.2) and not recovers(ohgane.without_rule(gait), pushes, 1.2)

@@ -142,7 +142,7 @@ def test_the_phases_alternate(gait):
 def test_reaches_follow_their_plans(gait):
     done, reacher = ramadan_reaches.centre_out(gait)
     assert len(done) == 24 and ramadan_reaches.path_error(done) < 0.003
-    assert done[-1].ankle[-1] == pytest.approx(ramadan_reaches.CENTRE, abs=0.005)
+    assert done[-1].ankle[-1] == pytest.approx(ramadan_reaches.NARROW.centre, abs=0.005)
     with pytest.raises(mjwalk.InputError, match="cannot reach"):
         reacher.to_ankle([2, 0, 0], 0.5)
 

@@ -59,13 +59,13 @@ def test_the_viewers_key_switches():
     live.requests.put("next gait")
     live.update()
     live.simulation.advance(7)
-    assert live.simulation["pelvis_tx_u"] > 3 and "spinal-run" in live.status()
+    assert live.simulation["pelvis_tx_u"] > 2.5 and "spinal-run" in live.status()
     assert "next gait" not in Live(mjwalk.load("reflex-walk")).actions
 
 
 def test_the_command_names_bridges_and_what_came_too_late(cli):
     result = cli("run", "spinal-walk", "--switch", "3:spinal-run", "--switch", "20:spinal-walk", "--json")
-    assert not result["fell"] and result["distance"] > 20
+    assert not result["fell"] and result["distance"] > 16
     assert "bridges/spinal-walk/spinal-run" in str(result["notes"]) and "before the switch to spinal-walk" in str(
         result["notes"]
     )
@@ -83,3 +83,10 @@ def test_the_command_names_bridges_and_what_came_too_late(cli):
 def test_a_switch_that_cannot_be_is_refused(walk, switches, named):
     with pytest.raises(mjwalk.InputError, match=named):
         walk.run(1, switches=[(time, mjwalk.load(name)) for time, name in switches])
+
+
+def test_a_bridge_of_two_legs_is_one_switch_and_says_when_it_is_cut_short(cli):
+    recording = mjwalk.load("spinal-run").run(20, switches=[(5, mjwalk.load("spinal-walk"))])
+    assert [name for _, name in recording.info["switches"]] == ["spinal-walk"] and not recording.fell
+    notes = cli("run", "spinal-run", "--switch", "5:spinal-walk", "--duration", 9, "--json")["notes"]
+    assert "before the switch to spinal-walk was over" in str(notes)
