@@ -128,9 +128,11 @@ def control(clock: Record, signals: Record, e: Engine) -> None:
     for i in range(len(e.outward.taps)):
         e.flat[e.outward.taps[i].target] = 0.0
     delay.read(e.outward, clock.step, e.flat, True)
+    invalid = False
     for i in range(len(e.commands)):  # Clipping would hide a NaN.
-        if math.isnan(e.commands[i]) and clock.status == RUNNING:
-            clock.status = DIVERGED
+        invalid |= math.isnan(e.commands[i])
+    if invalid and clock.status == RUNNING:
+        clock.status = DIVERGED
 
 
 @jitable

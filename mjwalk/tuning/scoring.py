@@ -28,7 +28,15 @@ OwnTerms = Mapping[str, Callable[[Recording], float]]
 DIVERGED_COST = 1e9
 STAGE_COST = 1e3  # for each lexicographic stage not yet reached
 COST, SURVIVAL, SPEED = range(3)
-FEWEST_LANES = 8  # that are worth a task of their own
+FEWEST_LANES, MOST_LANES = 8, 32  # that are worth a task of their own, and whose samples it may hold
+
+
+def _lanes_a_task(of_group: float, of_all: int) -> int:
+    """For a worker's share of one program's runs, and of all runs. Whole blocks, unless workers would then be idle."""
+    width = kernel.lanes()
+    if of_all < width:
+        return min(max(of_all, FEWEST_LANES), width)
+    return min(math.ceil(of_group / width) * width, MOST_LANES)
 
 
 class Task(NamedTuple):
@@ -101,7 +109,7 @@ class Scorer:
             size = math.ceil(share / 2)
             if program:
                 kernel.kernel(program)  # so that the workers find it in the cache
-                size = min(max(share, FEWEST_LANES), kernel.lanes())
+                size = _lanes_a_task(len(pairs) / pool.size(), share)
             runs = [Run(draws[i], candidates[k]) for i, k in pairs]
             tasks += [Task(program, runs[first : first + size]) for first in range(0, len(runs), size)]
             places += pairs

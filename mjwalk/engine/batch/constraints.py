@@ -64,9 +64,8 @@ def limit(
         stiffness, damping = _gains(model, solref, last, solref[0] <= 0)
     weight = impedance / ((1.0 - impedance) * float(model.dof_invweight0[joint]))
     active = depth > 0.0
-    return Limit(
-        joint, active, sign, select(active, weight, 0.0), sign * stiffness * impedance * depth - damping * rate
-    )
+    target = sign * stiffness * impedance * depth - damping * rate
+    return Limit(joint, active, sign, select(active, weight, 0.0), select(active, target, 0.0))
 
 
 class Contact(NamedTuple):

@@ -1,7 +1,8 @@
 """The operations that a trace has noted, each once, in straight runs and loops."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 
@@ -29,7 +30,21 @@ class Loop:
     test: int = -1
 
 
-Block: TypeAlias = list[int | Loop]
+class When(NamedTuple):
+    """That a flag has a value."""
+
+    flag: int
+    value: bool
+
+
+class Branch(NamedTuple):
+    """Runs `body` if the condition holds in any lane. Otherwise its nodes may hold anything."""
+
+    when: When
+    body: "Block"
+
+
+Block: TypeAlias = list[int | Loop | Branch]
 
 
 class Graph:
@@ -105,6 +120,8 @@ def nodes_of(block: Block) -> Iterator[int]:
         if isinstance(item, Loop):
             yield from item.carried
             yield from nodes_of(item.head + item.body)
+        elif isinstance(item, Branch):
+            yield from nodes_of(item.body)
         else:
             yield item
 
@@ -119,9 +136,37 @@ def _loops_of(block: Block) -> Iterator[Loop]:
 def pruned(block: Block, live: set[int]) -> Block:
     kept: Block = []
     for item in block:
-        if not isinstance(item, Loop):
+        if isinstance(item, int):
             kept += [item] * (item in live)
-        elif not live.isdisjoint(nodes_of([item])):
+        elif isinstance(item, Loop) and not live.isdisjoint(nodes_of([item])):
             carried = {node: ends for node, ends in item.carried.items() if node in live}
             kept.append(Loop(pruned(item.head, live), pruned(item.body, live), carried, item.test))
     return kept
+
+
+def joined(ops: Sequence[Op] | Mapping[int, Op], node: int, kind: str) -> set[int]:
+    """A flag, and all the flags that it joins by one kind of operation, `and` or `or`."""
+    found, waiting = set[int](), [node]
+    while waiting:
+        if (node := waiting.pop()) not in found:
+            found.add(node)
+            waiting += ops[node].inputs if ops[node].kind == kind else ()
+    return found
+
+
+def readers(ops: Mapping[int, Op], block: Block) -> dict[int, set[int | None]]:
+    """The nodes that read each node. None stands for a loop or a test."""
+    found = defaultdict[int, set[int | None]](set)
+    for node, op in ops.items():
+        for other in op.inputs[:1] if op.kind == "store" else op.inputs:
+            found[other].add(node)
+    waiting = list(block)
+    while waiting:
+        if isinstance(item := waiting.pop(), Loop):
+            waiting += item.head + item.body
+            for node in {item.test}.union(*item.carried.values()):
+                found[node].add(None)
+        elif isinstance(item, Branch):
+            waiting += item.body
+            found[item.when.flag].add(None)
+    return found

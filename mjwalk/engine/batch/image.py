@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mjwalk.arrays import Flags, Floats, Ints, Rows
+from mjwalk.arrays import Flags, Ints, Rows
 from mjwalk.engine.loop import Engine
 from mjwalk.engine.state import changing_arrays
 
@@ -46,6 +46,10 @@ class Image:
         kind, offset = dtype.fields[field][:2]
         return rows[:, offset // 8 : (offset + kind.itemsize) // 8].ravel()
 
-    def read(self, e: Engine, addresses: Ints) -> Floats:
-        raw = np.frombuffer(b"".join(arrays_of(e).values()), np.int64)[addresses]  # type: ignore[arg-type]
-        return np.where(self.whole[addresses], raw, raw.view(np.float64))
+    def values(self, e: Engine) -> list[float]:
+        """The number at every address."""
+        raw = np.frombuffer(b"".join(arrays_of(e).values()))  # type: ignore[arg-type]
+        return [
+            bits if whole else x
+            for x, bits, whole in zip(raw.tolist(), raw.view(np.int64).tolist(), self.whole, strict=True)
+        ]

@@ -9,20 +9,23 @@ import numpy as np
 from mjwalk import jit
 from mjwalk.arrays import Flags, Floats, Ints
 from mjwalk.engine import loop
-from mjwalk.engine.batch.driver import JOB, Singles, compiled_drive
+from mjwalk.engine.batch.codegen import TABLE_RUN
+from mjwalk.engine.batch.driver import JOB, Lanes, Singles, compiled_drive
 from mjwalk.engine.batch.kernel import kernel as compile_kernel
+from mjwalk.engine.batch.reading import Reader
 from mjwalk.engine.runner import Runner, diverged
 from mjwalk.formats.recording import Recording
 
 CHUNK = 2000  # steps between returns to Python
+RECENT = 50  # samples that a block gathers before they go to its lanes
 ALIGNMENT = 64  # bytes
 REACH, PIECE = 1500.0, 8.0  # m: the ground that is kept each way, and its longest piece, which single floats can hold
-_NO_NOISE = np.zeros((0, 0, 0, 0), np.float32)
+_NO_NOISE = np.zeros((0, 0, 0), np.float32)
 
 
 def _aligned(*shape: int) -> Singles:
     size = math.prod(shape)
-    spare = np.empty(size + ALIGNMENT // 4, np.float32)
+    spare = np.zeros(size + ALIGNMENT // 4, np.float32)
     first = -spare.ctypes.data % ALIGNMENT // 4
     return spare[first : first + size].reshape(shape)
 
@@ -37,29 +40,31 @@ def _in_pieces(corners: Floats) -> Floats:
 
 
 class _Columns(Mapping[str, Floats]):
-    """One lane's samples, fetched column by column."""
+    """One lane's samples, put into double precision column by column."""
 
-    def __init__(self, batch: "Batch", lane: int, rows: int) -> None:
-        self._batch, self._lane, self._rows = batch, lane, rows
+    def __init__(self, places: dict[str, int], samples: Singles, period: tuple[int, float]) -> None:
+        self._places, self._samples, self._period = places, samples, period
 
     def __getitem__(self, name: str) -> Floats:
-        return self._batch.column(name)[self._lane, : self._rows]
+        if name == "time":  # which a single float would round
+            return np.arange(0.0, self._samples.shape[1] * self._period[0], self._period[0]) * self._period[1]
+        return self._samples[self._places[name]].astype(np.float64)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._batch.columns
+        return name in self._places
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._batch.columns)
+        return iter(self._places)
 
     def __len__(self) -> int:
-        return len(self._batch.columns)
+        return len(self._places)
 
 
 class Batch:
     """`count` lanes of one kernel. `load` starts a lane, at any time; one that has ended stands still.
 
     `columns` can be read with `batch[name]`. If `steps` is given they are also recorded for that long, in the lanes
-    that are loaded before the first step.
+    that are loaded before the first step; `batch[name]` of a lane that has ended may then be up to a sample old.
     """
 
     def __init__(
@@ -68,59 +73,49 @@ class Batch:
         kernel = compile_kernel(packed)
         self.count, self.steps, self._recorded = count, 0, steps or 0
         self.columns = {name: k for k, name in enumerate(columns)}
-        self._kernel, self._image, program = kernel, kernel.program.image, kernel.program
-        self._width, self._stride = kernel.lanes, int(runner.clock["stride"])
-        blocks, cells = math.ceil(count / kernel.lanes), np.array(program.cells)
-        self._copied = cells[cells < self._image.size]
+        self._kernel, program, width = kernel, kernel.program, kernel.lanes
+        self._stride, self._reader = int(runner.clock["stride"]), Reader(program)
         pushes = [f"push {i}" for i in range(len(runner.engine.pushes))]
         self._watched = {name: k for k, name in enumerate(["status", *columns, "step", *pushes])}
-        self._watched_rows = np.searchsorted(cells, [program.outputs[name] for name in self._watched])
-        self._gain_rows, self._noise_rows, self._ground_rows = (
-            np.searchsorted(cells, addresses) for addresses in (program.gains, program.noise, program.ground)
+        self._parameters = dict(zip(runner.slots, program.rows(program.gains).tolist(), strict=True))
+        blocks, rows = math.ceil(count / width), 0 if steps is None else steps // self._stride + 1
+        lanes = np.arange(blocks * width, dtype=np.int64)
+        self._lanes = a = Lanes(
+            state=_aligned(blocks, program.size, width),
+            seated=lanes.reshape(blocks, width),
+            seats=np.array(np.divmod(lanes, width)),
+            stale=np.zeros(blocks, np.int64),
+            watched=program.rows([program.outputs[name] for name in self._watched]),
+            last=np.zeros((len(lanes), len(self._watched)), np.float32),
+            samples=np.empty((count, len(columns), rows), np.float32),
+            recent=_aligned(len(columns), RECENT, width),
+            noisy=program.rows(program.noise),
         )
-        self._parameters = dict(zip(runner.slots, self._gain_rows.tolist(), strict=True))
-        self._state = _aligned(blocks, program.size, kernel.lanes)
-        self._last = _aligned(blocks, len(self._watched), kernel.lanes)
-        self._state[:] = self._last[:] = 0.0
-        self._state[:, self._watched_rows[0]] = self._last[:, 0] = loop.HALTED
-        rows = 0 if steps is None else steps // self._stride + 1
-        self._samples = _aligned(blocks, len(columns), rows, kernel.lanes)
-        self._stale = np.zeros(blocks, np.int64)
-        self._tables = np.concatenate([program.tables, np.zeros(kernel.lanes)]).astype(np.float32)
+        a.state[:, a.watched[0]] = a.last[:, 0] = loop.HALTED
+        self._tables = np.concatenate([program.tables, np.zeros(TABLE_RUN)]).astype(np.float32)
         self._grounds: list[tuple[Floats, tuple[int, int]]] = []
         self._changes: defaultdict[int, list[tuple[int, str, float]]] = defaultdict(list)
         self._noises: dict[object, tuple[np.random.Generator, Runner]] = {}
         self._noise_of: list[object] = [None] * count
         self._runners, self._beginning = [runner] * count, list[int]()
-        self._ring_places: dict[str, tuple[object, slice, Ints]] = {}  # kept while the steps are the same
-        self._fetched: dict[str, Floats] = {}
         self._job = jit.records(JOB)
-        job = self._job[0]
-        job.status, job.stride, job.noise_period = self._watched_rows[0], self._stride, runner.noise_period
+        self._job["stride"], self._job["noise_period"] = self._stride, runner.noise_period
 
     def __setstate__(self, fields: dict[str, object]) -> None:
         self.__dict__.update(fields)
-        copied, self._state = self._state, _aligned(*self._state.shape)
-        self._state[:] = copied
+        copied = self._lanes.state
+        self._lanes = self._lanes._replace(state=_aligned(*copied.shape))
+        self._lanes.state[:] = copied
 
     def load(self, lane: int, runner: Runner) -> None:
         """Copy a runner's present state into a lane."""
-        program, e = self._kernel.program, runner.engine
-        state = np.zeros(program.size, np.float32)
-        state[: len(self._copied)] = self._image.read(e, self._copied)
-        for name, ring in program.rings.items():
-            line, when = getattr(e, name), (name, self.steps, runner.step)
-            if self._ring_places.get(name, (None,))[0] != when:
-                backs = (self.steps - np.arange(ring.rows)) % ring.rows
-                places = (runner.step - backs[:, None]) * len(line.sources) + np.array(ring.columns, int)
-                self._ring_places[name] = when, program.ring_rows(name), places.ravel() % len(line.ring)
-            _, rows, places = self._ring_places[name]
-            state[rows] = line.ring[places]
+        a, program = self._lanes, self._kernel.program
+        state = self._reader.state(runner.engine, runner.step, self.steps)
         if runner.clock["uneven"]:
-            state[self._ground_rows] = self._ground(e.corners)
-        block, place = divmod(lane, self._width)
-        self._state[block, :, place], self._last[block, :, place] = state, state[self._watched_rows]
-        self._stale[block], self._runners[lane] = 1, runner
+            state[program.rows(program.ground)] = self._ground(runner.engine.corners)
+        block, seat = a.seats[:, lane].tolist()
+        a.state[block, :, seat], a.last[lane] = state, state[a.watched]
+        a.stale[block], self._runners[lane] = 1, runner
         self._beginning += [lane] * (not runner.step)
         for changes in self._changes.values():
             changes[:] = [change for change in changes if change[0] != lane]
@@ -134,23 +129,18 @@ class Batch:
     def _ground(self, corners: Floats) -> tuple[int, int]:
         """Where a ground begins in the tables, and how many corners it has there."""
         if not any(known is corners for known, _ in self._grounds):
-            pieces, kept = _in_pieces(corners), self._tables[: -self._width]
-            self._tables = np.concatenate([kept, pieces.ravel(), np.zeros(self._width)]).astype(np.float32)
+            pieces, kept = _in_pieces(corners), self._tables[:-TABLE_RUN]
+            self._tables = np.concatenate([kept, pieces.ravel(), np.zeros(TABLE_RUN)]).astype(np.float32)
             self._grounds.append((corners, (len(kept), len(pieces))))
         return next(place for known, place in self._grounds if known is corners)
 
-    def _by_lane(self, blocks: Singles) -> Floats:
-        """From (block, item, lane) to (lane, item), in double precision."""
-        ordered = blocks.swapaxes(1, 2).astype(np.float64, order="C")
-        return ordered.reshape(len(blocks) * self._width, blocks.shape[1])[: self.count]
-
     def __getitem__(self, name: str) -> Floats:
         """Each lane's value now, or when it ended."""
-        return self._last[:, self._watched[name]].ravel()[: self.count].astype(np.float64)
+        return self._lanes.last[: self.count, self._watched[name]].astype(np.float64)
 
     def values(self) -> Floats:
         """The same for all columns: (lane, column)."""
-        return self._by_lane(self._last[:, 1 : 1 + len(self.columns)])
+        return self._lanes.last[: self.count, 1 : 1 + len(self.columns)].astype(np.float64)
 
     @property
     def running(self) -> Flags:
@@ -166,39 +156,38 @@ class Batch:
         return self._recorded - self.steps
 
     def halt(self, lanes: Ints) -> None:
-        blocks, places = np.divmod(lanes, self._width)
-        self._state[blocks, self._watched_rows[0], places] = self._last[blocks, 0, places] = loop.HALTED
+        a = self._lanes
+        a.state[a.seats[0, lanes], a.watched[0], a.seats[1, lanes]] = a.last[lanes, 0] = loop.HALTED
 
     def set(self, parameters: Sequence[str], values: Floats) -> None:
         """Change parameters in all lanes. `values` is (lane, parameter)."""
-        padded = np.zeros((len(self._state), self._width, len(parameters)), np.float32)
-        padded.reshape(-1, len(parameters))[: self.count] = values
-        self._state[:, [self._parameters[name] for name in parameters]] = padded.transpose(0, 2, 1)
+        a = self._lanes
+        padded = np.zeros((a.seated.size, len(parameters)), np.float32)
+        padded[: self.count] = values
+        a.state[:, [self._parameters[name] for name in parameters]] = padded[a.seated].transpose(0, 2, 1)
 
     def advance(self, steps: int) -> None:
-        end, job = self.steps + steps, self._job[0]
-        job["step"], job["place"], job["record"] = self._kernel.addresses
-        self._fetched.clear()
+        a, end, job = self._lanes, self.steps + steps, self._job[0]
+        for name, address in self._kernel.addresses.items():
+            job[name] = address
         while self.steps < end:
             for lane, name, value in self._changes.pop(self.steps, ()):
-                self._state[lane // self._width, self._parameters[name], lane % self._width] = value
+                a.state[a.seats[0, lane], self._parameters[name], a.seats[1, lane]] = value
             until = min(end, self.steps + (1 if self._beginning else CHUNK), *self._changes)
             job["count"], job["steps"] = self.steps, until - self.steps
-            job["tables"], job["table_length"] = self._tables.ctypes.data, len(self._tables) - self._width
-            noise = self._draw_noise(until) if self._noises else _NO_NOISE
-            watched, noisy = self._watched_rows, self._noise_rows
-            compiled_drive()(self._job, self._state, watched, self._last, self._samples, noisy, noise, self._stale)
+            job["tables"], job["table_length"] = self._tables.ctypes.data, len(self._tables) - TABLE_RUN
+            compiled_drive()(self._job, a, self._draw_noise(until) if self._noises else _NO_NOISE)
             if self._beginning:
                 self._fill_commands()
             self.steps = until
 
     def _fill_commands(self) -> None:
         """Make a new lane's first commands the whole past of its outward line, as `loop.control` does."""
-        program = self._kernel.program
-        blocks, places = np.divmod(self._beginning, self._width)
+        program, state = self._kernel.program, self._lanes.state
+        blocks, seats = self._lanes.seats[:, self._beginning]
         rows, columns = program.rings["outward"]
-        commands = self._state[blocks, program.ring_rows("outward"), places].reshape(len(blocks), rows, len(columns))
-        self._state[blocks, program.ring_rows("outward"), places] = np.tile(commands[:, self.steps % rows], rows)
+        commands = state[blocks, program.ring_rows("outward"), seats].reshape(len(blocks), rows, len(columns))
+        state[blocks, program.ring_rows("outward"), seats] = np.tile(commands[:, self.steps % rows], rows)
         self._beginning = []
 
     def _draw_noise(self, until: int) -> Singles:
@@ -206,28 +195,18 @@ class Batch:
         periods = math.ceil(until / period) - math.ceil(self.steps / period)
         self._noises = {key: self._noises[key] for key in self._noise_of if key in self._noises}
         draws = {key: runner.draw_noise(random, periods) for key, (random, runner) in self._noises.items()}
-        noise = np.ones((len(self._state), periods, len(self._noise_rows), self._width), np.float32)
+        noise = np.ones((self._lanes.seated.size, periods, len(self._lanes.noisy)), np.float32)
         for lane, key in enumerate(self._noise_of):
-            noise[lane // self._width, :, :, lane % self._width] = draws.get(key, 1.0)
+            noise[lane] = draws.get(key, 1.0)
         return noise
-
-    def column(self, name: str) -> Floats:
-        """All lanes' samples of a column: (lane, row). Rows after a lane's end mean nothing."""
-        if name not in self._fetched:
-            if name == "time":  # which a single float would round
-                times = np.arange(self._samples.shape[2]) * self._stride * self._runners[0].timestep
-                self._fetched[name] = np.broadcast_to(times, (self.count, len(times)))
-            else:
-                with np.errstate(invalid="ignore"):
-                    self._fetched[name] = self._by_lane(self._samples[:, self.columns[name]])
-        return self._fetched[name]
 
     def recording(self, lane: int) -> Recording:
         """A lane's samples so far. One that has diverged raises `SimulationError`."""
-        runner, last = self._runners[lane], self._last[lane // self._width, :, lane % self._width].tolist()
+        runner, last = self._runners[lane], self._lanes.last[lane].tolist()
         status, (step, *starts) = last[0], last[1 + len(self.columns) :]
         if status == loop.DIVERGED:
             raise diverged(step * runner.timestep)
-        columns = _Columns(self, lane, int(step) // self._stride + 1)
+        samples = self._lanes.samples[lane, :, : int(step) // self._stride + 1]
+        columns = _Columns(self.columns, samples, (self._stride, runner.timestep))
         pushes = list(zip(starts, runner.engine.pushes["duration"].tolist(), strict=True))
         return runner.describe(columns, {}, step * runner.timestep, status == loop.FELL, pushes)

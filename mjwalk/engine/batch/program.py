@@ -3,18 +3,39 @@
 import dataclasses
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mjwalk.engine.batch.graph import Block, Op
+import numpy as np
+
+from mjwalk.arrays import Ints
+from mjwalk.engine.batch.graph import Block, Graph, Op, nodes_of, pruned
 from mjwalk.engine.batch.image import Image
+
+STEP = ("control", "integrate", "constrain", "pose", "sense")
+"""The phases of one step, in their order."""
 
 
 class Phase(NamedTuple):
     ops: dict[int, Op]
     block: Block
-    stores: dict[int, int]  # the node for each cell's address
-    delayed: dict[tuple[str, int], int]  # the node for each column of a ring
+
+    @classmethod
+    def of(cls, graph: Graph, live: set[int], stores: dict[int, int], delayed: dict[tuple[str, int], int]) -> "Phase":
+        """`stores` has the node for each cell's address, and `delayed` that for each column of a ring.
+
+        A cell is stored as soon as its new value is known and its old one, the second input, has been read.
+        """
+        ops, block = {node: graph.ops[node] for node in live}, pruned(graph.root, live)
+        loads = {op.detail: node for node, op in ops.items() if op.kind == "load"}
+        position = {node: i for i, item in enumerate(block) for node in nodes_of([item])}
+        writes = [Op("store", (node, loads.get(cell, node)), cell) for cell, node in stores.items()]
+        writes += [Op("send", (node,), f"{line} 0 {column}") for (line, column), node in delayed.items()]
+        due: list[Block] = [[item] for item in block]
+        for node, op in enumerate(writes, len(graph.ops)):
+            ops[node] = op
+            due[max(position[other] for other in op.inputs)].append(node)
+        return cls(ops, list(itertools.chain(*due)))
 
 
 class RingLayout(NamedTuple):
@@ -40,6 +61,10 @@ class Program:
     gains: list[int]
     noise: list[int]
     ground: list[int]  # where the lane's corners begin in the tables, and how many there are
+
+    def rows(self, addresses: Sequence[int]) -> Ints:
+        """Where cells lie in the state."""
+        return np.searchsorted(self.cells, addresses).astype(np.int64)
 
     def ring_rows(self, name: str) -> slice:
         """Where a ring lies in the state."""

@@ -14,11 +14,12 @@ from mjwalk.engine import delay, loop
 from mjwalk.engine.batch import obstacles
 from mjwalk.engine.batch.cells import Cells, RecordView, Tables, View
 from mjwalk.engine.batch.flow import Flow, Value
-from mjwalk.engine.batch.graph import Graph, pruned
+from mjwalk.engine.batch.graph import Graph
 from mjwalk.engine.batch.image import Image, arrays_of
 from mjwalk.engine.batch.interpreter import Interpreter
 from mjwalk.engine.batch.physics import Physics, Pose
 from mjwalk.engine.batch.program import Phase, Program, RingLayout
+from mjwalk.engine.batch.skipping import with_skips
 from mjwalk.engine.batch.stand_ins import Ground, Ring
 from mjwalk.engine.batch.values import Condition, Flag, Number, node_of, number, same, select, truth
 from mjwalk.engine.bridge import call_step
@@ -225,8 +226,7 @@ class _Tracer:
         self.runner, self.image, self.physics = runner, Image(runner.engine), Physics(runner.body)
         self.tables, self.pose, self._own = Tables(), None, dict[str, range]()
         image, wiring = self.image, runner.wiring
-        values = image.read(runner.engine, np.arange(image.size)).tolist()
-        self.initial: list[float] = [int(x) if whole else x for x, whole in zip(values, image.whole, strict=True)]
+        self.initial = image.values(runner.engine)
         seeds = [image.addresses(name).ravel() for name in _VARYING]
         seeds += [image.addresses(name, field) for name, fields in _VARYING_FIELDS.items() for field in fields]
         self.varying = set(np.concatenate([*seeds, image.starts["gains"] + wiring.parameter_slots]).tolist())
@@ -291,15 +291,9 @@ def trace(runner: Runner) -> Program:
             needed.update(_loaded(t.graph, live[name]))
         if len(needed) == before:
             break
-    phases = {
-        name: Phase(
-            {node: t.graph.ops[node] for node in live[name]},
-            pruned(t.graph.root, live[name]),
-            {address: node for address, node in stores[name].items() if address in needed},
-            pushed[name],
-        )
-        for name, t in traces.items()
-    }
+    kept = {name: {address: node for address, node in stores[name].items() if address in needed} for name in traces}
+    phases = {name: Phase.of(t.graph, live[name], kept[name], pushed[name]) for name, t in traces.items()}
+    phases = with_skips(phases, {outputs[name] for name in outputs if name.startswith(("step", "status", "push "))})
     return Program(image, phases, sorted(needed), rings, tracer.tables.values, outputs, gains, tracer.noisy, ground)
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from mjwalk.engine.batch.graph import Graph, Unsupported
+from mjwalk.engine.batch.graph import Graph, Unsupported, joined
 
 if TYPE_CHECKING:
     _Float = float
@@ -62,7 +62,7 @@ class Flag(_Symbol):
     def _join(self, kind: str, other: "Condition") -> "Condition":
         if not isinstance(other, Flag):
             return self if bool(other) == (kind == "and") else bool(other)
-        if other.node == self.node:
+        if other.node in joined(self.graph.ops, self.node, kind):
             return self
         if any(self.graph.ops[a][:2] == ("not", (b,)) for a, b in ((self.node, other.node), (other.node, self.node))):
             return kind == "or"
