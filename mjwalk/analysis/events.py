@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+from bisect import bisect_left
 
 import numpy as np
 
@@ -115,15 +116,11 @@ def _collapses(recording: Recording) -> bool:
 def _choose_strides(events: Events, simulated: bool) -> None:
     recording, transient = events.recording, False
     first, last = float(recording.time[0]), float(recording.time[-1])
+    settled = first + min(SETTLING, (last - first) / 3) * simulated
+    end = last - STUMBLE * bool(events.fell)
     for side, contacts in events.contacts.items():
-        inside = [
-            strike for strike in contacts.strikes.tolist() if first < strike <= last - STUMBLE * bool(events.fell)
-        ]
-        late = (
-            [strike for strike in inside if strike >= first + min(SETTLING, (last - first) / 3)]
-            if simulated
-            else inside
-        )
+        inside = [strike for strike in contacts.strikes.tolist() if first < strike <= end]
+        late = inside[bisect_left(inside, settled) :]
         transient |= len(late) <= 3 and len(late) < len(inside) > 1
         rows = np.array(list(itertools.pairwise(late if len(late) > 3 else inside))).reshape(-1, 2)
         if not recording.settings and len(usual := _usual(events, side, rows)) < len(rows):

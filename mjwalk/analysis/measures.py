@@ -16,7 +16,7 @@ from mjwalk.analysis.strides import load_of
 from mjwalk.arrays import Flags, Floats, Json, Numbers, mean, rms
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.formats.pelvis import attitude
-from mjwalk.formats.recording import Recording
+from mjwalk.formats.recording import Recording, stacked
 
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
@@ -62,14 +62,15 @@ class Analysis:
         """Of the pelvis over the ground, negative backwards. Whole strides leave out the sway, and follow a turn."""
         if "pelvis_tx" not in self.recording or len(self.time) < 2 or self.recording.info.get("timeless"):
             return None
-        rows = max(self.strides.values(), key=len, default=np.array([self.window]))
+        rows = max(self.strides.values(), key=len) if self.strides else np.array([self.window])
         speed = self.way(rows) / float(np.add.reduce(rows[:, 1] - rows[:, 0]))
         return None if self.strides and not self.recording.settings and abs(speed) < TREADMILL_SPEED else speed
 
     def way(self, spans: Floats) -> float:
         """How far the pelvis goes in straight lines over some spans of time. Against its heading counts as back."""
-        forward = np.subtract(*self._at("pelvis_tx", spans).T[::-1])
-        if "pelvis_rotation" not in self.recording and not np.any(self.recording.get("pelvis_tz", 0.0)):
+        places, sideways = self._at("pelvis_tx", spans), self.recording.get("pelvis_tz")
+        forward = places[:, 1] - places[:, 0]
+        if "pelvis_rotation" not in self.recording and (sideways is None or not sideways.any()):
             return float(np.add.reduce(forward))
         right = np.subtract(*self._at("pelvis_tz", spans).T[::-1]) if "pelvis_tz" in self.recording else 0.0
         lengths = np.hypot(forward, right)
@@ -260,8 +261,7 @@ class Analysis:
         """Over the steady strides: (muscle, sample)."""
         others = tuple(f"_{side}.activation" for side in LEGS if self._alone and side not in self.strides)
         names = [name for name in self.recording.ending(".activation") if not name.endswith(others)]
-        columns = [self.recording[name][self.steady] for name in names]
-        return np.array(columns) if columns and self.strides else None
+        return stacked(self.recording, names, self.steady) if names and self.strides else None
 
     @functools.cached_property
     def stance_knees(self) -> Floats | None:

@@ -39,12 +39,16 @@ QUANTITIES = {
     "hip_adduction": Quantity("Hip adduction", "deg", "hip_adduction_{side}", DEGREES),
     **{name: Quantity(label, "activation", f"{name}_{{side}}.activation") for name, label in _MUSCLES.items()},
 }
+_COLUMNS = {
+    (name, side): quantity.column.format(side=side, leg=leg)
+    for name, quantity in QUANTITIES.items()
+    for side, leg in LEGS.items()
+}
 
 
 def series(recording: Recording, name: str, side: str) -> Floats | None:
     """One leg's quantity over time, or None if the recording lacks what it takes."""
-    quantity = QUANTITIES[name]
-    column = quantity.column.format(side=side, leg=LEGS[side])
+    quantity, column = QUANTITIES[name], _COLUMNS[name, side]
     if f"{column}_per_kg" in recording:
         values = quantity.scale * recording[f"{column}_per_kg"]
     elif column not in recording or (quantity.unit.endswith("/kg") and not recording.info.get("mass")):

@@ -14,6 +14,7 @@ MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
 USUAL_PEAK = 1.3  # body weights, by which a threshold is set while the mass is unknown
 MIN_PEAK = 50.0  # N; under this, a plate shows only its noise
 IRREGULAR, LONGEST_STRIDE = 0.3, 4.0  # of the usual stride time; s
+_NEXT = np.array([0, 1])
 
 
 class Contacts(NamedTuple):
@@ -28,20 +29,25 @@ def contacts_from_force(time: Floats, load: Floats) -> Contacts:
     """Contacts of a foot whose vertical force is `load` body weights. Crossing times are interpolated."""
     on = load > CONTACT_LOAD
     before = (on[1:] != on[:-1]).nonzero()[0]
-    after = before + 1
-    edges = time[before] + (CONTACT_LOAD - load[before]) / (load[after] - load[before]) * (time[after] - time[before])
-    impulse = np.zeros(len(time))
-    np.add.accumulate(load[1:] * (time[1:] - time[:-1]), out=impulse[1:])
-    events = list(zip(edges.tolist(), np.interp(edges, time, impulse).tolist(), strict=True))
-    events = [(-math.inf, -math.inf)] * bool(on[0]) + events + [(math.inf, math.inf)] * bool(on[-1])
-    starts, ends = events[:1], []
-    for lift, strike in zip(events[1::2], [*events[2::2], None], strict=False):
-        if strike is None or strike[0] - lift[0] >= MIN_FLIGHT:
-            ends.append(lift)
-            starts += [strike] if strike else []
-    real = [(start[0], end[0]) for start, end in zip(starts, ends, strict=True) if end[1] - start[1] >= MIN_IMPULSE]
-    strikes, lifts = np.array(real).reshape(-1, 2).T
-    return Contacts(strikes, lifts, len(starts) - len(real))
+    impulses = np.zeros(len(time))
+    np.add.accumulate(load[1:] * (time[1:] - time[:-1]), out=impulses[1:])
+    # A search does this for every rollout, and for so few crossings lists beat NumPy.
+    around, crossings = np.add.outer(before, _NEXT), [(-math.inf, -math.inf)] * bool(on[0])
+    for times, loads, sums in zip(time[around].tolist(), load[around].tolist(), impulses[around].tolist(), strict=True):
+        share = (CONTACT_LOAD - loads[0]) / (loads[1] - loads[0])
+        crossings.append((times[0] + share * (times[1] - times[0]), sums[0] + share * (sums[1] - sums[0])))
+    crossings += [(math.inf, math.inf)] * bool(on[-1])
+    strikes, lifts, scuffs, first = [], [], 0, 0
+    for last in range(1, len(crossings), 2):
+        (strike, begun), (lift, ended) = crossings[first], crossings[last]
+        if last + 1 == len(crossings) or crossings[last + 1][0] - lift >= MIN_FLIGHT:
+            first = last + 1
+            if ended - begun >= MIN_IMPULSE:
+                strikes.append(strike)
+                lifts.append(lift)
+            else:
+                scuffs += 1
+    return Contacts(np.array(strikes), np.array(lifts), scuffs)
 
 
 def load_of(recording: Recording, leg: str) -> Floats | None:

@@ -33,7 +33,7 @@ CHUNK = 10_000  # steps between returns to Python, which then sees Ctrl-C
 NOISE_PERIOD = 0.01  # s for which one draw of noise holds
 FIRST_ACTIVATION = 0.05
 MUSCLE_SIGNALS = ("excitation", "activation", "mtu_force_norm", "fiber_length_norm", "fiber_velocity_norm")
-_FORCES = [f"{leg}.grf_norm_{axis}" for leg in LEGS.values() for axis in "xyz"]
+_FORCES = {f"{leg}.grf_norm_{axis}": f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"}
 _PHYSICS = mujoco.mjtState.mjSTATE_INTEGRATION
 
 
@@ -314,7 +314,7 @@ class Runner:
         def newtons(name: str) -> Callable[[], Floats]:
             return lambda: weight * columns[name]
 
-        derived = {**{name.replace("_norm", ""): newtons(name) for name in _FORCES}, **later}
+        derived = {**{plain: newtons(name) for name, plain in _FORCES.items() if name in columns}, **later}
         if driven := self._assisted:
 
             def power() -> Floats:
@@ -326,6 +326,6 @@ class Runner:
         info |= {"mass": own, "carried_mass": carried, "pushes": [push for push in pushes if push[0] <= duration]}
         info |= {"switches": begun} if (begun := [s for s in self.switching.begun if s[0] <= duration]) else {}
         # Controllers sense a force as a share of all that is carried. It is reported in the body's own weights.
-        own_weights = {name: columns[name] * (1 + carried / own) for name in _FORCES if carried}
+        own_weights = {name: columns[name] * (1 + carried / own) for name in _FORCES if carried and name in columns}
         shown = ChainMap(own_weights, cast("dict[str, Floats]", columns)) if carried else columns
         return Recording(shown, info, derived=derived, settings=self.gait.settings)

@@ -1,8 +1,9 @@
 """Named columns of samples, from a simulation or from a file."""
 
+import abc
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -19,6 +20,13 @@ Default = TypeVar("Default")
 @functools.lru_cache(maxsize=64)
 def _ending(names: tuple[str, ...], suffix: str) -> tuple[str, ...]:
     return tuple(name for name in names if name.endswith(suffix))
+
+
+class Columns(Mapping[str, Floats]):
+    """Columns that are fetched on demand, and faster together than one by one."""
+
+    @abc.abstractmethod
+    def stacked(self, names: Sequence[str], part: slice) -> Floats: ...
 
 
 class Recording(Mapping[str, Floats]):
@@ -129,3 +137,10 @@ class Recording(Mapping[str, Floats]):
 
     def _repr_html_(self) -> str:
         return str(mjwalk.report([self], figures=False))
+
+
+def stacked(recording: Recording, names: Sequence[str], part: slice) -> Floats:
+    """A part of some columns that were recorded, not derived: (column, sample)."""
+    if isinstance(recording._columns, Columns):
+        return recording._columns.stacked(names, part)
+    return np.array([recording[name][part] for name in names])

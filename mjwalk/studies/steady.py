@@ -10,7 +10,7 @@ MEASURES = (
     "speed", "cost_of_transport", "cadence", "stride_time", "stride_length", "stance_share", "double_support_share",
     "step_width", "asymmetry", "mean_activation", "peak_force", "heel_first_share", "push_off", "device_power",
 )  # fmt: skip
-COLUMNS = ("*.activation", "*.moment", "*_u")
+COLUMNS = ("*.activation", "*.moment", "*_u", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]")
 """Those that they need, of the columns that the batch engine records only when asked."""
 
 

@@ -18,8 +18,11 @@ class Cma:
         self._cma = cmaes.CMA(np.zeros(max(self._size, 2)), stage.sigma, population_size=stage.population)
 
     def ask(self, seed: int) -> Floats:
-        self._cma.reseed_rng(seed)
-        self._points = np.array([self._cma.ask() for _ in range(self._cma.population_size)])
+        """The library's own samples, drawn at once: its `ask` multiplies two whole matrices for each."""
+        cma = self._cma
+        axes, lengths = cma._eigen_decomposition()
+        normal = np.random.RandomState(seed).randn(cma.population_size, cma.dim)
+        self._points = cma.mean + cma._sigma * normal @ (axes * lengths).T
         return self._points[:, : self._size]
 
     def tell(self, costs: Floats) -> None:

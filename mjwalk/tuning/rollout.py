@@ -37,6 +37,12 @@ class Rollout:
         first, last = (min(direction * place.item(row) for place in places) for row in (0, -1))
         return float(last - first)
 
+    @property
+    def pace(self) -> float:
+        """The pelvis's mean speed from start to end."""
+        places = self.recording["pelvis_tx"]
+        return (places.item(-1) - places.item(0)) / max(self.recording.duration, 1e-3)
+
     def load(self, leg: str) -> Floats:
         """A foot's vertical force, as a share of the weight of the body and all that it carries."""
         force, info = self.recording[f"{leg}.grf_norm_y"], self.recording.info

@@ -131,32 +131,42 @@ class Scorer:
         def record(i: int, twin: bool) -> Recording | None:
             return together(twin)[i] if program else self.trials.on_mujoco(runs[i], twin)
 
-        rows = [self._row(run.draw, record(i, False), functools.partial(record, i, True)) for i, run in enumerate(runs)]
-        return np.array(rows)
+        rows = np.tile([DIVERGED_COST, 0.0, 0.0], (len(runs), 1))
+        # On MuJoCo one recording is held at a time. A batch's are measured term by term, which keeps that code cached.
+        for group in [range(len(runs))] if program else [[i] for i in range(len(runs))]:
+            rollouts = {
+                i: Rollout(
+                    recording,
+                    runs[i].draw.horizon,
+                    self.trials.target(runs[i].draw),
+                    functools.partial(record, i, True),
+                )
+                for i in group
+                if (recording := record(i, False)) is not None
+            }
+            costs = self._costs([*rollouts.values()], [self._weights(self.trials[runs[i].draw]) for i in rollouts])
+            for (i, rollout), cost in zip(rollouts.items(), costs, strict=True):
+                rows[i] = cost if math.isfinite(cost) else DIVERGED_COST, rollout.share, rollout.pace
+        return rows
 
-    def _row(
-        self, draw: Draw, recording: Recording | None, twin: Callable[[], Recording | None]
-    ) -> tuple[float, float, float]:
-        if recording is None:
-            return DIVERGED_COST, 0.0, 0.0
-        rollout = Rollout(recording, draw.horizon, self.trials.target(draw), twin)
-        cost, places = self._cost(rollout, self._weights(self.trials[draw])), recording["pelvis_tx"]
-        speed = (places[-1] - places[0]) / max(recording.duration, 1e-3)
-        return cost if math.isfinite(cost) else DIVERGED_COST, rollout.share, speed
+    def _value(self, name: str, rollout: Rollout) -> float:
+        return float(self.own_terms[name](rollout.recording)) if name in self.own_terms else evaluate(name, rollout)
 
-    def _cost(self, rollout: Rollout, weights: Mapping[str, float]) -> float:
-        """The weighted sum or, with limits, the first term over its limit (Dzeladini et al. 2014, section 2.3)."""
+    def _costs(self, rollouts: Sequence[Rollout], weights: Sequence[Mapping[str, float]]) -> list[float]:
+        if self.stage.limits:
+            return list(map(self._ranked, rollouts, weights))
+        names = dict.fromkeys(name for each in weights for name in each)
+        pairs = list(enumerate(zip(rollouts, weights, strict=True)))
+        values = {(name, i): self._value(name, r) for name in names for i, (r, each) in pairs if each.get(name)}
+        return [sum(weight * values[name, i] for name, weight in each.items() if weight) for i, (_, each) in pairs]
 
-        def value(name: str) -> float:
-            return float(self.own_terms[name](rollout.recording)) if name in self.own_terms else evaluate(name, rollout)
-
-        if not self.stage.limits:
-            return sum(weight * value(name) for name, weight in weights.items() if weight)
+    def _ranked(self, rollout: Rollout, weights: Mapping[str, float]) -> float:
+        """The first term over its limit (Dzeladini et al. 2014, section 2.3)."""
         *earlier, last = self.stage.objective
         for reached, name in enumerate(earlier):
-            if (measured := value(name)) > self.stage.limits[name]:
+            if (measured := self._value(name, rollout)) > self.stage.limits[name]:
                 return STAGE_COST * (len(earlier) - reached) + weights[name] * measured
-        return weights[last] * value(last) if weights[last] else 0.0
+        return weights[last] * self._value(last, rollout) if weights[last] else 0.0
 
 
 class _Sent(NamedTuple):

@@ -12,6 +12,7 @@ from mjwalk.analysis.summary import steps_of
 from mjwalk.arrays import Floats, Ints, mean, rms
 from mjwalk.bodies.legs import LEGS
 from mjwalk.control.fivelink import GRAVITY, TORQUE_LIMITS
+from mjwalk.formats.recording import stacked
 from mjwalk.tuning.rollout import Rollout
 
 CLOCK_SAMPLING = 5  # of the recording's samples, one is compared
@@ -31,7 +32,7 @@ TERMS: dict[str, Term] = {}
 OPTIONAL_COLUMNS = (
     "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
     "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
-    "*.state", "*.clearance",
+    "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 
@@ -86,7 +87,7 @@ def too_slow(r: Rollout) -> float | None:
 def activation(r: Rollout) -> float:
     """Bunz's J_act: summed cubed activation over the middle third, per metre of the whole distance."""
     count = len(r.recording.time)
-    active = np.array([r.recording[name][count // 3 : 2 * count // 3] for name in r.recording.ending(".activation")])
+    active = stacked(r.recording, r.recording.ending(".activation"), slice(count // 3, 2 * count // 3))
     return float((active * active * active).sum() * r.horizon / count / max(r.distance, 0.1))
 
 
@@ -105,7 +106,7 @@ def fatigue(r: Rollout) -> float | None:
 @_term(worst=1.0, columns=("*.limit_torque",))
 def stops(r: Rollout) -> float:
     """The mean torque with which the joints lean on their stops, summed over the joints (N m/kg)."""
-    torques = np.array([r.recording[name][r.analysis.steady] for name in r.recording.ending(".limit_torque")])
+    torques = stacked(r.recording, r.recording.ending(".limit_torque"), r.analysis.steady)
     return float(np.abs(torques).sum() / max(torques.shape[-1], 1) / r.recording.info["mass"])
 
 
@@ -146,14 +147,14 @@ def cadence(r: Rollout) -> float | None:
     return steps and max(0.0, 1.0 - steps / 100, steps / 130 - 1.0)
 
 
-@_term(worst=1.0)
+@_term(worst=1.0, columns=("*.pos_[yz]",))
 def step_width(r: Rollout) -> float | None:
     """The share by which it is outside 0.1 to 0.17 m."""
     width = steps_of(r.analysis, "r")["step_width"]
     return 0.0 if width is None else max(0.0, 1.0 - width / 0.1, width / 0.17 - 1.0)
 
 
-@_term(worst=1.0)
+@_term(worst=1.0, columns=("*.pos_[yz]", "trunk.pos_x", "com_[yz]"))
 def steadiness(r: Rollout) -> float:
     """Ramadan's Eq. 23: how far the limbs' positions change over the last three left foot strikes (m)."""
     strikes, columns = r.analysis.strides["l"].ravel()[-6:], r.recording
@@ -329,7 +330,7 @@ def slip(r: Rollout) -> float:
     return float(sum((r.recording[f"{leg}.slip"] * r.load(leg))[r.analysis.steady].mean() for leg in LEGS.values()))
 
 
-@_term(worst=1.0)
+@_term(worst=1.0, columns=("com_[yz]",))
 def heading(r: Rollout) -> float:
     """The angle between the path over the last quarter and the commanded heading (rad)."""
     assert r.recording.settings is not None
@@ -341,7 +342,7 @@ def heading(r: Rollout) -> float:
     return abs(float(np.arctan2(-right, forward) - np.radians(commands[-1][1])))
 
 
-@_term(worst=1.0)
+@_term(worst=1.0, columns=("*.pos_[yz]",))
 def crossing(r: Rollout) -> float:
     """The RMS share by which the ankles are less than 16 cm apart sideways. The legs do not collide."""
     forward, right = (r.recording[f"leg1_r.pos_{axis}"] - r.recording[f"leg0_l.pos_{axis}"] for axis in "xz")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from mjwalk.engine.batch.driver import JOB, Lanes, Singles, compiled_drive
 from mjwalk.engine.batch.kernel import kernel as compile_kernel
 from mjwalk.engine.batch.reading import Reader
 from mjwalk.engine.runner import Runner, diverged
-from mjwalk.formats.recording import Recording
+from mjwalk.formats.recording import Columns, Recording
 
 CHUNK = 2000  # steps between returns to Python
 RECENT = 50  # samples that a block gathers before they go to its lanes
@@ -39,7 +39,7 @@ def _in_pieces(corners: Floats) -> Floats:
     return np.column_stack([places, np.interp(places, *corners.T)])
 
 
-class _Columns(Mapping[str, Floats]):
+class _Columns(Columns):
     """One lane's samples, put into double precision column by column."""
 
     def __init__(self, places: dict[str, int], samples: Singles, period: tuple[int, float]) -> None:
@@ -49,6 +49,9 @@ class _Columns(Mapping[str, Floats]):
         if name == "time":  # which a single float would round
             return np.arange(0.0, self._samples.shape[1] * self._period[0], self._period[0]) * self._period[1]
         return self._samples[self._places[name]].astype(np.float64)
+
+    def stacked(self, names: Sequence[str], part: slice) -> Floats:
+        return self._samples[[self._places[name] for name in names], part].astype(np.float64)
 
     def __contains__(self, name: object) -> bool:
         return name in self._places
