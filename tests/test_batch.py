@@ -130,6 +130,35 @@ def test_every_column_follows_a_change_as_on_mujoco(case):
     assert np.abs(ours["hip_flexion_r"] - theirs["hip_flexion_r"]).max() < 0.1 * effect
 
 
+AT_THE_START = {"schedule": {"trunk_lean": [[0, 0.15], [0.2, 0.05]]}}
+
+
+@pytest.mark.parametrize(
+    "name, changes",
+    [(name, {}) for name in GAITS] + [CHANGES["noise"], CHANGES["belts"], ("reflex-walk-robust", AT_THE_START)],
+)
+def test_candidates_that_the_batch_settles_start_as_on_mujoco(name, changes):
+    runner = Runner(gait := mjwalk.load(name).replace(**changes))
+    candidates = list(gait.parameters.values()) * np.random.default_rng(0).uniform(0.9, 1.1, (2, len(gait.parameters)))
+    steps = round(0.3 / runner.timestep)
+    theirs, ours = (Batch(program_of(runner), runner, 2, runner.all_columns, steps) for _ in range(2))
+    for lane, values in enumerate(candidates):
+        runner.restart(values, jitter=1)
+        theirs.load(lane, runner)
+    runner.restart(jitter=1, settled=False)
+    ours.load_candidates([0, 1], runner, candidates)
+    ours.settle()
+    theirs.advance(steps), ours.advance(steps)
+    assert np.abs(theirs["hip_flexion_r"][0] - theirs["hip_flexion_r"][1]) > 1e-4
+    for lane in range(2):
+        got, wanted = ours.recording(lane), theirs.recording(lane)
+        for column in wanted:
+            loaded = slice(1 if ".cop_" in column else 0, None)
+            assert got[column][loaded] == pytest.approx(
+                wanted[column][loaded], abs=0.01 * np.ptp(wanted[column]) + 1e-4
+            )
+
+
 def test_the_3d_body_takes_a_sideways_push_on_a_slope():
     world = {"ground": "slope:2%,0.2", "pushes": ["0.1,0,60,0.3"]}
     errors, sizes = acceleration_errors(mjwalk.load("voluntary-walk").replace(world=world), 200)
@@ -150,6 +179,41 @@ def test_a_lane_does_not_depend_on_its_neighbours_even_if_they_diverge():
         assert batch.running[place] and (count == 1 or batch.diverged.any())
         ends.append(batch.values()[place])
     assert np.array_equal(ends[0], ends[1]) and np.array_equal(ends[0], ends[2])
+
+
+def test_lanes_keep_their_samples_noise_and_schedule_when_they_change_seats(monkeypatch):
+    monkeypatch.setenv("MJWALK_LANES", "4")
+    changes = CHANGES["noise"][1] | {"schedule": {"trunk_lean": [[2.5, 0.15]]}}
+    runner, recordings = Runner(mjwalk.load("reflex-walk-robust").replace(**changes)), []
+    for count in (1, 11):
+        batch = Batch(program_of(runner), runner, count, runner.all_columns, 2000)
+        for lane in range(count):
+            runner.restart(jitter=1)
+            if lane < count - 1 and lane % 4:
+                runner.set("vasti_force", 0.0)
+            batch.load(lane, runner)
+        for _ in range(8):
+            batch.advance(250)
+        recordings.append(batch.recording(count - 1))
+    assert batch.running.tolist() == [lane % 4 == 0 or lane == 10 for lane in range(11)]
+    assert batch._lanes.seats[0, 10] == 0 and batch.recording(1).fell
+    assert all(np.array_equal(recordings[0][name], recordings[1][name], equal_nan=True) for name in recordings[0])
+
+
+@pytest.mark.parametrize("name", ["cpg-walk", "voluntary-walk"])
+def test_outputs_that_are_worked_out_only_when_shown_are_those_of_every_step(name):
+    runner = Runner(mjwalk.load(name))
+    runner.restart()
+    sparing, full = (Batch(program_of(runner), runner, 1, runner.all_columns, steps) for steps in (1000, None))
+    for batch in (sparing, full):
+        batch.load(0, runner)
+    sparing.advance(1000)
+    stride, recording = int(runner.clock["stride"]), sparing.recording(0)
+    measured = ("moment", "limit_torque", "metabolic_power", ".cop_", ".grm_", ".clearance", ".slip", "time")
+    columns = [column for column in full.columns if not any(part in column for part in measured)]
+    for row in range(1, 1000 // stride):
+        full.advance(stride)
+        assert [column for column in columns if full[column][0] != recording[column][row]] == []
 
 
 def test_a_fall_and_a_divergence_end_as_on_mujoco(walk):

@@ -1,20 +1,23 @@
+import copy
 import os
 import signal
 import subprocess
 import time
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pytest
 from conftest import COMMAND
 
 import mjwalk
-from mjwalk import parallel
+from mjwalk import Recording, parallel
 from mjwalk.analysis.measures import Analysis
 from mjwalk.gaits.schema import Stage, Trial
+from mjwalk.tuning.optimisers import Cma
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST, Scorer
 from mjwalk.tuning.space import Space
-from mjwalk.tuning.terms import TERMS, evaluate
+from mjwalk.tuning.terms import OPTIONAL_COLUMNS, TERMS, evaluate
 from mjwalk.tuning.trials import Draw
 
 SHORT = {"generations": 4, "population": 6, "duration": 4, "sigma": 0.3}
@@ -135,6 +138,29 @@ def test_both_engines_give_every_term_the_same_value(support):
             ours, theirs = (scorer.score(pool, [Draw(0, 5, 7, 1)], values, batch, notes) for batch in (True, False))
         slack = 0.3 if name == "divergence" else 0.005  # that one is the logarithm of a small difference
         assert ours == pytest.approx(theirs, rel=0.02, abs=slack) and not notes, name
+
+
+@pytest.mark.parametrize("name", ["voluntary-walk", "spinal-run", "fivelink-walk"])
+def test_no_term_misses_a_column_that_the_batch_engine_leaves_out(name):
+    recording = mjwalk.load(name).run(7, engine="batch")
+    for term in TERMS:
+        left_out = [pattern for pattern in OPTIONAL_COLUMNS if pattern not in TERMS[term].columns]
+        kept = {key: recording[key] for key in recording if not any(fnmatchcase(key, each) for each in left_out)}
+        full, spare = (
+            Rollout(each, 7, 1.2, lambda: recording)
+            for each in (recording, Recording(kept, recording.info, settings=recording.settings))
+        )
+        assert len(kept) < len(recording) and evaluate(term, spare) == evaluate(term, full), term
+
+
+def test_our_draw_of_a_generation_is_the_librarys(walk):
+    optimiser = Cma(Space(walk, ["*"]), Stage(population=12, sigma=0.2))
+    for seed in range(3):
+        library = copy.deepcopy(optimiser._cma)
+        library.reseed_rng(seed)
+        points = optimiser.ask(seed)
+        assert points == pytest.approx(np.array([library.ask() for _ in points]), abs=1e-9)
+        optimiser.tell(np.abs(points - 1).sum(axis=1))
 
 
 def test_the_readmes_slow_walk_is_sound(cli):

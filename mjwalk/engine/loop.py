@@ -221,14 +221,14 @@ def judge(clock: Record, signals: Record) -> int:
 
 
 def advance(e: Engine, steps: int) -> None:
-    """Take `steps` steps, or fewer if the status changes. With -1, settle the start instead.
+    """Take `steps` steps, or fewer if the status changes. With -2, settle the start instead.
 
-    Settling brings the fibres to rest at the activations that the controller first asks for, and makes
-    that state the whole past of the delay lines.
+    Settling brings the fibres to rest, and makes that state the whole past of the delay lines. Its first turn has the
+    present excitations, and its second those that the controller then asks for. With -1, it takes only the first.
     """
     clock, signals, mj = e.clock[0], e.signals[0], e.mj
     dt, settling = clock.timestep, steps < 0
-    for turn in range(2 if settling else steps):
+    for turn in range(abs(steps)):
         if turn > 0 or not settling:
             control(clock, signals, e)
             if clock.status != RUNNING:

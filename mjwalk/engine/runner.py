@@ -81,6 +81,7 @@ class Runner:
             ((round(t / self.timestep), name, v) for name, rows in settings.schedule.items() for t, v in rows),
             reverse=True,
         )
+        self.scheduled_at_start = {name for step, name, _ in self._schedule if not step}
         self.noise_period = max(1, round(NOISE_PERIOD / self.timestep))
         self.noise: np.random.Generator | None = None
         self.changes, self.step, self.switching = list(self._schedule), 0, Switching(gait.source)
@@ -148,8 +149,12 @@ class Runner:
         jitter: int | None = None,
         jitter_size: float = 1.0,
         mirrored: bool = False,
+        settled: bool = True,
     ) -> None:
-        """Settle at a start with values for all parameters: the gait's own unless given."""
+        """Settle at a start with values for all parameters: the gait's own unless given.
+
+        If not `settled`, the half that depends on the parameters is left to the batch engine.
+        """
         wiring, settings, clock = self.wiring, self.gait.settings, self.clock
         self.engine = e = self.engine._replace(
             pushes=self._pushes.copy(), samples=np.empty_like(self.engine.samples[:1])
@@ -171,7 +176,7 @@ class Runner:
         e.signals["excitation"], e.signals["length"] = FIRST_ACTIVATION, 1.0
         self._until_event()
         wiring.memory[:] = self._memory
-        self._call(-1)
+        self._call(-2 if settled else -1)
         wiring.memory[:] = self._memory
 
     def _kind(self) -> tuple[object, ...]:

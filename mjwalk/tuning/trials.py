@@ -1,8 +1,10 @@
 """Rolls candidates out under trials, one after another on MuJoCo or side by side on the batch engine."""
 
+import contextlib
 import dataclasses
 import fnmatch
 import functools
+import itertools
 import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -96,11 +98,11 @@ class Trials:
         runner.support(support_rows(runner.body.joints, *shares, self.target(draw)))
         return runner
 
-    def _start(self, runner: Runner, run: Run, twin: bool) -> None:
+    def _start(self, runner: Runner, run: Run, twin: bool, settled: bool = True) -> None:
         count, trial = len(self.gait.declared), self[run.draw]
         start = dict(zip(self.gait.settings.start, run.values[count:].tolist(), strict=True))
         jitter = run.draw.seed + twin if twin or trial.jitter else None
-        runner.restart(run.values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored)
+        runner.restart(run.values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored, settled)
 
     def on_mujoco(self, run: Run, twin: bool = False) -> Recording | None:
         """None if it diverges. A `twin` begins from another jittered start."""
@@ -121,28 +123,29 @@ class Trials:
         self, program: bytes, runs: Sequence[Run], skipped: Collection[str], twin: bool = False
     ) -> list[Recording | None]:
         """The same for runs of one program and horizon, without the columns that match a `skipped` pattern."""
-        horizon, batch, draw, failed = runs[0].draw.horizon, None, None, set()
-        for lane, run in enumerate(runs):
-            if run.draw != draw:
+        horizon, count, batch, draw = runs[0].draw.horizon, len(self.gait.declared), None, None
+        for _, alike in itertools.groupby(range(len(runs)), lambda i: (runs[i].draw, runs[i].values[count:].tobytes())):
+            lanes = list(alike)
+            if (run := runs[lanes[0]]).draw != draw:
                 draw, runner = run.draw, self._runner(run.draw)
             if batch is None:
                 columns = _without(tuple(runner.all_columns), tuple(skipped))
                 batch = Batch(program, runner, len(runs), columns, round(horizon / runner.timestep))
-            try:
-                self._start(runner, run, twin)
-                batch.load(lane, runner)
-            except SimulationError:
-                failed.add(lane)
+            with contextlib.suppress(SimulationError):
+                self._start(runner, run, twin, settled=False)
+                batch.load_candidates(lanes, runner, np.array([runs[lane].values[:count] for lane in lanes]))
         assert batch is not None
+        failed = ~batch.running
+        batch.settle()
         origins, targets = batch["pelvis_tx"], np.array([self.target(run.draw) for run in runs])
         for begun in np.arange(0.0, horizon):
             batch.advance(min(round(min(1.0, horizon - begun) / runner.timestep), batch.room))
             lagging = _lags(batch["pelvis_tx"] - origins, targets, batch.steps * runner.timestep)
-            batch.halt(np.flatnonzero(lagging & batch.running))
+            if lagging.any():
+                batch.halt(np.flatnonzero(lagging & batch.running))
             if not batch.running.any():
                 break
-        failed.update(np.flatnonzero(batch.diverged).tolist())
-        return [None if lane in failed else batch.recording(lane) for lane in range(len(runs))]
+        return [None if lost else batch.recording(lane) for lane, lost in enumerate(failed | batch.diverged)]
 
 
 @functools.lru_cache(maxsize=16)

@@ -19,6 +19,8 @@ FUNCTIONS = {
     "shown_step": (STEP, True),
     "place": (("pose",), True),
     "record": (("measure",), True),
+    "command": (("control", "constrain"), True),
+    "relax": (("sense",), True),
 }
 FLUSH_DENORMALS = 0x8040  # bits of x86's control register; such numbers can be a hundred times slower
 TABLE_RUN = 16  # neighbours in the tables that share the work of finding their place

@@ -18,7 +18,7 @@ from mjwalk.jit import jitable
 Singles = NDArray[np.float32]
 JOB = np.dtype(
     [(name, np.intp) for name in (*FUNCTIONS, "tables")]  # addresses
-    + [(name, "i8") for name in ("table_length", "count", "steps", "stride", "noise_period")]
+    + [(name, "i8") for name in ("table_length", "count", "steps", "stride", "noise_period", "settling")]
 )
 
 
@@ -34,6 +34,7 @@ class Lanes(NamedTuple):
     samples: Singles  # (lane, column, row), of the watched cells after the status
     recent: Singles  # (column, row, seat): one block's samples on their way there
     noisy: Ints  # the cells that get noise
+    muscles: Ints  # the cells of the excitations and of the activations: (2, muscle)
 
 
 @jitable
@@ -125,6 +126,18 @@ def _step_block(job: Record, a: Lanes, noise: Singles, block: int) -> None:
                         a.last[a.seated[block, seat], k] = state[a.watched[k], seat]
 
 
+@jitable
+def _settle(job: Record, a: Lanes, block: int) -> None:
+    """The second turn of `loop.advance`'s settling. Sensing moves the fibres."""
+    state = a.state[block]
+    call_step(job.command, state.ctypes.data, job.tables, job.table_length, 0)
+    for muscle in range(a.muscles.shape[1]):
+        for seat in range(state.shape[1]):
+            state[a.muscles[1, muscle], seat] = state[a.muscles[0, muscle], seat]
+    for _ in range(job.settling):
+        call_step(job.relax, state.ctypes.data, job.tables, job.table_length, 0)
+
+
 def drive(jobs: Rows, a: Lanes, noise: Singles) -> None:
     """Take every lane through the job's steps, or as far as it runs. `noise` is (lane, period, cell)."""
     job: Record = jobs[0]
@@ -132,7 +145,9 @@ def drive(jobs: Rows, a: Lanes, noise: Singles) -> None:
         if a.stale[block]:
             call_step(job.place, a.state[block].ctypes.data, job.tables, job.table_length, job.count)
             a.stale[block] = 0
-        if job.count == 0 and a.samples.shape[2]:
+        if job.settling:
+            _settle(job, a, block)
+        elif job.count == 0 and a.samples.shape[2]:
             _sample(job, a, block, 0, 0)
             _file(a, block, 0, 1)
     _close_ranks(a)
@@ -144,5 +159,5 @@ def drive(jobs: Rows, a: Lanes, noise: Singles) -> None:
 def compiled_drive() -> Callable[..., None]:
     singles, ints = numba.float32, numba.int64
     cube, table, row = singles[:, :, ::1], ints[:, ::1], ints[::1]
-    lanes = numba.types.NamedTuple((cube, table, table, row, row, singles[:, ::1], cube, cube, row), Lanes)
+    lanes = numba.types.NamedTuple((cube, table, table, row, row, singles[:, ::1], cube, cube, row, table), Lanes)
     return jit.entry_point(drive, (numba.typeof(jit.records(JOB)), lanes, cube))

@@ -26,7 +26,7 @@ class Kernel:
     packed: bytes
     program: Program
     lanes: int
-    addresses: dict[str, int]  # of `codegen.FUNCTIONS`
+    addresses: list[int]  # of `codegen.FUNCTIONS`
     owner: llvm.ExecutionEngine  # of the memory at those addresses
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -86,4 +86,4 @@ def _kernel(packed: bytes, width: int) -> Kernel:
     owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(closed), use_lmm=closed or None)
     owner.add_object_file(llvm.ObjectFileRef.from_data(code))
     owner.finalize_object()
-    return Kernel(packed, program, width, {name: owner.get_function_address(name) for name in FUNCTIONS}, owner)
+    return Kernel(packed, program, width, [owner.get_function_address(name) for name in FUNCTIONS], owner)

@@ -80,7 +80,8 @@ class Batch:
         self._stride, self._reader = int(runner.clock["stride"]), Reader(program)
         pushes = [f"push {i}" for i in range(len(runner.engine.pushes))]
         self._watched = {name: k for k, name in enumerate(["status", *columns, "step", *pushes])}
-        self._parameters = dict(zip(runner.slots, program.rows(program.gains).tolist(), strict=True))
+        self._gains = program.rows(program.gains)
+        self._parameters = dict(zip(runner.slots, self._gains.tolist(), strict=True))
         blocks, rows = math.ceil(count / width), 0 if steps is None else steps // self._stride + 1
         lanes = np.arange(blocks * width, dtype=np.int64)
         self._lanes = a = Lanes(
@@ -93,6 +94,12 @@ class Batch:
             samples=np.empty((count, len(columns), rows), np.float32),
             recent=_aligned(len(columns), RECENT, width),
             noisy=program.rows(program.noise),
+            muscles=np.array(
+                [
+                    program.rows([program.outputs[f"{name}.{signal}"] for name in runner.body.muscle_names])
+                    for signal in ("excitation", "activation")
+                ]
+            ),
         )
         a.state[:, a.watched[0]] = a.last[:, 0] = loop.HALTED
         self._tables = np.concatenate([program.tables, np.zeros(TABLE_RUN)]).astype(np.float32)
@@ -101,8 +108,7 @@ class Batch:
         self._noises: dict[object, tuple[np.random.Generator, Runner]] = {}
         self._noise_of: list[object] = [None] * count
         self._runners, self._beginning = [runner] * count, list[int]()
-        self._job = jit.records(JOB)
-        self._job["stride"], self._job["noise_period"] = self._stride, runner.noise_period
+        self._job, self._noise_period = jit.records(JOB), runner.noise_period
 
     def __setstate__(self, fields: dict[str, object]) -> None:
         self.__dict__.update(fields)
@@ -112,22 +118,42 @@ class Batch:
 
     def load(self, lane: int, runner: Runner) -> None:
         """Copy a runner's present state into a lane."""
+        self._fill([lane], runner)
+
+    def load_candidates(self, lanes: Sequence[int], runner: Runner, parameters: Floats) -> None:
+        """Copy a start that is not yet settled into lanes, each with its row of parameters. `settle` must follow."""
+        self._fill(lanes, runner)
+        a, own = self._lanes, [name not in runner.scheduled_at_start for name in self._parameters]
+        blocks, seats = a.seats[:, lanes, None]
+        a.state[blocks, self._gains[own], seats] = parameters[:, own]
+
+    def settle(self) -> None:
+        """Finish the start of every lane, before the first step, as `Runner.restart` would have."""
+        state, runner, memory = self._lanes.state, self._runners[0], self._kernel.program.memory_rows
+        before = state[:, memory].copy()
+        self._drive(0, settling=round(loop.SETTLING_STEPS * loop.SETTLING_STEP / runner.timestep))
+        state[:, memory] = before
+        self._make_past("inward", range(self.count))
+
+    def _fill(self, lanes: Sequence[int], runner: Runner) -> None:
         a, program = self._lanes, self._kernel.program
-        state = self._reader.state(runner.engine, runner.step, self.steps)
+        state = self._reader.state(runner.engine, runner.step, self.steps).astype(np.float32)
         if runner.clock["uneven"]:
             state[program.rows(program.ground)] = self._ground(runner.engine.corners)
-        block, seat = a.seats[:, lane].tolist()
-        a.state[block, :, seat], a.last[lane] = state, state[a.watched]
-        a.stale[block], self._runners[lane] = 1, runner
-        self._beginning += [lane] * (not runner.step)
-        for changes in self._changes.values():
-            changes[:] = [change for change in changes if change[0] != lane]
-        for step, name, value in reversed(runner.changes):
-            self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
+        watched, noise = state[a.watched], None
         if runner.noise is not None:  # Lanes that would draw the same numbers share them.
-            key = self._noise_of[lane] = (self.steps, str(runner.noise.bit_generator.state))
-            if key not in self._noises:
-                self._noises[key] = runner.copy_noise(), runner
+            noise = (self.steps, str(runner.noise.bit_generator.state))
+            if noise not in self._noises:
+                self._noises[noise] = runner.copy_noise(), runner
+        for changes in self._changes.values():
+            changes[:] = [change for change in changes if change[0] not in lanes]
+        for lane in lanes:
+            block, seat = a.seats[:, lane].tolist()
+            a.state[block, :, seat], a.last[lane], a.stale[block] = state, watched, 1
+            self._runners[lane], self._noise_of[lane] = runner, noise
+            self._beginning += [lane] * (not runner.step)
+            for step, name, value in reversed(runner.changes):
+                self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
 
     def _ground(self, corners: Floats) -> tuple[int, int]:
         """Where a ground begins in the tables, and how many corners it has there."""
@@ -170,31 +196,30 @@ class Batch:
         a.state[:, [self._parameters[name] for name in parameters]] = padded[a.seated].transpose(0, 2, 1)
 
     def advance(self, steps: int) -> None:
-        a, end, job = self._lanes, self.steps + steps, self._job[0]
-        for name, address in self._kernel.addresses.items():
-            job[name] = address
+        a, end = self._lanes, self.steps + steps
         while self.steps < end:
             for lane, name, value in self._changes.pop(self.steps, ()):
                 a.state[a.seats[0, lane], self._parameters[name], a.seats[1, lane]] = value
             until = min(end, self.steps + (1 if self._beginning else CHUNK), *self._changes)
-            job["count"], job["steps"] = self.steps, until - self.steps
-            job["tables"], job["table_length"] = self._tables.ctypes.data, len(self._tables) - TABLE_RUN
-            compiled_drive()(self._job, a, self._draw_noise(until) if self._noises else _NO_NOISE)
-            if self._beginning:
-                self._fill_commands()
-            self.steps = until
+            self._drive(until - self.steps, self._draw_noise(until) if self._noises else _NO_NOISE)
+            if self._beginning:  # as in `loop.control`
+                self._make_past("outward", self._beginning)
+            self.steps, self._beginning = until, []
 
-    def _fill_commands(self) -> None:
-        """Make a new lane's first commands the whole past of its outward line, as `loop.control` does."""
-        program, state = self._kernel.program, self._lanes.state
-        blocks, seats = self._lanes.seats[:, self._beginning]
-        rows, columns = program.rings["outward"]
-        commands = state[blocks, program.ring_rows("outward"), seats].reshape(len(blocks), rows, len(columns))
-        state[blocks, program.ring_rows("outward"), seats] = np.tile(commands[:, self.steps % rows], rows)
-        self._beginning = []
+    def _drive(self, steps: int, noise: Singles = _NO_NOISE, settling: int = 0) -> None:
+        tables = self._tables.ctypes.data, len(self._tables) - TABLE_RUN
+        self._job[0] = (*self._kernel.addresses, *tables, self.steps, steps, self._stride, self._noise_period, settling)
+        compiled_drive()(self._job, self._lanes, noise)
+
+    def _make_past(self, line: str, lanes: Sequence[int]) -> None:
+        """Make what this step sent the whole past of some lanes' delay line."""
+        program, state, (blocks, seats) = self._kernel.program, self._lanes.state, self._lanes.seats[:, lanes]
+        rows, columns = program.rings[line]
+        sent = state[blocks, program.ring_rows(line), seats].reshape(len(blocks), rows, len(columns))
+        state[blocks, program.ring_rows(line), seats] = np.tile(sent[:, self.steps % rows], rows)
 
     def _draw_noise(self, until: int) -> Singles:
-        period = self._runners[0].noise_period
+        period = self._noise_period
         periods = math.ceil(until / period) - math.ceil(self.steps / period)
         self._noises = {key: self._noises[key] for key in self._noise_of if key in self._noises}
         draws = {key: runner.draw_noise(random, periods) for key, (random, runner) in self._noises.items()}

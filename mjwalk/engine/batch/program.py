@@ -64,7 +64,16 @@ class Program:
 
     def rows(self, addresses: Sequence[int]) -> Ints:
         """Where cells lie in the state."""
-        return np.searchsorted(self.cells, addresses).astype(np.int64)
+        return np.searchsorted(self._sorted_cells, addresses).astype(np.int64)
+
+    @functools.cached_property
+    def _sorted_cells(self) -> Ints:
+        return np.array(self.cells)
+
+    @functools.cached_property
+    def memory_rows(self) -> Ints:
+        """Those of the controllers' memory."""
+        return np.flatnonzero(np.isin(self.cells, self.image.addresses("memory")))
 
     def ring_rows(self, name: str) -> slice:
         """Where a ring lies in the state."""
