@@ -4,7 +4,7 @@
 
 `bare_us` is MuJoCo stepping the same model, contact sensors included, through the same motion under logged
 forces. The two are timed in turn, many times, and the pair with the median ratio is reported.
-`--searches` times one whole search on each engine instead, on one core.
+`--searches` times a whole search on each engine instead, on one core.
 """
 
 import argparse
@@ -22,9 +22,10 @@ import numpy as np
 
 import mjwalk
 from mjwalk.engine import replay
+from mjwalk.engine.batch import kernel
 
 DURATION = 4.0  # s
-REPEATS, PAIRS = 15, 41
+REPEATS, PAIRS, PAUSES = 15, 41, 4
 SEARCHED = ("reflex-walk", "cpg-walk", "spinal-walk", "voluntary-walk")
 
 
@@ -119,10 +120,17 @@ def search_seconds(gait: mjwalk.Gait, generations: int, **options: object) -> fl
 
 
 def time_engines(name: str, generations: int) -> dict[str, float]:
-    gait = mjwalk.load(name)
+    """MuJoCo's search pauses now and then for a whole one on the batch engine, so that drift affects both alike."""
+    gait, batch = mjwalk.load(name), []
+    pauses = {math.ceil(generations * (k + 0.5) / PAUSES) for k in range(PAUSES)}
+
+    def pause(row: dict[str, float]) -> None:
+        if row["generation"] in pauses:
+            batch.append(search_seconds(gait, generations, workers=1))
+
     search_seconds(gait, 3, workers=1)  # compiles, if need be
-    batch, own = (search_seconds(gait, generations, workers=1, engine=engine) for engine in ("batch", "mujoco"))
-    return {"batch_s": batch, "mujoco_s": own, "times_mujoco": own / batch}
+    own = search_seconds(gait, generations, workers=1, engine="mujoco", progress=pause) - sum(batch)
+    return {"batch_s": np.mean(batch), "mujoco_s": own, "times_mujoco": own / np.mean(batch), "lanes": kernel.lanes()}
 
 
 def time_cores() -> float:
