@@ -25,9 +25,9 @@ class Best(msgspec.Struct):
 
 
 class Contender(msgspec.Struct):
-    """A point that did well on the fixed trials, and that MuJoCo has yet to judge."""
+    """A promising point that MuJoCo has yet to judge."""
 
-    cost: float
+    cost: float | None  # None until the batch engine has scored it
     generation: int
     point: list[float]
 

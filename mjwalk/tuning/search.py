@@ -32,6 +32,7 @@ CHECK_ROLLOUTS = 8  # at least, when trials are random
 # Rollouts on the batch engine for each one on MuJoCo, at first and later. MuJoCo then takes 10 and 2 % of the time.
 JUDGE_FIRST, JUDGE_EVERY = 500, 2500
 CONTENDERS, MARGIN = 3, 0.02  # kept for MuJoCo; after the first, one must promise this share less than the best
+ENTRANTS = 15  # that may wait beside those, to be scored together
 SAVE_EVERY = 1.0  # s
 PROMOTION = 0.4  # the share of a generation that must last the horizon for the task to get harder
 FADE, LAST_SUPPORT, GROWTH = 0.9, 0.03, 1.3
@@ -233,19 +234,27 @@ class _Stage:
         return self.scorer.score(self.search.pool, draws, self.space.values(points), batch, self.search.notes)
 
     def _enter(self, points: Floats) -> None:
-        """Keep those that do best on the batch engine as contenders."""
-        state, costs = self.state, self._score(self._fixed_draws(), points, True)[:, COST]
-        entrants = [
-            Contender(cost, state.generation, point)
-            for cost, point in zip(costs.tolist(), points.tolist(), strict=True)
-        ]
-        state.contenders = sorted(state.contenders + entrants, key=lambda contender: contender.cost)[:CONTENDERS]
+        """They wait for their trials until there are enough to fill the lanes."""
+        self.state.contenders += [Contender(None, self.state.generation, point) for point in points.tolist()]
+        if len(self.state.contenders) >= CONTENDERS + ENTRANTS:
+            self._shortlist()
+
+    def _shortlist(self) -> list[tuple[float, Contender]]:
+        """Keep the contenders that do best on the batch engine, and return them with their costs."""
+        state = self.state
+        if waiting := [each for each in state.contenders if each.cost is None]:
+            costs = self._score(self._fixed_draws(), np.array([each.point for each in waiting]), True)[:, COST]
+            for each, cost in zip(waiting, costs.tolist(), strict=True):
+                each.cost = cost
+        ranked = sorted(((each.cost or 0.0, each) for each in state.contenders), key=lambda pair: pair[0])[:CONTENDERS]
+        state.contenders = [each for _, each in ranked]
+        return ranked
 
     def _judge_contenders(self) -> None:
         state = self.state
-        for rank, contender in enumerate(state.contenders):
+        for rank, (cost, contender) in enumerate(self._shortlist()):
             assert state.best is not None
-            if contender.cost + MARGIN * abs(contender.cost) * bool(rank) < state.best.cost:
+            if cost + MARGIN * abs(cost) * bool(rank) < state.best.cost:
                 self._judge(np.array([contender.point]), contender.generation)
         state.contenders, state.judged = [], state.generation
 
