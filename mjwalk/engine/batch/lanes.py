@@ -10,7 +10,7 @@ from mjwalk import jit
 from mjwalk.arrays import Flags, Floats, Ints
 from mjwalk.engine import loop
 from mjwalk.engine.batch.codegen import TABLE_RUN
-from mjwalk.engine.batch.driver import JOB, Lanes, Singles, compiled_drive
+from mjwalk.engine.batch.driver import JOB, Lanes, Singles, close_ranks, compiled_drive
 from mjwalk.engine.batch.kernel import kernel as compile_kernel
 from mjwalk.engine.batch.reading import Reader
 from mjwalk.engine.runner import Runner, diverged
@@ -209,6 +209,7 @@ class Batch:
     def _drive(self, steps: int, noise: Singles = _NO_NOISE, settling: int = 0) -> None:
         tables = self._tables.ctypes.data, len(self._tables) - TABLE_RUN
         self._job[0] = (*self._kernel.addresses, *tables, self.steps, steps, self._stride, self._noise_period, settling)
+        close_ranks(self._lanes)
         compiled_drive()(self._job, self._lanes, noise)
 
     def _make_past(self, line: str, lanes: Sequence[int]) -> None:
