@@ -53,7 +53,7 @@ def test_imports_point_one_way():
 
 
 def test_no_module_uses_anothers_private_names():
-    of_libraries = {"_replace", "_fields", "_asdict", "_address", "_exit"}
+    of_libraries = {"_replace", "_fields", "_asdict", "_address", "_exit", "_eigen_decomposition"}
     foreign = set()
     for file, nodes in sources():
         own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
