@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,12 @@ BALL = '<geom name="ball_r" class="sole" size="0.015" pos="0.16 0 0.015"/>'
 TOES = """<body name="toes_r" pos="0.15 0 0.015"><joint name="mtp_angle_r" range="-1 1" armature="0.02"/>
 <inertial mass="0.05" pos="0.01 0 0" diaginertia="1e-4 1e-4 1e-4"/>
 <geom name="ball_r" class="sole" size="0.015" pos="0.01 0 0"/></body>"""
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def edited(tmp_path, old, new):
