@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from mjwalk.errors import InputError, SimulationError
-from mjwalk.gaits.gait import Gait, gaits, load  # The function takes the name from the folder.
+from mjwalk.gaitfile.gait import Gait, gaits, load
 
 if TYPE_CHECKING:
     from mjwalk.analysis.lab import read
@@ -12,19 +12,18 @@ if TYPE_CHECKING:
     from mjwalk.analysis.summary import analyze
     from mjwalk.control.controller import Controller, Parameter, Port
     from mjwalk.control.devices import Device
-    from mjwalk.engine.running import run
-    from mjwalk.engine.simulation import Simulation
+    from mjwalk.engine.simulation import Simulation, run
     from mjwalk.formats.recording import Recording
     from mjwalk.importing.folder import import_model
     from mjwalk.papers.scorecard import reproduce
     from mjwalk.render.film import video
     from mjwalk.render.report import report
     from mjwalk.render.viewer import view
-    from mjwalk.studies.adapting import adapt
+    from mjwalk.studies.adapt import adapt
     from mjwalk.studies.checks import check, soundness
-    from mjwalk.studies.pushing import push_limits
+    from mjwalk.studies.push_limits import push_limits
     from mjwalk.studies.reaching import Reacher
-    from mjwalk.studies.sweeping import sweep
+    from mjwalk.studies.sweep import sweep
     from mjwalk.tuning.search import tune
 
 # Imported on first use, so that a command starts without the libraries that it does not need.
@@ -36,18 +35,18 @@ _HOMES = {
     "Reacher": "studies.reaching",
     "Recording": "formats.recording",
     "Simulation": "engine.simulation",
-    "adapt": "studies.adapting",
+    "adapt": "studies.adapt",
     "analyze": "analysis.summary",
     "check": "studies.checks",
     "import_model": "importing.folder",
     "learn_patterns": "analysis.patterns",
-    "push_limits": "studies.pushing",
+    "push_limits": "studies.push_limits",
     "read": "analysis.lab",
     "report": "render.report",
     "reproduce": "papers.scorecard",
-    "run": "engine.running",
+    "run": "engine.simulation",
     "soundness": "studies.checks",
-    "sweep": "studies.sweeping",
+    "sweep": "studies.sweep",
     "tune": "tuning.search",
     "video": "render.film",
     "view": "render.viewer",

@@ -1,13 +1,15 @@
 """Names for the kinds of arrays and records in this package. Docstrings give their shapes."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Values = TypeVar("Values", float, Floats)
+"""For a function that works element by element: on one number in the loop, or on whole columns."""
 Numbers: TypeAlias = Sequence[float] | Floats
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -17,6 +19,8 @@ Record: TypeAlias = Any
 """One such row, with its fields as attributes. They are chosen at run time, so no static type can list them."""
 Json: TypeAlias = dict[str, Any]
 """Plain numbers, text, lists and tables by name: a result as `--json` prints it, or a file before it is checked."""
+Fields: TypeAlias = Mapping[str, Any]
+"""Any of the types in `results`, for code that picks its fields by name at run time."""
 
 
 def mean(values: NDArray[Any]) -> Floats:

@@ -7,7 +7,7 @@ import logging
 import os
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -30,9 +30,12 @@ _one_thread = threading.RLock()
 OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract", "arcp", "nsz"}}
 _COMPILED_SOURCES = (
     "jit.py",
+    "analysis/scans.py",
     "bodies/*.py",
     "engine/**/*.py",
     "muscles/*.py",
+    "energy/*.py",
+    "tracer/*.py",
     "world/*.py",
     "control/**/*.py",
     "rl/task.py",
@@ -47,6 +50,15 @@ def jitable(function: Function) -> Function:
 def records(dtype: np.dtype, count: int = 1) -> Rows:
     """Zeroed records whose fields are attributes, in Python as in compiled code."""
     return np.zeros(count, dtype=np.dtype((np.record, dtype)))
+
+
+def rows_of(dtype: np.dtype, rows: Sequence[Mapping[str, object]]) -> Rows:
+    """Records with these fields by name, and zeros in the others."""
+    table = records(dtype, len(rows))
+    for record, fields in zip(table, rows, strict=True):
+        for name, value in fields.items():
+            record[name] = value
+    return table
 
 
 def attributes(flat: Floats, dtype: np.dtype) -> Record:
@@ -129,8 +141,7 @@ def cached(function: Callable[..., object], compile_it: Callable[[bool], Compile
     return compile_it(False)
 
 
-def entry_point(function: Callable[..., None], signature: tuple[numba.types.Type, ...]) -> Callable[..., None]:
+def entry_point(function: Function, signature: tuple[numba.types.Type, ...]) -> Function:
     """One of our functions, compiled to run without the GIL. It does not check its arguments' types."""
     dispatcher = cached(function, lambda cache: numba.njit([signature], cache=cache, nogil=True, **OPTIONS)(function))
-    entry: Callable[..., None] = dispatcher.get_overload(signature)
-    return entry
+    return cast(Function, dispatcher.get_overload(signature))

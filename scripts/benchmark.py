@@ -22,7 +22,7 @@ import numpy as np
 
 import mjwalk
 from mjwalk.engine import replay
-from mjwalk.engine.batch import kernel
+from mjwalk.tracer import kernel
 
 DURATION = 4.0  # s
 REPEATS, PAIRS, PAUSES = 15, 41, 4

@@ -18,11 +18,12 @@ from cmaes import CMA
 from threadpoolctl import threadpool_limits
 
 import mjwalk
-from mjwalk.engine.batch.choice import program_of
+from mjwalk.engine.batch.driver import program_of
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
-from mjwalk.engine.state import State
+from mjwalk.engine.snapshot import State
 from mjwalk.engine.switching import SETTLING
+from mjwalk.gaitfile.schema import FORMAT
 from mjwalk.tuning.space import Space
 
 LEGS = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
@@ -128,7 +129,7 @@ class Bridge:
         own = VIA * len(self.via) + self.hold * np.arange(self.sets + 1)
         times = np.append(VIA * np.arange(len(self.via)), own).round(6).tolist()
         values = np.vstack([*self.via, self.constants(point[None])[0], self.ends[1]]).T.tolist()
-        head = tomli_w.dumps({"format": 2, "extends": self.first.source, "description": description})
+        head = tomli_w.dumps({"format": FORMAT, "extends": self.first.source, "description": description})
         rows = (
             f'"{name}" = {[[*pair] for pair in zip(times, row, strict=True)]}'
             for name, row in zip(self.names, values, strict=True)

@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+import uuid
 from pathlib import Path
 
 import pytest
@@ -24,12 +25,19 @@ def pytest_configure():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def with_body(tmp_path, name, *edits):
+    """A gait on a copy of its body. `edits` are texts, each followed by what replaces it."""
+    gait = mjwalk.load(name)
+    text, file = (MODELS / f"{gait.settings.body}.xml").read_text(), tmp_path / f"body-{uuid.uuid4().hex}.xml"
+    for old, new in zip(edits[::2], edits[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    file.write_text(text)
+    return gait.replace(body=str(file))
+
+
 def edited(tmp_path, old, new):
-    """reflex-walk on a copy of its body, with some text replaced."""
-    text = (MODELS / "geyer.xml").read_text()
-    assert old in text
-    (tmp_path / "body.xml").write_text(text.replace(old, new))
-    return mjwalk.load("reflex-walk").replace(body=str(tmp_path / "body.xml"))
+    return with_body(tmp_path, "reflex-walk", old, new)
 
 
 @pytest.fixture(scope="session")

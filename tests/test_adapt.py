@@ -7,7 +7,7 @@ import pytest
 
 import mjwalk
 from mjwalk.papers import people_gaits
-from mjwalk.studies import adaptation, changes
+from mjwalk.studies import changes, degrees
 
 
 def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
@@ -35,25 +35,25 @@ def test_with_no_change_little_changes_and_seeds_give_the_spread(walk, tmp_path)
 
 
 def test_it_says_how_far_it_got(walk, tmp_path, monkeypatch):
-    monkeypatch.setattr(adaptation, "MAX_DEGREES", 2)
-    monkeypatch.setattr(adaptation, "REPAIRS", 0)
-    monkeypatch.setattr(adaptation, "POPULATION", 4)
-    weights, tune = set(), adaptation.tune
+    monkeypatch.setattr(degrees, "MAX_DEGREES", 2)
+    monkeypatch.setattr(degrees, "REPAIRS", 0)
+    monkeypatch.setattr(degrees, "POPULATION", 4)
+    weights, tune = set(), degrees.tune
 
     def watched(gait, place, stages, **options):
         weights.add(stages[0]["objective"]["effort"])
         return tune(gait, place, stages=stages, **options)
 
-    monkeypatch.setattr(adaptation, "tune", watched)
+    monkeypatch.setattr(degrees, "tune", watched)
     result = mjwalk.adapt(walk, tmp_path, generations=2, workers=1, engine="mujoco", world={"ground": "slope:90%"})
-    assert result["share"] < 1 and "of the way" in str(result["notes"]) and weights == {1.0, adaptation.CAUTION}
+    assert result["share"] < 1 and "of the way" in str(result["notes"]) and weights == {1.0, degrees.CAUTION}
     assert mjwalk.load(result["best"]).settings.world.ground == f"slope:{0.9 * result['share']:.6f}"
 
 
 @pytest.mark.parametrize("speed, weights", [("held", [2.5, 2.5, 2.5]), (1.5, [2.5, 10, 40])])
 def test_a_speed_that_is_missed_weighs_more(walk, speed, weights):
     stages = []
-    adaptation.Adaptation(walk, walk, speed, workers=1)._settle(
+    degrees.Adaptation(walk, walk, speed, workers=1)._settle(
         lambda gait, stage, _: stages.append(stage) or gait, walk, 1
     )
     assert [stage["objective"]["speed"] for stage in stages] == weights
@@ -92,7 +92,7 @@ def test_a_files_own_alterations_are_the_change(walk):
         alter={"load": {"pelvis": 30}}, devices=["ankle-spring"], parameters={"ankle-spring.stiffness": 9}
     )
     for changed in (False, True):
-        assert adaptation.starting_point(loaded, changed).run(2)["knee_angle_r"] == pytest.approx(
+        assert degrees.starting_point(loaded, changed).run(2)["knee_angle_r"] == pytest.approx(
             walk.run(2)["knee_angle_r"]
         )
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.analysis import human
+from mjwalk.analysis import human, scans
 
 
 def made_up(stride=1.2, stance=0.6, offset=0.5, speed=1.5, force=True):
@@ -104,3 +104,19 @@ def test_your_own_reference(tmp_path):
     assert mjwalk.analyze(made_up(), tmp_path / "lab.csv")["likeness"] == {
         "hip": pytest.approx({"unshifted_R": 1, "within_sd": None, "R": 1, "shift": 0, "rms": 3}, abs=0.01)
     }
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_compiled_scans_agree_with_numpy(seed):
+    random = np.random.default_rng(seed)
+    time = np.cumsum(random.uniform(0.001, 0.03, random.integers(2, 200)))
+    values = random.normal(size=(len(time), 2)).astype(random.choice(["f4", "f8"]))[:, 0]
+    strides, phases = np.sort(random.uniform(-0.2, time[-1] + 0.2, (5, 2))), np.linspace(0, 1, 11)
+    wanted = np.interp(strides[:, :1] + np.diff(strides) * phases, time, values)
+    assert scans.cycles(time, values, strides, phases) == pytest.approx(wanted)
+    lag = random.uniform(-1, 1)
+    change = np.interp(time[1:] + lag, time, values) - values[1:]
+    assert scans.squared_change(time, values, slice(1, None), lag) == pytest.approx(np.mean(change**2))
+    times = [at for at, _ in scans.crossings(time, values, 0.3)]
+    assert len(times) == np.count_nonzero(np.diff(values > 0.3))
+    assert np.interp(times, time, values) == pytest.approx(0.3, abs=1e-6)

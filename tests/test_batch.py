@@ -10,10 +10,10 @@ from conftest import BALL, SCENE, TOES, edited
 
 import mjwalk
 from mjwalk import Device, Parameter, Port
-from mjwalk.engine.batch import kernel
-from mjwalk.engine.batch.choice import program_of
+from mjwalk.engine.batch.driver import program_of
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
+from mjwalk.tracer import kernel
 
 # Between them: every body, every controller, and both kinds of contact.
 GAITS = [
@@ -249,7 +249,8 @@ TILT, FLOOR = '<joint name="pelvis_tilt"/>', 'geom2="heel_r"'
         (SCENE, SCENE + '<option integrator="implicit"/>', "integrator"),
         (SCENE, SCENE + '<option cone="pyramidal"/>', "pyramidal"),
         (SCENE, SCENE + '<option viscosity="0.1"/>', "fluid"),
-        (SCENE, SCENE + '<default><joint damping="1"/></default>', "damping"),
+        (SCENE, SCENE + '<default><joint frictionloss="1"/></default>', "dry friction"),
+        ("<sensor>", '<equality><connect body1="calcn_r" anchor="0 0 0"/></equality><sensor>', "equalities other"),
         (SCENE, SCENE + '<option><flag limit="disable"/></option>', "limit disabled"),
         (FLOOR, FLOOR + ' condim="4"', "friction"),
         (FLOOR, FLOOR + ' margin="0.001"', "margin"),

@@ -8,7 +8,7 @@ import mjwalk
 from mjwalk.bodies.body import shipped_bodies
 from mjwalk.engine.runner import Runner
 from mjwalk.files import MODELS
-from mjwalk.muscles.units import measure_paths
+from mjwalk.muscles.musculature import measure_paths
 
 
 def paths(body, **degrees):

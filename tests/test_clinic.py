@@ -26,7 +26,7 @@ def test_a_treadmill_at_constant_speed_gives_the_overground_gait(name):
     on = simulation.recording().measures()
     for key in ("speed", "stride_time", "step_length", "cost_of_transport", "peak_force", "stance_share"):
         assert on[key] == pytest.approx(over[key], rel=0.002), key
-    assert not on["notes"]
+    assert on["notes"] == over["notes"]
 
 
 def test_each_belt_carries_its_own_foot(robust):

@@ -1,14 +1,14 @@
 """Imports of models that the tests build, against OpenSim itself."""
 
-import types
-
 import mujoco
 import numpy as np
 import pytest
 from osim_models import osim, walker
+from test_muscles import muscle_of
 
 import mjwalk
 from mjwalk.bodies.body import load_spec
+from mjwalk.engine.runner import Runner
 from mjwalk.muscles import thelen
 
 RANGES = {"hip_flexion": (-20, 40), "knee_angle": (-70, 0), "ankle_angle": (-20, 20)}
@@ -120,7 +120,7 @@ def test_thelens_muscle_gives_opensims_force(activation, speed):
     state = manager.integrate(0.4)
     model.realizeDynamics(state)
     ours, length, velocity = (
-        types.SimpleNamespace(optimal=0.1, slack=0.2, top_speed=10, thickness=np.sin(0.3)),
+        muscle_of(thelen, optimal=0.1, slack=0.2, top_speed=10, thickness=np.sin(0.3)),
         1.0,
         0.0,
     )
@@ -140,3 +140,21 @@ def test_a_model_that_cannot_walk_is_refused(tmp_path, old, new, named):
     with pytest.raises(mjwalk.InputError, match=named):
         mjwalk.import_model(file, tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("kind", ["Thelen2003Muscle", "Millard2012EquilibriumMuscle"])
+def test_an_imported_body_has_its_own_tendons_and_its_work_adds_up(kind, tmp_path):
+    model = osim.Model(str(walker(tmp_path / "model.osim", muscle=kind)))
+    for name, strain in (("soleus_r", 0.06), ("tib_ant_r", 0.001)):
+        muscle = getattr(osim, kind).safeDownCast(model.updMuscles().get(name))
+        if kind.startswith("Thelen"):
+            muscle.set_FmaxTendonStrain(strain)
+        else:
+            muscle.upd_TendonForceLengthCurve().setStrainAtOneNormForce(strain)
+    model.printToXML(str(tmp_path / "model.osim"))
+    result = mjwalk.import_model(tmp_path / "model.osim", tmp_path / "out")
+    body = Runner(gait := mjwalk.load(result["gait"])).body
+    assert body.muscles["tendon_strain"][body.muscle_names.index("soleus_r")] == 0.06
+    assert sum("too stiff" in note and "tib_ant_r" in note for note in result["notes"]) == 1
+    for ground in ("flat", "slope:10%,0.2", "slope:-10%,0.2"):
+        assert abs(gait.replace(world={"ground": ground}).run(5).measures()["energy_imbalance"]) < 0.005

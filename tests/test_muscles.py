@@ -7,21 +7,29 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+import mjwalk
+from mjwalk.engine.runner import Runner
 from mjwalk.engine.signals import SIGNALS
 from mjwalk.jit import records
-from mjwalk.muscles import geyer, millard, units
+from mjwalk.muscles import geyer, millard, musculature
 from mjwalk.muscles.hill import force_velocity, solve_velocity
-from mjwalk.muscles.metabolic import metabolic_power, muscle_mass
 
-SOLEUS = types.SimpleNamespace(optimal=0.04, slack=0.26, top_speed=6.0)
-VASTI = types.SimpleNamespace(optimal=0.0993, slack=0.1231, top_speed=10.0, thickness=np.sin(0.0785))
+
+def muscle_of(model, **fields):
+    usual = {"tendon_strain": model.TENDON_STRAIN, "passive_strain": model.PASSIVE_STRAIN}
+    return types.SimpleNamespace(**usual | {"passive_start": 1.0, "passive_force": 1.0} | fields)
+
+
+SOLEUS = muscle_of(geyer, optimal=0.04, slack=0.26, top_speed=6.0)
+VASTI = muscle_of(millard, optimal=0.0993, slack=0.1231, top_speed=10.0, thickness=np.sin(0.0785))
+every_model = pytest.mark.parametrize("model", musculature.MODELS.values(), ids=musculature.MODELS)
 
 
 def test_millard_curves_match_the_tables():
     assert [millard.force_length(x) for x in (0.4, 0.5, 0.8, 1.3, 1.7, 2.5)] == pytest.approx(
         [0, 0.125, 0.878, 0.793, 0.167, 0], abs=1e-4
     )
-    assert [millard.passive(x) for x in (0.9, 1.3, 1.7)] == pytest.approx([0, 0.1438, 0.9946], abs=1e-4)
+    assert [millard.passive(VASTI, x) for x in (0.9, 1.3, 1.7)] == pytest.approx([0, 0.1438, 0.9946], abs=1e-4)
     assert [millard.tendon(x) for x in (-0.1, 0.01, 0.049)] == pytest.approx([0, 0.1058, 1.0172], abs=1e-4)
     speeds = [force_velocity(v, millard.CURVATURE, millard.RISE, millard.BEND) for v in (-0.5, -0.05, 0.1, 1)]
     assert speeds == pytest.approx([0.1561, 0.7785, 1.2857, 1.5405], abs=1e-4)
@@ -55,7 +63,7 @@ def millard_force(path, length):
 def millard_rate(path, activation, length):
     def balance(v):
         fv = 0.227 * max(1 + v, 0) / (0.227 - v) if v < 0 else (0.11 + 1.6 * v) / (0.11 + v)
-        fibre = activation * millard.force_length(length) * fv + millard.passive(length) + 0.1 * v
+        fibre = activation * millard.force_length(length) * fv + millard.passive(VASTI, length) + 0.1 * v
         return fibre * np.sqrt(1 - (VASTI.thickness / length) ** 2) - millard_force(path, length)
 
     return 10 * brentq(balance, -50, 50)
@@ -83,24 +91,14 @@ def test_a_stretch_and_shortening_cycle_follows_the_differential_equation(model,
 
 
 @pytest.mark.parametrize(
-    "model, excitation, start, rate", [(units.GEYER, 1, 0, 100), (units.MILLARD, 1, 0, 100), (units.MILLARD, 0, 1, 25)]
+    "name, excitation, start, rate", [("reflex-walk", 1, 0, 100), ("spinal-walk", 1, 0, 100), ("spinal-walk", 0, 1, 25)]
 )
-def test_activation_has_the_published_time_constants(model, excitation, start, rate):
-    signals = records(SIGNALS)[0]
+def test_activation_has_the_published_time_constants(name, excitation, start, rate):
+    signals, muscles = records(SIGNALS)[0], Runner(mjwalk.load(name)).body.muscles
     signals.excitation[0], signals.activation[0] = excitation, start
     for _ in range(10):
-        units.activate(model, 1, signals, 0.002)
+        musculature.activate(muscles, signals, 0.002)
     assert signals.activation[0] == pytest.approx(excitation + (start - excitation) * np.exp(-0.02 * rate), abs=2e-3)
-
-
-def test_metabolic_power_by_hand():
-    assert muscle_mass(4000, 0.04, 0.5) == pytest.approx(1.36, abs=0.005)
-    muscles = records(units.MUSCLE)
-    muscles[0] = (1000, 0.1, 0.2, 10, 0, 0.5, 2.0, 0, 0)
-    one = np.ones((3, 1))
-    power = metabolic_power(units.GEYER, muscles, one, one, 0.4 * one, one, np.array([[0.0], [2.0], [-2.0]]))
-    heat = 2.0 * (20 + 66.5 + 37 + 55.5)
-    assert power == pytest.approx([heat, heat, heat + 0.2 * (0.25 * 400 + 1000 * 0.8 / 2)], rel=1e-5)
 
 
 @pytest.mark.parametrize("model", [geyer, millard])
@@ -110,7 +108,45 @@ def test_a_held_muscle_comes_to_rest_from_any_state(model):
     for optimal, slack, activation, length, velocity in random.uniform(
         [0.04, 0.07, -2, 0.7, -12], [0.16, 0.4, 0, 1.3, 12], (200, 5)
     ):
-        muscle = types.SimpleNamespace(optimal=optimal, slack=slack, top_speed=12.0, thickness=0.1)
+        muscle = muscle_of(model, optimal=optimal, slack=slack, top_speed=12.0, thickness=0.1)
         for _ in range(400):
             length, velocity, force = model.contract(muscle, slack + optimal, 10**activation, length, velocity, 0.002)
         assert abs(velocity) < 0.2 and force < 1.1 * 10**activation + 0.02
+
+
+def held(model, muscle, path, activation):
+    length, velocity = 0.98 * (path - muscle.slack) / muscle.optimal, 0.0
+    for _ in range(1500):
+        length, velocity, force = model.contract(muscle, path, activation, length, velocity, 0.002)
+    return length, force
+
+
+@every_model
+@pytest.mark.parametrize("strain", [0.03, 0.1])
+def test_a_tendon_has_its_stated_strain_at_the_maximum_force(model, strain):
+    muscle = muscle_of(model, optimal=0.05, slack=0.25, top_speed=10.0, thickness=0.0, tendon_strain=strain)
+    assert held(model, muscle, 0.05 + 0.25 * (1 + strain), 1.0) == pytest.approx((1, 1), abs=0.01)
+
+
+@every_model
+def test_passive_force_has_its_stated_start_strain_and_size(model):
+    curve = {"passive_start": 0.9, "passive_strain": 0.4, "passive_force": 1.0}
+    muscle = muscle_of(model, optimal=0.1, slack=0.2, top_speed=10.0, thickness=0.0, **curve)
+    doubled = types.SimpleNamespace(**vars(muscle) | {"passive_force": 2.0})
+    assert model.fibre_forces(doubled, 0.0, 1.3, 0.0).passive == pytest.approx(2, abs=0.02)
+    assert held(model, muscle, 0.2 + 0.1 * 0.89, 1e-4)[1] < 0.005
+    assert held(model, muscle, 0.2 * (1 + model.TENDON_STRAIN) + 0.1 * 1.3, 0.01) == pytest.approx((1.3, 1), abs=0.02)
+
+
+@every_model
+def test_the_forces_that_energy_is_priced_by_balance_the_tendon(model):
+    muscle = muscle_of(model, optimal=0.08, slack=0.2, top_speed=10.0, thickness=0.2 * (model is not geyer))
+    length, velocity, rows = 1.0, 0.0, []
+    for t in np.arange(2000) * 0.0005:
+        path, activation = 0.29 + 0.025 * np.sin(4 * np.pi * t), 0.4 + 0.3 * np.sin(7 * t)
+        length, velocity, force = model.contract(muscle, path, activation, length, velocity, 0.0005)
+        rows.append((activation, length, velocity, force))
+    activation, length, velocity, force = np.array(rows[200:]).T
+    _, active, passive = model.fibre_forces(muscle, activation, length, velocity)
+    assert passive.max() > 0.05 and velocity.min() < -2 and velocity.max() > 2
+    assert (active + passive) * np.sqrt(1 - (muscle.thickness / length) ** 2) == pytest.approx(force, abs=0.012)

@@ -4,7 +4,7 @@ from numpy import cos, sin
 
 import mjwalk
 from mjwalk.papers import ohgane
-from mjwalk.studies.pushing import recovers
+from mjwalk.studies.push_limits import recovers
 
 GAIT = mjwalk.load("fivelink-walk")
 

@@ -12,11 +12,12 @@ import pytest
 from conftest import ROOT
 
 import mjwalk
+from mjwalk import results
 from mjwalk.tuning.terms import TERMS
 
 ORDER = (
-    "errors arrays files jit parallel muscles bodies control gaits formats world engine importing analysis render "
-    "tuning studies papers rl cli __init__ __main__"
+    "errors arrays results files jit parallel tracer muscles energy bodies control gaitfile "
+    "formats world engine importing analysis render tuning studies papers rl cli __init__ __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -50,6 +51,36 @@ def test_imports_point_one_way():
                     if package == "mjwalk" and level[part] > level[owner]:
                         upward.add((owner, part))
     assert upward == set()
+
+
+def imported(nodes):
+    return {f"{n.module}.{alias.name}" for n in nodes if isinstance(n, ast.ImportFrom) for alias in n.names}
+
+
+def test_the_tracer_knows_nothing_of_gait_and_one_driver_runs_the_batch_engine():
+    for file, nodes in sources():
+        ours = {name for name in imported(nodes) if name.startswith("mjwalk.")}
+        if file.parts[0] == "tracer":
+            assert {name.split(".")[1] for name in ours} <= {"tracer", "arrays", "errors", "jit"}, file
+        elif "batch" not in file.parts:
+            inner = {name for name in ours if name.startswith(("mjwalk.tracer", "mjwalk.engine.batch"))}
+            assert inner <= {"mjwalk.engine.batch.driver.Driver"}, file
+
+
+def test_no_two_modules_share_a_name():
+    """But for a command and what it calls, and for a controller and its earlier form."""
+    names = [file.name for file, _ in sources() if not {"cli", "v1", "__init__.py"} & set(file.parts)]
+    assert {name for name in names if names.count(name) > 1} == set()
+
+
+def test_a_result_has_the_fields_of_its_type(recording):
+    measures, check = recording.measures(), mjwalk.check(mjwalk.load("fivelink-walk"))
+    for result, kind in (
+        (measures, results.Measures),
+        (measures["sides"]["left"], results.SideMeasures),
+        (check, results.Check),
+    ):
+        assert type(result) is dict and set(result) == kind.__required_keys__
 
 
 def test_no_module_uses_anothers_private_names():
@@ -103,13 +134,13 @@ def test_a_studys_commands_are_accepted(study, tmp_path, monkeypatch):
     def begin(*_, **__):
         raise Begun
 
-    for name in ("adaptation.tune", "pushing.limit_map", "sweeping._confirm"):
+    for name in ("degrees.tune", "push_limits.limit_map", "sweep._confirm"):
         monkeypatch.setattr(f"mjwalk.studies.{name}", begin)
     monkeypatch.chdir(tmp_path)
     lines = "".join(blocks(ROOT / "docs" / f"study-{study}.md", "console")).splitlines()
     assert lines
     for line in lines:
-        arguments = [str(ROOT / part) if part.startswith("scripts/") else part for part in shlex.split(line)[1:]]
+        arguments = [str(ROOT / part) if part.startswith("examples/") else part for part in shlex.split(line)[1:]]
         assert isinstance(CliRunner().invoke(app, [*arguments, "--workers", "1"]).exception, Begun), line
 
 

@@ -1,4 +1,4 @@
-"""What was written with, or stored by, the release of format 1. That release made the files in format1/."""
+"""What was written with, or stored by, each release. They made the files in format1/ and format2/."""
 
 import inspect
 import json
@@ -11,8 +11,13 @@ from conftest import ROOT
 import mjwalk
 import mjwalk.rl
 
-FORMAT_1 = ROOT / "tests" / "format1"
-EXPECTED = json.loads((FORMAT_1 / "expected.json").read_text())
+FOLDERS = {number: ROOT / "tests" / f"format{number}" for number in (1, 2)}
+FORMAT_1 = FOLDERS[1]
+EXPECTED = {
+    (number, name): values
+    for number, folder in FOLDERS.items()
+    for name, values in json.loads((folder / "expected.json").read_text()).items()
+}
 SEARCH = {"free": ["trunk_*"], "speed": 1.15, "workers": 1}
 # Each name's arguments, in their order. Those after a star are given by keyword.
 RELEASED = """
@@ -28,6 +33,13 @@ Recording columns info; Recording.measures self; Recording.save self path; Recor
 Recording.video self path * width height progress; Simulation gait * timestep jitter compiled record
 Simulation.advance self duration progress; Simulation.push self forward left duration; Simulation.reset self jitter
 Simulation.set self parameter value; Simulation.recording self; rl.GymEnv gait render_mode; rl.DmEnv gait seed
+run gait duration * timestep jitter compiled progress engine switches; check gait * workers; soundness gait * workers
+read path * mass forces rate; report recordings path reference * figures; import_model path out * par
+video recordings path * width height camera slow start end progress; view gait * others; reproduce paper * afresh
+adapt gait out * speed free seeds generations workers engine resume progress; tune gait out * engine
+sweep gait vary out * seeds duration adapt speed generations plot workers engine resume progress
+push_limits gait * engine; Gait.run self * engine switches; Gait.text self; Simulation.switch self gait
+Simulation.state self; Simulation.restore self state
 """
 
 
@@ -43,21 +55,21 @@ def test_the_released_functions_take_the_same_arguments():
         assert set(keywords) <= set(signature.parameters), name
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_a_format_1_file_walks_as_it_did(name, tmp_path):
-    file = FORMAT_1 / name if name.endswith(".toml") else tmp_path / "mine.toml"
+@pytest.mark.parametrize("number, name", EXPECTED)
+def test_a_released_file_walks_as_it_did(number, name, tmp_path):
+    file = FOLDERS[number] / name if name.endswith(".toml") else tmp_path / "mine.toml"
     if not file.exists():
-        file.write_text(f'format = 1\nextends = "{name}"\n')
+        file.write_text(f'format = {number}\nextends = "{name}"\n')
     gait = mjwalk.load(file)
     result = gait.run(20).measures()
-    assert [result["speed"], result["stride_time"]] == pytest.approx(EXPECTED[name], rel=0.02)
+    assert [result["speed"], result["stride_time"]] == pytest.approx(EXPECTED[number, name], rel=0.02)
     gait.save(tmp_path / "saved.toml")
-    assert (tmp_path / "saved.toml").read_text().startswith("format = 2\n")
+    assert (tmp_path / "saved.toml").read_text().startswith("format = 3\n")
     assert mjwalk.load(tmp_path / "saved.toml").settings == gait.settings
 
 
 def test_a_shipped_name_means_the_gait_of_the_files_format(tmp_path):
-    for number, meant in ((1, "v1/reflex-walk"), (2, "reflex-walk")):
+    for number, meant in ((1, "v1/reflex-walk"), (2, "reflex-walk"), (3, "reflex-walk")):
         (tmp_path / "mine.toml").write_text(f'format = {number}\nextends = "reflex-walk"\n')
         assert mjwalk.load(tmp_path / "mine.toml").parameters == mjwalk.load(meant).parameters
     assert mjwalk.load("v1/reflex-walk").parameters != mjwalk.load("reflex-walk").parameters
@@ -72,8 +84,9 @@ def test_a_format_1_recording_opens_whole(tmp_path):
 
 
 @pytest.mark.parametrize("way", ["command", "python"])
-def test_a_format_1_search_is_finished_and_extended(way, cli, tmp_path):
-    folder = shutil.copytree(FORMAT_1 / "search", tmp_path / "search")
+@pytest.mark.parametrize("number, origin", [(1, "v1/reflex-walk"), (2, "reflex-walk")])
+def test_a_released_search_is_finished_and_extended(number, origin, way, cli, tmp_path):
+    folder = shutil.copytree(FOLDERS[number] / "search", tmp_path / "search")
     for generations in (12, 15):
         if way == "command":
             options = [text for key, value in SEARCH.items() for text in (f"--{key}", np.ravel(value)[0])]
@@ -81,6 +94,6 @@ def test_a_format_1_search_is_finished_and_extended(way, cli, tmp_path):
         else:
             mjwalk.tune(mjwalk.load("reflex-walk"), folder, generations=generations, resume=True, **SEARCH)
     history, best = (folder / "history.csv").read_text(), mjwalk.load(folder / "best.toml")
-    assert history.splitlines()[:6] == (FORMAT_1 / "search" / "history.csv").read_text().splitlines()[:6]
+    assert history.splitlines()[:6] == (FOLDERS[number] / "search" / "history.csv").read_text().splitlines()[:6]
     assert [int(line.split(",")[2]) for line in history.splitlines()[1:]] == list(range(1, 16))
-    assert best.parameters["vasti_force"] == mjwalk.load("v1/reflex-walk").parameters["vasti_force"]
+    assert best.parameters["vasti_force"] == mjwalk.load(origin).parameters["vasti_force"]

@@ -3,6 +3,7 @@ import types
 import numpy as np
 import pytest
 from scipy.optimize import nnls
+from test_muscles import muscle_of
 
 import mjwalk
 from mjwalk.control.voluntary import inverse, plan, stance, stretch
@@ -11,7 +12,7 @@ from mjwalk.control.voluntary.v1 import swing
 from mjwalk.engine.runner import Runner
 from mjwalk.muscles import geyer
 from mjwalk.papers import ramadan, ramadan_obstacles, ramadan_reaches
-from mjwalk.studies.pushing import recovers
+from mjwalk.studies.push_limits import recovers
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +71,7 @@ def test_seven_passes_are_the_papers_pseudo_inverse(arguments):
 
 
 def test_the_inverse_muscle_gives_the_wanted_force():
-    soleus = types.SimpleNamespace(optimal=0.04, slack=0.26, top_speed=6.0)
+    soleus = muscle_of(geyer, optimal=0.04, slack=0.26, top_speed=6.0)
     length, velocity = 1.0, 0.0
     for step in range(200):
         length, velocity, force = geyer.contract(soleus, 0.315 - 2e-5 * step, 0.4, length, velocity, 0.002)

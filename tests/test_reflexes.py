@@ -7,7 +7,7 @@ import pytest
 
 import mjwalk
 import mjwalk.engine.runner
-from mjwalk.control import states
+from mjwalk.control import gait_states
 
 STEP, LAG = 0.002, 5  # the delay in steps
 L, V, F, A = (
@@ -117,7 +117,7 @@ def test_every_change_of_state():
         for state, changes in rules.items():
             expected = next((new for applies, new in changes if applies), state)
             assert (
-                states.next_state(state, loaded, unloaded, overtaken, leading, (behind, far_behind, in_front))
+                gait_states.next_state(state, loaded, unloaded, overtaken, leading, (behind, far_behind, in_front))
                 == expected
             )
 

@@ -10,7 +10,7 @@ from conftest import BALL, SCENE, TOES, edited
 import mjwalk
 from mjwalk.bodies import features
 from mjwalk.engine import scene
-from mjwalk.gaits.schema import Alterations, Settings, Stage, Trial, World
+from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations, Settings, Stage, Trial, World
 
 ANKLE, CONTACT = '<joint name="ankle_angle_r" class="stop"', "<contact>\n"
 LEVER = '<fixed name="glut_max_r/hip"'
@@ -31,6 +31,7 @@ def file_keys(pick, gait):
         "body": pick.choice([name for name in ("geyer", "h0918", "song") if name != gait.settings.body]),
         "controller": pick.choice([name for name in ("reflex", "spinal", "cpg") if name != gait.settings.controller]),
         "timestep": 0.0008,
+        "energy": "margaria",
         "devices": ["ankle-exoskeleton"],
         "parameters": {parameter: factor},
         "start": {pick.choice(["knee_angle_r", "pelvis_tx_u", "clearance"]): -size},
@@ -42,11 +43,15 @@ def file_keys(pick, gait):
     world = {
         "ground": pick.choice([f"slope:{size},0.2", f"rough:{size}", f"slippery:{size},9", "treadmill:1/1.2"]),
         "friction": size,
+        "gravity": factor,
+        "harness": [size, size],
         "contact": "spheres" if gait.settings.world.contact == "anchored" else "anchored",
         "pushes": [pick.choice(["0.1", "9", "0.9+9@50%"]) + ",30,0,0.1"],
         "obstacles": [f"{pick.choice([0.4, 30])},0.3"],
     }
-    alter = dict.fromkeys(("strength", "fiber_length", "tendon_length"), muscle)
+    alter = dict.fromkeys((*MUSCLE_FACTORS, "sensation"), muscle)
+    alter |= {"absent": list(muscle), "segment_mass": {"tibia": factor}}
+    alter |= {"range_low": {"knee_angle": -0.3}, "range_high": {"knee_angle": -0.3}}
     alter |= {"pathways": {next(iter(gait.controller.pathways), "none"): factor}, "delays": 1 + factor, "seed": 3}
     alter |= {"sensor_noise": size, "motor_noise": size, "load": {"pelvis": 5}, "height": 1.7, "mass": 60}
     alter |= {"stretch_feedback": muscle, "force_feedback": muscle, "device_output": factor}

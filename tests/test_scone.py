@@ -6,7 +6,7 @@ import random
 import pytest
 
 import mjwalk
-from mjwalk.importing import syntax, values
+from mjwalk.importing import free_parameters, syntax
 from mjwalk.importing.scenario import Scenario
 
 WORDS = ["a", "KL", "vasti_r", "0~0.01<-0.5,0.5>", "~-1e-3<0, 1>", "1~2[0,3]", "models/H.osim", "x.y", "é", "-7"]
@@ -104,7 +104,7 @@ def test_the_limits(tmp_path, text, named):
     ],
 )
 def test_free_parameters(text, gain):
-    assert values.gain(syntax.Node(None, "KF", text)) == gain
+    assert free_parameters.gain(syntax.Node(None, "KF", text)) == gain
 
 
 def scenario(tmp_path, controller, model="ModelOpenSim4 { model_file = m.osim }"):

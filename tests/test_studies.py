@@ -9,7 +9,7 @@ import pytest
 import mjwalk
 from mjwalk import Controller, Device, Port
 from mjwalk.files import MODELS
-from mjwalk.studies import pushing
+from mjwalk.studies import push_limits
 
 
 def motion(gait, duration=3, **options):
@@ -74,14 +74,14 @@ def test_a_misspelling_gets_the_nearest_name(walk, changes, nearest):
 def test_the_exoskeleton_follows_its_profile_and_does_work():
     simulation, work = mjwalk.Simulation(mjwalk.load("reflex-walk-robust").replace(devices=["ankle-exoskeleton"])), 0
     for _ in range(5000):
+        before = {s: simulation[f"ankle_angle_{s}_u"] for s in "rl"}
         simulation.advance(0.002)
-        work += sum(
-            0.002 * simulation[f"ankle_angle_{s}.device_torque"] * simulation[f"ankle_angle_{s}_u"] for s in "rl"
-        )
+        rates = {s: (before[s] + simulation[f"ankle_angle_{s}_u"]) / 2 for s in "rl"}
+        work += sum(0.002 * simulation[f"ankle_angle_{s}.device_torque"] * rates[s] for s in "rl")
     recording = simulation.recording()
     torque = recording["ankle_angle_r.device_torque"]
     assert torque.min() == pytest.approx(-10, abs=0.05) and recording.info["carried_mass"] == pytest.approx(1.4)
-    assert recording["device.work"][-1] == pytest.approx(work, rel=0.1) and work > 1
+    assert recording["device.work"][-1] == pytest.approx(work) and work > 1
 
 
 def follow(gains, senses, memory, out):
@@ -171,7 +171,7 @@ def test_push_limits_are_the_same_on_both_engines():
 
 @pytest.mark.parametrize("bias", [-40, 40])
 def test_a_push_limit_that_mujoco_does_not_confirm_is_not_reported(bias, monkeypatch):
-    gait, honest = mjwalk.load("reflex-walk"), pushing._Pusher.survive
+    gait, honest = mjwalk.load("reflex-walk"), push_limits._Pusher.survive
     true = mjwalk.push_limits(gait, phases=1)
-    monkeypatch.setattr(pushing._Pusher, "survive", lambda *given: honest(*given[:2], [f + bias for f in given[2]]))
+    monkeypatch.setattr(push_limits._Pusher, "survive", lambda *given: honest(*given[:2], [f + bias for f in given[2]]))
     assert mjwalk.push_limits(gait, phases=1) == true

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.studies import steady, sweeping
+from mjwalk.studies import steady, sweep
 
 VARY = {"load.pelvis": [0, 25], "trunk_lean": np.linspace(0.05, 0.08, 16)}
 
@@ -20,7 +20,7 @@ def test_the_table_is_the_same_with_any_workers_and_after_a_cut(walk, tmp_path, 
         -1
     ]
 
-    honest, done = sweeping._Sweeper.simulate, []
+    honest, done = sweep._Sweeper.simulate, []
 
     def cut_short(self, task):
         done.append(task.number)
@@ -28,7 +28,7 @@ def test_the_table_is_the_same_with_any_workers_and_after_a_cut(walk, tmp_path, 
             raise KeyboardInterrupt
         return honest(self, task)
 
-    monkeypatch.setattr(sweeping._Sweeper, "simulate", cut_short)
+    monkeypatch.setattr(sweep._Sweeper, "simulate", cut_short)
     with pytest.raises(KeyboardInterrupt):
         mjwalk.sweep(walk, VARY, tmp_path / "two.csv", workers=1, **options)
     assert not (tmp_path / "two.csv").exists()

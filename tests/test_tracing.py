@@ -10,10 +10,10 @@ import pytest
 
 import mjwalk
 from mjwalk import Device, Parameter, Port
-from mjwalk.engine.batch.choice import program_of
-from mjwalk.engine.batch.graph import Unsupported
+from mjwalk.engine.batch.driver import program_of
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.runner import Runner
+from mjwalk.tracer.graph import Unsupported
 
 LANES, RESULTS = 48, 8
 TABLE = np.linspace(0, 1, 120).reshape(40, 3) ** 2
@@ -198,3 +198,17 @@ def test_a_file_that_changed_after_it_was_loaded_is_not_traced(tmp_path):
     (tmp_path / "own.py").write_text(text.replace("+", "-"))
     with pytest.raises(Unsupported, match="has changed"):
         program_of(probe(step))
+
+
+def roots(gains, senses, memory, out):
+    for i, exponent in enumerate((0.6, 0.1, 0.999)):
+        memory.y[i] = gains.x[0] ** exponent
+
+
+def test_a_fractional_power_is_right_at_any_size_and_can_be_printed(monkeypatch, capsys):
+    monkeypatch.setenv("MJWALK_PRINT", "operations")
+    sizes = [0.0, 1.0, 2.0, *10 ** np.random.default_rng(0).uniform(-20, 8, 40)]
+    ours, plain = both_ways(roots, [(x, 0, 0) for x in sizes])
+    assert ours == pytest.approx(plain, rel=2e-5, abs=0)
+    printed = capsys.readouterr().err
+    assert "integrate:" in printed and "= exponent %" in printed and "c_binary" not in printed

@@ -12,7 +12,7 @@ from conftest import COMMAND
 import mjwalk
 from mjwalk import Recording, parallel
 from mjwalk.analysis.measures import Analysis
-from mjwalk.gaits.schema import Stage, Trial
+from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.tuning.optimisers import Cma
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST, Scorer

@@ -3,7 +3,7 @@ import pytest
 
 import mjwalk
 from mjwalk.papers.dzeladini_robustness import crosses
-from mjwalk.studies.pushing import recovers
+from mjwalk.studies.push_limits import recovers
 from mjwalk.world.ground import parse_ground
 
 

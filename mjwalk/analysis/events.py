@@ -1,7 +1,6 @@
 """Chooses a recording's strides: from force where it has any, and otherwise from its events or its motion."""
 
 import dataclasses
-import itertools
 from bisect import bisect_left
 
 import numpy as np
@@ -122,7 +121,7 @@ def _choose_strides(events: Events, simulated: bool) -> None:
         inside = [strike for strike in contacts.strikes.tolist() if first < strike <= end]
         late = inside[bisect_left(inside, settled) :]
         transient |= len(late) <= 3 and len(late) < len(inside) > 1
-        rows = np.array(list(itertools.pairwise(late if len(late) > 3 else inside))).reshape(-1, 2)
+        rows = np.array(late if len(late) > 3 else inside).repeat(2)[1:-1].reshape(-1, 2)
         if not recording.settings and len(usual := _usual(events, side, rows)) < len(rows):
             leg = "right" if side == "r" else "left"
             events.notes.append(

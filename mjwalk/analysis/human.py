@@ -17,6 +17,7 @@ from mjwalk.files import PathLike
 from mjwalk.formats import units
 from mjwalk.formats.names import canonical
 from mjwalk.formats.tables import blaming, read_table
+from mjwalk.results import Likeness, OverallLikeness
 
 POINTS = 100
 PHASE = np.arange(POINTS) / POINTS
@@ -53,7 +54,7 @@ class Reference:
     notes: tuple[str, ...] = ()
 
 
-def likeness(model: Floats, human: Floats, spread: Floats | None = None) -> Json | None:
+def likeness(model: Floats, human: Floats, spread: Floats | None = None) -> Likeness | None:
     """The correlation as it is, and the share of the cycle within one standard deviation of people, if that is known.
     Also R, the largest correlation over circular shifts; that shift in per cent, positive when the model lags; and the
     RMS error without a shift. None if either curve is flat."""
@@ -71,11 +72,13 @@ def likeness(model: Floats, human: Floats, spread: Floats | None = None) -> Json
     }
 
 
-def overall(curves: Mapping[str, Json]) -> Json | None:
+def overall(curves: Mapping[str, Likeness]) -> OverallLikeness | None:
     """The means of the unshifted R and of the share within one standard deviation, over all curves that have them."""
-    values = {key: [c[key] for c in curves.values() if c[key] is not None] for key in ("unshifted_R", "within_sd")}
-    means = {key: float(np.mean(found)) if found else None for key, found in values.items()}
-    return {"curves": len(curves), **means} if curves else None
+    if not curves:
+        return None
+    within = [share for each in curves.values() if (share := each["within_sd"]) is not None]
+    correlation = float(np.mean([each["unshifted_R"] for each in curves.values()]))
+    return {"curves": len(curves), "unshifted_R": correlation, "within_sd": float(np.mean(within)) if within else None}
 
 
 @functools.cache

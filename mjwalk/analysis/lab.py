@@ -10,7 +10,7 @@ from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError, within
 from mjwalk.files import PathLike
-from mjwalk.formats.reading import read_file
+from mjwalk.formats.any_file import read_file
 from mjwalk.formats.recording import Recording
 from mjwalk.formats.units import GRAVITY
 

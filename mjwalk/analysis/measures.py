@@ -8,15 +8,16 @@ from statistics import fmean
 
 import numpy as np
 
-from mjwalk.analysis import human
+from mjwalk.analysis import human, scans
 from mjwalk.analysis.events import find_events
 from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import series
 from mjwalk.analysis.strides import load_of
-from mjwalk.arrays import Flags, Floats, Json, Numbers, mean, rms
+from mjwalk.arrays import Flags, Floats, Numbers, mean, rms
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.formats.pelvis import attitude
 from mjwalk.formats.recording import Recording, stacked
+from mjwalk.results import Likeness
 
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
@@ -55,7 +56,7 @@ class Analysis:
 
     @functools.cached_property
     def stride_time(self) -> float | None:
-        return float(np.diff(np.concatenate(list(self.strides.values()))).mean()) if self.strides else None
+        return fmean([end - start for rows in self.strides.values() for start, end in rows.tolist()] or [0.0]) or None
 
     @functools.cached_property
     def speed(self) -> float | None:
@@ -173,13 +174,9 @@ class Analysis:
             return "run" if flight > 0.02 else "walk"
         return "hop" if flight > 0.02 and abs(self.step_phase - 0.5) > 0.4 else "other"
 
-    @functools.cached_property
-    def _phase_times(self) -> dict[str, Floats]:
-        return {side: rows[:, :1] + (rows[:, 1:] - rows[:, :1]) * PHASE for side, rows in self.strides.items()}
-
     def stride_curves(self, values: Floats, side: str, part: slice = slice(None)) -> Floats:
         """One row for each stride of a side, at each per cent or at a part of them."""
-        return np.interp(self._phase_times[side][:, part], self.time, values)
+        return scans.cycles(self.time, values, self.strides[side], PHASE[part])
 
     def _curves_of(self, name: str, side: str) -> Floats | None:
         if (name, side) not in self._curves:
@@ -230,20 +227,24 @@ class Analysis:
             else (ours, reference.cycles[name])
         )
 
-    def likeness(self, name: str) -> Json | None:
+    def likeness(self, name: str) -> Likeness | None:
         pair = self.beside_people(name)
         return pair and human.likeness(pair[0], *pair[1])
 
     @functools.cached_property
     def cost_of_transport(self) -> float | None:
         """Metabolic energy above the basal rate, in J/(kg m)."""
-        if not (
-            "metabolic_power" in self.recording and self.recording.info.get("mass") and self.speed and self.strides
-        ):
+        return self.cost_by("metabolic_power")
+
+    def cost_by(self, power: str) -> float | None:
+        """The same from any column of power."""
+        if not (power in self.recording and self.recording.info.get("mass") and self.speed and self.strides):
             return None
-        return float(
-            mean(self.recording["metabolic_power"][self.steady]) / self.recording.info["mass"] / abs(self.speed)
-        )
+        return float(mean(self.recording[power][self.steady]) / self.recording.info["mass"] / abs(self.speed))
+
+    def gain(self, total: str) -> float | None:
+        """How much a running total grows over the window."""
+        return float(np.diff(self._at(total, self.window))[0]) if total in self.recording else None
 
     @functools.cached_property
     def asymmetry(self) -> float | None:

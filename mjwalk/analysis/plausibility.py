@@ -1,9 +1,9 @@
 """The marks of a plausible forward walk near 1.3 m/s. They allow for bodies without toes or arms."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from mjwalk.arrays import Json
+from mjwalk.results import MarkResult, Measures, Plausibility
 
 SPEEDS = (1.1, 1.5)  # m/s, at which the marks apply
 
@@ -32,12 +32,12 @@ MARKS = {
 }
 
 
-def plausibility(measures: Json, planar: bool) -> Json:
+def plausibility(measures: Measures, planar: bool) -> Plausibility:
     """Each mark that applies with its value, and whether all are met. That is None where they say nothing."""
     names = [name for name in MARKS if not (planar and name == "step_width")]
-    marks = {
+    marks: dict[str, MarkResult] = {
         name: {
-            "value": (value := measures[name]),
+            "value": (value := cast("float | None", measures.get(name))),
             "mark": str(MARKS[name]),
             "people": MARKS[name].people,
             "met": None if value is None else MARKS[name].low <= value <= MARKS[name].high,

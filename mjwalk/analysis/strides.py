@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mjwalk.analysis import scans
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import CONTACT_LOAD
 from mjwalk.formats.recording import Recording
@@ -14,7 +15,6 @@ MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
 USUAL_PEAK = 1.3  # body weights, by which a threshold is set while the mass is unknown
 MIN_PEAK = 50.0  # N; under this, a plate shows only its noise
 IRREGULAR, LONGEST_STRIDE = 0.3, 4.0  # of the usual stride time; s
-_NEXT = np.array([0, 1])
 
 
 class Contacts(NamedTuple):
@@ -27,16 +27,8 @@ class Contacts(NamedTuple):
 
 def contacts_from_force(time: Floats, load: Floats) -> Contacts:
     """Contacts of a foot whose vertical force is `load` body weights. Crossing times are interpolated."""
-    on = load > CONTACT_LOAD
-    before = (on[1:] != on[:-1]).nonzero()[0]
-    impulses = np.zeros(len(time))
-    np.add.accumulate(load[1:] * (time[1:] - time[:-1]), out=impulses[1:])
-    # A search does this for every rollout, and for so few crossings lists beat NumPy.
-    around, crossings = np.add.outer(before, _NEXT), [(-math.inf, -math.inf)] * bool(on[0])
-    for times, loads, sums in zip(time[around].tolist(), load[around].tolist(), impulses[around].tolist(), strict=True):
-        share = (CONTACT_LOAD - loads[0]) / (loads[1] - loads[0])
-        crossings.append((times[0] + share * (times[1] - times[0]), sums[0] + share * (sums[1] - sums[0])))
-    crossings += [(math.inf, math.inf)] * bool(on[-1])
+    crossings = [[-math.inf] * 2] * bool(load[0] > CONTACT_LOAD) + scans.crossings(time, load, CONTACT_LOAD)
+    crossings += [[math.inf] * 2] * bool(load[-1] > CONTACT_LOAD)
     strikes, lifts, scuffs, first = [], [], 0, 0
     for last in range(1, len(crossings), 2):
         (strike, begun), (lift, ended) = crossings[first], crossings[last]

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from mjwalk.analysis import human
+from mjwalk.analysis import energetics, human
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, series
-from mjwalk.arrays import Floats, Json
+from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
+from mjwalk.results import CycleMeasures, Measures, SideMeasures, StepMeasures, StrideMeasures
 
 SIDES = {"r": "right", "l": "left"}
 SATURATED = 0.9  # activation
@@ -19,19 +20,18 @@ PATH_PIECE = 0.5  # s, unless there are steps
 STANDING = 0.1  # m/s
 
 
-def analyze(recording: Recording, reference: PathLike | None = None) -> Json:
+def analyze(recording: Recording, reference: PathLike | None = None) -> Measures:
     """A recording's measures, compared with the shipped human curves or with those in the file `reference`."""
     return summarise(Analysis(recording, human.read_reference(reference) if reference else None))
 
 
-def summarise(analysis: Analysis) -> Json:
+def summarise(analysis: Analysis) -> Measures:
     """All measures, in SI units. docs/analysis.md defines them."""
     source, shared = analysis.source, _of_strides(analysis)
     stance, (flight, _, double) = analysis.stance, analysis.support or (None, None, None)
     steps = {side: steps_of(analysis, side) for side in analysis.strides}
-    lengths, widths = (
-        [each[key] for each in steps.values() if each[key] is not None] for key in ("step_length", "step_width")
-    )
+    lengths = [length for each in steps.values() if (length := each["step_length"]) is not None]
+    widths = [width for each in steps.values() if (width := each["step_width"]) is not None]
     half = abs(shared["stride_length"]) / 2 if shared["stride_length"] and analysis.kind != "hop" else None
     golden = stance and stance < 1 and double and analysis.kind == "walk"
     return {
@@ -54,25 +54,31 @@ def summarise(analysis: Analysis) -> Json:
         if golden and stance and double
         else None,
         "cost_of_transport": analysis.cost_of_transport,
+        "energy": source.info.get("energy"),
+        "costs": energetics.costs(analysis),
+        "muscle_power": energetics.muscle_power(analysis),
+        "energy_imbalance": (imbalance := energetics.imbalance(analysis)),
         "obstacle_touched": bool(source["obstacle.touches"][-1]) if "obstacle.touches" in source else None,
         "device_work": float(source["device.work"][-1]) if "device.work" in source else None,
         "reference": analysis.reference.name if analysis.reference and shared["likeness"] else None,
-        "sides": {SIDES[side]: _of_side(analysis.of_side(side)) | found for side, found in steps.items()},
+        "sides": {SIDES[side]: _of_side(analysis.of_side(side), found) for side, found in steps.items()},
         "notes": [
             *source.notes,
             *analysis.events.notes,
             *(analysis.reference.notes if analysis.reference else ()),
             *_missing(analysis),
+            *energetics.imbalance_notes(imbalance if analysis.cost_of_transport else None),
         ],
     }
 
 
-def stride_measures(analysis: Analysis) -> Json:
-    """Those that are single numbers, and that one leg can have alone."""
+def stride_measures(analysis: Analysis) -> StrideMeasures:
     stride = None if analysis.source.info.get("timeless") else analysis.stride_time
     speed = None if _stands(analysis) else analysis.speed
     active, knees, pitches = analysis.activations, analysis.stance_knees, analysis.landing_pitches
     force = analysis.mean_cycle("grf_vertical")
+    if active is not None and (settings := analysis.source.settings) and settings.alter.absent:
+        active = active[active.any(axis=1)] if active.any() else None
     return {
         "speed": speed,
         "strides": max(map(len, analysis.strides.values()), default=0),
@@ -88,25 +94,26 @@ def stride_measures(analysis: Analysis) -> Json:
     }
 
 
-def _of_strides(analysis: Analysis) -> Json:
+def _of_strides(analysis: Analysis) -> CycleMeasures:
     cycles = {name: curve for name in QUANTITIES if (curve := analysis.mean_cycle(name)) is not None}
     likeness = {name: found for name in cycles if (found := analysis.likeness(name))}
-    return stride_measures(analysis) | {
+    return {
+        **stride_measures(analysis),
         "peaks": {name: [float(curve.min()), float(curve.max())] for name, curve in cycles.items()},
         "likeness": likeness,
         "overall_likeness": human.overall(likeness),
     }
 
 
-def _of_side(alone: Analysis) -> Json:
+def _of_side(alone: Analysis, steps: StepMeasures) -> SideMeasures:
     curves = {name: curve.round(4).tolist() for name in QUANTITIES if (curve := alone.mean_cycle(name)) is not None}
-    return _of_strides(alone) | {"curves": curves}
+    return {**_of_strides(alone), "curves": curves, **steps}
 
 
-def steps_of(analysis: Analysis, side: str) -> Json:
+def steps_of(analysis: Analysis, side: str) -> StepMeasures:
     """The step that ends with this foot's strike, and the double support that follows it."""
     recording, rows, other = analysis.recording, analysis.strides[side], "l" if side == "r" else "r"
-    found: Json = dict.fromkeys(("step_time", "step_length", "step_width", "double_support_share"))
+    found = StepMeasures(step_time=None, step_length=None, step_width=None, double_support_share=None)
     if other not in analysis.contacts or analysis.kind == "hop":
         return found
     strikes, lifts, _ = analysis.contacts[other]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from mjwalk.analysis.quantities import QUANTITIES
-from mjwalk.arrays import Json
+from mjwalk.arrays import Fields
 
 LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "mass": "Body mass (kg)",
@@ -14,7 +14,8 @@ LABELS = {
     "cadence": "Cadence (steps/min)", "step_length": "Step length (m)", "step_width": "Step width (m)",
     "stance_share": "Stance share", "double_support_share": "Double-support share", "flight_share": "Flight share",
     "asymmetry": "Left-right difference (deg)", "golden_ratios": "Golden ratios",
-    "cost_of_transport": "Cost of transport (J/(kg m))", "mean_activation": "Mean activation",
+    "cost_of_transport": "Cost of transport (J/(kg m))", "energy": "Energy model",
+    "energy_imbalance": "Energy imbalance (share)", "mean_activation": "Mean activation",
     "saturated_share": "Share of activations over 0.9", "peak_force": "Peak of the mean vertical force (weights)",
     "straight_knee_share": "Share of stance on a straight knee", "heel_first_share": "Share of strikes heel first",
     "obstacle_touched": "Touched an obstacle",
@@ -46,21 +47,27 @@ def words(value: object) -> str:
     return "-" if value is None else str(value)
 
 
-def measure_rows(results: Sequence[Json], brief: bool = False) -> list[list[str]]:
+def measure_rows(results: Sequence[Fields], brief: bool = False) -> list[list[str]]:
     """A row for each measure that any of the results has: its label, then each result's value."""
     keys = [key for key in (BRIEF if brief else LABELS) if any(result.get(key) is not None for result in results)]
     rows = [[LABELS[key], *(words(result.get(key)) for result in results)] for key in keys]
+    if "cost_of_transport" in keys:
+        models = dict.fromkeys(name for result in results for name, x in (result.get("costs") or {}).items() if x)
+        after = keys.index("cost_of_transport") + 1
+        rows[after:after] = [
+            [f"  by {name}", *(words((result.get("costs") or {}).get(name)) for result in results)] for name in models
+        ]
     curves = {"All curves": [result["overall_likeness"] for result in results]}
     curves |= {f"{q.label} ({q.unit})": [r["likeness"].get(name) for r in results] for name, q in QUANTITIES.items()}
     return rows + [[label, *map(_likeness, found)] for label, found in curves.items() if any(found) and not brief]
 
 
-def side_rows(result: Json) -> list[list[str]]:
+def side_rows(result: Fields) -> list[list[str]]:
     """The same with a column for each leg."""
     return measure_rows(list(result["sides"].values())) if result["sides"] else []
 
 
-def _likeness(found: Json | None) -> str:
+def _likeness(found: Fields | None) -> str:
     if not found:
         return "-"
     text = f"R {found['unshifted_R']:.2f}"

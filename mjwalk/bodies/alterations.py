@@ -1,30 +1,27 @@
-"""Changes to a compiled body: its size, the loads that it carries and its muscles."""
+"""Changes to a compiled body: its size and masses, the loads that it carries, and its muscles."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import mujoco
 import numpy as np
 
 from mjwalk.arrays import Floats
-from mjwalk.bodies.body import STATURE, Body
-from mjwalk.errors import numbers, unknown, within
+from mjwalk.bodies.body import STATURE, Body, segments_of
+from mjwalk.bodies.legs import by_side
+from mjwalk.bodies.ligaments import PREFIX
+from mjwalk.errors import numbers, within
 
 PLACE_EXAMPLE = "Write SEGMENT@FORWARD,UP in metres, for example pelvis@-0.15,0.35."
 
 
-def _by_side(values: Mapping[str, float], names: Sequence[str], kind: str) -> Iterable[tuple[str, float]]:
-    """Pair values with names. A key without `_r` or `_l` means both sides."""
-    for key, value in values.items():
-        matches = [name for name in names if name in (key, f"{key}_r", f"{key}_l")]
-        if not matches:
-            raise unknown(kind, key, dict.fromkeys([*(n.removesuffix("_r").removesuffix("_l") for n in names), *names]))
-        yield from ((name, value) for name in matches)
+def _numeric(model: mujoco.MjModel, name: str, default: float) -> float:
+    stated = mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_NUMERIC, name) >= 0
+    return float(model.numeric(name).data[0]) if stated else default
 
 
 def stature(model: mujoco.MjModel) -> float:
     """Before any resizing."""
-    stated = mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_NUMERIC, "stature") >= 0
-    return float(model.numeric("stature").data[0]) if stated else STATURE
+    return _numeric(model, "stature", STATURE)
 
 
 def resize(model: mujoco.MjModel, height: float | None, kilograms: float | None) -> tuple[float, float]:
@@ -41,19 +38,46 @@ def resize(model: mujoco.MjModel, height: float | None, kilograms: float | None)
     model.body_inertia *= mass * length**2
     if model.nuser_jnt:
         model.jnt_user[:, 0] *= mass
+    for numeric in (model.numeric(i) for i in range(model.nnumeric) if model.numeric(i).name.startswith(PREFIX)):
+        numeric.data[:2] *= mass
+        numeric.data[2::3] *= mass
+    mujoco.mj_setConst(model, mujoco.MjData(model))
     return length, mass
 
 
-def add_loads(model: mujoco.MjModel, loads: Iterable[Mapping[str, float]]) -> float:
-    """Add kilograms to segments, bring the model's derived constants up to date, and return the total.
+def change_masses(
+    model: mujoco.MjModel, factors: Mapping[str, float], loads: Iterable[Mapping[str, float]]
+) -> tuple[float, Floats]:
+    """Scale segments and then add loads. Return their kilograms, and how much each segment's contacts stiffen.
+
+    MuJoCo's contact stiffens with a segment's mass. That is taken back, but for the loads of a body that lacks the
+    custom numeric `same_soles`: gaits have been tuned with it.
+    """
+
+    def mobilities() -> Floats:
+        mujoco.mj_setConst(model, mujoco.MjData(model))
+        return np.maximum(model.body_invweight0[:, 0], 1e-12)
+
+    usual = mobilities()
+    for name, factor in by_side(factors, segments_of(model), "segment"):
+        model.body(name).mass *= factor
+        model.body(name).inertia *= factor
+    unloaded, carried, loaded = mobilities(), _add_loads(model, loads), mobilities()
+    stiffening = np.ones(model.nbody) if _numeric(model, "same_soles", 0.0) else unloaded / loaded
+    model.body_invweight0[1:, 0] = (usual / stiffening)[1:]
+    return carried, stiffening
+
+
+def _add_loads(model: mujoco.MjModel, loads: Iterable[Mapping[str, float]]) -> float:
+    """Add kilograms to segments, and return the total.
 
     A key is a segment, for its centre of mass, or `SEGMENT@FORWARD,UP[,OUT]`, for a point in metres from its origin.
     """
-    before, segments = float(model.body_mass.sum()), [model.body(i).name for i in range(1, model.nbody)]
+    before, segments = float(model.body_mass.sum()), segments_of(model)
     for load in loads:
         for key, given in load.items():
             name, at, place = key.partition("@")
-            for segment, kilograms in _by_side({name: given}, segments, "segment"):
+            for segment, kilograms in by_side({name: given}, segments, "segment"):
                 kilograms = within(f"The mass added to {segment}", kilograms, 0, 500, "kg")
                 if at:
                     point = numbers(place, range(2, 4), f"place of the load on {name}", PLACE_EXAMPLE)
@@ -67,7 +91,6 @@ def add_loads(model: mujoco.MjModel, loads: Iterable[Mapping[str, float]]) -> fl
                         np.array([forward, out if segment.endswith("_l") else -out, up]),
                     )
                 model.body(segment).mass += kilograms
-    mujoco.mj_setConst(model, mujoco.MjData(model))
     return float(model.body_mass.sum()) - before
 
 
@@ -85,12 +108,7 @@ def _move_centre(model: mujoco.MjModel, body: int, kilograms: float, point: Floa
     model.geom_sameframe[model.geom_bodyid == body] = model.site_sameframe[model.site_bodyid == body] = 0
 
 
-def scale_muscles(
-    body: Body, strength: Mapping[str, float], fibre: Mapping[str, float], tendon: Mapping[str, float]
-) -> None:
+def scale_muscles(body: Body, field: str, factors: Mapping[str, float]) -> None:
     """Apply factors by muscle. The path stays where it is, so a shorter tendon or fibre makes a tighter muscle."""
-    for field, factors in (("strength", strength), ("optimal", fibre), ("slack", tendon)):
-        for muscle, factor in _by_side(factors, body.muscle_names, "muscle"):
-            row = body.muscles[body.muscle_names.index(muscle)]
-            row[field] *= factor
-            row["mass"] *= 1.0 if field == "slack" else factor
+    for muscle, factor in by_side(factors, body.muscle_names, "muscle"):
+        body.muscles[body.muscle_names.index(muscle)][field] *= factor

@@ -1,22 +1,20 @@
-"""Reads an MJCF body, and the muscles and stops that its user data describe."""
+"""Reads an MJCF body, with the muscles, stops and passive torques that its user data describe."""
 
 import dataclasses
-import math
 from pathlib import Path
 
 import mujoco
-import numpy as np
 
 from mjwalk.arrays import Floats, Record, Rows
 from mjwalk.bodies.legs import LEGS
-from mjwalk.bodies.stops import STOP
+from mjwalk.bodies.ligaments import read_ligaments
+from mjwalk.bodies.muscle_paths import Constants, muscle_tables
+from mjwalk.bodies.stops import read_stops
 from mjwalk.errors import InputError, unknown
 from mjwalk.files import MEGABYTE, MODELS, read_text
-from mjwalk.jit import records
-from mjwalk.muscles import units
-from mjwalk.muscles.metabolic import muscle_mass
 
 SOLE_GROUP, VISUAL_GROUP, SHELL_GROUP = 1, 2, 3
+HARNESS = "the harness"  # a segment without mass, between the hips
 MAX_JOINTS, MAX_MUSCLES = 64, 160
 STATURE = 1.8  # m, unless the body has a custom numeric named stature
 
@@ -61,16 +59,19 @@ class Body:
 
     model: mujoco.MjModel
     joints: list[str]
-    muscle_model: int
+    muscle_model: str
     muscle_names: list[str]
     muscles: Rows
     levers: Rows
     stops: Rows
+    ligaments: Rows
     feet: list[int]
     notes: tuple[str, ...] = ()
     """On what the file asks for in vain."""
     carried: float = 0.0
     """The kilograms of loads and devices, which are part of `mass`."""
+    moved_ends: dict[str, tuple[Floats, Floats]] = dataclasses.field(default_factory=dict)
+    """For each joint whose range was altered: that range, and its usual one."""
 
     @property
     def mass(self) -> float:
@@ -95,22 +96,11 @@ class Body:
         return "pelvis_tz" not in self.joints
 
 
-def muscle_parameters(spec: mujoco.MjSpec) -> tuple[int, dict[str, Floats]]:
-    """The muscle model's number, and each driven muscle's user data."""
-    names = dict.fromkeys(actuator.name.partition("/")[0] for actuator in spec.actuators)
-    kind = next((text.data for text in spec.texts if text.name == "muscle_model"), None if names else units.MODELS[0])
-    if kind not in units.MODELS:
-        raise unknown("custom text muscle_model", kind, units.MODELS)
-    parameters = {tendon.name: np.array(tendon.userdata) for tendon in spec.tendons}
-    for name in names:
-        if len(parameters.get(name, ())) != 6 or not np.all(parameters[name][:4] > 0):
-            raise InputError(
-                f"The body needs a tendon named {name!r} whose six user values start with four positive ones."
-            )
-    return units.MODELS.index(kind), {name: parameters[name] for name in names}
+def segments_of(model: mujoco.MjModel) -> list[str]:
+    return [model.body(i).name for i in range(1, model.nbody) if model.body(i).name not in (HARNESS, "obstacles")]
 
 
-def read_body(model: mujoco.MjModel, muscle_model: int, parameters: dict[str, Floats]) -> Body:
+def read_body(model: mujoco.MjModel, muscle_model: str, parameters: dict[str, Constants]) -> Body:
     """Check a compiled model and build its tables."""
     joints = [model.joint(i).name for i in range(model.njnt)]
     if model.nq != model.njnt or not all(joints):
@@ -124,41 +114,15 @@ def read_body(model: mujoco.MjModel, muscle_model: int, parameters: dict[str, Fl
     if any(sensor.dim[0] != 9 or sensor.objtype[0] not in on_segments for sensor in sensors):
         raise InputError('The contact sensors ground_r and ground_l need a foot as body1, and reduce="netforce".')
 
-    limited = [
-        j for j in range(model.njnt) if model.jnt_limited[j] and model.nuser_jnt >= 2 and all(model.jnt_user[j, :2] > 0)
-    ]
-    stops = records(STOP, len(limited))
-    for i, j in enumerate(limited):
-        stops[i] = (j, *model.jnt_range[j], *model.jnt_user[j, :2], model.dof_invweight0[j], 0, 0, 0)
-    names = list(parameters)
-    feet = [int(sensor.objid[0]) for sensor in sensors]
+    muscles, levers = muscle_tables(model, muscle_model, parameters)
     return Body(
-        model,
-        joints,
-        muscle_model,
-        names,
-        *_muscle_tables(model, parameters),
-        stops,
-        feet,
+        model=model,
+        joints=joints,
+        muscle_model=muscle_model,
+        muscle_names=list(parameters),
+        muscles=muscles,
+        levers=levers,
+        stops=read_stops(model),
+        ligaments=read_ligaments(model),
+        feet=[int(sensor.objid[0]) for sensor in sensors],
     )
-
-
-def _muscle_tables(model: mujoco.MjModel, parameters: dict[str, Floats]) -> tuple[Rows, Rows]:
-    muscles, levers = records(units.MUSCLE, len(parameters)), records(units.LEVER, model.nu)
-    for muscle, values in zip(muscles, parameters.values(), strict=True):
-        muscle.strength, muscle.optimal, muscle.slack, muscle.top_speed, pennation, muscle.slow_twitch = values
-        muscle.thickness = math.sin(pennation)
-    data = mujoco.MjData(model)
-    for i, lever in enumerate(levers):
-        name, _, joint = model.actuator(i).name.partition("/")
-        lever.muscle, lever.rho = list(parameters).index(name), 1.0
-        muscle = muscles[lever.muscle]
-        if joint:  # With each joint at its reference angle, the fibre is optimal and the tendon just slack.
-            if model.nuser_actuator < 2 or model.actuator_user[i, 0] <= 0:
-                raise InputError(f"The motor {name}/{joint} needs two user values: rho and the reference angle.")
-            lever.rho, reference = model.actuator_user[i, :2]
-            data.qpos[:] = math.radians(reference)
-            mujoco.mj_fwdPosition(model, data)
-            muscle.rest = (muscle.rest or muscle.optimal + muscle.slack) + lever.rho * data.actuator_length[i]
-        muscle.mass = muscle_mass(muscle.strength, muscle.optimal, lever.rho)
-    return muscles, levers

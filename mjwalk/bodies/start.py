@@ -65,6 +65,9 @@ def place(
             if not is_rate and abs(value) > _widest(joints[j]) and model.jnt_type[j] == _HINGE:
                 raise InputError(_in_degrees(joints[j], value))
             (rates if is_rate else angles)[j] = value
+    for joint, (ends, usual) in body.moved_ends.items():  # It begins no further beyond a stop than it usually does.
+        angle = angles[j := joints.index(joint)]
+        angles[j] = min(max(angle, ends[0] - max(usual[0] - angle, 0.0)), ends[1] + max(angle - usual[1], 0.0))
     data.qpos[:], data.qvel[:] = angles, rates
     if jitter is not None:
         *draws, speed = _draws(int(within("The jitter seed", jitter, 0, 2**63)), len(joints) + 1)

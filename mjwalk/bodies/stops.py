@@ -7,15 +7,30 @@ The damping is far too stiff to apply as an explicit force. A MuJoCo limit whose
 at the end-of-step speed, solved together with the contacts.
 """
 
+import mujoco
 import numpy as np
 
 from mjwalk.arrays import Floats, Rows
-from mjwalk.jit import jitable
+from mjwalk.jit import jitable, rows_of
 
 STOP = np.dtype(
     [("joint", "i8")]
     + [(name, "f8") for name in ("low", "high", "stiffness", "relaxation", "mobility", "damping", "sign", "torque")]
 )
+
+
+def stop_row(model: mujoco.MjModel, joint: int, stiffness: float, relaxation: float) -> dict[str, float]:
+    low, high = model.jnt_range[joint]
+    fields = {"stiffness": stiffness, "relaxation": relaxation, "mobility": model.dof_invweight0[joint]}
+    return {"joint": joint, "low": low, "high": high, **fields}
+
+
+def read_stops(model: mujoco.MjModel) -> Rows:
+    """Of the limited joints whose first two user values are a stiffness and a relaxation speed."""
+    soft = [
+        j for j in range(model.njnt) if model.jnt_limited[j] and model.nuser_jnt >= 2 and all(model.jnt_user[j, :2] > 0)
+    ]
+    return rows_of(STOP, [stop_row(model, j, *model.jnt_user[j, :2]) for j in soft])
 
 
 @jitable

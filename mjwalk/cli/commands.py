@@ -8,12 +8,14 @@ from typer import Argument, Option
 
 import mjwalk
 from mjwalk import files
+from mjwalk.analysis.energetics import imbalance_notes
 from mjwalk.analysis.wording import LABELS, measure_rows, side_rows, words
+from mjwalk.arrays import Fields
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.errors import InputError, numbers, printable
-from mjwalk.gaits.idle import idle_in_gait
-from mjwalk.gaits.schema import Alterations
+from mjwalk.gaitfile.idle import idle_in_gait
+from mjwalk.gaitfile.schema import Alterations
 
 
 def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
@@ -42,6 +44,9 @@ def run(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
+    energy: o.Energy = None,
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
     speed: o.Speed = None,
@@ -70,6 +75,9 @@ def run(
         devices=device,
         pushes=push,
         ground=ground,
+        gravity=gravity,
+        harness=harness,
+        energy=energy,
         friction=friction,
         obstacles=obstacle,
     )
@@ -85,13 +93,21 @@ def run(
             engine=engine,
             switches=switches,
         )
-    for note in recording.notes:
+    measures = recording.measures()
+    for note in recording.notes + imbalance_notes(measures["cost_of_transport"] and measures["energy_imbalance"]):
         warn(note)
     settings = loaded.settings
     if (
         recording.fell
         and "metabolic_power" in recording
-        and (settings.devices or settings.alter != Alterations() or settings.world.ground != "flat" or friction)
+        and (
+            settings.devices
+            or settings.alter != Alterations()
+            or settings.world.ground != "flat"
+            or friction
+            or gravity
+            or harness
+        )
     ):
         given = {
             "--alter": alter,
@@ -99,6 +115,9 @@ def run(
             "--set": sets,
             "--ground": [ground],
             "--friction": [friction],
+            "--gravity": [gravity],
+            "--harness": [harness],
+            "--energy": [energy],
             "--code": [code],
         }
         flags = [
@@ -114,9 +133,9 @@ def run(
         with progress_bar("Rendering", recording.duration) as update:
             recording.video(path, progress=update)
     if json:
-        print_json(recording.measures())
+        print_json(measures)
     else:
-        print_table(["Gait", recording.name], measure_rows([recording.measures()], brief=True))
+        print_table(["Gait", recording.name], measure_rows([measures], brief=True))
         for path in outputs:
             print(f"Wrote {path}")
 
@@ -130,6 +149,8 @@ def view(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
     speed: o.Speed = None,
@@ -150,6 +171,8 @@ def view(
         devices=device,
         pushes=push,
         ground=ground,
+        gravity=gravity,
+        harness=harness,
         friction=friction,
         obstacles=obstacle,
     )
@@ -172,6 +195,8 @@ def push(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
     workers: o.Workers = None,
     code: o.Code = None,
     json: o.Json = False,
@@ -180,7 +205,9 @@ def push(
     if plot:
         files.check_writable(plot, files.FIGURES)
     result = mjwalk.push_limits(
-        o.load_gait(gait, o.run_code(code), sets, alter=alter, devices=device, ground=ground),
+        o.load_gait(
+            gait, o.run_code(code), sets, alter=alter, devices=device, ground=ground, gravity=gravity, harness=harness
+        ),
         protocol,
         duration=duration,
         phases=phases,
@@ -211,18 +238,34 @@ def check(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
+    energy: o.Energy = None,
     workers: o.Workers = None,
     code: o.Code = None,
     json: o.Json = False,
 ) -> None:
     """Check that a gait is sound, at four time steps and from 20 jittered starts, and that a walk is plausible."""
     result = mjwalk.check(
-        o.load_gait(gait, o.run_code(code), sets, alter=alter, devices=device, ground=ground), workers=workers
+        o.load_gait(
+            gait,
+            o.run_code(code),
+            sets,
+            alter=alter,
+            devices=device,
+            ground=ground,
+            gravity=gravity,
+            harness=harness,
+            energy=energy,
+        ),
+        workers=workers,
     )
     if json:
         return print_json(result)
-    name, marks, notes = (result.pop(key) for key in ("gait", "marks", "notes"))
-    print_table(["Gait", name], ([key.replace("_", " ").capitalize(), words(value)] for key, value in result.items()))
+    name, notes = result["gait"], result["notes"]
+    marks: dict[str, Fields] = dict(result["marks"])
+    shown = {key: value for key, value in result.items() if key not in ("gait", "marks", "notes")}
+    print_table(["Gait", name], ([key.replace("_", " ").capitalize(), words(value)] for key, value in shown.items()))
     if marks:
         print()
         print_table(

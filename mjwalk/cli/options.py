@@ -12,7 +12,7 @@ import mjwalk
 from mjwalk import files
 from mjwalk.cli.printing import warn
 from mjwalk.errors import InputError, numbers
-from mjwalk.gaits import reading
+from mjwalk.gaitfile import toml_files
 
 GaitName = Annotated[str, Argument(metavar="GAIT", help="A shipped gait's name, or the path of a gait file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -42,6 +42,11 @@ Devices = Annotated[
     Option("--device", metavar="NAME", help="Wear a device, such as ankle-exoskeleton or ankle-spring-r."),
 ]
 Friction = Annotated[float | None, Option(help="The ground's coefficient of friction.")]
+Gravity = Annotated[float | None, Option(metavar="FACTOR", help="A factor on gravity: 0.38 is that of Mars.")]
+Harness = Annotated[str | None, Option(metavar="FORWARD,UP", help="A steady force at the pelvis, in body weights.")]
+Energy = Annotated[
+    str | None, Option(metavar="MODEL", help="The model of metabolic cost: wang, umberger, bhargava or margaria.")
+]
 Obstacle = Annotated[
     list[str] | None, Option("--obstacle", metavar="X,HEIGHT[,WIDTH[,Y[,DEPTH]]]", help="Put a box on the ground (m).")
 ]
@@ -109,7 +114,7 @@ def _with_own(name: str, own: dict[str, Any], terms: bool) -> mjwalk.Gait:
     controllers = [unit for unit in units if unit not in devices]
     if len(controllers) > 1:
         raise InputError(f"The file of --code defines several controllers: {', '.join(c.name for c in controllers)}.")
-    named = bool(controllers) and reading.read(reading.locate(name)).get("controller") == controllers[0].name
+    named = bool(controllers) and toml_files.read(toml_files.locate(name)).get("controller") == controllers[0].name
     gait = mjwalk.load(name, controller=controllers[0] if named else None, devices=devices)
     if controllers and not named:
         warn(f"The controller {controllers[0].name!r} of --code takes the place of {gait.controller.name!r}.")
@@ -125,6 +130,8 @@ def changes_of(
     speed: str | None = None,
     alter: list[str] | None = None,
     devices: list[str] | None = None,
+    energy: str | None = None,
+    harness: str | None = None,
     **world: Any,
 ) -> dict[str, Any]:
     """For `Gait.replace`. Devices, pushes and obstacles add to the gait's."""
@@ -154,10 +161,13 @@ def changes_of(
         for key, value in world.items()
         if value is not None
     }
+    if harness is not None:
+        world["harness"] = numbers(harness, range(2, 3), "harness", "Write FORWARD,UP in body weights, such as 0,0.3.")
+    changes |= {"energy": energy} if energy is not None else {}
     own = {device.name: device for device in gait.own_devices}
     if added := [name for name in devices or () if name not in gait.settings.devices]:
         changes["devices"] = [own.get(name, name) for name in (*gait.settings.devices, *added)]
-    return changes | {"world": world} | ({"alter": _alterations(alter)} if alter else {})
+    return changes | {"world": world} | ({"alter": _alterations(gait, alter)} if alter else {})
 
 
 def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
@@ -169,15 +179,18 @@ def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
     return when, mjwalk.load(name.strip(), controller=running.own_controller)
 
 
-def _alterations(texts: list[str]) -> dict[str, Any]:
-    from mjwalk.studies.changes import alteration
+def _alterations(gait: mjwalk.Gait, texts: list[str]) -> dict[str, Any]:
+    from mjwalk.studies.changes import alteration, on_top_of
 
     table, seen = dict[str, Any](), set()
     for key, value in (assignment(text, "--alter", "strength.soleus_l=0.8") for text in texts):
+        if key == "absent":  # absent=soleus_r,gastroc_r
+            table = toml_files.merge(table, {key: {name.strip(): 1 for name in value.split(",")}})
+            continue
         if key in seen:
             warn(f"{key} was altered twice, and only the last counts.")
         seen.add(key)
-        table = reading.merge(
+        table = toml_files.merge(
             table, alteration(key, numbers(value, range(1, 2), f"value of {key}", "Write one number.")[0])
         )
-    return table
+    return on_top_of(gait, table)

@@ -5,16 +5,16 @@ import json
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TextIO
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TextIO, cast
 
 import msgspec
+import numpy as np
 from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mjwalk.arrays import Json
 from mjwalk.errors import printable
 
 LOG_EVERY = 10.0  # s between lines of progress when standard error is no terminal
@@ -42,9 +42,16 @@ def warn(note: str) -> None:
         logging.getLogger("mjwalk").warning(note)
 
 
-def print_json(value: Json) -> None:
-    value = value | {"notes": list(dict.fromkeys([*value.get("notes", ()), *warnings]))}
-    print(json.dumps(msgspec.json.decode(msgspec.json.encode(value)), indent=2))  # msgspec turns NaN into null
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise NotImplementedError
+
+
+def print_json(value: Mapping[str, object]) -> None:
+    notes = cast("list[str]", value.get("notes", []))
+    value = {**value, "notes": list(dict.fromkeys([*notes, *warnings]))}
+    print(json.dumps(msgspec.json.decode(msgspec.json.encode(value, enc_hook=_plain)), indent=2))  # NaN becomes null
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

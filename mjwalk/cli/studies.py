@@ -29,6 +29,9 @@ def adapt(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
+    energy: o.Energy = None,
     friction: o.Friction = None,
     sets: o.Set = None,
     speed: Speed = "held",
@@ -45,7 +48,17 @@ def adapt(
 ) -> None:
     """Bring a change in by degrees, retuning the gait for effort at each."""
     loaded = o.load_gait(gait, o.run_code(code))
-    changes = o.changes_of(loaded, sets, alter=alter, devices=device, ground=ground, friction=friction)
+    changes = o.changes_of(
+        loaded,
+        sets,
+        alter=alter,
+        devices=device,
+        ground=ground,
+        gravity=gravity,
+        harness=harness,
+        energy=energy,
+        friction=friction,
+    )
     with progress_bar("Starting", 1) as update:
         result = mjwalk.adapt(
             loaded,
@@ -96,7 +109,11 @@ def _values(text: str) -> tuple[str, list[float]]:
 def sweep(
     gait: o.GaitName,
     vary: Annotated[
-        list[str], Option(metavar="NAME=FROM:TO:COUNT", help="A parameter, a key of --alter, friction or ground.KIND.")
+        list[str],
+        Option(
+            metavar="NAME=FROM:TO:COUNT",
+            help="A parameter, a key of --alter, friction, gravity, harness.up or ground.KIND.",
+        ),
     ],
     seeds: Annotated[
         int | None, Option(help="Repeat each from so many jittered starts, or so many adaptations.")
@@ -108,6 +125,9 @@ def sweep(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
+    energy: o.Energy = None,
     friction: o.Friction = None,
     push: o.Push = None,
     sets: o.Set = None,
@@ -125,7 +145,17 @@ def sweep(
         raise InputError("--vary has one name twice.")
     files.check_distinct([out, plot], [gait, code])
     loaded = o.load_gait(
-        gait, o.run_code(code), sets, alter=alter, devices=device, ground=ground, friction=friction, pushes=push
+        gait,
+        o.run_code(code),
+        sets,
+        alter=alter,
+        devices=device,
+        ground=ground,
+        gravity=gravity,
+        harness=harness,
+        energy=energy,
+        friction=friction,
+        pushes=push,
     )
     with progress_bar("Sweeping", 1) as update:
         result = mjwalk.sweep(

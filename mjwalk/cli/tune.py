@@ -16,7 +16,7 @@ from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, progress_bar, warn
 from mjwalk.errors import InputError, numbers
-from mjwalk.gaits.migration import released_name
+from mjwalk.gaitfile.migration import released_name
 
 
 def tune(
@@ -49,6 +49,9 @@ def tune(
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
+    gravity: o.Gravity = None,
+    harness: o.Harness = None,
+    energy: o.Energy = None,
     code: o.Code = None,
     json: o.Json = False,
 ) -> None:
@@ -56,8 +59,19 @@ def tune(
     own = o.run_code(code)
     from mjwalk.tuning.store import Store
 
-    load = functools.partial(o.load_gait, own=own, sets=sets, terms=True, alter=alter, devices=device, ground=ground)
-    loaded = load(released_name(gait) if resume and Store(out).is_released() else gait)
+    load = functools.partial(
+        o.load_gait,
+        own=own,
+        sets=sets,
+        terms=True,
+        alter=alter,
+        devices=device,
+        ground=ground,
+        gravity=gravity,
+        harness=harness,
+        energy=energy,
+    )
+    loaded = load(released_name(gait, Store(out).first_format()) if resume else gait)
     record = loaded.settings.tuning
     if replay and not record.history:
         raise InputError(f"{loaded.name} records no search to run again.")

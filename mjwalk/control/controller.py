@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MAX_DELAY = 1.0  # s
 Shape = int | Sequence[int]
+Patterns = Mapping[str, Sequence[float]]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,12 +80,14 @@ class Controller:
     recorded: Mapping[str, Port] = dataclasses.field(default_factory=dict)
     """Fields of `memory` that go into the recording, with their column names."""
     pathways: Sequence[str] = ()
-    prepare: Callable[[Record, "Body", Mapping[str, Sequence[float]]], object] | None = None
+    prepare: Callable[[Record, "Body", Patterns], object] | None = None
     """Called once with `memory`, the body and the gait's patterns. What it returns is kept alive."""
     patterns: Sequence[str] | None = dataclasses.field(default=None, kw_only=True)
     """Those that `prepare` reads, if known."""
     sided: bool = dataclasses.field(default=False, kw_only=True)
     """`step` reads its weights as `gains.leg_pathway[leg, k]`, so that they can differ between the legs."""
+    speed_notes: Callable[[Sequence[float], Patterns], list[str]] | None = dataclasses.field(default=None, kw_only=True)
+    """Given the values that a gait asks of the parameter `speed`, it says which of them it cannot follow."""
 
     def __post_init__(self) -> None:
         names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]
@@ -114,3 +117,12 @@ class Controller:
             np.dtype([(name, "f8", shape) for name, shape in (fields or {"_": ()}).items()])
             for fields in (gains, senses, self.memory, outputs)
         )
+
+
+def outside(commands: Sequence[float], speeds: Sequence[float]) -> list[str]:
+    """Notes on the speed commands that lie beyond the first and the last of `speeds`."""
+    return [
+        f"The speed command {command:g} m/s is outside {speeds[0]:g} to {speeds[-1]:g}, and gets the nearest end."
+        for command in dict.fromkeys(commands)
+        if speeds and not speeds[0] <= command <= speeds[-1]
+    ]

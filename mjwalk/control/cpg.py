@@ -13,7 +13,7 @@ import numpy as np
 
 from mjwalk.arrays import Record
 from mjwalk.control import reflex
-from mjwalk.control.controller import Parameter, Port
+from mjwalk.control.controller import Parameter, Port, outside
 from mjwalk.control.reflex import COUNT, GATE, PATHWAYS, SWING
 from mjwalk.errors import InputError
 from mjwalk.jit import jitable
@@ -164,6 +164,7 @@ CPG = dataclasses.replace(
 )
 CPG_SPEED = dataclasses.replace(
     CPG,
+    speed_notes=lambda commands, patterns: outside(commands, patterns.get("speeds", ())),
     name="cpg-speed",
     step=speed_step,
     patterns=(*PATHWAYS, "constants", "frequency", "speeds", "drives"),

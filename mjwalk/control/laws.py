@@ -9,7 +9,7 @@ The tables in `memory` say where each sensor, gain and target is. They never cha
 import math
 
 from mjwalk.arrays import Record
-from mjwalk.control.states import STATES, update_states, value
+from mjwalk.control.gait_states import STATES, update_states, value
 from mjwalk.jit import jitable
 
 # A row of `memory.term`. A term has two sensors: the second is a parent joint, a spindle's velocity, or NOTHING.

@@ -8,13 +8,14 @@ import numpy as np
 from mjwalk.arrays import Rows
 from mjwalk.bodies.body import SOLE_GROUP, Body
 from mjwalk.engine import mean_loads
-from mjwalk.engine.bridge import stop_timers, take_warnings
+from mjwalk.engine.c_calls import stop_timers, take_warnings
 from mjwalk.engine.loop import CLOCK, Engine, Views
 from mjwalk.engine.scene import Terrain
 from mjwalk.engine.signals import SIGNALS
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError
-from mjwalk.jit import records
+from mjwalk.jit import records, rows_of
+from mjwalk.muscles.musculature import MODELS
 from mjwalk.world.contact import SOLE
 from mjwalk.world.footfalls import FOOTFALLS
 from mjwalk.world.support import SUPPORT
@@ -26,9 +27,12 @@ FALL_HEIGHT = 0.58  # of the standing height of the pelvis
 def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     """The signals that can change in this simulation, `time` first."""
     driven = set(wiring.outward.taps["target"].tolist())
-    driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in body.stops["joint"]}
+    limited = [*body.stops["joint"], *body.ligaments["joint"][body.ligaments["size"].any(axis=1)]]
+    driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in limited}
     idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top"]
     idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
+    assisted = any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints)
+    idle += ["device.power", "device.work"] * (not assisted) + ["muscles.*_work"] * (not body.muscle_names)
     skipped = {name for pattern in idle for name in fnmatch.filter(wiring.signals, pattern)}
     return [
         name
@@ -53,7 +57,7 @@ def assemble(
     c = clock[0]
     c.timestep, c.weight = model.opt.timestep, body.weight
     c.stride = max(1, round(SAMPLE_PERIOD / c.timestep))
-    c.joints, c.muscle_model, c.feet = len(body.joints), body.muscle_model, body.feet
+    c.joints, c.muscle_model, c.feet = len(body.joints), list(MODELS).index(body.muscle_model), body.feet
     c.pelvis, c.trunk = model.body("pelvis").id, model.site("trunk").id
     c.x, c.height = body.joints.index("pelvis_tx"), body.joints.index("pelvis_ty")
     c.tilt = body.joints.index("pelvis_tilt") if "pelvis_tilt" in body.joints else -1
@@ -63,25 +67,14 @@ def assemble(
     c.uneven, c.anchored = terrain.own_planes, anchored
 
     pairs = [
-        (
-            geom,
-            plane,
-            model.geom_bodyid[geom],
-            body.leg_of(model.geom_bodyid[geom]) or 0,
-            pair,
-            0,
-            0,
-            model.geom_size[geom, 0],
-            model.pair_friction[pair, 0],
-            0,
-        )
+        {"geom": geom, "plane": plane, "pair": pair, "body": model.geom_bodyid[geom]}
+        | {"leg": body.leg_of(model.geom_bodyid[geom]) or 0}
+        | {"radius": model.geom_size[geom, 0], "friction": model.pair_friction[pair, 0]}
         for pair, (plane, geom) in enumerate(zip(model.pair_geom1, model.pair_geom2, strict=True))
         if model.geom_type[plane] == mujoco.mjtGeom.mjGEOM_PLANE and model.geom_group[geom] == SOLE_GROUP
     ]
     if not pairs:
         raise InputError('The body has no contact pair between the floor and a sphere of class "sole".')
-    soles = records(SOLE, len(pairs))
-    soles[:] = pairs
     signals = records(SIGNALS)
     return Engine(
         model=model._address,
@@ -93,6 +86,7 @@ def assemble(
         muscles=body.muscles,
         levers=body.levers,
         stops=body.stops,
+        ligaments=body.ligaments,
         calls=wiring.calls,
         inward=wiring.inward,
         outward=wiring.outward,
@@ -101,7 +95,7 @@ def assemble(
         commands=wiring.commands,
         memory=wiring.memory,
         footfalls=records(FOOTFALLS),
-        soles=soles,
+        soles=rows_of(SOLE, pairs),
         support=records(SUPPORT, 0),
         columns=np.array([wiring.signals[name] for name in columns], dtype=np.uint64),
         memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),

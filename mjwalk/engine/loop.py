@@ -1,10 +1,9 @@
 """The one stepping loop. It runs compiled, or as plain Python for debugging.
 
-    delay lines -> controllers -> delay lines -> forces -> mj_step2 -> mj_step1 -> muscles -> sense
+`step` calls the five phases of a step. The batch engine traces those same functions, in that same order.
 
 Between calls, positions, muscles and signals all belong to the same instant. Ground forces, moments and
-excitations are those of the step that ended then. The batch engine traces the phases below, so they are the one
-description of a step.
+excitations are those of the step that ended then.
 """
 
 import functools
@@ -17,11 +16,12 @@ import numpy as np
 
 from mjwalk import jit
 from mjwalk.arrays import Floats, Ints, Record, Rows
+from mjwalk.bodies.ligaments import resist
 from mjwalk.bodies.stops import set_stops
-from mjwalk.engine import delay, mean_loads
-from mjwalk.engine.bridge import call_step, mj_kinematics, mj_step1, mj_step2
+from mjwalk.engine import audit, delay, mean_loads
+from mjwalk.engine.c_calls import call_step, mj_kinematics, mj_step1, mj_step2
 from mjwalk.jit import jitable
-from mjwalk.muscles import units
+from mjwalk.muscles import musculature
 from mjwalk.world.contact import anchor_feet, follow_ground, locate, measure_soles
 from mjwalk.world.footfalls import track_footfalls
 from mjwalk.world.obstacles import see_obstacles
@@ -32,10 +32,14 @@ from mjwalk.world.surfaces import move_belts, ride_belts, set_friction
 RUNNING, FELL, DIVERGED, HALTED = range(4)
 MAX_RATE = 1e3  # rad/s or m/s; anything faster has diverged
 MAX_TILT = 1.3  # rad; a trunk that leans further has fallen
+STEPPING, PLACING, SETTLING = range(3)
+"""The clock's modes. Outside the first, time stands still, the fibres come to rest, and that state becomes the whole
+past of the delay lines. `PLACING` has the present excitations, and `SETTLING` those that the controller asks for."""
 SETTLING_STEP, SETTLING_STEPS = 0.002, 60
 
 CLOCK = np.dtype(
-    [(name, "i8") for name in ("step", "status", "row", "stride", "segment", "joints", "muscle_model", "recording")]
+    [(name, "i8") for name in ("step", "status", "mode", "row", "stride", "segment", "joints", "muscle_model")]
+    + [("recording", "i8"), ("auditing", "i8")]
     + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
     + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
 )
@@ -79,6 +83,7 @@ class Engine(NamedTuple):
     muscles: Rows
     levers: Rows
     stops: Rows
+    ligaments: Rows
     calls: Rows
     inward: delay.DelayLine
     outward: delay.DelayLine
@@ -116,7 +121,7 @@ def _place(clock: Record, signals: Record, mj: Views) -> None:
 
 
 @jitable
-def control(clock: Record, signals: Record, e: Engine) -> None:
+def _control(clock: Record, signals: Record, e: Engine) -> None:
     """Run the controllers on their delayed senses, and deliver their delayed commands."""
     delay.read(e.inward, clock.step, e.senses, False)
     for i in range(len(e.calls)):
@@ -136,12 +141,13 @@ def control(clock: Record, signals: Record, e: Engine) -> None:
 
 
 @jitable
-def exert(clock: Record, signals: Record, e: Engine) -> None:
+def _exert(clock: Record, signals: Record, e: Engine) -> None:
     """Hand this step's forces to the physics."""
     mj = e.mj
-    units.pull(e.muscles, e.levers, signals, mj.ctrl)
+    musculature.pull(e.muscles, e.levers, signals, mj.ctrl)
     for j in range(clock.joints):
         mj.qfrc_applied[j] = signals.torque[j] + signals.assist[j]
+    resist(e.ligaments, mj.qpos, mj.qvel, mj.qfrc_applied)
     apply_support(e.support, signals, mj.qfrc_applied)
     if len(e.pushes):
         forward, right = signals.push[0], signals.push[2]  # Add only the change, to keep a user's own force.
@@ -151,21 +157,7 @@ def exert(clock: Record, signals: Record, e: Engine) -> None:
 
 
 @jitable
-def constrain(clock: Record, signals: Record, e: Engine) -> None:
-    """Set the stops and the ground's planes for the new positions."""
-    mj = e.mj
-    set_stops(e.stops, mj.qpos, mj.qvel, mj.jnt_solref, mj.jnt_solimp, clock.timestep)
-    if clock.uneven:
-        follow_ground(e.soles, e.corners, mj.geom_xpos, mj.geom_pos, mj.geom_quat)
-        clock.segment, signals.ground = locate(e.corners, clock.segment, mj.qpos[clock.x])
-    if len(e.belts):
-        move_belts(e.belts, clock.step * clock.timestep, e.soles, signals, mj.geom_surfacevel)
-    if len(e.patches):
-        set_friction(e.patches, e.soles, mj.geom_xpos, mj.pair_friction)
-
-
-@jitable
-def sense(clock: Record, signals: Record, e: Engine) -> None:
+def _perceive(clock: Record, signals: Record, e: Engine) -> None:
     """Bring the signals up to date with the physics."""
     _place(clock, signals, e.mj)
     if len(e.belts):
@@ -190,9 +182,14 @@ def measure(clock: Record, signals: Record, e: Engine) -> None:
     """Work out the signals that only the recording needs."""
     for j in range(clock.joints):
         signals.moment[j] = e.mj.qfrc_actuator[j] + e.mj.qfrc_passive[j] + signals.torque[j]
+    for i in range(len(e.ligaments)):
+        signals.stop[e.ligaments[i].joint] = 0.0
     for i in range(len(e.stops)):
         signals.stop[e.stops[i].joint] = e.stops[i].torque
         signals.moment[e.stops[i].joint] += e.stops[i].torque
+    for i in range(len(e.ligaments)):
+        signals.stop[e.ligaments[i].joint] += e.ligaments[i].limit
+        signals.moment[e.ligaments[i].joint] += e.ligaments[i].torque
     _twist(clock, signals, e.mj)
     measure_soles(e.soles, e.corners, e.mj, signals)
 
@@ -209,7 +206,7 @@ def _record(clock: Record, signals: Record, e: Engine) -> None:
 
 
 @jitable
-def judge(clock: Record, signals: Record) -> int:
+def _judge(clock: Record, signals: Record) -> int:
     motion = 0.0
     for j in range(clock.joints):
         motion += abs(signals.rate[j])
@@ -220,47 +217,90 @@ def judge(clock: Record, signals: Record) -> int:
     return FELL if clock.tilt >= 0 and abs(signals.angle[clock.tilt]) > MAX_TILT else RUNNING
 
 
-def advance(e: Engine, steps: int) -> None:
-    """Take `steps` steps, or fewer if the status changes. With -2, settle the start instead.
+@jitable
+def command(clock: Record, signals: Record, e: Engine) -> None:
+    """From the senses to the forces of this step."""
+    if clock.mode != PLACING:
+        _control(clock, signals, e)
+        musculature.activate(e.muscles, signals, clock.timestep)
+    if clock.mode == STEPPING:
+        _exert(clock, signals, e)
 
-    Settling brings the fibres to rest, and makes that state the whole past of the delay lines. Its first turn has the
-    present excitations, and its second those that the controller then asks for. With -1, it takes only the first.
-    """
-    clock, signals, mj = e.clock[0], e.signals[0], e.mj
-    dt, settling = clock.timestep, steps < 0
-    for turn in range(abs(steps)):
-        if turn > 0 or not settling:
-            control(clock, signals, e)
-            if clock.status != RUNNING:
-                return
-            units.activate(clock.muscle_model, len(e.muscles), signals, dt)
-        if settling:
-            for i in range(len(e.muscles)):
-                signals.activation[i] = signals.excitation[i]
-            mj_kinematics(e.model, e.data)
-        else:
-            exert(clock, signals, e)
-            mj_step2(e.model, e.data)
-            clock.step += 1
 
+@jitable
+def integrate(clock: Record, signals: Record, e: Engine) -> None:
+    """Move the body by those forces."""
+    if clock.mode == STEPPING:
+        mj_step2(e.model, e.data)
+        audit.add_joint_work(clock, signals, e.mj.qvel, e.mj.qfrc_actuator)
+        if clock.auditing:
+            audit.add_unit_work(e.muscles, signals, clock.step > 0)
+        clock.step += 1
+    else:
+        mj_kinematics(e.model, e.data)
+        for i in range(len(e.muscles)):
+            signals.activation[i] = signals.excitation[i]
+
+
+@jitable
+def constrain(clock: Record, signals: Record, e: Engine) -> None:
+    """Set the stops and the ground's planes for the new positions."""
+    mj = e.mj
+    set_stops(e.stops, mj.qpos, mj.qvel, mj.jnt_solref, mj.jnt_solimp, clock.timestep)
+    if clock.uneven:
+        follow_ground(e.soles, e.corners, mj.geom_xpos, mj.geom_pos, mj.geom_quat)
+        clock.segment, signals.ground = locate(e.corners, clock.segment, mj.qpos[clock.x])
+    if len(e.belts):
+        move_belts(e.belts, clock.step * clock.timestep, e.soles, signals, mj.geom_surfacevel)
+    if len(e.patches):
+        set_friction(e.patches, e.soles, mj.geom_xpos, mj.pair_friction)
+
+
+@jitable
+def pose(clock: Record, signals: Record, e: Engine) -> None:
+    """Place the segments, the contacts and the muscles' paths."""
+    mj_step1(e.model, e.data)
+    musculature.measure_paths(e.muscles, e.levers, e.mj.actuator_length)
+
+
+@jitable
+def sense(clock: Record, signals: Record, e: Engine) -> None:
+    """Let the fibres follow their paths, send the signals on their way, and see whether the run goes on."""
+    stepping = clock.mode == STEPPING
+    for _ in range(1 if stepping else SETTLING_STEPS):
+        musculature.contract(clock.muscle_model, e.muscles, signals, clock.timestep if stepping else SETTLING_STEP)
+    _perceive(clock, signals, e)
+    if stepping:
+        delay.write(e.inward, clock.step, e.flat)
+        if clock.status == RUNNING:
+            clock.status = _judge(clock, signals)
+    else:
+        delay.fill(e.inward, e.flat)
+
+
+@jitable
+def step(clock: Record, signals: Record, e: Engine) -> None:
+    command(clock, signals, e)
+    if clock.status == RUNNING:  # A controller may have failed.
+        integrate(clock, signals, e)
         constrain(clock, signals, e)
-        mj_step1(e.model, e.data)
-        units.measure_paths(e.muscles, e.levers, mj.actuator_length)
-        for _ in range(SETTLING_STEPS if settling else 1):
-            units.contract(clock.muscle_model, e.muscles, signals, SETTLING_STEP if settling else dt)
+        pose(clock, signals, e)
         sense(clock, signals, e)
-        if clock.recording and not settling:
-            _twist(clock, signals, mj)
+
+
+def advance(e: Engine, steps: int) -> None:
+    """Take `steps` steps and record them, or fewer if the status changes."""
+    clock, signals = e.clock[0], e.signals[0]
+    for _ in range(steps):
+        before = clock.step
+        step(clock, signals, e)
+        if clock.recording and clock.step > before:
+            _twist(clock, signals, e.mj)
             mean_loads.add_step(clock, signals)
-        if clock.step == clock.row * clock.stride and clock.row < len(e.samples) and (turn > 0 or not settling):
+        if clock.step == clock.row * clock.stride and clock.row < len(e.samples) and clock.mode != PLACING:
             _record(clock, signals, e)
-        if settling:
-            delay.fill(e.inward, e.flat)
-        else:
-            delay.write(e.inward, clock.step, e.flat)
-            clock.status = judge(clock, signals)
-            if clock.status != RUNNING:
-                return
+        if clock.status != RUNNING:
+            return
 
 
 @functools.cache

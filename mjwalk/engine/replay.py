@@ -6,7 +6,7 @@ import mujoco
 import numba
 
 from mjwalk.arrays import Floats
-from mjwalk.engine.bridge import mj_step1, mj_step2
+from mjwalk.engine.c_calls import mj_step1, mj_step2
 from mjwalk.jit import OPTIONS
 
 

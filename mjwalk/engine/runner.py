@@ -4,36 +4,33 @@ import copy
 import dataclasses
 import functools
 import math
-from collections import ChainMap
 from collections.abc import Callable, Mapping, Sequence
-from typing import cast
 
 import mujoco
 import numpy as np
 from msgspec.structs import replace
 
 from mjwalk import jit
-from mjwalk.arrays import Floats, Ints, Rows
-from mjwalk.bodies.legs import LEGS
+from mjwalk.arrays import Floats, Rows
+from mjwalk.bodies.ligaments import damp_implicitly
 from mjwalk.bodies.start import place
 from mjwalk.engine import loop, mean_loads, scene
 from mjwalk.engine.assembly import assemble, recorded_signals
-from mjwalk.engine.bridge import stepping
-from mjwalk.engine.state import RESIZED, State, changing_arrays
+from mjwalk.engine.c_calls import stepping
+from mjwalk.engine.recorder import Recorder
+from mjwalk.engine.snapshot import RESIZED, State, changing_arrays
 from mjwalk.engine.switching import Switching
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import MAX_DURATION, MAX_TIMESTEP, MIN_TIMESTEP
-from mjwalk.muscles.metabolic import metabolic_power
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import MAX_DURATION, MAX_TIMESTEP, MIN_TIMESTEP
+from mjwalk.world import harness
 from mjwalk.world.pushes import parse_pushes
 
 CHUNK = 10_000  # steps between returns to Python, which then sees Ctrl-C
 NOISE_PERIOD = 0.01  # s for which one draw of noise holds
 FIRST_ACTIVATION = 0.05
-MUSCLE_SIGNALS = ("excitation", "activation", "mtu_force_norm", "fiber_length_norm", "fiber_velocity_norm")
-_FORCES = {f"{leg}.grf_norm_{axis}": f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"}
 _PHYSICS = mujoco.mjtState.mjSTATE_INTEGRATION
 
 
@@ -51,7 +48,9 @@ class Runner:
         compiled: bool = True,
         record: bool = True,
         model: mujoco.MjModel | None = None,
+        audit: bool = True,
     ) -> None:
+        """Without `audit`, the muscles' work is not added up, which spares a search a few per cent."""
         settings, compiled = gait.settings, compiled and not jit.DISABLED
         self.gait, self.compiled, self.record = gait, compiled, record
         self.timestep = within(
@@ -61,17 +60,20 @@ class Runner:
         body = scene.build_body(settings, gait.devices, terrain)
         self.body = body = body if model is None else dataclasses.replace(body, model=copy.copy(model))
         body.model.opt.timestep = self.timestep
+        damp_implicitly(body.ligaments, body.model)
         self.data = mujoco.MjData(body.model)
+        harness.pull(body, self.data, settings.world.harness)
         self._warnings = self.data.warning.number
         self._pushes = parse_pushes(settings.world.pushes, body.planar)
         self.wiring = wiring = Wiring(
             [gait.controller, *gait.devices], body, settings.alter, gait.left_pathways, compiled
         )
-        self.columns = recorded_signals(body, wiring, terrain)
+        columns = recorded_signals(body, wiring, terrain)
         anchored = settings.world.contact == "anchored"
-        self.engine = assemble(body, self.data, wiring, self.columns, anchored, terrain, self._pushes.copy())
+        self.engine = assemble(body, self.data, wiring, columns, anchored, terrain, self._pushes.copy())
         self.clock = wiring.clock = self.engine.clock[0]
-        self.clock["recording"] = record
+        self.clock["recording"], self.clock["auditing"] = record, audit
+        self.recorder = Recorder(gait, body, self.clock, columns)
         self.slots: dict[str, int] = dict(zip(gait.declared, wiring.parameter_slots.tolist(), strict=True))
         """Where each parameter is in the engine's `gains`."""
         self._parameters = np.array(list(gait.parameters.values()))
@@ -113,7 +115,7 @@ class Runner:
     @functools.cached_property
     def all_columns(self) -> list[str]:
         """What the batch engine can record. The rest of a recording follows from it."""
-        return [*self.columns, *self.wiring.recorded, *["metabolic_power"] * bool(self.body.muscle_names)]
+        return [*self.recorder.columns, *self.wiring.recorded, *["metabolic_power"] * bool(self.body.muscle_names)]
 
     def __getitem__(self, signal: str) -> float:
         if signal in self.wiring.recorded:
@@ -160,6 +162,7 @@ class Runner:
             pushes=self._pushes.copy(), samples=np.empty_like(self.engine.samples[:1])
         )
         mujoco.mj_resetData(self.body.model, self.data)
+        harness.pull(self.body, self.data, settings.world.harness)
         start = settings.start if start is None else start
         if (asked := (tuple(start.items()), jitter, jitter_size, mirrored)) != self._placed[0]:
             place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
@@ -173,10 +176,16 @@ class Runner:
         clock["step"] = clock["row"] = clock["status"] = self.step = 0
         e.flat[:], e.footfalls[:], e.stops["damping"], e.soles["touching"] = 0.0, 0, 0.0, 0
         e.senses[:] = e.commands[:] = 0.0
-        e.signals["excitation"], e.signals["length"] = FIRST_ACTIVATION, 1.0
+        e.ligaments["torque"] = e.ligaments["limit"] = 0.0
+        present, count = e.muscles["present"], len(e.muscles)
+        e.signals["excitation"][0, :count], e.signals["length"][0, :count] = FIRST_ACTIVATION * present, present
         self._until_event()
         wiring.memory[:] = self._memory
-        self._call(-2 if settled else -1)
+        try:
+            for clock["mode"] in (loop.PLACING, loop.SETTLING)[: 1 + settled]:
+                self._call(1)
+        finally:
+            clock["mode"] = loop.STEPPING
         wiring.memory[:] = self._memory
 
     def _kind(self) -> tuple[object, ...]:
@@ -287,50 +296,8 @@ class Runner:
     def recording(self) -> Recording:
         if not self.record:
             raise InputError("This simulation was made with record=False.")
-        samples, names = (
-            self.engine.samples[: self.clock["row"]],
-            [*self.columns, *self.wiring.recorded, *mean_loads.COLUMNS],
-        )
-        derived = {"metabolic_power": lambda: self.metabolic_power(samples)} if self.body.muscle_names else {}
+        samples = self.engine.samples[: self.clock["row"]]
+        names = [*self.recorder.columns, *self.wiring.recorded, *mean_loads.COLUMNS]
         pushes = self.engine.pushes[["start", "duration"]].tolist()
-        return self.describe(dict(zip(names, samples.T, strict=True)), derived, self.time, self.fell, pushes)
-
-    @functools.cached_property
-    def _assisted(self) -> list[str]:
-        return [joint for joint in self.body.joints if f"{joint}.device_torque" in self.columns]
-
-    def metabolic_power(self, samples: Floats) -> Floats:
-        body = self.body
-        firsts: Ints = np.array([self.columns.index(f"{body.muscle_names[0]}.{name}") for name in MUSCLE_SIGNALS])
-        blocks = [samples[:, first : first + len(body.muscles)] for first in firsts]
-        return metabolic_power(body.muscle_model, body.muscles, *blocks)
-
-    def describe(
-        self,
-        columns: Mapping[str, Floats],
-        later: Mapping[str, Callable[[], Floats]],
-        duration: float,
-        fell: bool,
-        pushes: Sequence[tuple[float, float]],
-    ) -> Recording:
-        """The recording of this gait that either engine made. `later` has the columns to work out on demand."""
-        weight, period = float(self.clock["weight"]), int(self.clock["stride"]) * self.timestep
-
-        def newtons(name: str) -> Callable[[], Floats]:
-            return lambda: weight * columns[name]
-
-        derived = {**{plain: newtons(name) for name, plain in _FORCES.items() if name in columns}, **later}
-        if driven := self._assisted:
-
-            def power() -> Floats:
-                return np.sum([columns[f"{joint}.device_torque"] * columns[f"{joint}_u"] for joint in driven], axis=0)
-
-            derived |= {"device.power": power, "device.work": lambda: np.cumsum(power()) * period}
-        info = {"gait": self.gait.name, "fell": fell, "timestep": self.timestep, "duration": duration}
-        own, carried = self.body.own_mass, self.body.carried
-        info |= {"mass": own, "carried_mass": carried, "pushes": [push for push in pushes if push[0] <= duration]}
-        info |= {"switches": begun} if (begun := [s for s in self.switching.begun if s[0] <= duration]) else {}
-        # Controllers sense a force as a share of all that is carried. It is reported in the body's own weights.
-        own_weights = {name: columns[name] * (1 + carried / own) for name in _FORCES if carried and name in columns}
-        shown = ChainMap(own_weights, cast("dict[str, Floats]", columns)) if carried else columns
-        return Recording(shown, info, derived=derived, settings=self.gait.settings)
+        columns = dict(zip(names, samples.T, strict=True))
+        return self.recorder.recording(columns, self.time, self.fell, pushes, self.switching.begun)

@@ -14,9 +14,12 @@ import numpy as np
 from mjwalk.arrays import Floats
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies import features
-from mjwalk.bodies.alterations import add_loads, resize, scale_muscles
+from mjwalk.bodies.alterations import change_masses, resize, scale_muscles
+from mjwalk.bodies.muscle_paths import check_tendons, read_constants
+from mjwalk.bodies.ranges import set_ranges
 from mjwalk.errors import InputError
-from mjwalk.gaits.schema import Alterations, Settings
+from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations, Settings
+from mjwalk.world import harness
 from mjwalk.world.ground import parse_ground
 from mjwalk.world.obstacles import parse_obstacles
 from mjwalk.world.surfaces import parse_surface
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from mjwalk.control.devices import Device
 
 SCENE_TIMESTEP = 0.002  # s, as in scene.xml
+NOTED_STIFFENING = 1.25
 OBSTACLE_DEPTH = 2.0  # m that a box reaches down from its top, so that it meets any ground
 
 
@@ -55,13 +59,12 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
     version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
     loads = [settings.alter.load, *(device.mass for device in devices)]
     obstacles, moving = terrain.obstacles, bool(len(terrain.belts))
-    key = msgspec.json.encode(
-        (settings.body, settings.alter, loads, terrain.own_planes, moving, obstacles.tolist(), version)
-    )
-    shared = _build(key)
-    body = dataclasses.replace(
-        shared, model=copy.copy(shared.model), muscles=shared.muscles.copy(), stops=shared.stops.copy()
-    )
+    harnessed = any(settings.world.harness)
+    key = (settings.body, settings.alter, loads, terrain.own_planes, moving, obstacles.tolist(), harnessed, version)
+    shared = _build(msgspec.json.encode(key))
+    tables = {name: getattr(shared, name).copy() for name in ("muscles", "stops", "ligaments")}
+    body = dataclasses.replace(shared, model=copy.copy(shared.model), **tables)
+    body.model.opt.gravity *= settings.world.gravity
     if body.model.opt.timestep not in (SCENE_TIMESTEP, settings.timestep) and settings.body.lower().endswith(".xml"):
         body.notes += (f"The gait's timestep takes the place of the body's, {body.model.opt.timestep:g} s.",)
     if settings.world.friction is not None:
@@ -75,26 +78,39 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
 
 @functools.lru_cache(maxsize=16)
 def _build(key: bytes) -> bodies.Body:
-    name, alter, loads, own_planes, moving, obstacles, _ = msgspec.json.decode(key)
+    name, alter, loads, own_planes, moving, obstacles, harnessed, _ = msgspec.json.decode(key)
     alter = msgspec.convert(alter, Alterations)
     spec = bodies.load_spec(name)
-    muscle_model, parameters = bodies.muscle_parameters(spec)
+    muscle_model, parameters = read_constants(spec)
     features.strip_visuals(spec, bool(obstacles), (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
     features.widen_sensors(spec)
     if own_planes:
         _own_planes(spec, moving)
     if obstacles:
         _collide(spec, add_obstacles(spec, obstacles))
+    if harnessed:
+        harness.add_point(spec)
     features.make_room(spec)
     model = bodies.compile_spec(spec)
     features.switch_on(model)
     length, mass = resize(model, alter.height, alter.mass)
-    carried = add_loads(model, loads)
-    for values in parameters.values():
-        values[:3] *= [mass / length, length, length]
+    carried, stiffening = change_masses(model, alter.segment_mass, loads)
+    parameters = {
+        name: own._replace(
+            strength=own.strength * mass / length, optimal=own.optimal * length, slack=own.slack * length
+        )
+        for name, own in parameters.items()
+    }
     body = bodies.read_body(model, muscle_model, parameters)
     body.carried = carried
-    scale_muscles(body, alter.strength, alter.fiber_length, alter.tendon_length)
+    for key_name, field in MUSCLE_FACTORS.items():
+        scale_muscles(body, field, getattr(alter, key_name))
+    for field in ("present", "strength", "mass"):
+        scale_muscles(body, field, dict.fromkeys(alter.absent, 0.0))
+    check_tendons(body.muscle_model, body.muscle_names, body.muscles)
+    set_ranges(body, alter.range_low, alter.range_high)
+    if (stiffer := max(stiffening[body.feet])) > NOTED_STIFFENING:
+        body.notes += (f"In this body, the load on a foot also makes its sole {stiffer:.1f} times stiffer.",)
     if (alter.height or alter.mass) and (passive := features.used(model)):
         body.notes += (f"alter.height and alter.mass do not scale the body's {' and '.join(passive)}.",)
     for geom in model.pair_geom2[model.geom_type[model.pair_geom1] == mujoco.mjtGeom.mjGEOM_PLANE]:

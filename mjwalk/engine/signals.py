@@ -38,6 +38,11 @@ _SCALARS = {
     "cue": "push.cue",
     "touch": "obstacle.touches",
     "travel": "belt.travel",
+    "device_power": "device.power",
+    "device_work": "device.work",
+    "joint_work": "muscles.joint_work",
+    "unit_work": "muscles.unit_work",
+    "positive_work": "muscles.positive_work",
 }
 
 SIGNALS = np.dtype(
@@ -55,6 +60,10 @@ def offset(dtype: np.dtype, field: str) -> int:
     """Where a field starts in a record seen as a flat array of floats."""
     assert dtype.fields is not None
     return int(dtype.fields[field][1]) // 8
+
+
+def muscle_signal(muscle: str, field: str) -> str:
+    return _PER_MUSCLE[field].format(muscle)
 
 
 def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, int]:

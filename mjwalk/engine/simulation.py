@@ -1,14 +1,21 @@
-"""A gait in motion: step it, change it as it goes, and take its recording."""
+"""A gait in motion: one whole run on either engine, or a simulation that you step and change as it goes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import mujoco
+import numpy as np
 
 from mjwalk.engine.runner import Runner
-from mjwalk.engine.state import State
+from mjwalk.engine.snapshot import State
 from mjwalk.engine.unmet import with_notes
+from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import check_duration, check_engine
+
+if TYPE_CHECKING:
+    from mjwalk.engine.batch.driver import Driver
 
 
 class Simulation:
@@ -102,3 +109,53 @@ def facade(runner: Runner) -> Simulation:
     simulation = object.__new__(Simulation)
     simulation._runner = runner
     return simulation
+
+
+def run(
+    gait: Gait,
+    duration: float = 10.0,
+    *,
+    timestep: float | None = None,
+    jitter: int | None = None,
+    compiled: bool = True,
+    progress: Callable[[float], None] | None = None,
+    engine: str = "mujoco",
+    switches: Sequence[tuple[float | str, Gait]] = (),
+) -> Recording:
+    """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then.
+
+    Each of `switches` is a time, or `TIME@PHASE%`, and the gait whose constants take over then.
+    """
+    duration, notes = check_duration(duration), list[str]()
+    if check_engine(engine) == "batch" and not compiled:
+        raise InputError("The batch engine is always compiled. To run as plain Python, use MuJoCo.")
+    runner = Runner(gait, timestep, compiled)
+    if engine == "batch" and switches:
+        notes.append("Using MuJoCo, since the batch engine cannot run a switch.")
+    elif engine == "batch":
+        from mjwalk.engine.batch.driver import Driver
+
+        if driver := Driver.choose(runner, duration, notes, collisions=True):
+            runner.restart(jitter=jitter)
+            return _in_one_lane(driver, runner, duration, progress)
+    runner.restart(jitter=jitter)
+    for when, target in switches:
+        runner.add_switch(target, when)
+    runner.advance(duration, progress)
+    recording = with_notes(runner.recording(), runner)
+    recording.notes += notes
+    return recording
+
+
+def _in_one_lane(
+    driver: "Driver", runner: Runner, duration: float, progress: Callable[[float], None] | None
+) -> Recording:
+    batch = driver.open(runner, 1, runner.all_columns, duration)
+    batch.load(0, runner)
+    driver.finish(batch, lambda time: progress(time) if progress else None)
+    lane, start = batch.recording(0), runner.recording()
+    recording = Recording(
+        {name: np.append(start[name], lane[name][1:]) for name in lane}, lane.info, settings=lane.settings
+    )
+    recording.notes.append("This run is from the batch engine, not from MuJoCo.")
+    return with_notes(recording, runner)

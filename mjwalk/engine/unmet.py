@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from mjwalk.bodies.legs import by_side
 from mjwalk.engine.runner import Runner
+from mjwalk.errors import listed
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.idle import idle_in_gait
+from mjwalk.gaitfile.idle import idle_in_gait
 from mjwalk.world.surfaces import KINDS
 
 REACH = 0.6  # m from the pelvis within which a foot may come
@@ -29,6 +31,16 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
     if recording.info.get("switches"):
         moments = ", ".join(f"{name} at {time:.2f} s" for time, name in recording.info["switches"][:5])
         notes.append(f"It switched to {moments}, so its measures may mix gaits.")
+    body = runner.body
+    if settings.energy != "wang" and not body.muscle_names:
+        notes.append("energy has no effect on a body without muscles.")
+    starts = dict(zip(body.muscle_names, body.muscles["passive_start"], strict=True))
+    if slack := [
+        muscle
+        for muscle, _ in by_side(settings.alter.passive_force, body.muscle_names, "muscle")
+        if 0 < recording[f"{muscle}.fiber_length_norm"].max() <= starts[muscle]
+    ]:
+        notes.append(f"alter.passive_force had no effect on {listed(slack)}, whose fibres were never stretched so far.")
     places = recording["pelvis_tx"]
     low, high = places.min() - REACH, places.max() + REACH
     corners, obstacles = runner.engine.corners, runner.engine.obstacles

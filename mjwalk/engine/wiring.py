@@ -15,16 +15,16 @@ from numba.core.errors import NumbaError
 from mjwalk import jit
 from mjwalk.arrays import Floats, Record
 from mjwalk.bodies.body import Body
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.control import laws
 from mjwalk.control.controller import Controller, Port
 from mjwalk.control.typos import misspelt_field
-from mjwalk.engine.bridge import STEP_FUNCTION, catching
+from mjwalk.engine.c_calls import STEP_FUNCTION, catching
 from mjwalk.engine.delay import delay_line
 from mjwalk.engine.loop import HALTED, Engine
 from mjwalk.engine.signals import SAMPLED, offset, signal_indices
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaits.schema import Alterations
+from mjwalk.gaitfile.schema import Alterations
 
 CALL = np.dtype([(name, np.intp) for name in ("function", "gains", "senses", "memory", "output")])
 _compiled: dict[object, CFunc] = {}
@@ -117,6 +117,11 @@ class Wiring:
             delay_line([t[0] for t in taps], [t[1] for t in taps], [t[2] for t in taps], body.model.opt.timestep)
             for taps in (inward, outward)
         )
+        for muscle, factor in by_side(alter.sensation, body.muscle_names, "muscle"):
+            own = [index for name, index in self.signals.items() if name.startswith(f"{muscle}.")]
+            taps = [k for k, (index, _, _) in enumerate(inward[: self.nervous[0]]) if index in own]
+            for weight in ("newer", "older"):  # `gain` is the noise's
+                self.inward.taps[weight][taps] *= factor
         self.outward.taps["gain"][self.nervous[1] :] = alter.device_output
         slots = [edges[i, 0] + k for i, c in enumerate(controllers) for k in range(len(c.parameters))]
         for name in left:

@@ -47,12 +47,12 @@ _KINDS = {
     r".*\.moment": ("moment", "moment per kg"),
     r".*\.moment_per_kg": ("moment per kg",),
     r".*\.(mean_)?grm_[xyz]|.*[._]torque": ("moment",),
-    r"metabolic_power|device\.power": ("power",),
+    r"(.*\.)?metabolic_power|metabolic_power\.[a-z]+|device\.power": ("power",),
     r"body_mass": ("mass",),
     r".*\.(activation|excitation)": ("share",),
 }
 _OTHERS = re.compile(
-    r"frame|percent|swing\..*|push\.cue|obstacle\.touches|belt\.travel|device\.work"
+    r"frame|percent|swing\..*|push\.cue|obstacle\.touches|belt\.travel|device\.work|muscles\.\w+_work"
     r"|.*\.(\w+_norm|stance|state|\w+_clock|interneuron|predictor|neuron|landing)"
 )
 

@@ -12,7 +12,8 @@ import mjwalk
 from mjwalk.arrays import Floats, Json
 from mjwalk.errors import unknown
 from mjwalk.files import PathLike
-from mjwalk.gaits.schema import Settings
+from mjwalk.gaitfile.schema import Settings
+from mjwalk.results import Measures
 
 Default = TypeVar("Default")
 
@@ -101,7 +102,7 @@ class Recording(Mapping[str, Floats]):
     def fell(self) -> bool:
         return bool(self.info.get("fell"))
 
-    def measures(self) -> Json:
+    def measures(self) -> Measures:
         """Speed, stride time and the other measures of the gait. One that cannot be had is None."""
         return mjwalk.analyze(self)
 

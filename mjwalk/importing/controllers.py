@@ -4,10 +4,10 @@ import dataclasses
 import re
 
 from mjwalk.arrays import Json
-from mjwalk.control.states import STATES, THRESHOLDS
-from mjwalk.gaits.reflexes import FLOORED
+from mjwalk.control.gait_states import STATES, THRESHOLDS
+from mjwalk.gaitfile.reflex_tables import FLOORED
+from mjwalk.importing.free_parameters import gain
 from mjwalk.importing.syntax import Node
-from mjwalk.importing.values import gain
 
 SCONE_STATES = dict(zip(("EarlyStance", "LateStance", "Liftoff", "Swing", "Landing"), STATES, strict=True))
 LAWS = {"MuscleReflex": "LVFSA", "ConditionalMuscleReflex": "LVFSA", "DofReflex": "PV"}

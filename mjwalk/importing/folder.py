@@ -11,9 +11,9 @@ from mjwalk import files
 from mjwalk.arrays import Json
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError
-from mjwalk.gaits import reading
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import FORMAT
+from mjwalk.gaitfile import toml_files
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import FORMAT
 from mjwalk.importing import recipes
 from mjwalk.importing.completion import complete
 from mjwalk.importing.mjcf import body_text
@@ -22,11 +22,12 @@ from mjwalk.importing.osim import Reader
 from mjwalk.importing.paths import CLOSE, fit_paths
 from mjwalk.importing.probe import Probe
 from mjwalk.importing.scenario import Scenario
+from mjwalk.results import ImportResult
 
 BODY, GAIT = "body.xml", "gait.toml"
 
 
-def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLike | None = None) -> Json:
+def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLike | None = None) -> ImportResult:
     """Write `out/body.xml` and `out/gait.toml` for an `.osim` model, or for a `.scone` scenario and its `.par`.
 
     Return the two paths, the mass, each muscle's largest errors against OpenSim in metres, and notes.
@@ -49,7 +50,7 @@ def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLi
     with tempfile.TemporaryDirectory() as scratch:  # Nothing is written unless it can run.
         files.write_text(Path(scratch) / BODY, body)
         tables |= {"format": FORMAT, "description": f"Imported from {file.name}", "body": str(Path(scratch) / BODY)}
-        gait = Gait(file.stem, reading.validate(tables, str(file))).replace()
+        gait = Gait(file.stem, toml_files.validate(tables, str(file))).replace()
         Runner(gait, compiled=False).restart()
     files.make_folder(folder)
     files.write_text(folder / BODY, body)

@@ -122,6 +122,7 @@ def body_text(model: Model, notes: list[str]) -> str:
     custom = _add(root, "custom")
     _add(custom, "text", name="muscle_model", data=model.muscle_model)
     _add(custom, "numeric", name="stature", data=round(bodies.STATURE * model.leg_length / GENERIC_LEG, 2))
+    _add(custom, "numeric", name="same_soles", data=1)
     pelvis = model.segments["pelvis"].origin
     height = pelvis[2] - min(sphere.point.place[2] - sphere.radius for sphere in model.spheres)
     elements = {"": _add(root, "worldbody")}
@@ -145,7 +146,7 @@ def body_text(model: Model, notes: list[str]) -> str:
     _add_contact(root, model, names, notes)
     tendons, motors, sensors = (_add(root, tag) for tag in ("tendon", "actuator", "sensor"))
     for muscle in model.muscles:
-        user = [*muscle.constants, SLOW_TWITCH.get(muscle.name[:-2], 0.5)]
+        user = [*muscle.constants, SLOW_TWITCH.get(muscle.name[:-2], 0.5), *muscle.curves]
         width = round(3e-4 * math.sqrt(muscle.constants[0]), 4)
         tendon = _add(tendons, "spatial", name=muscle.name, user=user, width=width, rgba="0.75 0.3 0.3 1")
         for k in range(1, len(muscle.path) + 1):

@@ -50,6 +50,7 @@ class Muscle:
     name: str
     constants: tuple[float, ...]  # force, optimal and slack lengths, top speed and pennation
     path: list[Point]
+    curves: tuple[float, ...] = ()  # the tendon's strain, and where the passive force begins and its strain
 
 
 class Sphere(NamedTuple):

@@ -12,6 +12,7 @@ from mjwalk.errors import InputError
 from mjwalk.importing.model import Joint, Model, Muscle, Point, Segment, Sphere, Stop
 from mjwalk.importing.probe import TO_MUJOCO, Component, Probe, opensim, vector
 from mjwalk.muscles import thelen
+from mjwalk.muscles.musculature import MODELS, STIFFEST
 
 ROOT = ("pelvis_tx", "pelvis_ty", "pelvis_tz", "pelvis_rotation", "pelvis_tilt", "pelvis_list")  # in our order
 LEG = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
@@ -20,8 +21,7 @@ GENERIC_FOOT = 0.1788  # m from the heel bone's origin to the toes' in OpenSim's
 STOP_OVERSHOOT = math.radians(5)  # at which a stop's damping equals OpenSim's
 SLIDING = 1e-4  # m by which a joint may leave a fixed axis unnoted
 THELEN = {
-    "FmaxTendonStrain": thelen.TENDON_STRAIN, "FmaxMuscleStrain": thelen.PASSIVE_STRAIN, "Af": thelen.AF,
-    "KshapeActive": thelen.ACTIVE_SHAPE, "KshapePassive": thelen.PASSIVE_SHAPE, "Flen": thelen.FLEN,
+    "Af": thelen.AF, "KshapeActive": thelen.ACTIVE_SHAPE, "KshapePassive": thelen.PASSIVE_SHAPE, "Flen": thelen.FLEN,
 }  # fmt: skip
 
 
@@ -162,10 +162,17 @@ class Reader:
                 path.append(self._place(body, rotation.T @ (vector(point.getLocationInGround(probe.state)) - origin)))
             constants = (theirs.getMaxIsometricForce(), theirs.getOptimalFiberLength(), theirs.getTendonSlackLength())
             rest = (theirs.getMaxContractionVelocity(), theirs.getPennationAngleAtOptimalFiberLength())
-            muscles.append(Muscle(theirs.getName(), (*constants, *rest), path))
+            muscles.append(Muscle(theirs.getName(), (*constants, *rest), path, _curves(theirs)))
         thelens = [opensim().Thelen2003Muscle.safeDownCast(muscle) for muscle in probe.muscles]
         kind = "thelen" if 2 * sum(each is not None for each in thelens) > len(thelens) else "millard"
         others = [muscle.getName() for muscle in probe.muscles if not _usual(muscle, kind)]
+        least = STIFFEST * MODELS[kind].TENDON_STRAIN
+        stiff = [muscle for muscle in muscles if muscle.curves and muscle.curves[0] < least]
+        for muscle in stiff:
+            muscle.curves = (least, *muscle.curves[1:])
+        self._note(
+            f"These tendons are too stiff for our muscle, and now stretch by {least:.1%}", [m.name for m in stiff]
+        )
         self._note(f"These muscles have other curves, rates or rigid tendons, and became our {kind} muscle", others)
         return kind, muscles
 
@@ -226,6 +233,17 @@ class Reader:
         )
 
 
+def _curves(muscle: Component) -> tuple[float, ...]:
+    """The `curves` of a `Muscle`. Those of other kinds are left to our model."""
+    if own := opensim().Thelen2003Muscle.safeDownCast(muscle):
+        return own.get_FmaxTendonStrain(), 1.0, own.get_FmaxMuscleStrain()
+    if own := opensim().Millard2012EquilibriumMuscle.safeDownCast(muscle):
+        fibre, tendon = own.getFiberForceLengthCurve(), own.getTendonForceLengthCurve()
+        start, end = fibre.getStrainAtZeroForce(), fibre.getStrainAtOneNormForce()
+        return tendon.getStrainAtOneNormForce(), 1.0 + start, end - start
+    return ()
+
+
 def _usual(muscle: Component, kind: str) -> bool:
     """Whether a muscle is of this kind, with the constants that ours has."""
     osim = opensim()
@@ -234,10 +252,7 @@ def _usual(muscle: Component, kind: str) -> bool:
         pairs = own and [(getattr(own, f"get_{name}")(), value) for name, value in THELEN.items()]
     else:
         own = osim.Millard2012EquilibriumMuscle.safeDownCast(muscle)
-        pairs = own and [
-            (own.getTendonForceLengthCurve().getStrainAtOneNormForce(), 0.049),
-            (own.getFiberForceLengthCurve().getStrainAtOneNormForce(), 0.7),
-        ]
+        pairs = []
     if not own or muscle.get_ignore_tendon_compliance():
         return False
     pairs += [(own.getActivationTimeConstant(), 0.01), (own.getDeactivationTimeConstant(), 0.04)]

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError
-from mjwalk.gaits import reading
-from mjwalk.gaits.gait import load
-from mjwalk.gaits.reflexes import LEAST_STIMULATION, name_of
-from mjwalk.gaits.schema import REFLEXES, Reflex, State
+from mjwalk.gaitfile import toml_files
+from mjwalk.gaitfile.gait import load
+from mjwalk.gaitfile.reflex_tables import LEAST_STIMULATION, name_of
+from mjwalk.gaitfile.schema import REFLEXES, Reflex, State
 from mjwalk.importing.mjcf import GENERIC_LEG
 from mjwalk.importing.model import Model
 
@@ -73,7 +73,7 @@ def nearest_controller(model: Model, notes: list[str]) -> Json:
         notes.append(f"No reflex drives {', '.join(idle)}.")
     parameters = {name: value for name, value in shipped.parameters.items() if not name.startswith(dropped)}
     tables = {"parameters": parameters, "start": start, "gait_states": shipped.gait_states, "reflexes": kept}
-    return {"controller": REFLEXES, **reading.plain(tables)}
+    return {"controller": REFLEXES, **toml_files.plain(tables)}
 
 
 def stages(model: Model, objective: Mapping[str, float], speed: float, free: Sequence[str]) -> list[Json]:

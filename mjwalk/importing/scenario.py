@@ -11,9 +11,9 @@ import msgspec
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError
 from mjwalk.formats.tables import read_table
-from mjwalk.gaits.reflexes import build, name_of
-from mjwalk.gaits.schema import REFLEXES, GaitStates, Reflex
-from mjwalk.importing import syntax, values
+from mjwalk.gaitfile.reflex_tables import build, name_of
+from mjwalk.gaitfile.schema import REFLEXES, GaitStates, Reflex
+from mjwalk.importing import free_parameters, syntax
 from mjwalk.importing.controllers import Converter, Scope
 from mjwalk.importing.model import Model
 from mjwalk.importing.syntax import Node
@@ -87,7 +87,7 @@ class Scenario:
         source = (init.find("file") if init else None) or source
         best = (init or self.optimiser).number("use_best_as_mean", 0)
         if par or source:
-            return values.read_results(par or source.path(), bool(par or best))  # type: ignore[union-attr]
+            return free_parameters.read_results(par or source.path(), bool(par or best))  # type: ignore[union-attr]
         return {}
 
     def _start(self, model: Model) -> dict[str, float]:
@@ -103,7 +103,7 @@ class Scenario:
             table = read_table(source.path())
             if table.header.get("indegrees", "no").lower() == "yes":
                 raise source.place.error(f"{source.value} is in degrees, and a state must be in radians.")
-            found = dict(zip(map(values.coordinate, table.labels), table.values[0].tolist(), strict=False))
+            found = dict(zip(map(free_parameters.coordinate, table.labels), table.values[0].tolist(), strict=False))
         found = found or model.defaults
         names = [joint.name + end for end in ("", "_u") for joint in model.joints()]
         start = {name: model.signs[name.removesuffix("_u")] * found.get(name, 0.0) for name in names}

@@ -1,1 +1,1 @@
-"""Hill-type muscle-tendon units with elastic tendons, and their metabolic power."""
+"""Hill-type muscle-tendon units with elastic tendons. Each model is one module, named in `musculature.MODELS`."""

@@ -7,9 +7,11 @@ Forces are in units of the maximum force, l in optimal lengths, v in top speeds.
 
 import math
 
-from mjwalk.arrays import Record
+import numpy as np
+
+from mjwalk.arrays import Floats, Record, Values
 from mjwalk.jit import jitable
-from mjwalk.muscles.hill import solve_velocity
+from mjwalk.muscles.hill import FibreForces, force_velocity, solve_velocity
 
 WIDTH = 0.56  # of the force-length curve
 LOG_RESIDUAL = math.log(0.05)  # the force left at one width from the optimum
@@ -18,16 +20,29 @@ CURVATURE = 5.0  # K
 BEND = 7.56 * CURVATURE
 RISE = ECCENTRIC * BEND + ECCENTRIC - 1.0
 OVERSPEED_SLOPE = 100.0  # of the force-velocity curve beyond the top lengthening speed
-REFERENCE_STRAIN = 0.04  # of the tendon at maximum force
-ACTIVATION_RATE = 100.0  # 1/s
+TENDON_STRAIN, PASSIVE_STRAIN = 0.04, WIDTH
+DEACTIVATION_RATE = ACTIVATION_RATE = 100.0  # 1/s
 MAX_CORRECTION, MAX_ITERATIONS = 0.1, 10  # reference strains from the guess at which the tendon is linearised
 MIN_EXCITATION = 0.01
 
 
 @jitable
-def force_length(length: float) -> float:
+def force_length(length: Values) -> Values:
     distance = abs(length - 1.0) / WIDTH
-    return math.exp(LOG_RESIDUAL * distance * distance * distance)
+    return np.exp(LOG_RESIDUAL * distance * distance * distance)
+
+
+@jitable
+def parallel(muscle: Record, length: Values) -> Values:
+    overstretch = np.maximum(length - muscle.passive_start, 0.0) / muscle.passive_strain
+    return muscle.passive_force * overstretch * overstretch
+
+
+def fibre_forces(muscle: Record, activation: Floats, length: Floats, velocity: Floats) -> FibreForces:
+    speed, capacity = velocity / muscle.top_speed, force_length(length)
+    by_speed = force_velocity(np.minimum(speed, 1.0), CURVATURE, RISE, BEND)
+    by_speed += OVERSPEED_SLOPE * np.maximum(speed - 1.0, 0.0)
+    return FibreForces(capacity, activation * capacity * by_speed, parallel(muscle, length) * by_speed)
 
 
 @jitable
@@ -35,18 +50,20 @@ def contract(
     muscle: Record, path: float, activation: float, length: float, velocity: float, dt: float
 ) -> tuple[float, float, float]:
     """Advance the fibre to the new path length (m). Return its length, its velocity (1/s) and the force."""
-    per_length = muscle.optimal / (muscle.slack * REFERENCE_STRAIN)
+    per_length = muscle.optimal / (muscle.slack * muscle.tendon_strain)
     stretch = 0.0
     for _ in range(MAX_ITERATIONS):
+        # Where the fibre would be at its old speed, and how far the tendon and the buffer are then loaded.
         guess = length + dt * velocity
         stretch = ((path - muscle.slack) / muscle.optimal - guess) * per_length
         taut = max(stretch, 0.0)
         squeeze = max(1.0 - WIDTH - guess, 0.0) * (2.0 / WIDTH)
-        overstretch = max(guess - 1.0, 0.0) / WIDTH
-        drive = activation * force_length(guess) + overstretch * overstretch
+        drive = activation * force_length(guess) + parallel(muscle, guess)
+        # With both linearised there, their force falls with the fibre's speed as a damper's would.
         stiffness = 2.0 * taut * per_length + squeeze * (4.0 / WIDTH)
         load = taut * taut + squeeze * squeeze + stiffness * dt * velocity
         damping = stiffness * dt * muscle.top_speed
+        # The speed at which the fibre balances them, beyond or on the force-velocity curve.
         if load > drive * ECCENTRIC + damping:
             speed = (load - drive * (ECCENTRIC - OVERSPEED_SLOPE)) / (drive * OVERSPEED_SLOPE + damping)
         else:

@@ -1,19 +1,34 @@
-"""The force-velocity balance that both muscle models solve at every step."""
+"""What the muscle models share: their force-velocity balance, and the form of their results."""
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from mjwalk.arrays import Floats, Values
 from mjwalk.jit import jitable
+
+MAX_PENNATION_SINE = math.sin(math.acos(0.1))
+
+
+class FibreForces(NamedTuple):
+    """Along the fibre, in units of the maximum force."""
+
+    capacity: Floats  # the active force at this length, at rest and fully activated
+    active: Floats
+    passive: Floats
 
 
 @jitable
-def force_velocity(velocity: float, curvature: float, rise: float, bend: float) -> float:
+def force_velocity(velocity: Values, curvature: float, rise: float, bend: float) -> Values:
     """(1 + v) / (1 - curvature v) when shortening, (1 + rise v) / (1 + bend v) when lengthening.
 
     `velocity` is in units of the top speed.
     """
-    if velocity < 0.0:
-        return max(0.0, 1.0 + velocity) / (1.0 - curvature * velocity)
-    return (1.0 + rise * velocity) / (1.0 + bend * velocity)
+    shortening, lengthening = np.minimum(velocity, 0.0), np.maximum(velocity, 0.0)
+    return (np.maximum(1.0 + shortening, 0.0) + rise * lengthening) / (
+        1.0 - curvature * shortening + bend * lengthening
+    )
 
 
 @jitable

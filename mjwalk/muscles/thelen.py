@@ -9,15 +9,17 @@ muscle lacks, lets the activation reach 0.
 
 import math
 
-from mjwalk.arrays import Record
+import numpy as np
+
+from mjwalk.arrays import Floats, Record, Values
 from mjwalk.jit import jitable
-from mjwalk.muscles.hill import solve_velocity
-from mjwalk.muscles.millard import MAX_PENNATION_SINE
+from mjwalk.muscles.hill import MAX_PENNATION_SINE, FibreForces, force_velocity, solve_velocity
 
 TENDON_STRAIN, PASSIVE_STRAIN, ACTIVE_SHAPE, PASSIVE_SHAPE, AF, FLEN = 0.033, 0.6, 0.5, 4.0, 0.3, 1.8
 BEND = (2.0 + 2.0 / AF) / (FLEN - 1.0)
 TOE_FORCE, TOE_SHAPE, TOE_STRAIN, STIFFNESS = 0.33, 3.0, 0.609 * TENDON_STRAIN, 1.712 / TENDON_STRAIN
-DAMPING, MIN_LENGTH = 0.01, 0.1
+DAMPING, MIN_LENGTH, MIN_EXCITATION = 0.01, 0.1, 0.0
+DEACTIVATION_RATE, ACTIVATION_RATE = 25.0, 100.0  # 1/s, at excitations of 0 and 1
 
 
 @jitable
@@ -30,8 +32,25 @@ def tendon(strain: float) -> tuple[float, float]:
 
 
 @jitable
-def passive(length: float) -> float:
-    return (math.exp(PASSIVE_SHAPE / PASSIVE_STRAIN * max(length - 1.0, 0.0)) - 1.0) / (math.exp(PASSIVE_SHAPE) - 1.0)
+def passive(muscle: Record, length: Values) -> Values:
+    growth = np.exp(PASSIVE_SHAPE / muscle.passive_strain * np.maximum(length - muscle.passive_start, 0.0))
+    return muscle.passive_force * (growth - 1.0) / (math.exp(PASSIVE_SHAPE) - 1.0)
+
+
+@jitable
+def force_length(length: Values) -> Values:
+    return np.exp(-(length - 1.0) * (length - 1.0) / ACTIVE_SHAPE)
+
+
+@jitable
+def _top_speed(muscle: Record, activation: Values) -> Values:
+    return muscle.top_speed * (0.25 + 0.75 * activation)
+
+
+def fibre_forces(muscle: Record, activation: Floats, length: Floats, velocity: Floats) -> FibreForces:
+    speed, capacity = velocity / _top_speed(muscle, activation), force_length(length)
+    active = activation * capacity * force_velocity(speed, 1.0 / AF, FLEN * BEND, BEND)
+    return FibreForces(capacity, active, passive(muscle, length))  # The damping is no part of his muscle.
 
 
 @jitable
@@ -39,20 +58,16 @@ def contract(
     muscle: Record, path: float, activation: float, length: float, velocity: float, dt: float
 ) -> tuple[float, float, float]:
     """Advance the fibre to the new path length (m). Return its length, its velocity (1/s) and the force."""
-    shortest, top_speed = (
-        max(MIN_LENGTH, muscle.thickness / MAX_PENNATION_SINE),
-        muscle.top_speed * (0.25 + 0.75 * activation),
-    )
+    shortest, top_speed = max(MIN_LENGTH, muscle.thickness / MAX_PENNATION_SINE), _top_speed(muscle, activation)
     guess = max(length + dt * velocity, shortest)
     secant = guess / math.sqrt(guess * guess - muscle.thickness * muscle.thickness)
-    strain, per_length = (
-        (path - guess / secant * muscle.optimal) / muscle.slack - 1.0,
-        secant * muscle.optimal / muscle.slack,
-    )
+    per_slack = TENDON_STRAIN / (muscle.slack * muscle.tendon_strain)  # gives the strain of the usual tendon
+    strain = (path - guess / secant * muscle.optimal - muscle.slack) * per_slack
+    per_length = secant * muscle.optimal * per_slack
     force, slope = tendon(strain)
     stiffness = slope * per_length * secant
-    load, damping = force * secant - passive(guess) + stiffness * (guess - length), DAMPING + stiffness * dt * top_speed
-    drive = activation * math.exp(-(guess - 1.0) * (guess - 1.0) / ACTIVE_SHAPE)
+    load = force * secant - passive(muscle, guess) + stiffness * (guess - length)
+    drive, damping = activation * force_length(guess), DAMPING + stiffness * dt * top_speed
     speed = load / damping if load <= -damping else solve_velocity(drive, damping, load, 1.0 / AF, FLEN * BEND, BEND)
     velocity = max(min(max(speed, -2.0), 4.0) * top_speed, (shortest - length) / dt)
     length += dt * velocity

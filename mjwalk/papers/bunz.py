@@ -7,9 +7,9 @@ import numpy as np
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.analysis.summary import summarise
-from mjwalk.arrays import Json
+from mjwalk.arrays import Fields, Json
 from mjwalk.control import spinal
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import bunz_variety
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
@@ -61,10 +61,10 @@ def reproduce(claims: Claims) -> None:
     _draw_phases(claims, {name: analyses[name] for name in TABLE_1})
 
 
-def _rate_gait(claims: Claims, gait: Gait, result: Json) -> None:
+def _rate_gait(claims: Claims, gait: Gait, result: Fields) -> None:
     name, (speed, length, time) = gait.name, TABLE_1[gait.name]
     if result["fell"]:
-        result = result | dict.fromkeys(("speed", "stride_length", "stride_time"))
+        result = dict(result) | dict.fromkeys(("speed", "stride_length", "stride_time"))
     with claims.touched("Its start and its speed were tuned."):
         speeds = claims.pool.map(functools.partial(lasting_speed, gait, DURATION, None), STARTS)
         claims.share(f"{name}: lasts 30 s, of 10 jittered starts", speeds)

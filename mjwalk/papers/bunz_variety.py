@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
-from mjwalk.gaits import reading
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile import toml_files
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
@@ -39,7 +39,7 @@ def switches_well(names: Sequence[str], seed: int) -> bool:
 
 def _other_gait(claims: Claims, label: str, name: str, is_it: str) -> None:
     """One that the paper shows only in a video. Without a file, none was found."""
-    if name not in reading.shipped("bunz/*.toml"):
+    if name not in toml_files.shipped("bunz/*.toml"):
         return claims.claim(label, "exists", "none found", False)
     analyses = [Analysis(load(name).run(DURATION, jitter=seed)) for seed in STARTS]
     claims.share(f"{label} lasts 30 s, of 10 jittered starts", [keeps_going(a) and _kind(a) == is_it for a in analyses])

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 
 from mjwalk import files
 from mjwalk.analysis.plausibility import plausibility
-from mjwalk.arrays import Json
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.parallel import Pool
 from mjwalk.render import page
+from mjwalk.results import Claim, Measures
 from mjwalk.studies.checks import soundness
 
 MOST = 0.8  # of its neighbours, at which a claim must hold
@@ -28,7 +28,7 @@ def new_figure(rows: int, columns: int, width: float = 12.0, height: float = 3.0
     return figure, figure.subplots(rows, columns, **options)
 
 
-def _measure(duration: float, gait: Gait) -> Json | None:
+def _measure(duration: float, gait: Gait) -> Measures | None:
     try:
         recording = gait.run(duration)
     except SimulationError:
@@ -44,7 +44,7 @@ class Claims:
     pool: Pool
     make_videos: bool
     afresh: bool = False
-    rows: list[Json] = dataclasses.field(default_factory=list)
+    rows: list[Claim] = dataclasses.field(default_factory=list)
     parts: list[str] = dataclasses.field(default_factory=list)
     _note: str = ""
 
@@ -59,8 +59,12 @@ class Claims:
         self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False
     ) -> None:
         """`rule` says what counts as met. With `ours`, `published` is a goal of mjwalk's and not the paper's."""
-        row = {"paper": self.paper, "claim": claim, "published": published, "measured": measured, "met": bool(met)}
-        self.rows.append(row | {"rule": rule, "source": "mjwalk" if ours else "paper", "touched_by": self._note})
+        self.rows.append(
+            Claim(
+                paper=self.paper, claim=claim, published=published, measured=measured, met=bool(met), rule=rule,
+                source="mjwalk" if ours else "paper", touched_by=self._note,
+            )
+        )  # fmt: skip
 
     def between(self, claim: str, published: object, measured: float | None, low: float, high: float) -> None:
         met = measured is not None and low <= measured <= high
@@ -91,7 +95,7 @@ class Claims:
         count = sum(result["sound"] for result in self.pool.map(soundness, gaits))
         self.at_least(f"Of {label}, sound", len(gaits), count, ours=True)
 
-    def plausible(self, result: Json) -> None:
+    def plausible(self, result: Measures) -> None:
         """Whether a walk's measures are plausible. If not, it gives the marks that are missed."""
         name, verdict = result["gait"], plausibility(result, planar=True)
         missed = [f"{key} {mark['value']:.3g}" for key, mark in verdict["marks"].items() if mark["met"] is False]

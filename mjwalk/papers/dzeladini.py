@@ -8,17 +8,17 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.patterns import learn_patterns
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.analysis.summary import summarise
-from mjwalk.arrays import Floats
+from mjwalk.arrays import Fields, Floats
 from mjwalk.control.reflex import PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait, gaits, load
+from mjwalk.gaitfile.gait import Gait, gaits, load
 from mjwalk.papers import dzeladini_feedback, dzeladini_robustness, dzeladini_speed
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.papers.dzeladini_feedback import FROM_MUSCLES, feedback_share
 from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import keeps_going
-from mjwalk.studies.pushing import PROTOCOLS, limit_map
+from mjwalk.studies.push_limits import PROTOCOLS, limit_map
 
 DURATION = 20.0
 GOLDEN = (1 + 5**0.5) / 2
@@ -84,7 +84,8 @@ def reproduce(claims: Claims) -> None:
 
 def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> None:
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, *solutions)]
-    ours, *results = map(summarise, analyses)
+    ours = summarise(analyses[0])
+    results: list[Fields] = [summarise(analysis) for analysis in analyses[1:]]
     claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
     claims.plausible(ours)
     with claims.touched("Human curves guided an early stage."):

@@ -12,10 +12,10 @@ from mjwalk import parallel
 from mjwalk.arrays import Floats
 from mjwalk.control.reflex import MUSCLE_PATHWAYS, PATHWAYS
 from mjwalk.errors import SimulationError
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.studies.checks import lasting_speed
-from mjwalk.studies.pushing import Protocol, limit_map
+from mjwalk.studies.push_limits import Protocol, limit_map
 from mjwalk.studies.steady import steady_measures
 
 DURATION = 15.0  # s

@@ -3,9 +3,9 @@
 import functools
 
 from mjwalk.engine.simulation import Simulation
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers.claims import Claims
-from mjwalk.studies.pushing import PROTOCOLS, limit_map
+from mjwalk.studies.push_limits import PROTOCOLS, limit_map
 from mjwalk.world.ground import LEVEL
 
 SEEDS = range(1, 21)

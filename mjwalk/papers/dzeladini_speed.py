@@ -7,7 +7,7 @@ import numpy as np
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats, Json
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import load
+from mjwalk.gaitfile.gait import load
 from mjwalk.papers.claims import Claims, new_figure
 
 MODELS = ("cpg-ankle", "cpg-biarticular", "cpg-hip-a", "cpg-hip-b")

@@ -10,12 +10,12 @@ from mjwalk.arrays import Floats, Numbers
 from mjwalk.control.fivelink import GRAVITY, TORQUE_LIMITS
 from mjwalk.engine.simulation import Simulation
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import ohgane_separatrix
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.sticks import draw_strip
 from mjwalk.studies.checks import lasting_speed
-from mjwalk.studies.pushing import SETTLE, Protocol, limits_at, recovers, steps_to_recover
+from mjwalk.studies.push_limits import SETTLE, Protocol, limits_at, recovers, steps_to_recover
 
 PROTOCOL = Protocol(0.1, 0, (40, 10))
 DELAYS = np.arange(14) * 0.05  # s after the right foot's strike, over one step

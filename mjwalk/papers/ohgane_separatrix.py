@@ -8,9 +8,9 @@ import numpy as np
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
-from mjwalk.studies.pushing import recovers
+from mjwalk.studies.push_limits import recovers
 
 FORCES, STRONG = np.arange(0, 601, 50), (300, 350, 400, 450, 500)  # N
 HALVINGS = 10

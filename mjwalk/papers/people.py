@@ -10,7 +10,7 @@ import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers import people_stepping
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.papers.people_gaits import BRACES, MASS, PACKS, SPEEDS, SPRINGS, adapted_gaits

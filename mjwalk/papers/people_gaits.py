@@ -7,8 +7,8 @@ from typing import NamedTuple
 from mjwalk import files, parallel
 from mjwalk.arrays import Json
 from mjwalk.control.reflex import MUSCLES
-from mjwalk.gaits.gait import Gait, load
-from mjwalk.studies.adaptation import Adaptation
+from mjwalk.gaitfile.gait import Gait, load
+from mjwalk.studies.degrees import Adaptation
 
 ORIGIN, MASS = "reflex-walk", 80.0  # kg
 SPEEDS = (0.67, 0.84, 1.05, 1.49, 1.83)  # m/s, beside the origin's 1.26
@@ -55,7 +55,7 @@ CONDITIONS = {
     **{f"brace-{k}": _wearing("ankle-spring", _WEAK, stiffness=k) for k in BRACES},
     "contracture": _altered("free", fiber_length=dict.fromkeys(CALVES, 0.7)),
     "spastic": _altered("free", stretch_feedback=dict.fromkeys(CALVES, 0.3), force_feedback=dict.fromkeys(CALVES, 0.5)),
-    "aged": _altered(strength=dict.fromkeys(MUSCLES, 0.7)),
+    "aged": _altered(strength=dict.fromkeys(MUSCLES, 0.7), muscle_mass=dict.fromkeys(MUSCLES, 0.7)),
 }
 
 

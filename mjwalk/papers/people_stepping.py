@@ -8,7 +8,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers.claims import Claims
 
 PUSHES = [f"5@{phase}%,0,{force},0.1" for phase in range(0, 100, 10) for force in (-120, -60, 60, 120)]

@@ -7,12 +7,12 @@ import numpy as np
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats, Ints
 from mjwalk.engine.simulation import Simulation
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import check, lasting_speed
-from mjwalk.studies.pushing import DIRECTIONS, push_limits, recovers
+from mjwalk.studies.push_limits import DIRECTIONS, push_limits, recovers
 
 # Pushes begin at the right foot's contact, so lateral is to the right.
 PUSHES = {
@@ -79,7 +79,7 @@ def reproduce(claims: Claims) -> None:
         claims.near("Walking speed (m/s)", 1.3, analysis.speed, 0.1)
     with claims.touched("Human curves guided early stages."):
         for curve, goal in (("hip", 0.9), ("knee", 0.9), ("ankle", 0.8), ("grf_vertical", 0.9)):
-            found = (analysis.likeness(curve) or {}).get("unshifted_R")
+            found = likeness["unshifted_R"] if (likeness := analysis.likeness(curve)) else None
             claims.at_least(f"Unshifted R, {curve.replace('grf_vertical', 'vertical force')}", goal, found, ours=True)
     claims.figure("cycles", "Figure 2: the gait beside people's", gait_figure([analysis]))
     with claims.touched("Tuned on pushes of 80 N."):

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
-from mjwalk.studies.pushing import steps_to_recover
+from mjwalk.studies.push_limits import steps_to_recover
 
 HURDLES, POSTS = (0.15, 0.20, 0.25), (0.05, 0.10)  # m high, and m wide
 DISTANCE, RANGE = 6.5, (9.0, 20.0)  # m to the figure's obstacles, and to those scored; tuning's are nearer

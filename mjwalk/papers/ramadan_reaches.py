@@ -7,7 +7,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.control.voluntary.layout import JOINTS
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.studies.reaching import Reach, Reacher
 

@@ -12,6 +12,7 @@ from mjwalk.arrays import Json
 from mjwalk.errors import InputError, unknown
 from mjwalk.papers.claims import Claims
 from mjwalk.render import page
+from mjwalk.results import Claim
 
 PAPERS = {
     "ramadan": "Ramadan et al. 2021",
@@ -24,7 +25,7 @@ HEADER = ("Claim", "Published", "Measured", "Result", "Touched by")
 SOURCES = {"paper": "published claims", "mjwalk": "goals of our own"}
 
 
-def claim_row(claim: Json) -> list[str]:
+def claim_row(claim: Claim) -> list[str]:
     published = " ".join(
         filter(None, ["our goal:" * (claim["source"] == "mjwalk"), claim["rule"], words(claim["published"])])
     )
@@ -37,17 +38,17 @@ def claim_row(claim: Json) -> list[str]:
     ]
 
 
-def counts(claims: Sequence[Json]) -> dict[str, Json]:
+def counts(claims: Sequence[Claim]) -> dict[str, Json]:
     """For each source that has any: how many of its claims there are, and how many are met."""
     verdicts = {source: [claim["met"] for claim in claims if claim["source"] == source] for source in SOURCES}
     return {source: {"met": sum(found), "of": len(found)} for source, found in verdicts.items() if found}
 
 
-def tally(claims: Sequence[Json]) -> str:
+def tally(claims: Sequence[Claim]) -> str:
     return "Met: " + ", and ".join(f"{c['met']} of {c['of']} {SOURCES[key]}" for key, c in counts(claims).items()) + "."
 
 
-def ordered(claims: Sequence[Json]) -> list[Json]:
+def ordered(claims: Sequence[Claim]) -> list[Claim]:
     """The published claims first."""
     return sorted(claims, key=lambda claim: claim["source"] != "paper")
 
@@ -59,7 +60,7 @@ def reproduce(
     videos: bool = False,
     workers: int | None = None,
     afresh: bool = False,
-) -> list[Json]:
+) -> list[Claim]:
     """Measure the claims of one paper, of all four, or of `people`, and write `out/index.html` with the figures.
 
     With `afresh`, the gaits for `people` are adapted anew, in `out/people`.

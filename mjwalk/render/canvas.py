@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
 from mjwalk.errors import InputError, numbers, within
-from mjwalk.gaits.schema import Settings
+from mjwalk.gaitfile.schema import Settings
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
 from mjwalk.render.puppet import Puppet, Signal

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mjwalk.engine.simulation import Simulation
 from mjwalk.engine.switching import Switching, bridges_from
 from mjwalk.errors import SimulationError
-from mjwalk.gaits.gait import Gait, load
+from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.render.puppet import Puppet
 
 PACES = (1.0, 0.25, 0.05)

@@ -11,13 +11,14 @@ from matplotlib.ticker import LogLocator, NullLocator
 from mjwalk.analysis.wording import LABELS
 from mjwalk.arrays import Json, Rows
 from mjwalk.render.page import plain
+from mjwalk.results import PushLimits
 
 SWEPT = {key: LABELS[key] for key in ("cost_of_transport", "speed", "cadence", "stride_length", "push_off")}
 SWEPT["fell"] = "Share of runs that fell"
 MAX_LABELS = 12
 
 
-def push_figure(result: Json) -> Figure:
+def push_figure(result: PushLimits) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.add_subplot(title=plain(f"{result['gait']}: pushes of {result['duration']:g} s"))
     for direction, limits in result["limits"].items():

@@ -10,9 +10,10 @@ import numpy as np
 from mjwalk.arrays import Floats, Numbers
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies.alterations import resize
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, by_side
+from mjwalk.bodies.muscle_paths import read_constants
 from mjwalk.engine import scene
-from mjwalk.gaits.schema import Settings
+from mjwalk.gaitfile.schema import Settings
 
 Signal = Callable[[str], float]
 RELAXED, ACTIVE = np.array([0.42, 0.50, 0.78, 1.0]), np.array([0.95, 0.08, 0.05, 1.0])
@@ -28,15 +29,16 @@ class Puppet:
         self.corners, _, self.patches, self.obstacles = scene.read_terrain(settings)
         self.uneven = bool(self.corners[:, 1].any())
         spec = bodies.load_spec(settings.body)
-        self.muscles = list(bodies.muscle_parameters(spec)[1])
+        self.muscles = list(read_constants(spec)[1])
         scene.add_obstacles(spec, self.obstacles)
         self.model = bodies.compile_spec(spec)
         self.data = mujoco.MjData(self.model)
         self.size = resize(self.model, settings.alter.height, settings.alter.mass)[0]
-        mujoco.mj_setConst(self.model, self.data)
         self.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
         self.joints = [self.model.joint(i).name for i in range(self.model.njnt)]
         self._tendons = [self.model.tendon(name).id for name in self.muscles]
+        for muscle, _ in by_side(dict.fromkeys(settings.alter.absent), self.muscles, "muscle"):
+            self.model.tendon(muscle).group = 5  # which is not drawn
         if self.uneven:
             self.model.geom_group[self.model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE] = 5
 

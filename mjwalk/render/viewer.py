@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import mujoco
 
 from mjwalk.errors import SimulationError
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.render.backend import works
 from mjwalk.render.live import KEYS, Live
 

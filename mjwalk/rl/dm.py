@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from mjwalk.arrays import Json
 from mjwalk.engine.simulation import facade
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.rl.task import Task
 
 if TYPE_CHECKING:
-    from mjwalk.rl.physics import Physics
+    from mjwalk.rl.dm_physics import Physics
 
 
 class DmEnv(dm_env.Environment):
@@ -34,7 +34,7 @@ class DmEnv(dm_env.Environment):
     def physics(self) -> "Physics":
         """The body as dm_control draws it. It follows the simulation, and only its applied forces act back."""
         if self._physics is None:
-            from mjwalk.rl.physics import Physics
+            from mjwalk.rl.dm_physics import Physics
 
             self._physics = Physics(self._task)
         return self._physics

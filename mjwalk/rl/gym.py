@@ -9,7 +9,7 @@ from mjwalk.arrays import Json
 from mjwalk.engine.simulation import facade
 from mjwalk.errors import unknown
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.rl.task import Task
 
 

@@ -12,8 +12,8 @@ from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.control.devices import Device
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown, within
-from mjwalk.gaits.gait import Gait, load
-from mjwalk.gaits.schema import check_duration
+from mjwalk.gaitfile.gait import Gait, load
+from mjwalk.gaitfile.schema import check_duration
 from mjwalk.render.canvas import Canvas, even_size
 
 ACTIONS = ("stimulation", "correction", "device")

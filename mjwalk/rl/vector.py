@@ -10,10 +10,9 @@ from gymnasium import vector
 from numpy.typing import ArrayLike
 
 from mjwalk.arrays import Flags, Floats, Json
-from mjwalk.engine.batch.choice import program_or_none
-from mjwalk.engine.batch.lanes import Batch
+from mjwalk.engine.batch.driver import Driver
 from mjwalk.errors import InputError, within
-from mjwalk.gaits.schema import check_engine
+from mjwalk.gaitfile.schema import check_engine
 from mjwalk.rl.gym import GymEnv
 from mjwalk.rl.task import Task
 
@@ -25,11 +24,11 @@ class _BatchEnv(vector.VectorEnv):
 
     metadata = {"autoreset_mode": vector.AutoresetMode.NEXT_STEP}  # noqa: RUF012
 
-    def __init__(self, task: Task, program: bytes, count: int) -> None:
+    def __init__(self, task: Task, driver: Driver, count: int) -> None:
         self._task, self.num_envs, self.observed, self.actuated = task, count, task.observed, task.actuated
         self.single_observation_space, self.single_action_space = spaces = task.spaces()
         self.observation_space, self.action_space = (vector.utils.batch_space(space, count) for space in spaces)
-        self._batch = Batch(program, task.runner, count, task.sensed)
+        self._batch = driver.open(task.runner, count, task.sensed)
         self._randoms = [np.random.default_rng() for _ in range(count)]
         self._ended, self._sensed = np.ones(count, bool), np.zeros((len(task.sensed), count))
 
@@ -73,6 +72,6 @@ def vectorised(
         logging.getLogger("mjwalk").warning("Using MuJoCo, since the batch engine does not render.")
     elif engine == "batch":
         task = Task(**options)
-        if program := program_or_none(task.runner, task.last * task.runner.timestep, [], collisions=True):
-            return _BatchEnv(task, program, count)
+        if driver := Driver.choose(task.runner, task.last * task.runner.timestep, [], collisions=True):
+            return _BatchEnv(task, driver, count)
     return vector.SyncVectorEnv([functools.partial(GymEnv, render_mode=render_mode, **options)] * count)

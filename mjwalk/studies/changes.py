@@ -1,6 +1,7 @@
 """The way from a gait to a changed one, in degrees."""
 
 import dataclasses
+import itertools
 import re
 
 from msgspec.structs import asdict, replace
@@ -8,27 +9,48 @@ from msgspec.structs import asdict, replace
 from mjwalk.arrays import Json
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies.alterations import stature
+from mjwalk.bodies.legs import by_side
+from mjwalk.bodies.ranges import ranges_of
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import REFLEXES, Alterations, World
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import REFLEXES, Alterations, World
 from mjwalk.world.ground import FRICTION, partly
 from mjwalk.world.surfaces import parse_surface
 
-ADDED = ("load", "stretch_feedback", "force_feedback")  # The other tables of `[alter]` hold factors.
+ADDED = (
+    "load",
+    "stretch_feedback",
+    "force_feedback",
+)  # But for the ranges, the other tables of `[alter]` hold factors.
+RANGES = ("range_low", "range_high")
+_EXAMPLES = {"load": "pelvis", "pathways": "soleus_force", "segment_mass": "tibia"} | dict.fromkeys(
+    RANGES, "knee_angle"
+)
 _ONE_SIDE = re.compile(r"[-_][rl](@|$)")
 
 
 def alteration(key: str, value: float) -> Json:
-    """A dotted key of `[alter]`, such as `strength.soleus_l`, as a table."""
+    """A dotted key of `[alter]`, such as `strength.soleus_l`, as a table. `absent.soleus_l` is 1 or 0."""
     table, dot, name = key.removeprefix("alter.").partition(".")
     if table not in Alterations.__struct_fields__:
         raise unknown("alteration", table, Alterations.__struct_fields__)
-    if bool(dot) != isinstance(getattr(Alterations(), table), dict):
-        example = {"load": "pelvis", "pathways": "soleus_force"}.get(table, "soleus")
+    if bool(dot) != isinstance(getattr(Alterations(), table), dict | tuple):
+        example = _EXAMPLES.get(table, "soleus")
         raise InputError(
             f"Write the alteration {key} as {table}{'' if dot else '.NAME, such as ' + table + '.' + example}."
         )
+    if table == "absent" and value not in (0, 1):
+        raise InputError(f"{key} must be 1, or 0 for a muscle that is there, not {value:g}.")
     return {table: {name: value} if dot else int(value) if value.is_integer() else value}
+
+
+def on_top_of(gait: Gait, alter: Json) -> Json:
+    """Merged tables of `alteration`, for `Gait.replace`. They add to the gait's absent muscles, or take from them."""
+    if "absent" not in alter:
+        return alter
+    return alter | {
+        "absent": [n for n, x in (dict.fromkeys(gait.settings.alter.absent, 1) | alter["absent"]).items() if x]
+    }
 
 
 def size_of(gait: Gait) -> tuple[float, float]:
@@ -46,7 +68,7 @@ def plain(gait: Gait) -> Gait:
 
 def is_one_sided(gait: Gait) -> bool:
     settings, belts = gait.settings, parse_surface(gait.settings.world.ground).belts
-    names = [name for table in asdict(settings.alter).values() if isinstance(table, dict) for name in table]
+    names = [name for table in asdict(settings.alter).values() if isinstance(table, dict | tuple) for name in table]
     return (
         any(map(_ONE_SIDE.search, (*names, *settings.devices)))
         or any(reflex.side != "both" for reflex in settings.reflexes)
@@ -60,6 +82,13 @@ def set_parameters(before: Gait, after: Gait) -> list[str]:
     return [name for name, value in before.parameters.items() if values.get(name, value) != value]
 
 
+def _ends(gait: Gait, key: str) -> dict[str, float]:
+    """Each joint's `range_low` or `range_high`, altered or not."""
+    usual = ranges_of(bodies.compile_spec(bodies.load_spec(gait.settings.body)))
+    altered = by_side(getattr(gait.settings.alter, key), list(usual), "joint with a range")
+    return {name: float(ends[RANGES.index(key)]) for name, ends in usual.items()} | dict(altered)
+
+
 def between(before: Gait, after: Gait, share: float) -> Json:
     """The changes to `after` that leave only a share of its difference from `before`. New devices grow from nothing."""
 
@@ -71,14 +100,23 @@ def between(before: Gait, after: Gait, share: float) -> Json:
     old["device_output"] *= bool(before.settings.devices or not after.settings.devices)
     alter: Json = {}
     for key, value in new.items():
-        if isinstance(value, dict):
+        if key in RANGES and value:
+            first, last = _ends(before, key), _ends(after, key)
+            alter[key] = value if share >= 1 else {n: mix(first[n], x) for n, x in last.items() if x != first[n]}
+        elif isinstance(value, dict):
             alter[key] = {name: mix(old[key].get(name, float(key not in ADDED)), x) for name, x in value.items()}
-        elif value is not None and key != "seed":
+        elif value is not None and key not in ("seed", "absent"):
             alter[key] = mix(old[key], value)
+    if share < 1:  # A muscle that is to be absent fades away.
+        alter["absent"] = [name for name in new["absent"] if name in old["absent"]]
+        for key, name in itertools.product(("strength", "sensation"), set(new["absent"]) - set(old["absent"])):
+            alter[key][name] = round(alter[key].get(name, 1.0) * (1 - share), 6)
     was, now = before.settings.world, after.settings.world
     world: Json = {
         "ground": now.ground if share >= 1 or was.ground == now.ground else partly(was.ground, now.ground, share)
     }
     world |= {"friction": mix(was.friction or FRICTION, now.friction)} if now.friction else {}
+    if (was.gravity, was.harness) != (now.gravity, now.harness):
+        world |= {"gravity": mix(was.gravity, now.gravity), "harness": list(map(mix, was.harness, now.harness))}
     parameters = {name: mix(before.parameters[name], after.parameters[name]) for name in set_parameters(before, after)}
     return {"alter": alter, "world": world, "parameters": parameters}

@@ -3,9 +3,9 @@
 from mjwalk import parallel
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
-from mjwalk.arrays import Json
 from mjwalk.errors import SimulationError
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.results import Check, Soundness
 
 LONG, SHORT = 100.0, 30.0  # s
 STARTS, NEEDED = 20, 18
@@ -31,7 +31,7 @@ def lasting_speed(
     return analysis.speed if keeps_going(analysis) else None
 
 
-def soundness(gait: Gait, *, workers: int | None = 1) -> Json:
+def soundness(gait: Gait, *, workers: int | None = 1) -> Soundness:
     """Whether a gait lasts 100 s at its time step and at half of it, at speeds within 5 %, 30 s at two further time
     steps, and 30 s from at least 18 of 20 jittered starts. Whether it looks right is for your eyes."""
     runs: list[tuple[float, float | None, int | None]] = [(LONG, None, None), (LONG, gait.settings.timestep / 2, None)]
@@ -51,12 +51,12 @@ def soundness(gait: Gait, *, workers: int | None = 1) -> Json:
     }
 
 
-def check(gait: Gait, *, workers: int | None = None) -> Json:
+def check(gait: Gait, *, workers: int | None = None) -> Check:
     """`soundness`, and the marks of a plausible walk over the steady strides of 30 s."""
     result = soundness(gait, workers=workers)
     try:
         recording = gait.run(SHORT)
     except SimulationError as error:
-        return result | {"plausible": False, "marks": {}, "notes": [str(error)]}
-    result |= plausibility(recording.measures(), "pelvis_tz" not in recording)
-    return result | {"notes": recording.notes + result["notes"]}
+        return {**result, "plausible": False, "marks": {}, "notes": [str(error)]}
+    marks = plausibility(recording.measures(), "pelvis_tz" not in recording)
+    return {**result, **marks, "notes": recording.notes + marks["notes"]}

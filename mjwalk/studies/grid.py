@@ -7,16 +7,18 @@ from typing import NamedTuple
 
 from mjwalk.arrays import Json, Numbers
 from mjwalk.errors import InputError, unknown, within
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.reading import merge
-from mjwalk.gaits.schema import Alterations
-from mjwalk.studies.changes import alteration
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import Alterations
+from mjwalk.gaitfile.toml_files import merge
+from mjwalk.studies.changes import alteration, on_top_of
 from mjwalk.studies.steady import MEASURES
 from mjwalk.world import surfaces
 from mjwalk.world.ground import SIZED
 
 MAX_RUNS = 100_000
 TAKEN = ("seed", "engine", "gait", "share", "sound", "fell", "duration", *MEASURES)  # the other columns
+HARNESS = ("harness.forward", "harness.up")
+WORLD = ("friction", "gravity")
 GROUNDS = [f"ground.{kind}" for kind in (*SIZED, *surfaces.KINDS)]
 
 
@@ -47,6 +49,7 @@ def points(gait: Gait, vary: Mapping[str, Numbers], seeds: int, adapting: bool) 
 
 def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
     changes, parameters, speed = Json(), {}, None
+    harness = list(gait.settings.world.harness)
     for joined, value in values.items():
         for name in joined.split("+"):
             if name == "speed" and adapting:
@@ -57,14 +60,18 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
                 raise InputError(
                     f"{gait.name} takes no speed command. Add --adapt to vary the speed that it is to hold."
                 )
-            elif name == "friction" or name in GROUNDS:
-                world = {"friction": value} if name == "friction" else {"ground": f"{name[7:]}:{value:f}"}
+            elif name in HARNESS:
+                harness[HARNESS.index(name)] = value
+                changes = merge(changes, {"world": {"harness": harness}})
+            elif name in WORLD or name in GROUNDS:
+                world = {name: value} if name in WORLD else {"ground": f"{name[7:]}:{value:f}"}
                 changes = merge(changes, {"world": world})
             elif name.removeprefix("alter.").partition(".")[0] in Alterations.__struct_fields__:
                 changes = merge(changes, {"alter": alteration(name, value)})
             else:
                 raise unknown(
-                    "name to vary", name, [*Alterations.__struct_fields__, "friction", *GROUNDS, *gait.declared]
+                    "name to vary", name, [*Alterations.__struct_fields__, *WORLD, *HARNESS, *GROUNDS, *gait.declared]
                 )
+    changes |= {"alter": on_top_of(gait, changes["alter"])} if "alter" in changes else {}
     labelled = {f"set_{name}" if name in TAKEN else name: value for name, value in values.items()}
     return Point(labelled, changes, parameters, speed)

@@ -11,7 +11,7 @@ from mjwalk.control.voluntary.layout import JOINTS
 from mjwalk.control.voluntary.plan import quintic
 from mjwalk.engine.simulation import Simulation
 from mjwalk.errors import InputError, within
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 
 HANGING = (0.0, 0.5, -0.9, 0.0)  # the pose in which a fixed trunk's leg starts
 HEIGHT = 1.3  # m, of the fixed pelvis

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError
-from mjwalk.gaits import migration
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import Settings, Stage
+from mjwalk.gaitfile import migration
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import FORMAT, Settings, Stage
 
 MAX_GUESSES = 5000  # of the generations for which a format 1 search was begun
 
@@ -66,8 +66,10 @@ class Checkpoint(msgspec.Struct):
     """Of the seeds that have finished."""
     ending: Ending | None = None
     seeds_done: int = 0
+    begun: int = FORMAT
+    """The format in which it was begun. A shipped name means the gait of that time."""
     released: bool = False
-    """It was begun in format 1, so a shipped name means the gait of that time."""
+    """How format 2 said that it was begun in format 1."""
     history_bytes: int = 0
     history_waiting: str = ""
 
@@ -76,10 +78,14 @@ def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -
     return hashlib.sha256(msgspec.json.encode((settings, gait.parameters, tuple(plan), seeds))).hexdigest()
 
 
+def _fingerprint(gait: Gait, plan: Sequence[Stage], seeds: int, version: int = FORMAT) -> str:
+    settings = migration.as_format(gait.settings, version)
+    settings = replace(settings, world=replace(settings.world))  # the same whether left out or empty
+    return _digest(settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
+
+
 def begin(gait: Gait, plan: Sequence[Stage], seeds: int) -> Checkpoint:
-    settings = replace(gait.settings, world=replace(gait.settings.world))  # the same whether left out or empty
-    fingerprint = _digest(settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
-    return Checkpoint(fingerprint, gait.settings, [stage.generations for stage in plan])
+    return Checkpoint(_fingerprint(gait, plan, seeds), gait.settings, [stage.generations for stage in plan])
 
 
 def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
@@ -90,17 +96,27 @@ def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
     yield from ([count] * len(plan) for count in range(1, min(*asked, MAX_GUESSES) + 1))
 
 
-def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
-    then = migration.as_format_1(gait.settings)
+def _from_format_1(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
+    then = migration.as_format(gait.settings, 1)
     # The command wrote an empty [world] into the fingerprint, where Python left it out.
     plain = {key: value for key, value in msgspec.to_builtins(then).items() if (key, value) != ("world", {})}
     forms = [msgspec.convert(plain, Settings), msgspec.convert({"world": {}, **plain}, Settings)]
     for lengths in _earlier_lengths(gait, plan):
         stages = [replace(stage, generations=count) for stage, count in zip(plan, lengths, strict=True)]
         if stored.fingerprint in (_digest(form, gait, stages, seeds) for form in forms):
-            stored.fingerprint, stored.lengths = begin(gait, plan, seeds).fingerprint, lengths
+            stored.fingerprint, stored.lengths = _fingerprint(gait, plan, seeds), lengths
             break
-    stored.origin, stored.seeds_done = migration.upgraded(stored.origin), stored.seed
+    stored.seeds_done = stored.seed
+
+
+def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
+    if not stored.lengths:
+        _from_format_1(stored, gait, plan, seeds)
+    elif stored.fingerprint in (_fingerprint(gait, plan, seeds, version) for version in range(2, FORMAT)):
+        stored.fingerprint = _fingerprint(gait, plan, seeds)
+    stored.origin = migration.upgraded(stored.origin)
+    if stored.ending:
+        stored.ending.origin = migration.upgraded(stored.ending.origin)
     for best in filter(None, (stored.best, stored.winner)):
         best.settings = migration.upgraded(best.settings)
 
@@ -108,8 +124,7 @@ def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) 
 def resume(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int, place: object) -> Checkpoint:
     """The stored search, extended if the plan now has more generations."""
     fresh = begin(gait, plan, seeds)
-    if not stored.lengths:
-        _migrate(stored, gait, plan, seeds)
+    _migrate(stored, gait, plan, seeds)
     if stored.fingerprint != fresh.fingerprint:
         raise InputError(f"The search in {place} has different settings. Resume it with its first gait and options.")
     if any(new < old for new, old in zip(fresh.lengths, stored.lengths, strict=True)):

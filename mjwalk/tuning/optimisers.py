@@ -4,7 +4,7 @@ import cmaes
 import numpy as np
 
 from mjwalk.arrays import Floats, Json
-from mjwalk.gaits.schema import Stage
+from mjwalk.gaitfile.schema import Stage
 from mjwalk.tuning.space import Space
 
 

@@ -13,13 +13,12 @@ import numpy as np
 
 from mjwalk import parallel
 from mjwalk.arrays import Floats
-from mjwalk.engine.batch import kernel
-from mjwalk.engine.batch.choice import program_or_none
+from mjwalk.engine.batch.driver import Driver
 from mjwalk.errors import InputError, unknown
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.idle import idle_in_gait, idle_in_stage
-from mjwalk.gaits.schema import Stage, Trial
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.idle import idle_in_gait, idle_in_stage
+from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS, TERMS, evaluate
 from mjwalk.tuning.trials import Draw, Run, Trials
@@ -32,15 +31,15 @@ FEWEST_LANES, MOST_LANES = 8, 32  # that are worth a task of their own, and whos
 
 
 def _lanes_a_task(of_group: float, of_all: int) -> int:
-    """For a worker's share of one program's runs, and of all runs. Whole blocks, unless workers would then be idle."""
-    width = kernel.lanes()
+    """For a worker's share of one driver's runs, and of all runs. Whole blocks, unless workers would then be idle."""
+    width = Driver.width()
     if of_all < width:
         return min(max(of_all, FEWEST_LANES), width)
     return min(math.ceil(of_group / width) * width, MOST_LANES)
 
 
 class Task(NamedTuple):
-    program: bytes | None  # None for MuJoCo
+    driver: Driver | None  # None for MuJoCo
     runs: Sequence[Run]
 
 
@@ -48,8 +47,8 @@ class Scorer:
     """What the workers run. Each keeps its copy, and the simulations in it, from task to task."""
 
     def __init__(self, gait: Gait, stage: Stage, own_terms: OwnTerms) -> None:
-        self.stage, self.own_terms, self.trials = stage, own_terms, Trials(gait, stage)
-        self._programs: dict[tuple[int, bool], bytes | None] = {}
+        self.stage, self.own_terms, self.trials = stage, own_terms, Trials(gait, stage, audit=bool(own_terms))
+        self._drivers: dict[tuple[int, bool], Driver | None] = {}
         used = {name for trial in stage.trials or (Trial(),) for name, weight in self._weights(trial).items() if weight}
         used |= set(stage.limits)
         wanted = {pattern for name in used & set(TERMS) for pattern in TERMS[name].columns}
@@ -84,34 +83,33 @@ class Scorer:
         gait = self.trials.gait
         return [*body.notes, *idle_in_gait(gait), *idle_in_stage(stage, body.planar, bool(gait.settings.world.pushes))]
 
-    def _program(self, draw: Draw, notes: list[str]) -> bytes | None:
+    def _driver(self, draw: Draw, notes: list[str]) -> Driver | None:
         key = draw.trial, draw.support > 0
-        if key not in self._programs:
+        if key not in self._drivers:
             longest = self.trials[draw].duration or self.stage.duration
-            self._programs[key] = program_or_none(self.trials.new_runner(draw), longest, notes)
-        return self._programs[key]
+            self._drivers[key] = Driver.choose(self.trials.new_runner(draw), longest, notes)
+        return self._drivers[key]
 
     def on_batch(self, draws: Sequence[Draw], notes: list[str]) -> bool:
         """Whether the batch engine can run any of these."""
-        return any([self._program(draw, notes) for draw in draws])
+        return any([self._driver(draw, notes) for draw in draws])
 
     def score(
         self, pool: parallel.Pool, draws: Sequence[Draw], candidates: Floats, batch: bool, notes: list[str]
     ) -> Floats:
         """One row (cost, share of the horizon survived, speed) for each candidate's values, over all the draws."""
-        groups: defaultdict[tuple[bytes | None, float], list[tuple[int, int]]] = defaultdict(list)
+        groups: defaultdict[tuple[Driver | None, float], list[tuple[int, int]]] = defaultdict(list)
         for i, draw in enumerate(draws):
-            groups[self._program(draw, notes) if batch else None, draw.horizon] += [
+            groups[self._driver(draw, notes) if batch else None, draw.horizon] += [
                 (i, k) for k in range(len(candidates))
             ]
         share, tasks, places = math.ceil(len(draws) * len(candidates) / pool.size()), [], []
-        for (program, _), pairs in groups.items():
+        for (driver, _), pairs in groups.items():
             size = math.ceil(share / 2)
-            if program:
-                kernel.kernel(program)  # so that the workers find it in the cache
+            if driver:
                 size = _lanes_a_task(len(pairs) / pool.size(), share)
             runs = [Run(draws[i], candidates[k]) for i, k in pairs]
-            tasks += [Task(program, runs[first : first + size]) for first in range(0, len(runs), size)]
+            tasks += [Task(driver, runs[first : first + size]) for first in range(0, len(runs), size)]
             places += pairs
         results = np.empty((len(draws), len(candidates), 3))
         results[tuple(np.transpose(places))] = np.concatenate(pool.map(self, tasks))
@@ -121,19 +119,19 @@ class Scorer:
         return combined
 
     def __call__(self, task: Task) -> Floats:
-        program, runs = task
+        driver, runs = task
 
         @functools.cache
         def together(twin: bool) -> list[Recording | None]:
-            assert program
-            return self.trials.on_batch(program, runs, self._skipped, twin)
+            assert driver
+            return self.trials.on_batch(driver, runs, self._skipped, twin)
 
         def record(i: int, twin: bool) -> Recording | None:
-            return together(twin)[i] if program else self.trials.on_mujoco(runs[i], twin)
+            return together(twin)[i] if driver else self.trials.on_mujoco(runs[i], twin)
 
         rows = np.tile([DIVERGED_COST, 0.0, 0.0], (len(runs), 1))
         # On MuJoCo one recording is held at a time. A batch's are measured term by term, which keeps that code cached.
-        for group in [range(len(runs))] if program else [[i] for i in range(len(runs))]:
+        for group in [range(len(runs))] if driver else [[i] for i in range(len(runs))]:
             rollouts = {
                 i: Rollout(
                     recording,

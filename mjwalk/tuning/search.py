@@ -17,8 +17,8 @@ from mjwalk import parallel
 from mjwalk.arrays import Floats
 from mjwalk.errors import within
 from mjwalk.files import PathLike
-from mjwalk.gaits.gait import Gait, as_released
-from mjwalk.gaits.schema import Settings, Stage, Trial, check_engine
+from mjwalk.gaitfile.gait import Gait, as_released
+from mjwalk.gaitfile.schema import Settings, Stage, Trial, check_engine
 from mjwalk.tuning import checkpoint
 from mjwalk.tuning.checkpoint import Best, Checkpoint, Contender, Ending
 from mjwalk.tuning.optimisers import OPTIMISERS
@@ -61,7 +61,7 @@ def tune(
     of the history, with `done` and `total` generations.
     """
     store, batch = Store(out), check_engine(engine) == "batch"
-    gait = as_released(gait) if resume and store.is_released() else gait
+    gait = as_released(gait, store.first_format()) if resume else gait
     recipe = msgspec.to_builtins(gait.settings.tuning.stages) if stages is None else stages
     plan = gait.replace(tuning={"stages": [{**stage, **overrides} for stage in recipe or [{}]]}).settings.tuning.stages
     seeds = int(within("The number of seeds", seeds, 1, 10_000))

@@ -8,7 +8,7 @@ import numpy as np
 from mjwalk.arrays import Floats
 from mjwalk.control.controller import Parameter
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaits.gait import Gait
+from mjwalk.gaitfile.gait import Gait
 
 DIGITS = 6  # decimals kept, so that a gait file holds exactly what was scored
 

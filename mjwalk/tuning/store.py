@@ -14,11 +14,10 @@ import numpy as np
 
 from mjwalk import files
 from mjwalk.errors import InputError
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import Settings
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import FORMAT, Settings
 from mjwalk.tuning.checkpoint import Checkpoint
 
-FORMAT = 2
 HELD_FOR = 10.0  # s before a file that another program holds is tried again
 MAX_CHECKPOINT = 500 * files.MEGABYTE
 HISTORY = ("seed", "stage", "generation", "lowest", "median", "best", "speed", "survival", "horizon", "support")
@@ -50,9 +49,9 @@ class Store:
         finally:
             lock.release()
 
-    def is_released(self) -> bool:
-        """Whether the folder holds a search that was begun in format 1."""
-        return self._checkpoint.exists() and self._load().released
+    def first_format(self) -> int:
+        """That in which the folder's search was begun."""
+        return self._load().begun if self._checkpoint.exists() else FORMAT
 
     def stored(self, resume: bool) -> Checkpoint | None:
         """The checkpoint to go on from. It is the first file written, so without one nothing was begun."""
@@ -91,7 +90,7 @@ class Store:
             if hashlib.sha256(envelope.search).hexdigest() != envelope.sha256:
                 raise msgspec.DecodeError("its checksum is wrong")
             checkpoint = msgspec.json.decode(envelope.search, type=Checkpoint)
-            checkpoint.released |= envelope.format == 1
+            checkpoint.begun = 1 if checkpoint.released else min(checkpoint.begun, envelope.format)
             return checkpoint
         except (msgspec.DecodeError, UnicodeError) as error:
             raise InputError(

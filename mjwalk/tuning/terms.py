@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mjwalk.analysis import human
+from mjwalk.analysis import human, scans
 from mjwalk.analysis.summary import steps_of
 from mjwalk.arrays import Floats, Ints, mean, rms
 from mjwalk.bodies.legs import LEGS
@@ -32,7 +32,7 @@ TERMS: dict[str, Term] = {}
 OPTIONAL_COLUMNS = (
     "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
     "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
-    "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]",
+    "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]", "muscles.*_work",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 
@@ -168,9 +168,9 @@ def steadiness(r: Rollout) -> float:
 def _stride_change(r: Rollout, part: slice, strides: int) -> float:
     time, rows = r.recording.time, r.analysis.strides["r"]
     late = rows[len(rows) // 3 :]
-    other = time[part] + strides * (late[-1, 1] - late[0, 0]) / len(late)
+    lag = strides * (late.item(-1) - late.item(0)) / len(late)
     angles = [r.recording[f"{joint}_{side}"] for joint in ("hip_flexion", "knee_angle") for side in LEGS]
-    return rms(np.concatenate([angle[part] - np.interp(other, time, angle) for angle in angles]))
+    return math.sqrt(sum(scans.squared_change(time, angle, part, lag) for angle in angles) / len(angles))
 
 
 @_term(worst=0.5)

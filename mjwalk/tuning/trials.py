@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.arrays import Flags, Floats, Json
-from mjwalk.engine.batch.lanes import Batch
+from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
-from mjwalk.gaits.gait import Gait
-from mjwalk.gaits.schema import Stage, Trial
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.world.pushes import parse_pushes
 from mjwalk.world.support import support_rows
 
@@ -48,6 +48,7 @@ class Trials:
 
     gait: Gait
     stage: Stage
+    audit: bool = True
     _runners: dict[int, tuple[Json, Runner]] = dataclasses.field(default_factory=dict)
 
     def __getitem__(self, draw: Draw) -> Trial:
@@ -91,7 +92,7 @@ class Trials:
         if draw.trial not in self._runners or self._runners[draw.trial][0] != changes:
             gait = self.gait.replace(**changes) if any(changes.values()) else self.gait
             timestep = (trial.timestep or gait.settings.timestep) / (2 if trial.half_step else 1)
-            self._runners[draw.trial] = changes, Runner(gait, timestep)
+            self._runners[draw.trial] = changes, Runner(gait, timestep, audit=self.audit)
         runner = self._runners[draw.trial][1]
         runner.plan_pushes(parse_pushes(pushes, runner.body.planar))
         shares = draw.support * stage.support, draw.support * stage.side_support
@@ -120,9 +121,9 @@ class Trials:
         return runner.recording()
 
     def on_batch(
-        self, program: bytes, runs: Sequence[Run], skipped: Collection[str], twin: bool = False
+        self, driver: Driver, runs: Sequence[Run], skipped: Collection[str], twin: bool = False
     ) -> list[Recording | None]:
-        """The same for runs of one program and horizon, without the columns that match a `skipped` pattern."""
+        """The same for runs of one driver and horizon, without the columns that match a `skipped` pattern."""
         horizon, count, batch, draw = runs[0].draw.horizon, len(self.gait.declared), None, None
         for _, alike in itertools.groupby(range(len(runs)), lambda i: (runs[i].draw, runs[i].values[count:].tobytes())):
             lanes = list(alike)
@@ -130,7 +131,7 @@ class Trials:
                 draw, runner = run.draw, self._runner(run.draw)
             if batch is None:
                 columns = _without(tuple(runner.all_columns), tuple(skipped))
-                batch = Batch(program, runner, len(runs), columns, round(horizon / runner.timestep))
+                batch = driver.open(runner, len(runs), columns, horizon)
             with contextlib.suppress(SimulationError):
                 self._start(runner, run, twin, settled=False)
                 batch.load_candidates(lanes, runner, np.array([runs[lane].values[:count] for lane in lanes]))
@@ -138,13 +139,7 @@ class Trials:
         failed = ~batch.running
         batch.settle()
         origins, targets = batch["pelvis_tx"], np.array([self.target(run.draw) for run in runs])
-        for begun in np.arange(0.0, horizon):
-            batch.advance(min(round(min(1.0, horizon - begun) / runner.timestep), batch.room))
-            lagging = _lags(batch["pelvis_tx"] - origins, targets, batch.steps * runner.timestep)
-            if lagging.any():
-                batch.halt(np.flatnonzero(lagging & batch.running))
-            if not batch.running.any():
-                break
+        driver.finish(batch, lambda time: _lags(batch["pelvis_tx"] - origins, targets, time))
         return [None if lost else batch.recording(lane) for lane, lost in enumerate(failed | batch.diverged)]
 
 

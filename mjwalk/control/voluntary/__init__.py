@@ -8,10 +8,9 @@ The delays are those of the paper's Table 1. The stretch reflex's three equal on
 import dataclasses
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Controller, Port
+from mjwalk.control.controller import Controller, Port, outside
 from mjwalk.control.voluntary import (
     avoidance,
-    changes,
     goals,
     inverse,
     phases,
@@ -19,6 +18,7 @@ from mjwalk.control.voluntary import (
     plan,
     stance,
     steering,
+    step_changes,
     stretch,
     transfer,
 )
@@ -85,6 +85,7 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
 VOLUNTARY = Controller(
     name="voluntary",
     step=step,
+    speed_notes=lambda commands, _: outside([each for each in commands if each], (steering.SLOWEST, steering.FASTEST)),
     outputs={"stimulation": Port(each(MUSCLES), REFLEX_DELAY)},
     sensors={
         "time": Port("time"),
@@ -118,7 +119,7 @@ VOLUNTARY = Controller(
     memory={
         "started": (),
         **dict.fromkeys(("trunk", "trunk_velocity", "trunk_angle", "trunk_rate"), 2),
-        "change": changes.COUNT,
+        "change": step_changes.COUNT,
         **{name: shape for part in (*_PARTS, inverse) for name, shape in getattr(part, "MEMORY", {}).items()},
     },
     recorded={

@@ -11,7 +11,7 @@ import math
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
-from mjwalk.control.voluntary import changes
+from mjwalk.control.voluntary import step_changes
 from mjwalk.control.voluntary.internal_model import CHAIN, OFFSET
 from mjwalk.control.voluntary.layout import BALANCE_DELAY, YAW
 from mjwalk.jit import jitable
@@ -55,12 +55,12 @@ PARAMETERS = (
     Parameter("avoid_lead_reach", -0.1, 0.03, -0.5, 0.3, "m from the hurdle forward to the ankle", "reach"),
     Parameter("avoid_trail_reach", -0.05, 0.03, -0.5, 0.3, "m", "reach"),
     Parameter("avoid_berth", 0.28, 0.02, 0.15, 0.5, "m from a post to the middle of the path"),
-    *changes.gains_of("avoid_{}_per_sidestep", "per_sidestep", 3.0, _SIDESTEP),
+    *step_changes.gains_of("avoid_{}_per_sidestep", "per_sidestep", 3.0, _SIDESTEP),
     *(
         gain
         for role, inputs in _MAP.items()
         for source, scale, starts in zip(("constant", "size", "distance"), (1, 4, 4), inputs, strict=True)
-        for gain in changes.gains_of(f"avoid_{role}_{{}}_{source}", "avoid_map", scale, starts)
+        for gain in step_changes.gains_of(f"avoid_{role}_{{}}_{source}", "avoid_map", scale, starts)
     ),
 )
 MEMORY = dict.fromkeys(("role", "step_length", "hurdle_x", "hurdle_top"), ())
@@ -72,7 +72,7 @@ def _pass_post(gains: Record, senses: Record, memory: Record, leg: int, own: flo
     post, middle = senses.obstacle, 0.5 * (senses.ankle_z[0] + senses.ankle_z[1])
     rightward, leftward = post[RIGHT] + gains.avoid_berth - middle, middle + gains.avoid_berth - post[LEFT]
     shift = max(rightward, 0.0) if rightward < leftward else -max(leftward, 0.0)
-    changes.add(memory, gains.per_sidestep, 0, (1.0 - 2.0 * leg) * shift)
+    step_changes.add(memory, gains.per_sidestep, 0, (1.0 - 2.0 * leg) * shift)
     path = senses.ankle_z[leg] + INWARD * (senses.ankle_z[1 - leg] - senses.ankle_z[leg])
     rightward, leftward = post[RIGHT] + FOOT_ROOM - path, path + FOOT_ROOM - post[LEFT]
     if own > 0.0 and other < memory.step_length and min(rightward, leftward) > 0.0:
@@ -104,13 +104,13 @@ def plan_avoidance(gains: Record, senses: Record, memory: Record, leg: int) -> N
             else:
                 role, size = APPROACH, spare / steps - memory.step_length
     if memory.role == TRAIL and role == APPROACH:
-        changes.add(memory, gains.avoid_map, 3 * (AFTER - 1) * changes.COUNT, 1.0)
+        step_changes.add(memory, gains.avoid_map, 3 * (AFTER - 1) * step_changes.COUNT, 1.0)
     memory.role = role
     if role != NONE:
-        first = 3 * (role - 1) * changes.COUNT
-        changes.add(memory, gains.avoid_map, first, 1.0)
-        changes.add(memory, gains.avoid_map, first + changes.COUNT, size)
-        changes.add(memory, gains.avoid_map, first + 2 * changes.COUNT, distance)
+        first = 3 * (role - 1) * step_changes.COUNT
+        step_changes.add(memory, gains.avoid_map, first, 1.0)
+        step_changes.add(memory, gains.avoid_map, first + step_changes.COUNT, size)
+        step_changes.add(memory, gains.avoid_map, first + 2 * step_changes.COUNT, distance)
 
 
 @jitable

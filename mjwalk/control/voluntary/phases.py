@@ -6,7 +6,7 @@ deadline, and late swing at ground contact.
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
-from mjwalk.control.voluntary import avoidance, changes, plan, steering
+from mjwalk.control.voluntary import avoidance, plan, steering, step_changes
 from mjwalk.control.voluntary.layout import ANKLE, EARLY, HIP, JOINTS, KNEE, LATE, LIST, ROLL, TILT
 from mjwalk.control.voluntary.placement import aim, by_phase
 from mjwalk.jit import jitable
@@ -34,7 +34,7 @@ def switch_phase(gains: Record, senses: Record, memory: Record) -> None:
     leg, due = int(memory.swing_leg), senses.time > memory.deadline - 0.5 * gains.timestep
     if (memory.phase == LATE and senses.load[leg] > gains.landing_load) or not memory.started:
         leg = 1 - leg if memory.started else 0
-        for k in range(changes.COUNT):
+        for k in range(step_changes.COUNT):
             memory.change[k] = 0.0
         steering.steer(gains, senses, memory, leg)
         avoidance.plan_avoidance(gains, senses, memory, leg)
@@ -46,10 +46,10 @@ def switch_phase(gains: Record, senses: Record, memory: Record) -> None:
             plan.take_over(senses, memory, leg)
             for j in range(4):
                 memory.acceleration[j] = 0.0 if gains.hold else gains.lifting_acceleration[j]
-            duration = gains.duration[EARLY] + memory.change[changes.EARLY_TIME]
+            duration = gains.duration[EARLY] + memory.change[step_changes.EARLY_TIME]
             plan.begin_plan(senses, memory, senses.time + max(duration, MIN_DURATION))
     elif memory.phase == EARLY and due and not gains.hold and gains.goal_time <= senses.time:
-        memory.phase, duration = LATE, gains.duration[LATE] + memory.change[changes.LATE_TIME]
+        memory.phase, duration = LATE, gains.duration[LATE] + memory.change[step_changes.LATE_TIME]
         plan.begin_plan(senses, memory, senses.time + max(duration, MIN_DURATION))
 
 
@@ -69,8 +69,8 @@ def set_goals(gains: Record, senses: Record, memory: Record, leg: int) -> None:
     if phase == EARLY:
         for j in range(4):
             goal[j] += memory.change[j]
-        rate[HIP] += memory.change[changes.HIP_RATE]
-        rate[KNEE] += memory.change[changes.KNEE_RATE]
+        rate[HIP] += memory.change[step_changes.HIP_RATE]
+        rate[KNEE] += memory.change[step_changes.KNEE_RATE]
     else:
         for j in range(3):
-            goal[j] += memory.change[changes.LATE_ROLL + j]
+            goal[j] += memory.change[step_changes.LATE_ROLL + j]

@@ -9,14 +9,14 @@ import math
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
-from mjwalk.control.voluntary import changes
+from mjwalk.control.voluntary import step_changes
 from mjwalk.control.voluntary.layout import YAW, blend
 from mjwalk.jit import jitable
 
 SLOWEST, FASTEST = 0.8, 1.8  # m/s; a command beyond gets the nearest
 COMMAND_LAG, SPEED_LAG = 1.0, 0.3  # s
 MAX_INTEGRAL = 0.4  # m/s
-_FOR_SPEED = dict.fromkeys(set(changes.CHANGES) - {"ankle"}, 0.0) | {"lean": 0.1, "push": 0.1}
+_FOR_SPEED = dict.fromkeys(set(step_changes.CHANGES) - {"ankle"}, 0.0) | {"lean": 0.1, "push": 0.1}
 _FOR_TURNS = dict.fromkeys(("hip", "early_time", "late_hip", "late_knee", "push", "sway"), 0.0)
 
 PARAMETERS = (
@@ -24,8 +24,8 @@ PARAMETERS = (
     Parameter("natural_speed", 1.3, unit="m/s"),
     Parameter("speed_feedback", 0.3, 0.1, 0.0, 3.0),
     Parameter("speed_integral", 0.3, 0.05, 0.15, 1.0, "1/s"),
-    *changes.gains_of("{}_per_speed", "per_speed", 2.0, _FOR_SPEED),
-    *changes.gains_of("{}_per_turn", "per_turn", 3.0, _FOR_TURNS),
+    *step_changes.gains_of("{}_per_speed", "per_speed", 2.0, _FOR_SPEED),
+    *step_changes.gains_of("{}_per_turn", "per_turn", 3.0, _FOR_TURNS),
 )
 MEMORY = dict.fromkeys(("speed", "command", "integral"), ())
 
@@ -46,6 +46,8 @@ def track_speed(gains: Record, senses: Record, memory: Record) -> None:
 @jitable
 def steer(gains: Record, senses: Record, memory: Record, leg: int) -> None:
     drive = memory.command - gains.natural_speed + memory.integral
-    changes.add(memory, gains.per_speed, 0, drive + gains.speed_feedback * (memory.command - memory.speed))
+    step_changes.add(memory, gains.per_speed, 0, drive + gains.speed_feedback * (memory.command - memory.speed))
     error = math.radians(gains.heading) - senses.trunk_angle[YAW]
-    changes.add(memory, gains.per_turn, 0, (1.0 - 2.0 * leg) * min(max(error, -gains.turn_limit), gains.turn_limit))
+    step_changes.add(
+        memory, gains.per_turn, 0, (1.0 - 2.0 * leg) * min(max(error, -gains.turn_limit), gains.turn_limit)
+    )

@@ -6,7 +6,7 @@ its hip and knee and keeps its calf's reflexes. Each is also stimulated in propo
 
 from mjwalk.arrays import Floats, Record
 from mjwalk.control.controller import Parameter
-from mjwalk.control.voluntary import changes, stance
+from mjwalk.control.voluntary import stance, step_changes
 from mjwalk.control.voluntary.layout import COUNT, GAS, MUSCLES, blend
 from mjwalk.jit import jitable
 
@@ -35,13 +35,13 @@ def feel_loads(gains: Record, senses: Record, memory: Record) -> None:
 def drive_stance(gains: Record, senses: Record, memory: Record, s: Floats, leg: int) -> None:
     """Set the stimulations of a leg on the ground. Those of a swinging leg must be set already."""
     trailing, other = leg == memory.swing_leg, memory.load[1 - leg]
-    stance.support(gains, senses, s, leg, 1.0 + memory.change[changes.PUSH])
+    stance.support(gains, senses, s, leg, 1.0 + memory.change[step_changes.PUSH])
     kept = max(1.0 - gains.letting_go * other, 0.0) if trailing else 1.0
     for m in range(COUNT):
         s[leg, m] = s[leg, m] * (kept if m < GAS else 1.0) + other * (
             gains.trailing[m] if trailing else gains.leading[m]
         )
-    lean, sway = gains.trunk_lean + memory.change[changes.LEAN], memory.change[changes.SWAY]
+    lean, sway = gains.trunk_lean + memory.change[step_changes.LEAN], memory.change[step_changes.SWAY]
     share = 1.0 + gains.balance_by_load * (memory.load[leg] - 1.0)
     stance.balance(gains, memory, s, leg, lean, (1.0 - 2.0 * memory.swing_leg) * sway, share)
     if not memory.pushing:

@@ -1,4 +1,4 @@
-"""MuJoCo's soft contacts and joint limits, on symbols (its manual, "Computation").
+"""MuJoCo's soft contacts, joint limits and couplings, on symbols (its manual, "Computation").
 
 A constraint wants an acceleration, `target = -B v - K d r`, where r is its distance and d its impedance. With
 e = acceleration - target, its force is `-weight * H(e) e`. H depends only on the direction of e, and is also the
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import mujoco
 
 from mjwalk.bodies.vectors import Matrix, Vector, cross, dot, scale, subtract
-from mjwalk.engine.batch.functions import norm, power
 from mjwalk.engine.batch.kinematics import Frame
-from mjwalk.engine.batch.values import Condition, maximum, minimum, negate, same, select
+from mjwalk.tracer.functions import norm, power
+from mjwalk.tracer.values import Condition, maximum, minimum, negate, same, select
 
 Symmetric = list[list[float]]
 SIDEWAYS: Vector = (0.0, 1.0, 0.0)
@@ -66,6 +66,30 @@ def limit(
     active = depth > 0.0
     target = sign * stiffness * impedance * depth - damping * rate
     return Limit(joint, active, sign, select(active, weight, 0.0), select(active, target, 0.0))
+
+
+class Coupling(NamedTuple):
+    """An equality of joints. It acts at all times and both ways, so its H is 1."""
+
+    slopes: dict[int, float]  # of its error, by joint
+    weight: float
+    target: float
+
+
+def coupling(model: mujoco.MjModel, equality: int, positions: Sequence[float], rates: Sequence[float]) -> Coupling:
+    """The first joint follows a polynomial in the second, or stays at its constant if there is no second."""
+    first, second = int(model.eq_obj1id[equality]), int(model.eq_obj2id[equality])
+    coefficients, slopes = model.eq_data[equality, :5].tolist(), {first: 1.0}
+    error = positions[first] - float(model.qpos0[first]) - coefficients[0]
+    if second >= 0:
+        x = positions[second] - float(model.qpos0[second])
+        error -= sum(c * power(x, k) for k, c in enumerate(coefficients) if k and c)
+        slopes[second] = -sum(k * c * power(x, k - 1) for k, c in enumerate(coefficients) if k and c)
+    impedance, last = _impedance(model.eq_solimp[equality].tolist(), abs(error))
+    solref = model.eq_solref[equality].tolist()
+    stiffness, damping = _gains(model, solref, last, solref[0] <= 0)
+    target = -stiffness * impedance * error - damping * sum(slope * rates[j] for j, slope in slopes.items())
+    return Coupling(slopes, impedance / ((1.0 - impedance) * float(model.dof_invweight0[[*slopes]].sum())), target)
 
 
 class Contact(NamedTuple):

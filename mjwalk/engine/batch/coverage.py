@@ -10,7 +10,7 @@ from mjwalk import jit
 from mjwalk.bodies import features, tree
 from mjwalk.engine.runner import Runner
 
-MAX_PUSHES, MAX_OBSTACLES = 32, 8
+MAX_PUSHES, MAX_OBSTACLES, MAX_COUPLINGS = 32, 8, 16
 MAX_DURATION = 200.0  # s; in single precision, times and places then keep 0.02 ms and 0.1 mm
 # Counts of things, and arrays of properties, that must be zero. Some exist only in later releases of MuJoCo.
 _ABSENT = {
@@ -20,6 +20,7 @@ _ABSENT = {
     "jnt_actfrclimited": "a limit on a joint's force", "tendon_limited": "tendon limits",
     "tendon_armature": "tendon armature", "tendon_actfrclimited": "a limit on a tendon's force",
     "actuator_forcelimited": "a limit on a motor's force", "actuator_armature": "motor armature",
+    "actuator_damping": "motor damping", "actuator_dampingpoly": "motor damping",
     "pair_margin": "a contact margin", "pair_gap": "a contact gap",
     "pair_adhesion": "adhesion", "geom_adhesion": "adhesion",
     "geom_contype": "contacts outside its list of pairs", "sensor_cutoff": "a sensor's cutoff",
@@ -54,7 +55,7 @@ def _options(model: mujoco.MjModel, anchored: bool) -> Iterator[str]:
     option = model.opt
     yield from (what for name, what in _ABSENT.items() if np.any(getattr(model, name, 0)))
     yield from (what for name, what in _ABSENT_OPTIONS.items() if getattr(option, name))
-    yield from features.used(model)
+    yield from (name for name in features.used(model) if name not in ("springs", "damping", "equalities"))
     for name in _NEEDED + ("CONTACT", "SENSOR") * (not anchored):
         if option.disableflags & getattr(Off, f"mjDSBL_{name}"):
             yield f"the flag {name.lower()} disabled"
@@ -70,10 +71,14 @@ def _options(model: mujoco.MjModel, anchored: bool) -> Iterator[str]:
 def _parts(model: mujoco.MjModel) -> Iterator[str]:
     if not np.isin(model.wrap_type, [mujoco.mjtWrap.mjWRAP_JOINT, mujoco.mjtWrap.mjWRAP_SITE]).all():
         yield "tendons that wrap or run over pulleys"
+    if np.any(model.eq_type != mujoco.mjtEq.mjEQ_JOINT):
+        yield "equalities other than between joints"
+    if model.neq > MAX_COUPLINGS:
+        yield f"more than {MAX_COUPLINGS} coupled joints"
     pelvis = model.body("pelvis").id
     if model.body_parentid[pelvis] or np.any(model.body_rootid[model.jnt_bodyid] != pelvis):
         yield "moving parts that do not hang from the pelvis"
-    for solref in (*model.jnt_solref, *model.pair_solref, *model.pair_solreffriction):
+    for solref in (*model.jnt_solref, *model.pair_solref, *model.pair_solreffriction, *model.eq_solref):
         if (solref[0] > 0) != (solref[1] > 0):
             yield "a solref of mixed signs"
 

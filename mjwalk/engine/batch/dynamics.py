@@ -1,20 +1,21 @@
 """A step's accelerations and contact forces, on symbols.
 
 Newton's method solves MuJoCo's convex problem. Once linearised, a contact is more inertia on its link and a limit is
-more on its joint, so each iteration is one pass of Featherstone's articulated-body method. Six-vectors have the
-angular part first and refer to a link's origin.
+more on its joint, so each iteration is one pass of Featherstone's articulated-body method. A coupling ties
+two joints, which that method cannot hold, so its force is solved for beside it. Six-vectors have the angular part first
+and refer to a link's origin.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mjwalk.bodies.tree import WORLD
 from mjwalk.bodies.vectors import ZERO, Vector, add, apply, cross, subtract
-from mjwalk.engine.batch.constraints import Contact, Limit, Symmetric, response
-from mjwalk.engine.batch.flow import Flow
+from mjwalk.engine.batch.constraints import Contact, Coupling, Limit, Symmetric, response
 from mjwalk.engine.batch.kinematics import Skeleton
-from mjwalk.engine.batch.values import Number, node_of, same, select
+from mjwalk.tracer.flow import Flow
+from mjwalk.tracer.values import Number, node_of, same, select
 
 MAX_ITERATIONS = 30
 CAUTIOUS, FULL_STEPS = 5, 8  # iterations that guard against reversals, and after which H moves only half way
@@ -33,6 +34,7 @@ class Problem(NamedTuple):
     forces: Sequence[float]
     contacts: Sequence[Contact]
     limits: Sequence[Limit]
+    couplings: Sequence[Coupling]
 
 
 class Guess(NamedTuple):
@@ -86,8 +88,13 @@ def to_world(c: Contact, local: Sequence[float]) -> Vector:
     return x, y, z
 
 
-def _accelerate(skeleton: Skeleton, p: Problem, guess: Guess) -> tuple[list[float], list[Six]]:
-    """The joints' and the links' accelerations, with the constraints linearised as guessed."""
+class Solution(NamedTuple):
+    accelerations: list[float]  # of the joints
+    motions: list[Six]  # those of the links
+
+
+def _accelerate(skeleton: Skeleton, p: Problem, guess: Guess) -> Solution:
+    """With the constraints linearised as guessed."""
     inertias, wrenches, forces = list(p.inertias), list(p.wrenches), list(p.forces)
     rotors = skeleton.model.dof_armature.tolist()
     for c, h in zip(p.contacts, guess.contacts, strict=True):
@@ -100,8 +107,47 @@ def _accelerate(skeleton: Skeleton, p: Problem, guess: Guess) -> tuple[list[floa
     for limit, pushes in zip(p.limits, guess.limits, strict=True):
         rotors[limit.joint] += pushes * limit.weight
         forces[limit.joint] += pushes * limit.weight * limit.target
+    loose = articulate(skeleton, p._replace(inertias=inertias, wrenches=wrenches, forces=forces), rotors)
+    # How each coupling's unit force moves the body. These passes share their inertias, so the graph has those once.
+    stiffened = p._replace(inertias=inertias)
+    moves = [respond(skeleton, stiffened, rotors, c.slopes) for c in p.couplings]
+    mobility = [
+        [_along(c, move) + (c is other) / c.weight for other, move in zip(p.couplings, moves, strict=True)]
+        for c in p.couplings
+    ]
+    for force, move in zip(
+        _eliminate(mobility, [c.target - _along(c, loose) for c in p.couplings]), moves, strict=True
+    ):
+        accelerations = _plus(loose.accelerations, [force * each for each in move.accelerations])
+        motions = [_plus(a, [force * x for x in b]) for a, b in zip(loose.motions, move.motions, strict=True)]
+        loose = Solution(accelerations, motions)
+    return loose
 
-    passes = []
+
+def _along(c: Coupling, solution: Solution) -> float:
+    return sum(slope * solution.accelerations[joint] for joint, slope in c.slopes.items())
+
+
+def _eliminate(matrix: Symmetric, right: Sequence[float]) -> list[float]:
+    """Solve a positive definite system, which needs no pivoting."""
+    if not matrix:
+        return []
+    (pivot, *top), shares = matrix[0], [row[0] / matrix[0][0] for row in matrix[1:]]
+    rest = [_plus(row[1:], [-share * x for x in top]) for row, share in zip(matrix[1:], shares, strict=True)]
+    later = _eliminate(rest, _plus(right[1:], [-share * right[0] for share in shares]))
+    return [(right[0] - _dot(top, later)) / pivot, *later]
+
+
+def respond(skeleton: Skeleton, p: Problem, rotors: Sequence[float], forces: Mapping[int, float]) -> Solution:
+    """To these forces on joints alone, from rest and without gravity."""
+    count = len(skeleton.links)
+    alone = p._replace(wrenches=[[0.0] * 6] * count, forces=[forces.get(joint, 0.0) for joint in range(count)])
+    return articulate(skeleton, alone, rotors)
+
+
+def articulate(skeleton: Skeleton, p: Problem, rotors: Sequence[float]) -> Solution:
+    """One pass inwards and one outwards, without constraints. `rotors` add to the joints' own inertias."""
+    inertias, wrenches, forces, passes = list(p.inertias), list(p.wrenches), p.forces, []
     for k, link in reversed(list(enumerate(skeleton.links))):
         axis = [*ZERO, *p.axes[k]] if link.slides else [*p.axes[k], *ZERO]
         column = [_dot(row, axis) for row in inertias[k]]
@@ -118,7 +164,7 @@ def _accelerate(skeleton: Skeleton, p: Problem, guess: Guess) -> tuple[list[floa
         carried = _motion_at(motions[skeleton.links[k].parent], p.offsets[k])
         accelerations.append(free - _dot(gain, carried))
         motions[k] = _plus(carried, [entry * accelerations[k] for entry in axis])
-    return accelerations, motions
+    return Solution(accelerations, motions)
 
 
 def entries(guess: Guess, planar: bool) -> list[float]:

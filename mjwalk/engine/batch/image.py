@@ -6,7 +6,7 @@ import numpy as np
 
 from mjwalk.arrays import Flags, Ints, Rows
 from mjwalk.engine.loop import Engine
-from mjwalk.engine.state import changing_arrays
+from mjwalk.engine.snapshot import changing_arrays
 
 
 def arrays_of(e: Engine) -> dict[str, Rows]:

@@ -13,7 +13,7 @@ from mjwalk.arrays import Floats
 from mjwalk.bodies import tree
 from mjwalk.bodies.tree import WORLD
 from mjwalk.bodies.vectors import ZERO, Matrix, Vector, add, apply, carried, cross, dot, scale, turn
-from mjwalk.engine.batch.functions import cos, sin
+from mjwalk.tracer.functions import cos, sin
 
 IDENTITY: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 

@@ -1,20 +1,23 @@
 """Rollouts side by side. Each begins as a copy of a MuJoCo simulation's state, and then goes its own way."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
 from mjwalk import jit
-from mjwalk.arrays import Flags, Floats, Ints
+from mjwalk.arrays import Flags, Floats, Ints, Rows
 from mjwalk.engine import loop
-from mjwalk.engine.batch.codegen import TABLE_RUN
-from mjwalk.engine.batch.driver import JOB, Lanes, Singles, close_ranks, compiled_drive
-from mjwalk.engine.batch.kernel import kernel as compile_kernel
-from mjwalk.engine.batch.reading import Reader
+from mjwalk.engine.batch.blueprint import Blueprint
+from mjwalk.engine.batch.copying import Reader
+from mjwalk.engine.batch.marching import FUNCTIONS, JOB, Lanes, Singles, close_ranks, compiled_drive
 from mjwalk.engine.runner import Runner, diverged
 from mjwalk.formats.recording import Columns, Recording
+from mjwalk.tracer.codegen import TABLE_RUN
+from mjwalk.tracer.kernel import kernel as compile_kernel
 
 CHUNK = 2000  # steps between returns to Python
 RECENT = 50  # samples that a block gathers before they go to its lanes
@@ -39,6 +42,11 @@ def _in_pieces(corners: Floats) -> Floats:
     return np.column_stack([places, np.interp(places, *corners.T)])
 
 
+@functools.lru_cache(maxsize=8)
+def _times(rows: int, stride: int, timestep: float) -> Floats:
+    return np.arange(0.0, rows * stride, stride) * timestep
+
+
 class _Columns(Columns):
     """One lane's samples, put into double precision column by column."""
 
@@ -47,7 +55,7 @@ class _Columns(Columns):
 
     def __getitem__(self, name: str) -> Floats:
         if name == "time":  # which a single float would round
-            return np.arange(0.0, self._samples.shape[1] * self._period[0], self._period[0]) * self._period[1]
+            return _times(self._samples.shape[1], *self._period).copy()
         return self._samples[self._places[name]].astype(np.float64)
 
     def stacked(self, names: Sequence[str], part: slice) -> Floats:
@@ -74,9 +82,10 @@ class Batch:
         self, packed: bytes, runner: Runner, count: int, columns: Sequence[str], steps: int | None = None
     ) -> None:
         kernel = compile_kernel(packed)
-        self.count, self.steps, self._recorded = count, 0, steps or 0
+        self.count, self.steps, self._recorded, self.timestep = count, 0, steps or 0, runner.timestep
         self.columns = {name: k for k, name in enumerate(columns)}
-        self._kernel, program, width = kernel, kernel.program, kernel.lanes
+        self._kernel, program, width = kernel, cast(Blueprint, kernel.program), kernel.lanes
+        self._program = program
         self._stride, self._reader = int(runner.clock["stride"]), Reader(program)
         pushes = [f"push {i}" for i in range(len(runner.engine.pushes))]
         self._watched = {name: k for k, name in enumerate(["status", *columns, "step", *pushes])}
@@ -108,13 +117,18 @@ class Batch:
         self._noises: dict[object, tuple[np.random.Generator, Runner]] = {}
         self._noise_of: list[object] = [None] * count
         self._runners, self._beginning = [runner] * count, list[int]()
-        self._job, self._noise_period = jit.records(JOB), runner.noise_period
+        self._noise_period = runner.noise_period
+        self._job = self._new_job()
 
     def __setstate__(self, fields: dict[str, object]) -> None:
         self.__dict__.update(fields)
         copied = self._lanes.state
         self._lanes = self._lanes._replace(state=_aligned(*copied.shape))
-        self._lanes.state[:] = copied
+        self._lanes.state[:], self._job = copied, self._new_job()
+
+    def _new_job(self) -> Rows:
+        addresses = {name: self._kernel.addresses[name] for name in FUNCTIONS}
+        return jit.rows_of(JOB, [addresses | {"stride": self._stride, "noise_period": self._noise_period}])
 
     def load(self, lane: int, runner: Runner) -> None:
         """Copy a runner's present state into a lane."""
@@ -129,14 +143,14 @@ class Batch:
 
     def settle(self) -> None:
         """Finish the start of every lane, before the first step, as `Runner.restart` would have."""
-        state, runner, memory = self._lanes.state, self._runners[0], self._kernel.program.memory_rows
+        state, runner, memory = self._lanes.state, self._runners[0], self._program.memory_rows
         before = state[:, memory].copy()
         self._drive(0, settling=round(loop.SETTLING_STEPS * loop.SETTLING_STEP / runner.timestep))
         state[:, memory] = before
         self._make_past("inward", range(self.count))
 
     def _fill(self, lanes: Sequence[int], runner: Runner) -> None:
-        a, program = self._lanes, self._kernel.program
+        a, program = self._lanes, self._program
         state = self._reader.state(runner.engine, runner.step, self.steps).astype(np.float32)
         if runner.clock["uneven"]:
             state[program.rows(program.ground)] = self._ground(runner.engine.corners)
@@ -202,19 +216,20 @@ class Batch:
                 a.state[a.seats[0, lane], self._parameters[name], a.seats[1, lane]] = value
             until = min(end, self.steps + (1 if self._beginning else CHUNK), *self._changes)
             self._drive(until - self.steps, self._draw_noise(until) if self._noises else _NO_NOISE)
-            if self._beginning:  # as in `loop.control`
+            if self._beginning:  # as in `loop.command`
                 self._make_past("outward", self._beginning)
             self.steps, self._beginning = until, []
 
     def _drive(self, steps: int, noise: Singles = _NO_NOISE, settling: int = 0) -> None:
-        tables = self._tables.ctypes.data, len(self._tables) - TABLE_RUN
-        self._job[0] = (*self._kernel.addresses, *tables, self.steps, steps, self._stride, self._noise_period, settling)
+        job = self._job[0]
+        job["tables"], job["table_length"] = self._tables.ctypes.data, len(self._tables) - TABLE_RUN
+        job["count"], job["steps"], job["settling"] = self.steps, steps, settling
         close_ranks(self._lanes)
         compiled_drive()(self._job, self._lanes, noise)
 
     def _make_past(self, line: str, lanes: Sequence[int]) -> None:
         """Make what this step sent the whole past of some lanes' delay line."""
-        program, state, (blocks, seats) = self._kernel.program, self._lanes.state, self._lanes.seats[:, lanes]
+        program, state, (blocks, seats) = self._program, self._lanes.state, self._lanes.seats[:, lanes]
         rows, columns = program.rings[line]
         sent = state[blocks, program.ring_rows(line), seats].reshape(len(blocks), rows, len(columns))
         state[blocks, program.ring_rows(line), seats] = np.tile(sent[:, self.steps % rows], rows)
@@ -238,4 +253,4 @@ class Batch:
         samples = self._lanes.samples[lane, :, : int(step) // self._stride + 1]
         columns = _Columns(self.columns, samples, (self._stride, runner.timestep))
         pushes = list(zip(starts, runner.engine.pushes["duration"].tolist(), strict=True))
-        return runner.describe(columns, {}, step * runner.timestep, status == loop.FELL, pushes)
+        return runner.recorder.recording(columns, step * runner.timestep, status == loop.FELL, pushes)

@@ -7,15 +7,15 @@ import mujoco
 
 from mjwalk.bodies.body import Body
 from mjwalk.bodies.vectors import ZERO, Vector, add, cross, dot, scale, subtract
-from mjwalk.engine.batch import constraints, dynamics
-from mjwalk.engine.batch.cells import View
+from mjwalk.engine.batch import constraints, dynamics, passive
 from mjwalk.engine.batch.constraints import Contact
-from mjwalk.engine.batch.flow import Flow
-from mjwalk.engine.batch.functions import norm
 from mjwalk.engine.batch.kinematics import IDENTITY, Frame, Mass, Skeleton, move, weigh
 from mjwalk.engine.batch.tendons import tendon
-from mjwalk.engine.batch.values import maximum, same, select
 from mjwalk.engine.loop import Views
+from mjwalk.tracer.cells import View
+from mjwalk.tracer.flow import Flow
+from mjwalk.tracer.functions import norm
+from mjwalk.tracer.values import maximum, same, select
 
 
 class Pose(NamedTuple):
@@ -93,6 +93,8 @@ class Physics:
         model, links = self.model, self.skeleton.links
         for joint in range(model.njnt):
             mj.qfrc_actuator[joint] = sum(mj.ctrl[i] * s[joint] for i, s in enumerate(pose.slopes) if joint in s)
+        positions, rates = list(mj.qpos), list(mj.qvel)
+        mj.qfrc_passive[:] = tuple(passive.torques(self.skeleton, positions, rates))
         wrenches = [[*mass.moment, *mass.force] for mass in pose.masses]
         for i, centre in enumerate(self.centres[1:], 1):
             applied = list(mj.xfrc_applied[i])
@@ -107,7 +109,7 @@ class Physics:
                 for link, mass in zip(links, pose.masses, strict=True)
             ],
             wrenches=wrenches,
-            forces=[mj.qfrc_actuator[j] + mj.qfrc_applied[j] for j in range(model.njnt)],
+            forces=[mj.qfrc_actuator[j] + mj.qfrc_applied[j] + mj.qfrc_passive[j] for j in range(model.njnt)],
             contacts=pose.contacts,
             limits=[
                 constraints.limit(
@@ -119,6 +121,9 @@ class Physics:
                 )
                 for j in range(model.njnt)
                 if model.jnt_limited[j]
+            ],
+            couplings=[
+                constraints.coupling(model, i, positions, rates) for i in range(model.neq) if model.eq_active0[i]
             ],
         )
 
@@ -139,6 +144,11 @@ class Physics:
         per_contact = (len(fresh) - len(limits)) // max(len(contacts), 1)
         active = [c.active for c in contacts for _ in range(per_contact)] + [limit.active for limit in limits]
         last[:] = tuple(map(select, active, dynamics.entries(guess, planar), fresh))
+        if added := passive.damping_inertia(self.model, list(mj.qvel)):  # (M + added) a' = M a, with the same forces
+            rotors = [own + more for own, more in zip(self.model.dof_armature.tolist(), added, strict=True)]
+            drag = {j: -more * a for j, (more, a) in enumerate(zip(added, accelerations, strict=True))}
+            changes = dynamics.respond(self.skeleton, problem, rotors, drag).accelerations
+            accelerations = [a + change for a, change in zip(accelerations, changes, strict=True)]
         for joint, acceleration in enumerate(accelerations):
             mj.qvel[joint] = mj.qvel[joint] + timestep * acceleration
             mj.qpos[joint] = mj.qpos[joint] + timestep * mj.qvel[joint]

@@ -1,12 +1,13 @@
 """The two arrays that are not plain cells in the batch engine: a delay line's ring, and the ground."""
 
-from mjwalk.engine.batch.cells import look_up
-from mjwalk.engine.batch.flow import Value
-from mjwalk.engine.batch.graph import Graph
-from mjwalk.engine.batch.interpreter import Writable
-from mjwalk.engine.batch.library import Uncounted
-from mjwalk.engine.batch.values import Condition, Number, select
 from mjwalk.engine.delay import DelayLine
+from mjwalk.tracer.cells import look_up
+from mjwalk.tracer.flow import Value
+from mjwalk.tracer.graph import Graph
+from mjwalk.tracer.interpreter import Writable
+from mjwalk.tracer.library import Uncounted
+from mjwalk.tracer.operations import Kind, Slot
+from mjwalk.tracer.values import Condition, Number, select
 
 
 class Ring(Writable):
@@ -37,7 +38,7 @@ class Ring(Writable):
         if not row and column in self.written:
             return self.written[column]
         self.reads.add((-row, column))
-        past = Number(self._graph, self._graph.node("past", detail=f"{self._name} {-row} {column}"))
+        past = Number(self._graph, self._graph.node(Kind.PAST, detail=Slot(self._name, -row, column)))
         return select(self._beginning, self.written.get(column, past), past)
 
 

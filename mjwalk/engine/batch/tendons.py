@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import mujoco
 
 from mjwalk.bodies.vectors import Vector, add, cross, dot, scale, subtract
-from mjwalk.engine.batch.functions import sqrt
 from mjwalk.engine.batch.kinematics import Point, Skeleton
-from mjwalk.engine.batch.values import Number
+from mjwalk.tracer.functions import sqrt
+from mjwalk.tracer.values import Number
 
 LONG = 3.0  # m; a longer span is taken as a constant plus a change, which a single float can hold
 

@@ -50,9 +50,11 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     memory.started = 1.0
 
 
+LEAN_ONLY = "The speed command of v1/voluntary only sets its lean, and can be wrong by 0.3 m/s."
 VOLUNTARY = Controller(
     name="v1/voluntary",
     step=step,
+    speed_notes=lambda commands, _: [LEAN_ONLY] * any(commands),
     outputs={"stimulation": Port(each(MUSCLES))},
     sensors={
         "time": Port("time"),

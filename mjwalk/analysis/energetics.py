@@ -1,0 +1,46 @@
+"""What a recording's muscles spend by each model of energy, and whether their work adds up."""
+
+from mjwalk.analysis.measures import Analysis
+from mjwalk.arrays import mean
+from mjwalk.energy.metabolism import MODELS
+
+LARGE_IMBALANCE = 0.02
+
+
+def costs(analysis: Analysis) -> dict[str, float | None] | None:
+    """The cost of transport by every model. A recording from before there were several has only Wang's."""
+    if analysis.cost_of_transport is None:
+        return None
+    found = {name: analysis.cost_by(f"metabolic_power.{name}") for name in MODELS}
+    settings = analysis.source.settings
+    return found | {settings.energy: analysis.cost_of_transport} if settings else found
+
+
+def muscle_power(analysis: Analysis) -> dict[str, float] | None:
+    """Each muscle's mean metabolic power over the steady strides, in W."""
+    recording, ending = analysis.recording, ".metabolic_power"
+    names = recording.ending(ending) if analysis.strides else []
+    return {name.removesuffix(ending): float(mean(recording[name][analysis.steady])) for name in names} or None
+
+
+def imbalance(analysis: Analysis) -> float | None:
+    """The muscles' work on the joints less that of the muscle-tendon units, over the units' positive work."""
+    joints, units, positive = (analysis.gain(f"muscles.{part}_work") for part in ("joint", "unit", "positive"))
+    return (joints - units) / positive if joints is not None and units is not None and positive else None
+
+
+def device_power(analysis: Analysis) -> float | None:
+    """The mean over the steady strides, in W."""
+    work, (start, end) = analysis.gain("device.work"), analysis.window
+    return work / (end - start) if work is not None and end > start else None
+
+
+def imbalance_notes(*shares: float | None) -> list[str]:
+    """One note on the largest of them, if that is large."""
+    share = max((share or 0.0 for share in shares), key=abs, default=0.0)
+    if abs(share) <= LARGE_IMBALANCE:
+        return []
+    return [
+        f"Energy does not add up in this body: the joints get {'more' if share > 0 else 'less'} work than the muscles "
+        f"do, by {100 * abs(share):.0f} % of their positive work. Its costs, and above all their changes, may be wrong."
+    ]

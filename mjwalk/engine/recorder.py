@@ -1,0 +1,79 @@
+"""Makes a recording of what either engine sampled, with the columns that follow from the others."""
+
+import functools
+from collections import ChainMap
+from collections.abc import Callable, Mapping, Sequence
+from typing import cast
+
+import numpy as np
+
+from mjwalk.arrays import Floats, Record
+from mjwalk.bodies.body import Body
+from mjwalk.bodies.legs import LEGS
+from mjwalk.energy import metabolism
+from mjwalk.engine.signals import muscle_signal
+from mjwalk.formats.recording import Recording
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.muscles.musculature import MODELS
+
+ROWS_AT_ONCE = 10_000  # bounds the memory of the intermediate arrays
+_FORCES = {f"{leg}.grf_norm_{axis}": f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"}
+Derived = dict[str, Callable[[], Floats]]
+
+
+class Recorder:
+    def __init__(self, gait: Gait, body: Body, clock: Record, columns: list[str]) -> None:
+        """`columns` are the signals that the loop samples."""
+        self.columns, self._gait, self._body, self._clock = columns, gait, body, clock
+        self._muscle_columns = [
+            [muscle_signal(muscle, signal) for muscle in body.muscle_names] for signal in metabolism.SIGNALS
+        ]
+
+    def recording(
+        self,
+        columns: Mapping[str, Floats],
+        duration: float,
+        fell: bool,
+        pushes: Sequence[tuple[float, float]],
+        switches: Sequence[tuple[float, str]] = (),
+    ) -> Recording:
+        body, settings, mass = self._body, self._gait.settings, self._body.own_mass
+
+        def newtons(name: str) -> Callable[[], Floats]:
+            return lambda: self._clock["weight"] * columns[name]
+
+        derived = {plain: newtons(name) for name, plain in _FORCES.items() if name in columns}
+        if body.muscle_names and all(names[0] in columns for names in self._muscle_columns):
+            derived |= self._powers(columns)
+        info = {"gait": self._gait.name, "fell": fell, "timestep": body.model.opt.timestep, "duration": duration}
+        info |= {"mass": mass, "carried_mass": body.carried, "pushes": [p for p in pushes if p[0] <= duration]}
+        info |= {"switches": begun} if (begun := [s for s in switches if s[0] <= duration]) else {}
+        info |= {"energy": settings.energy} if body.muscle_names else {}
+        if body.carried:  # Controllers sense a force as a share of all that is carried. It is reported in own weights.
+            own = {name: columns[name] * (1 + body.carried / mass) for name in _FORCES if name in columns}
+            return Recording(
+                ChainMap(own, cast("dict[str, Floats]", columns)), info, derived=derived, settings=settings
+            )
+        return Recording(columns, info, derived=derived, settings=settings)
+
+    def _powers(self, columns: Mapping[str, Floats]) -> Derived:
+        """The metabolic power by every model, and each muscle's by the gait's own."""
+        own = self._gait.settings.energy
+        by_muscle = functools.cache(lambda: self._power(own, columns, summed=False))
+        derived: Derived = {
+            f"metabolic_power.{name}": functools.partial(self._power, name, columns) for name in metabolism.MODELS
+        }
+        if "metabolic_power" not in columns:
+            derived = {"metabolic_power": derived[f"metabolic_power.{own}"], **derived}
+        for i, muscle in enumerate(self._body.muscle_names):
+            derived[f"{muscle}.metabolic_power"] = functools.partial(lambda i: by_muscle()[:, i], i)
+        return derived
+
+    def _power(self, energy: str, columns: Mapping[str, Floats], summed: bool = True) -> Floats:
+        model, muscles, pieces = MODELS[self._body.muscle_model], self._body.muscles.view(np.recarray), []
+        whole = [[columns[name] for name in names] for names in self._muscle_columns]
+        for first in range(0, len(columns["time"]), ROWS_AT_ONCE):
+            signals = (np.column_stack([each[first : first + ROWS_AT_ONCE] for each in group]) for group in whole)
+            power = metabolism.power(energy, model, muscles, *signals)
+            pieces.append(power.sum(axis=1) if summed else power)
+        return np.concatenate(pieces)

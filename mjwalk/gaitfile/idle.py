@@ -1,0 +1,74 @@
+"""Finds the keys of a gait that can have no effect, so that they are named rather than ignored."""
+
+from mjwalk.gaitfile.bounds import MAX_FACTOR
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import MUSCLE_FACTORS, GaitStates, Stage
+
+
+def idle_in_gait(gait: Gait) -> list[str]:
+    settings = gait.settings
+    alter, world, controller = settings.alter, settings.world, gait.controller
+    ports = (*controller.sensors.values(), *controller.outputs.values())
+    learners = [unit for unit in (controller, *gait.devices) if unit.prepare]
+    read = {name for unit in learners for name in (settings.patterns if unit.patterns is None else unit.patterns)}
+    unread = ", ".join(name for name in settings.patterns if name not in read)
+    lacking = {f"{name}{side}" for name in alter.absent for side in ("", "_r", "_l")}
+    sensed = {
+        name.partition(".")[0]
+        for unit in (controller, *gait.devices)
+        for port in unit.sensors.values()
+        for name in port.expand()[0]
+    }
+    unsensed = ", ".join(name for name in alter.sensation if not {name, f"{name}_r", f"{name}_l"} & sensed)
+    idle = {
+        f"alter.sensation has no effect on {unsensed}, from which {controller.name} senses nothing.": unsensed,
+        "alter.seed has no effect without sensor_noise or motor_noise.": alter.seed
+        and not (alter.sensor_noise or alter.motor_noise),
+        f"alter.delays has no effect, since {controller.name} has no delays.": alter.delays != 1
+        and not any(any(port.expand()[1]) for port in ports),
+        "alter.device_output has no effect without a device.": alter.device_output != 1 and not settings.devices,
+        f"alter.sensor_noise has no effect, since {controller.name} senses nothing.": alter.sensor_noise
+        and not controller.sensors,
+        'world.friction has no effect with contact = "anchored".': world.friction and world.contact == "anchored",
+        "start.clearance has no effect beside start.pelvis_ty.": {"clearance", "pelvis_ty"} <= set(settings.start),
+        "gait_states has no effect without reflexes.": settings.gait_states != GaitStates() and not settings.reflexes,
+        f"{controller.name} does not read these patterns: {unread}.": unread,
+    }
+    notes = [note for note, applies in idle.items() if applies]
+    notes += [
+        f"alter.pathways.{name} is a factor, so {factor:g} is not per cent."
+        for name, factor in alter.pathways.items()
+        if factor > MAX_FACTOR
+    ]
+    notes += [
+        f"alter.{key}.{name} has no effect, since that muscle is absent."
+        for key in (*MUSCLE_FACTORS, "sensation", "stretch_feedback", "force_feedback")
+        for name in getattr(alter, key)
+        if name in lacking or {f"{name}_r", f"{name}_l"} <= lacking
+    ]
+    if controller.speed_notes:
+        commands = [value for _, value in settings.schedule.get("speed", ())] + [gait.parameters["speed"]]
+        notes += controller.speed_notes(commands, settings.patterns)
+    return notes
+
+
+def idle_in_stage(stage: Stage, planar: bool, pushed: bool) -> list[str]:
+    """`pushed` says whether the gait has pushes of its own."""
+    trials = stage.trials
+    idle = {
+        "side_support has no effect on a planar body.": stage.side_support and planar,
+        "grow_from has no effect unless it is under the duration.": (stage.grow_from or 0) >= stage.duration,
+        "A swarm uses all trials, whatever trials_per_generation says.": stage.method == "swarm"
+        and (stage.trials_per_generation or len(trials)) < len(trials),
+        "The stage's speed has no effect, since every trial has its own.": stage.speed
+        and trials
+        and all(trial.speed for trial in trials)
+        and stage.speed not in (trial.speed for trial in trials),
+        "A trial's push_phase has no effect without its push.": any(
+            trial.push_phase is not None and not trial.push for trial in trials
+        ),
+        "A trial's mirrored has no effect without its jitter.": any(t.mirrored and not t.jitter for t in trials),
+        "A trial's delay has no effect without its schedule.": any(t.delay and not t.schedule for t in trials),
+        "A trial's push takes the place of the gait's own pushes.": pushed and any(trial.push for trial in trials),
+    }
+    return [note for note, applies in idle.items() if applies]

@@ -1,0 +1,97 @@
+"""Finds gait files, reads them on top of those that they extend, and checks them against the schema."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from mjwalk import files
+from mjwalk.arrays import Json
+from mjwalk.errors import InputError, unknown
+from mjwalk.gaitfile import migration
+from mjwalk.gaitfile.schema import FORMAT, Settings
+
+MAX_FILE = 5 * files.MEGABYTE
+MAX_ANCESTORS = 20
+
+
+def shipped(pattern: str = "*.toml") -> list[str]:
+    return sorted(
+        file.relative_to(files.CONTROLLERS).with_suffix("").as_posix() for file in files.CONTROLLERS.glob(pattern)
+    )
+
+
+def locate(name: str, folder: Path = Path()) -> Path:
+    if name in shipped("**/*.toml"):
+        return files.CONTROLLERS / f"{name}.toml"
+    if name.lower().endswith((".osim", ".scone", ".par")):
+        source = f"SCENARIO.scone --par {name}" if name.lower().endswith(".par") else name
+        raise InputError(f"{name} is no gait file. Make one with: mjwalk import {source} --out FOLDER")
+    if name.lower().endswith(".toml") or os.path.isfile(folder / name):
+        return folder / name
+    raise unknown("gait", name, shipped())
+
+
+def read(file: Path, depth: int = 0) -> Json:
+    """A file's tables on top of those of the gait that it extends, with paths made absolute."""
+    try:
+        data = tomllib.loads(files.read_text(file, MAX_FILE))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{file} is not valid TOML: {error}") from None
+    if type(data.get("format")) is not int or not 1 <= data["format"] <= FORMAT:
+        raise InputError(
+            f"{file} has format {data.get('format', 'missing')!r}, and this mjwalk reads up to `format = {FORMAT}`."
+        )
+    migration.upgrade(data)
+    if isinstance(data.get("body"), str) and data["body"].lower().endswith(".xml"):
+        data["body"] = os.path.abspath(file.parent / data["body"])
+    world = data.get("world")
+    if isinstance(world, dict) and str(world.get("ground")).startswith("csv:"):
+        world["ground"] = "csv:" + os.path.abspath(file.parent / world["ground"][4:])
+    if "extends" not in data:
+        return data
+    if depth >= MAX_ANCESTORS:
+        raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
+    parent = read(locate(str(data.pop("extends")), file.parent), depth + 1)
+    if isinstance(parent.get("tuning"), dict):  # The parent's recipe carries over, but its history is its own.
+        parent["tuning"] = {"stages": parent["tuning"].get("stages", [])}
+    return merge(parent, data)
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Json:
+    merged = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = merge(base[key], value) if both else value
+    return merged
+
+
+def plain(value: Any) -> Any:
+    """Lists, dictionaries and Python numbers in place of tables and NumPy's types."""
+
+    def convert(item: Any) -> Any:
+        if hasattr(item, "tolist"):
+            return item.tolist()
+        if isinstance(item, os.PathLike):
+            return os.fspath(item)
+        raise InputError(f"A gait cannot hold {item!r}.")
+
+    return msgspec.to_builtins(value, enc_hook=convert)
+
+
+def validate(data: Json, source: str) -> Settings:
+    for table in ("parameters", "start"):  # msgspec's message would leave out the key
+        for name, value in data[table].items() if isinstance(data.get(table), dict) else ():
+            if isinstance(value, dict):
+                raise InputError(
+                    f'{source}: in [{table}], put a name with a dot in quotes, as in "{name}.{next(iter(value), "x")}".'
+                )
+            if not isinstance(plain(value), int | float) or not abs(value) < 1e9:
+                raise InputError(f"{source}: {name} in [{table}] must be a finite number, not {value!r}.")
+    try:
+        return msgspec.convert(plain(data), Settings)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{source}: {str(error).replace('`$.', '`')}.") from None

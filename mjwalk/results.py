@@ -1,0 +1,165 @@
+"""The fields of the public results. Each is a plain dictionary, as `--json` prints it, and the docs define its keys."""
+
+from typing import Literal, TypedDict
+
+Number = float | None
+"""None where a measure cannot be had."""
+
+
+class Likeness(TypedDict):
+    unshifted_R: float
+    within_sd: Number
+    R: float
+    shift: float
+    rms: float
+
+
+class OverallLikeness(TypedDict):
+    curves: int
+    unshifted_R: Number
+    within_sd: Number
+
+
+class StrideMeasures(TypedDict):
+    """Those that are single numbers, and that one leg can have alone."""
+
+    speed: Number
+    strides: int
+    stride_time: Number
+    stride_length: Number
+    cadence: Number
+    stance_share: Number
+    mean_activation: Number
+    saturated_share: Number
+    peak_force: Number
+    straight_knee_share: Number
+    heel_first_share: Number
+
+
+class CycleMeasures(StrideMeasures):
+    peaks: dict[str, list[float]]
+    likeness: dict[str, Likeness]
+    overall_likeness: OverallLikeness | None
+
+
+class StepMeasures(TypedDict):
+    step_time: Number
+    step_length: Number
+    step_width: Number
+    double_support_share: Number
+
+
+class SideMeasures(CycleMeasures, StepMeasures):
+    curves: dict[str, list[float]]
+
+
+class Measures(CycleMeasures):
+    """Of `analyze` and `Recording.measures`."""
+
+    gait: str
+    fell: bool | None
+    duration: Number
+    timestep: Number
+    mass: Number
+    carried_mass: Number
+    distance: Number
+    kind: str | None
+    step_length: Number
+    step_width: Number
+    double_support_share: Number
+    flight_share: Number
+    step_phase: Number
+    asymmetry: Number
+    golden_ratios: list[float] | None
+    cost_of_transport: Number
+    energy: str | None
+    costs: dict[str, Number] | None
+    muscle_power: dict[str, float] | None
+    energy_imbalance: Number
+    obstacle_touched: bool | None
+    device_work: Number
+    reference: str | None
+    sides: dict[str, SideMeasures]
+    notes: list[str]
+
+
+class Soundness(TypedDict):
+    gait: str
+    sound: bool
+    speed: Number
+    half_step_speed: Number
+    fine_step_speeds: list[Number]
+    jittered_starts: int
+
+
+class MarkResult(TypedDict):
+    value: Number
+    mark: str
+    people: str
+    met: bool | None
+
+
+class Plausibility(TypedDict):
+    plausible: bool | None
+    marks: dict[str, MarkResult]
+    notes: list[str]
+
+
+class Check(Soundness, Plausibility):
+    """Of `check`."""
+
+
+class PushLimits(TypedDict):
+    gait: str
+    protocol: str
+    duration: float
+    steps: list[int]
+    recovery: str
+    phases: list[float]
+    limits: dict[str, list[int]]
+    notes: list[str]
+
+
+class Spread(TypedDict):
+    mean: float
+    sd: float
+    values: list[float]
+
+
+class AdaptResult(TypedDict):
+    best: str
+    report: str
+    sound: bool
+    share: float
+    target_speed: Number
+    before: dict[str, Number]
+    after: dict[str, Number]
+    spread: dict[str, Spread] | None
+    notes: list[str]
+
+
+class SweepResult(TypedDict):
+    gait: str
+    rows: list[dict[str, float | str | None]]
+    notes: list[str]
+
+
+class ImportResult(TypedDict):
+    body: str
+    gait: str
+    mass: float
+    muscles: dict[str, dict[str, float]]
+    notes: list[str]
+
+
+class Claim(TypedDict):
+    """A row of `reproduce`."""
+
+    paper: str
+    claim: str
+    published: object
+    measured: object
+    met: bool
+    rule: str
+    source: Literal["paper", "mjwalk"]
+    touched_by: str
