@@ -8,7 +8,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 import loky
@@ -55,12 +55,16 @@ def _start_worker(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
+def _executor(workers: int) -> loky.ProcessPoolExecutor:
+    return loky.get_reusable_executor(
+        workers, timeout=60, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+
+
 def _local_map(
     workers: int, function: Callable[[Task], Result], tasks: Sequence[Task], retries: int = 2
 ) -> list[Result]:
-    executor = loky.get_reusable_executor(
-        workers, timeout=60, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+    executor = _executor(workers)
     try:
         return [future.result() for future in [executor.submit(function, task) for task in tasks]]
     except loky.BrokenProcessPool as error:
@@ -74,6 +78,47 @@ def _local_map(
 
 def _count(workers: int | None) -> int:
     return int(loky.cpu_count() if workers is None else within("The number of workers", workers, 1, MAX_WORKERS))
+
+
+def long_tasks(
+    workers: int | None, here: Callable[[Task, int], Result], there: Callable[[Task], Result], tasks: Sequence[Task]
+) -> list[Result]:
+    """For tasks that can use several workers themselves, but do better with one each.
+
+    This process takes its share by `here`, which can show progress and is told how many workers it may use.
+    """
+    count = _count(workers)
+    if count == 1 or 2 * len(tasks) <= count or len(tasks) == 1:
+        return [here(task, count) for task in tasks]
+    executor, results, running = _executor(count - 1), dict[int, Result](), list[tuple[int, Future[Result]]]()
+    waiting, lock = list(enumerate(tasks))[::-1], threading.Lock()
+
+    def take() -> tuple[int, Task] | None:
+        with lock:
+            return waiting.pop() if waiting else None
+
+    def feed() -> None:
+        while taken := take():
+            running.append((taken[0], future := executor.submit(there, taken[1])))
+            if future.exception():
+                waiting.clear()
+
+    first, feeders = take(), [threading.Thread(target=feed, daemon=True) for _ in range(count - 1)]
+    try:
+        for feeder in feeders:
+            feeder.start()
+        while first:
+            results[first[0]], first = here(first[1], 1), take()
+        for feeder in feeders:
+            feeder.join()
+        results |= {place: future.result() for place, future in running}
+    except BaseException as error:
+        waiting.clear()
+        executor.shutdown(wait=True, kill_workers=True)
+        if isinstance(error, loky.BrokenProcessPool):
+            raise SimulationError(f"A worker process died. --resume goes on. {error}") from error
+        raise
+    return [results[place] for place in range(len(tasks))]
 
 
 @contextlib.contextmanager

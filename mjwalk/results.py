@@ -1,6 +1,6 @@
 """The fields of the public results. Each is a plain dictionary, as `--json` prints it, and the docs define its keys."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 Number = float | None
 """None where a measure cannot be had."""
@@ -126,6 +126,30 @@ class Spread(TypedDict):
     values: list[float]
 
 
+class Effect(TypedDict):
+    """What a change does to one measure, against a control that had the same searches."""
+
+    percent: float
+    sd: Number
+    resolved: bool
+    seeds: int
+    mean: float
+    control_mean: float
+
+
+class SideEffects(TypedDict):
+    after: dict[str, Number]
+    control: dict[str, Number]
+    change: dict[str, Effect]
+
+
+class PointEffects(TypedDict):
+    """Of one point of a sweep that adapts."""
+
+    point: dict[str, float]
+    change: dict[str, Effect]
+
+
 class AdaptResult(TypedDict):
     best: str
     report: str
@@ -134,6 +158,10 @@ class AdaptResult(TypedDict):
     target_speed: Number
     before: dict[str, Number]
     after: dict[str, Number]
+    control: dict[str, Number]
+    change: dict[str, Effect]
+    sides: dict[str, SideEffects] | None
+    tuned: dict[str, float]
     spread: dict[str, Spread] | None
     notes: list[str]
 
@@ -141,6 +169,7 @@ class AdaptResult(TypedDict):
 class SweepResult(TypedDict):
     gait: str
     rows: list[dict[str, float | str | None]]
+    changes: list[PointEffects] | None
     notes: list[str]
 
 
@@ -150,6 +179,9 @@ class ImportResult(TypedDict):
     mass: float
     muscles: dict[str, dict[str, float]]
     notes: list[str]
+
+
+ClaimKind = Literal["published", "ours", "size", "direction"]
 
 
 class Claim(TypedDict):
@@ -163,3 +195,7 @@ class Claim(TypedDict):
     rule: str
     source: Literal["paper", "mjwalk"]
     touched_by: str
+    kind: ClaimKind
+    calibrated: bool
+    effect: NotRequired[Effect]
+    by_energy_model: NotRequired[dict[str, float]]

@@ -2,7 +2,8 @@
 
     python scripts/check_adaptation.py FOLDER GAIT [CHANGE...]
 
-The changes are all twenty, or `mild` for the first ten, `none`, or those named. Each has one core.
+The changes are all twenty, or `mild` for the first ten, `range` for the ends of speed and slope, or those named. Each
+has one core and one seed, and no control.
 """
 
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import mjwalk
 from mjwalk import parallel
+from mjwalk.studies.degrees import Adaptation
 
 MUSCLES = ("soleus", "gastroc", "tib_ant", "vasti", "hamstrings", "glut_max", "iliopsoas")
 CHANGES = {
@@ -35,24 +37,30 @@ CHANGES = {
     "brace": {"devices": ["ankle-spring-l"], "parameters": {"ankle-spring-l.stiffness": 150}},
     "split-belts": {"world": {"ground": "treadmill:1.0/1.4"}},
 }
+RANGE = {
+    "slowest": {"speed": 0.6},
+    "fastest": {"speed": 1.8},
+    "up-15": {"world": {"ground": "slope:15%"}},
+    "down-15": {"world": {"ground": "slope:-15%"}},
+}
 
 
 def check(task: tuple[Path, str, str]) -> bool:
     (folder, gait, name), begun = task, time.monotonic()
-    result = mjwalk.adapt(mjwalk.load(gait), folder / gait / name, workers=1, resume=True, **CHANGES.get(name, {}))
-    ratios = [(result["after"][key] or 0) / result["before"][key] - 1 for key in ("cost_of_transport", "speed")]
-    print(
-        f"{gait} {name}: {result['share']:.0%} of it, {'sound' if result['sound'] else 'not sound'}, "
-        f"cost {ratios[0]:+.1%}, speed {ratios[1]:+.1%}, {time.monotonic() - begun:.0f} s",
-        flush=True,
-    )
-    return result["sound"] and result["share"] == 1
+    before, changes = mjwalk.load(gait), dict((CHANGES | RANGE)[name])
+    speed = changes.pop("speed", "held")
+    adaptation = Adaptation(before, before.replace(**changes), speed)
+    result = adaptation.run(folder / gait / name, resume=True)
+    notes = adaptation.misses(result.gait.run(20).measures()) + ["It put balance first."] * result.cautious
+    verdict = f"{result.share:.0%} of it, {'sound' if result.sound else 'not sound'}, {time.monotonic() - begun:.0f} s."
+    print(f"{gait} {name}: {verdict}", *notes, flush=True)
+    return result.whole
 
 
 if __name__ == "__main__":
-    sets = {"all": list(CHANGES), "mild": list(CHANGES)[:10]}
+    sets = {"all": list(CHANGES), "mild": list(CHANGES)[:10], "range": list(RANGE)}
     names = [name for given in sys.argv[3:] or ["all"] for name in sets.get(given, [given])]
-    if strange := set(names) - {*CHANGES, "none"}:
+    if strange := set(names) - {*CHANGES, *RANGE}:
         raise SystemExit(f"Unknown changes: {', '.join(strange)}.")
     with parallel.pool() as pool:
         print(f"{sum(pool.map(check, [(Path(sys.argv[1]), sys.argv[2], name) for name in names]))} of {len(names)}")

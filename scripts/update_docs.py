@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import mjwalk
-from mjwalk.papers.scorecard import HEADER, claim_row
+from mjwalk.papers.scorecard import HEADER, claim_row, energy_table
 
 MEASURES = {
     "speed": "m/s",
@@ -24,7 +24,7 @@ MEASURES = {
 def put_table(name: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     table = "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
     page = Path(__file__).parent.parent / "docs" / f"{name}.md"
-    before, after = re.split(rf"(?m)^\| {header[0]} \|.*\n(?:\|.*\n)*", page.read_text(encoding="utf-8"))
+    before, after = re.split(rf"(?m)^\| {re.escape(header[0])} \|.*\n(?:\|.*\n)*", page.read_text(encoding="utf-8"))
     page.write_text(before + table.replace("| missed |", "| **missed** |") + after, encoding="utf-8")
 
 
@@ -38,4 +38,6 @@ def gait_row(name: str) -> list[str]:
 claims = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))["claims"]
 for paper in dict.fromkeys(claim["paper"] for claim in claims):
     put_table(paper, HEADER, [claim_row(claim) for claim in claims if claim["paper"] == paper])
+if (by_model := energy_table(claims))[1]:
+    put_table("people", *by_model)
 put_table("gaits", ["Gait", "Unshifted R", "Within 1 SD", *MEASURES.values()], list(map(gait_row, mjwalk.gaits())))

@@ -1,4 +1,4 @@
-"""`mjwalk adapt`, and the experiments on people. `scripts/check_adaptation.py` tries many more changes."""
+"""`mjwalk adapt`. `scripts/check_adaptation.py` tries many more changes."""
 
 import shlex
 
@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.papers import people_gaits
-from mjwalk.studies import changes, degrees
+from mjwalk.studies import adapt_stages, changes, degrees, effects
 
 
 def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
@@ -20,7 +19,17 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
     assert best.settings.alter.strength == {"soleus_l": 0.4, "gastroc_l": 0.4}
     assert best.parameters["left.soleus_force"] != 1 and result["after"]["speed"] == pytest.approx(1.26, abs=0.1)
     page = (tmp_path / result["report"]).read_text()
-    assert "<th>before</th><th>after</th>" in page
+    assert "<th>control</th><th>after</th>" in page
+    control = mjwalk.load(tmp_path / result["best"].replace("best", "control"))
+    assert not control.settings.alter.strength and control.parameters["left.soleus_force"] != 1
+    cost, costs = (
+        result["change"]["cost_of_transport"],
+        [g.run(30).measures()["cost_of_transport"] for g in (best, control)],
+    )
+    assert cost["percent"] == pytest.approx(100 * (costs[0] / costs[1] - 1)) and not cost["resolved"]
+    assert effects.TOO_FEW in result["notes"]
+    left, right = (result["sides"][side]["change"]["push_off"]["percent"] for side in ("left", "right"))
+    assert left < min(right, -10)
     assert "--resume" in cli(*arguments, status=2).stderr
     assert cli(*arguments, "--generations", 60, "--resume", "--json")["after"] == result["after"]
 
@@ -31,13 +40,14 @@ def test_with_no_change_little_changes_and_seeds_give_the_spread(walk, tmp_path)
         spread = result["spread"][key]
         assert spread["values"] == pytest.approx([result["before"][key]] * 2, rel=0.03)
         assert spread["sd"] == pytest.approx(np.std(spread["values"], ddof=1))
+    assert result["change"]["speed"]["percent"] == 0 and result["sides"] is None
     assert len({file.read_text() for file in tmp_path.glob("searches/*/01/history.csv")}) == 2
 
 
 def test_it_says_how_far_it_got(walk, tmp_path, monkeypatch):
     monkeypatch.setattr(degrees, "MAX_DEGREES", 2)
-    monkeypatch.setattr(degrees, "REPAIRS", 0)
-    monkeypatch.setattr(degrees, "POPULATION", 4)
+    monkeypatch.setattr(adapt_stages, "REPAIRS", 0)
+    monkeypatch.setattr(adapt_stages, "POPULATION", 4)
     weights, tune = set(), degrees.tune
 
     def watched(gait, place, stages, **options):
@@ -46,16 +56,14 @@ def test_it_says_how_far_it_got(walk, tmp_path, monkeypatch):
 
     monkeypatch.setattr(degrees, "tune", watched)
     result = mjwalk.adapt(walk, tmp_path, generations=2, workers=1, engine="mujoco", world={"ground": "slope:90%"})
-    assert result["share"] < 1 and "of the way" in str(result["notes"]) and weights == {1.0, degrees.CAUTION}
+    assert result["share"] < 1 and "of the way" in str(result["notes"]) and weights == {1.0, adapt_stages.CAUTION}
     assert mjwalk.load(result["best"]).settings.world.ground == f"slope:{0.9 * result['share']:.6f}"
 
 
 @pytest.mark.parametrize("speed, weights", [("held", [2.5, 2.5, 2.5]), (1.5, [2.5, 10, 40])])
 def test_a_speed_that_is_missed_weighs_more(walk, speed, weights):
     stages = []
-    degrees.Adaptation(walk, walk, speed, workers=1)._settle(
-        lambda gait, stage, _: stages.append(stage) or gait, walk, 1
-    )
+    degrees.Adaptation(walk, walk, speed)._settle(lambda gait, stage, _: stages.append(stage) or gait, walk, 1, 1)
     assert [stage["objective"]["speed"] for stage in stages] == weights
 
 
@@ -104,6 +112,7 @@ def test_a_files_own_alterations_are_the_change(walk):
         ("starts/spinal-untuned", {}, "does not keep going"),
         ("reflex-walk", {"speed": "fast"}, "held"),
         ("reflex-walk", {"speed": -1}, "cannot adapt"),
+        ("reflex-walk", {"cadence": 1.8}, "steps a minute"),
         ("reflex-walk", {"free": ["nothing*"]}, "nothing"),
         ("reflex-walk", {"alter": {"load": {"pelvs": 1}}}, "pelvis"),
     ],
@@ -114,23 +123,51 @@ def test_what_cannot_be_adapted_is_refused_at_once(name, options, named, tmp_pat
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("name", people_gaits.CONDITIONS)
-def test_a_shipped_adaptation_has_its_whole_condition(name, walk):
-    shipped, (given, speed, free) = mjwalk.load(f"people/{name}"), people_gaits.CONDITIONS[name]
-    wanted = walk.replace(**given)
-    for key in ("alter", "world", "devices"):
-        assert getattr(shipped.settings, key) == getattr(wanted.settings, key)
-    assert free or all(shipped.parameters[key] == value for key, value in given.get("parameters", {}).items())
-    result = shipped.run(20, jitter=50).measures()
-    assert not result["fell"] and result["kind"] == "walk"
-    assert speed == "free" or result["speed"] == pytest.approx(1.26 if speed == "held" else speed, abs=0.06)
+def searches_of(adaptation, folder, monkeypatch):
+    """Each stage, with the gait that it was given. None is run, and every result counts as good."""
+    seen = []
+    monkeypatch.setattr(degrees, "tune", lambda gait, _, stages, **__: seen.append((stages[0], gait)) or gait)
+    monkeypatch.setattr(degrees, "lasts", lambda _: True)
+    monkeypatch.setattr(degrees, "lasting_speed", lambda *_: None)
+    monkeypatch.setattr(degrees, "soundness", lambda *_, **__: {"sound": True})
+    adaptation.run(folder)
+    return seen
 
 
-def test_every_row_on_people_is_measured(tmp_path):
-    rows = {row["claim"]: row for row in mjwalk.reproduce("people", tmp_path, workers=1)}
-    assert all(np.isfinite(np.array(row["measured"], dtype=float)).all() for row in rows.values())
-    level, uphill = (
-        mjwalk.load(f"people/{name}").run(30).measures()["cost_of_transport"] for name in ("level", "up-10")
+def test_a_control_has_the_same_searches_and_none_of_the_change(tmp_path, monkeypatch):
+    adult = mjwalk.load("adult-walk")
+    braced = adult.replace(devices=["ankle-spring-l"], world={"ground": "slope:5%"})
+    adaptation = degrees.Adaptation(adult, braced, 1.1)
+    ours, theirs = (searches_of(each, tmp_path, monkeypatch) for each in (adaptation, adaptation.control()))
+    assert len(ours) == len(theirs) > len(adult.settings.tuning.adaptation)
+    for (new, changed), (old, control) in zip(ours, theirs, strict=True):
+        assert new | {"free": [name for name in new["free"] if "spring" not in name]} == old
+        assert changed.devices and not control.devices and control.settings.world == adult.settings.world
+    assert ours[-1][0]["speed"] == 1.1 and "limp" not in ours[-1][0]["objective"]
+
+
+def test_a_new_speed_or_cadence_is_compared_with_the_gaits_own(tmp_path, monkeypatch):
+    adult = mjwalk.load("adult-walk")
+    fast, quick, free = (
+        degrees.Adaptation(adult, adult, **a) for a in ({"speed": 1.6}, {"cadence": 130}, {"speed": "free"})
     )
-    row = rows["Cost 10 % uphill over level"]
-    assert row["measured"] == pytest.approx(uphill / level) and row["met"] == (1.5 <= uphill / level <= 2.4)
+    assert fast.control().target == pytest.approx(1.25, abs=0.02) and quick.control().cadence is None
+    stages = [stage for stage, _ in searches_of(quick, tmp_path, monkeypatch)]
+    assert 115 < stages[0]["cadence"] < stages[-1]["cadence"] == 130 and stages[-1]["objective"]["metronome"]
+    assert "pace" not in searches_of(free, tmp_path, monkeypatch)[-1][0]["objective"]
+    assert "not the 130" in str(quick.misses({"speed": 1.25, "cadence": 125}))
+
+
+@pytest.mark.parametrize(
+    "changed, control, percent, sd, resolved",
+    [
+        ([2.2, 2.24, 2.16], [2, 2, 2], 10, 2, True),
+        ([2.06, 2.1, 2.02], [2, 2, 2], 3, 2, False),
+        ([2.2, 2.24, None], [2, 2, 2], 11, 2**0.5, False),
+        ([1.0], [2], -50, None, False),
+    ],
+)
+def test_an_effect_is_resolved_beyond_twice_its_spread_over_three_seeds(changed, control, percent, sd, resolved):
+    found = effects.effect(changed, control)
+    assert (found["percent"], found["sd"], found["resolved"]) == pytest.approx((percent, sd, resolved))
+    assert bool(effects.doubts(found)) != resolved

@@ -25,6 +25,7 @@ GAITS = [
     "voluntary-walk",
     "fivelink-walk",
     "phase-walk",
+    "adult-walk",
 ]
 
 

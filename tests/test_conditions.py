@@ -6,7 +6,7 @@ import pytest
 from conftest import with_body
 
 import mjwalk
-from mjwalk.studies import changes, degrees
+from mjwalk.studies import adapt_stages, changes
 
 ROBUST = "reflex-walk-robust"
 KEYS = {
@@ -171,8 +171,8 @@ def test_each_comes_in_by_degrees():
 
 @pytest.mark.parametrize("engine", ["batch", "mujoco"])
 def test_adapt_takes_them_all(engine, tmp_path, monkeypatch):
-    monkeypatch.setattr(degrees, "POPULATION", 4)
-    monkeypatch.setattr(degrees, "REPAIRS", 0)
+    monkeypatch.setattr(adapt_stages, "POPULATION", 4)
+    monkeypatch.setattr(adapt_stages, "REPAIRS", 0)
     gait = mjwalk.load(ROBUST)
     result = mjwalk.adapt(gait, tmp_path, generations=1, engine=engine, workers=1, **KEYS)
     best, wanted = mjwalk.load(result["best"]).settings, gait.replace(**KEYS).settings

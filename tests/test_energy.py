@@ -18,7 +18,7 @@ STRENGTH, OPTIMAL, SLACK, SLOW = 1000.0, 0.1, 0.2, 0.6
 
 def muscle_of(model, mass, **fields):
     usual = {"strength": STRENGTH, "optimal": OPTIMAL, "top_speed": 10, "slow_twitch": SLOW, "mass": mass}
-    usual |= {"passive_start": 1, "passive_force": 1, "passive_strain": model.PASSIVE_STRAIN}
+    usual |= {"passive_start": 1, "passive_force": 1, "passive_strain": model.PASSIVE_STRAIN, "damping": model.DAMPING}
     return rows_of(musculature.MUSCLE, [usual | fields])[0]
 
 

@@ -15,6 +15,7 @@ EXPECTED = {
     "spinal-run": ("run", 3.42, 6),
     "voluntary-walk": ("walk", 1.2, 1.4),
     "reflex-walk": ("walk", 1.2, 1.45),
+    "adult-walk": ("walk", 1.2, 1.3),
     "fivelink-walk": ("walk", 0.58, 0.62),
 }
 every_gait = pytest.mark.parametrize("name", mjwalk.gaits())
@@ -78,7 +79,8 @@ def test_human_curves_guided_no_late_stage(name):
 
 
 @pytest.mark.parametrize(
-    "name, parameters", [("reflex-walk", {}), ("cpg-walk", {"speed": 1.3}), ("phase-walk", {}), ("voluntary-walk", {})]
+    "name, parameters",
+    [("reflex-walk", {}), ("cpg-walk", {"speed": 1.3}), ("phase-walk", {}), ("voluntary-walk", {}), ("adult-walk", {})],
 )
 def test_it_is_plausible(name, parameters):
     result = plausibility(mjwalk.load(name).replace(parameters=parameters).run(30).measures(), "voluntary" not in name)

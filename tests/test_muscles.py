@@ -16,7 +16,7 @@ from mjwalk.muscles.hill import force_velocity, solve_velocity
 
 
 def muscle_of(model, **fields):
-    usual = {"tendon_strain": model.TENDON_STRAIN, "passive_strain": model.PASSIVE_STRAIN}
+    usual = {"tendon_strain": model.TENDON_STRAIN, "passive_strain": model.PASSIVE_STRAIN, "damping": model.DAMPING}
     return types.SimpleNamespace(**usual | {"passive_start": 1.0, "passive_force": 1.0} | fields)
 
 

@@ -57,7 +57,12 @@ def test_a_row_is_that_run_and_a_fall_has_no_measures(cli, tmp_path, walk):
 def test_a_sweep_can_adapt_to_each_point(walk, tmp_path):
     (row,) = mjwalk.sweep(walk, {"speed": [1.2]}, tmp_path / "a.csv", adapt=True, generations=24, workers=1)["rows"]
     assert row["set_speed"] == 1.2 and row["share"] == 1 and row["speed"] == pytest.approx(1.2, abs=0.04)
-    assert mjwalk.load(tmp_path / "a.sweep" / row["gait"]).run(20).measures()["speed"] == row["speed"]
+    ours, control = (
+        mjwalk.load(tmp_path / "a.sweep" / row[key]).run(20).measures() for key in ("gait", "control_gait")
+    )
+    assert ours["speed"] == row["speed"] and control["speed"] == pytest.approx(1.26, abs=0.04)
+    assert row["cost_percent"] == pytest.approx(100 * (ours["cost_of_transport"] / control["cost_of_transport"] - 1))
+    assert row["cost_resolved"] is False
 
 
 @pytest.mark.parametrize(

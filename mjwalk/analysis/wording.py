@@ -20,6 +20,7 @@ LABELS = {
     "straight_knee_share": "Share of stance on a straight knee", "heel_first_share": "Share of strikes heel first",
     "obstacle_touched": "Touched an obstacle",
     "push_off": "Peak plantarflexor moment (N m/kg)", "device_power": "Device power (W)",
+    "muscle_power": "Metabolic power of the muscles (W)",
     "device_work": "Device work (J)", "reference": "Compared with",
 }  # fmt: skip
 BRIEF = (
@@ -50,6 +51,7 @@ def words(value: object) -> str:
 def measure_rows(results: Sequence[Fields], brief: bool = False) -> list[list[str]]:
     """A row for each measure that any of the results has: its label, then each result's value."""
     keys = [key for key in (BRIEF if brief else LABELS) if any(result.get(key) is not None for result in results)]
+    keys = [key for key in keys if key != "muscle_power"]  # It is a table here.
     rows = [[LABELS[key], *(words(result.get(key)) for result in results)] for key in keys]
     if "cost_of_transport" in keys:
         models = dict.fromkeys(name for result in results for name, x in (result.get("costs") or {}).items() if x)

@@ -13,7 +13,7 @@ from mjwalk.muscles.musculature import LEVER, MODELS, MUSCLE, STIFFEST
 
 
 class Constants(NamedTuple):
-    """A muscle's user values, in their order. Of the last four, one that is 0 or left out has its usual value."""
+    """A muscle's user values, in their order. Of the last five, one that is 0 or left out has its usual value."""
 
     strength: float  # N
     optimal: float  # m
@@ -25,6 +25,7 @@ class Constants(NamedTuple):
     passive_start: float = 0.0
     passive_strain: float = 0.0
     specific_tension: float = 0.0  # MPa
+    damping: float = 0.0
 
 
 _BOUNDS = {
@@ -43,17 +44,18 @@ def read_constants(spec: mujoco.MjSpec) -> tuple[str, dict[str, Constants]]:
         raise unknown("custom text muscle_model", kind, MODELS)
     tension = next((n.data[0] for n in spec.numerics if n.name == "specific_tension"), SPECIFIC_TENSION)
     usual = {"tendon_strain": MODELS[kind].TENDON_STRAIN, "passive_strain": MODELS[kind].PASSIVE_STRAIN}
-    usual |= {"passive_start": 1.0, "specific_tension": tension}
+    usual |= {"passive_start": 1.0, "specific_tension": tension, "damping": MODELS[kind].DAMPING}
+    bounds = _BOUNDS | {"damping": (0.01, 1.0, "") if MODELS[kind].DAMPING else (0.0, 0.0, f"for a {kind} muscle")}
     stated, found = {tendon.name: list(tendon.userdata) for tendon in spec.tendons}, {}
     for name in names:
         values = stated.get(name, [])
         if not 6 <= len(values) <= len(Constants._fields) or not all(value > 0 for value in values[:4]):
             raise InputError(
-                f"The body needs a tendon named {name!r} whose six to ten user values start with four positive ones."
+                f"The body needs a tendon named {name!r} whose six to eleven user values start with four positive ones."
             )
         own = Constants(*values)
         found[name] = own._replace(
-            **{key: within(f"The {key} of {name}", getattr(own, key) or usual[key], *_BOUNDS[key]) for key in usual}
+            **{key: within(f"The {key} of {name}", getattr(own, key) or usual[key], *bounds[key]) for key in usual}
         )
     return kind, found
 

@@ -12,20 +12,22 @@ from mjwalk.analysis.wording import LABELS, words
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
-from mjwalk.errors import InputError, numbers, within
+from mjwalk.errors import InputError, numbers, printable, within
+from mjwalk.results import AdaptResult, SideEffects
 
 SHOWN = ("seed", "share", "sound", "fell", "speed", "cost_of_transport", "cadence", "stride_length")
+SHOWN_EFFECT = ("cost_percent", "cost_sd", "cost_resolved")
 MAX_SHOWN = 60  # rows, when they are also in a file
 Speed = Annotated[
     str, Option(metavar="M/S|held|free", help="A speed to reach, the gait's own, or the one of least effort.")
 ]
-Generations = Annotated[int | None, Option(help="Of an adaptation's last search. The others are in proportion.")]
+Generations = Annotated[int | None, Option(help="Of an adaptation's longest search. The others are in proportion.")]
 Resume = Annotated[bool, Option("--resume", help="Go on with one that was cut short.")]
 
 
 def adapt(
     gait: o.GaitName,
-    out: Annotated[Path, Option(metavar="DIR", help="Where best.toml, report.html and the searches go.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where best.toml, control.toml, report.html and the searches go.")],
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
@@ -35,10 +37,11 @@ def adapt(
     friction: o.Friction = None,
     sets: o.Set = None,
     speed: Speed = "held",
+    cadence: Annotated[float | None, Option(metavar="STEPS/MIN", help="A cadence to keep to.")] = None,
     free: Annotated[
         list[str] | None, Option(metavar="PATTERN", help="Tune these too, such as 'ankle-exoskeleton.*'.")
     ] = None,
-    seeds: Annotated[int, Option(help="Adapt this many times, keep the best, and give the spread.")] = 1,
+    seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to resolve an effect.")] = 1,
     generations: Generations = None,
     resume: Resume = False,
     engine: o.Engine = "batch",
@@ -46,7 +49,7 @@ def adapt(
     code: o.Code = None,
     json: o.Json = False,
 ) -> None:
-    """Bring a change in by degrees, retuning the gait for effort at each."""
+    """Bring a change in by degrees, retune the gait for effort, and compare it with a control."""
     loaded = o.load_gait(gait, o.run_code(code))
     changes = o.changes_of(
         loaded,
@@ -64,35 +67,40 @@ def adapt(
             loaded,
             out,
             speed=speed,
+            cadence=cadence,
+            generations=generations,
             free=free or (),
             seeds=seeds,
             workers=workers,
             engine=engine,
             resume=resume,
             progress=lambda label, share: update(share, label),
-            **changes | _length(generations),
+            **changes,
         )
     for note in result["notes"]:
         warn(note)
     if json:
         return print_json(result)
-    before, after, spread = result["before"], result["after"], result["spread"] or {}
-    rows = [
-        [LABELS[key], words(before[key]), words(after[key]), _change(before[key], after[key])]
-        + ([f"{words(spread[key]['mean'])} +- {spread[key]['sd']:.2g}" if key in spread else "-"] if spread else [])
-        for key in after
-        if before[key] is not None or after[key] is not None
-    ]
-    print_table(["Measure", "Before", "After", "Change"] + ["Mean and SD of the seeds"] * bool(spread), rows)
+    _print_effects("Measure", result)
+    for side, found in (result["sides"] or {}).items():
+        print()
+        _print_effects(f"{side.title()} leg", found)
+    for name, value in result["tuned"].items():
+        print(printable(f"{name} = {value:.4g}"))
     print(f"The gait is in {result['best']}, and is {'' if result['sound'] else 'not '}sound. See {result['report']}")
 
 
-def _length(generations: int | None) -> Json:
-    return {} if generations is None else {"generations": generations}
-
-
-def _change(before: float | None, after: float | None) -> str:
-    return f"{100 * (after / before - 1):+.1f} %" if before and after is not None and abs(before) > 0.05 else "-"
+def _print_effects(title: str, found: AdaptResult | SideEffects) -> None:
+    """Where there is an effect, the two values are its means over the seeds."""
+    rows = []
+    for key, after in found["after"].items():
+        if effect := found["change"].get(key):
+            spread = "" if effect["sd"] is None else f" +- {effect['sd']:.1f}"
+            cells = [effect["control_mean"], effect["mean"], f"{effect['percent']:+.1f}{spread} %", effect["resolved"]]
+            rows.append([LABELS[key], *map(words, cells)])
+        elif after is not None or found["control"][key] is not None:
+            rows.append([LABELS[key], words(found["control"][key]), words(after), "-", "-"])
+    print_table([title, "Control", "With the change", "Effect", "Resolved"], rows)
 
 
 def _values(text: str) -> tuple[str, list[float]]:
@@ -144,19 +152,9 @@ def sweep(
     if len(axes) < len(vary):
         raise InputError("--vary has one name twice.")
     files.check_distinct([out, plot], [gait, code])
-    loaded = o.load_gait(
-        gait,
-        o.run_code(code),
-        sets,
-        alter=alter,
-        devices=device,
-        ground=ground,
-        gravity=gravity,
-        harness=harness,
-        energy=energy,
-        friction=friction,
-        pushes=push,
-    )
+    loaded = o.load_gait(gait, o.run_code(code))
+    world: Json = {"ground": ground, "friction": friction, "gravity": gravity, "pushes": push}
+    changes = o.changes_of(loaded, sets, alter=alter, devices=device, harness=harness, energy=energy, **world)
     with progress_bar("Sweeping", 1) as update:
         result = mjwalk.sweep(
             loaded,
@@ -171,7 +169,8 @@ def sweep(
             engine=engine,
             resume=resume,
             progress=update,
-            **_length(generations),
+            generations=generations,
+            **changes,
         )
     for note in result["notes"]:
         warn(note)
@@ -179,7 +178,7 @@ def sweep(
         return print_json(result)
     rows = result["rows"]
     if not out or len(rows) <= MAX_SHOWN:
-        keys = [*list(rows[0])[: len(axes)], *(key for key in SHOWN if key in rows[0])]
+        keys = [*list(rows[0])[: len(axes)], *(key for key in SHOWN + SHOWN_EFFECT if key in rows[0])]
         print_table(keys, ([words(row[key]) for key in keys] for row in rows))
     print(f"Of {len(rows)} runs, {sum(bool(row['fell']) for row in rows)} fell.")
     for path in filter(None, (out, plot)):

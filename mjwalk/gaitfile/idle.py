@@ -60,6 +60,9 @@ def idle_in_stage(stage: Stage, planar: bool, pushed: bool) -> list[str]:
         "grow_from has no effect unless it is under the duration.": (stage.grow_from or 0) >= stage.duration,
         "A swarm uses all trials, whatever trials_per_generation says.": stage.method == "swarm"
         and (stage.trials_per_generation or len(trials)) < len(trials),
+        "The stage's cadence has no effect without the term metronome.": stage.cadence
+        and not any("metronome" in (weights or ()) for weights in (stage.objective, *(t.objective for t in trials))),
+        "reshape_every has no effect on a swarm.": stage.reshape_every and stage.method == "swarm",
         "The stage's speed has no effect, since every trial has its own.": stage.speed
         and trials
         and all(trial.speed for trial in trials)

@@ -11,6 +11,7 @@ FORMAT = 3
 ENGINES = ("batch", "mujoco")
 MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
+CADENCES = (20.0, 400.0)  # steps a minute
 MAX_REFLEXES = 1000
 REFLEXES = "reflexes"  # the name of the controller, or device, that a table of reflexes makes
 
@@ -152,15 +153,22 @@ class Stage(Table, frozen=True):
     trials_per_generation: Annotated[int, Meta(ge=1)] | None = None
     combine: Literal["mean", "worst"] = "mean"
     seed: Seed = 0
+    cadence: Annotated[float, Meta(ge=CADENCES[0], le=CADENCES[1])] | None = None
+    reshape_every: Annotated[int, Meta(ge=1)] | None = None
+    cycle_start: Share | None = None
 
 
 class Tuning(Table, frozen=True):
-    """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait."""
+    """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait.
+
+    `adaptation` has those with which `mjwalk adapt` settles a change, if the gait has its own.
+    """
 
     stages: tuple[Stage, ...] = ()
     origin: str = ""
     mujoco: str = ""
     history: tuple[Stage, ...] = ()
+    adaptation: tuple[Stage, ...] = ()
 
 
 class Settings(Table, frozen=True, kw_only=True):

@@ -57,7 +57,7 @@ def read(file: Path, depth: int = 0) -> Json:
         raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
     parent = read(locate(str(data.pop("extends")), file.parent), depth + 1)
     if isinstance(parent.get("tuning"), dict):  # The parent's recipe carries over, but its history is its own.
-        parent["tuning"] = {"stages": parent["tuning"].get("stages", [])}
+        parent["tuning"] = {key: parent["tuning"][key] for key in ("stages", "adaptation") if key in parent["tuning"]}
     return merge(parent, data)
 
 

@@ -23,7 +23,7 @@ OVERSPEED_SLOPE = 100.0  # of the force-velocity curve beyond the top lengthenin
 TENDON_STRAIN, PASSIVE_STRAIN = 0.04, WIDTH
 DEACTIVATION_RATE = ACTIVATION_RATE = 100.0  # 1/s
 MAX_CORRECTION, MAX_ITERATIONS = 0.1, 10  # reference strains from the guess at which the tendon is linearised
-MIN_EXCITATION = 0.01
+MIN_EXCITATION, DAMPING = 0.01, 0.0
 
 
 @jitable

@@ -1,6 +1,6 @@
 """The damped, pennate muscle of Millard et al. (2013), with the polynomial curves of Hyfydy.
 
-    tendon(strain) = (activation * force_length(l) * force_velocity(v) + passive(l) + DAMPING v) cos(pennation)
+    tendon(strain) = (activation * force_length(l) * force_velocity(v) + passive(l) + damping v) cos(pennation)
 
 Forces are in units of the maximum force, l in optimal lengths, v in top speeds. The muscle keeps its thickness.
 """
@@ -38,7 +38,7 @@ def passive(muscle: Record, length: Values) -> Values:
 def fibre_forces(muscle: Record, activation: Floats, length: Floats, velocity: Floats) -> FibreForces:
     speed, capacity = velocity / muscle.top_speed, force_length(length)
     active = activation * capacity * force_velocity(speed, CURVATURE, RISE, BEND)
-    return FibreForces(capacity, active, passive(muscle, length) + DAMPING * speed)
+    return FibreForces(capacity, active, passive(muscle, length) + muscle.damping * speed)
 
 
 @jitable
@@ -61,7 +61,7 @@ def contract(
     per_length = secant * muscle.optimal * per_slack
     stiffness = (2.0 * TENDON_SQUARE * strain + TENDON_LINEAR) * per_length * secant if strain > 0.0 else 0.0
     load = tendon(strain) * secant - passive(muscle, guess) + stiffness * (guess - length)
-    damping = DAMPING + stiffness * dt * muscle.top_speed
+    damping = muscle.damping + stiffness * dt * muscle.top_speed
     if load <= -damping:
         speed = load / damping
     else:

@@ -19,6 +19,7 @@ class MuscleModel(Protocol):
 
     TENDON_STRAIN: float  # at the maximum force
     PASSIVE_STRAIN: float  # of the fibre, at which its passive force is that large
+    DAMPING: float  # maximum forces at the top speed, or 0 for a model without it
     MIN_EXCITATION: float
     DEACTIVATION_RATE: float  # 1/s, at an excitation of 0
     ACTIVATION_RATE: float  # at one of 1
@@ -47,6 +48,7 @@ MUSCLE = np.dtype(
         ("passive_start", "f8"),  # the fibre length from which there is passive force
         ("passive_strain", "f8"),  # beyond that, at which the passive force is `passive_force` maximum forces
         ("passive_force", "f8"),
+        ("damping", "f8"),
         ("mass", "f8"),  # kg
         ("present", "f8"),  # 1, or 0 for a muscle that the body lacks
         ("min_excitation", "f8"),

@@ -67,7 +67,7 @@ def contract(
     force, slope = tendon(strain)
     stiffness = slope * per_length * secant
     load = force * secant - passive(muscle, guess) + stiffness * (guess - length)
-    drive, damping = activation * force_length(guess), DAMPING + stiffness * dt * top_speed
+    drive, damping = activation * force_length(guess), muscle.damping + stiffness * dt * top_speed
     speed = load / damping if load <= -damping else solve_velocity(drive, damping, load, 1.0 / AF, FLEN * BEND, BEND)
     velocity = max(min(max(speed, -2.0), 4.0) * top_speed, (shortest - length) / dt)
     length += dt * velocity

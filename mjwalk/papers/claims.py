@@ -16,7 +16,7 @@ from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.parallel import Pool
 from mjwalk.render import page
-from mjwalk.results import Claim, Measures
+from mjwalk.results import Claim, ClaimKind, Measures
 from mjwalk.studies.checks import soundness
 
 MOST = 0.8  # of its neighbours, at which a claim must hold
@@ -47,6 +47,7 @@ class Claims:
     rows: list[Claim] = dataclasses.field(default_factory=list)
     parts: list[str] = dataclasses.field(default_factory=list)
     _note: str = ""
+    _calibrating: bool = False
 
     @contextlib.contextmanager
     def touched(self, note: str) -> Iterator[None]:
@@ -55,20 +56,38 @@ class Claims:
         yield
         self._note = outer
 
+    @contextlib.contextmanager
+    def calibration(self) -> Iterator[None]:
+        """Mark the rows made inside as some that guided a choice."""
+        self._calibrating = True
+        with self.touched("It guided the choice of body and objective."):
+            yield
+        self._calibrating = False
+
     def claim(
-        self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False
-    ) -> None:
+        self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False,
+        kind: ClaimKind | None = None,
+    ) -> None:  # fmt: skip
         """`rule` says what counts as met. With `ours`, `published` is a goal of mjwalk's and not the paper's."""
         self.rows.append(
             Claim(
                 paper=self.paper, claim=claim, published=published, measured=measured, met=bool(met), rule=rule,
                 source="mjwalk" if ours else "paper", touched_by=self._note,
+                kind=kind or ("ours" if ours else "published"), calibrated=self._calibrating,
             )
         )  # fmt: skip
 
-    def between(self, claim: str, published: object, measured: float | None, low: float, high: float) -> None:
+    def between(
+        self,
+        claim: str,
+        published: object,
+        measured: float | None,
+        low: float,
+        high: float,
+        kind: ClaimKind | None = None,
+    ) -> None:
         met = measured is not None and low <= measured <= high
-        self.claim(claim, published, measured, met, f"{low:g} to {high:g}, for")
+        self.claim(claim, published, measured, met, f"{low:g} to {high:g}, for", kind=kind)
 
     def share(self, claim: str, outcomes: Sequence[object], needed: float = MOST, ours: bool = False) -> None:
         """A claim over its neighbours. `outcomes` say where it holds."""

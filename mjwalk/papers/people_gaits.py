@@ -1,31 +1,39 @@
-"""The conditions of the experiments on people, and `reflex-walk` as `mjwalk adapt` leaves it under each."""
+"""The conditions of the experiments on people, and `adult-walk` as `mjwalk adapt` leaves it under each."""
 
 import functools
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from mjwalk import files, parallel
 from mjwalk.arrays import Json
-from mjwalk.control.reflex import MUSCLES
+from mjwalk.control.adult import MUSCLES
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.studies.degrees import Adaptation
+from mjwalk.studies.effects import FEWEST_SEEDS
 
-ORIGIN, MASS = "reflex-walk", 80.0  # kg
-SPEEDS = (0.67, 0.84, 1.05, 1.49, 1.83)  # m/s, beside the origin's 1.26
-SPRINGS, BRACES = (50, 150, 250, 400), (160, 378)  # N m/rad; the braces have 2.8 and 6.6 N m a degree
-PACKS = (15, 30)  # kg
+ORIGIN, FOLDER = "adult-walk", "experiments"
+MASS, SPEED, CADENCE = 74.5, 1.25, 112.0  # kg, m/s and steps a minute, of the origin
+BRACES = (160, 378)  # N m/rad, which is 2.8 and 6.6 N m a degree
 CALVES = ("soleus", "gastroc")
 EXOSKELETON = "ankle-exoskeleton-r"
+ANKLE_DEVICE = {"tibia": 0.25, "calcn": 0.2}  # kg of a spring or a brace; the exoskeleton has a mass of its own
 
 
 class Condition(NamedTuple):
     changes: Json
-    speed: float | str = "held"
+    speed: float | str = SPEED
     free: tuple[str, ...] = ()
+    cadence: float | None = None
+    seeds: int = FEWEST_SEEDS
 
 
-def _altered(speed: float | str = "held", **alter: object) -> Condition:
+def _altered(speed: float | str = SPEED, **alter: object) -> Condition:
     return Condition({"alter": alter}, speed)
+
+
+def _slope(grade: int) -> Condition:
+    return Condition({"world": {"ground": f"slope:{grade}%"}})
 
 
 def _wearing(device: str, alter: Json, free: tuple[str, ...] = (), **values: float) -> Condition:
@@ -35,48 +43,58 @@ def _wearing(device: str, alter: Json, free: tuple[str, ...] = (), **values: flo
 
 _WEAK = {"strength": dict.fromkeys(CALVES, 0.2)}
 CONDITIONS = {
-    "level": Condition({}),
-    "level-free": Condition({}, "free"),
-    **{f"speed-{100 * speed:.0f}": Condition({}, speed) for speed in SPEEDS},
-    **{
-        f"{'up' if grade > 0 else 'down'}-{abs(grade)}": Condition({"world": {"ground": f"slope:{grade}%"}})
-        for grade in (-10, -5, 5, 10)
-    },
-    **{f"waist-{kg}": _altered(load={"pelvis@0,0.1": kg}) for kg in (8, 16)},
+    "level": Condition({}, seeds=5),
+    "up-10": _slope(10)._replace(seeds=5),
+    "down-10": _slope(-10)._replace(seeds=5),
+    "waist-16": _altered(load={"pelvis@0,0.1": 16})._replace(seeds=5),
+    "fast": Condition({}, 1.83),
+    "slow": Condition({}, 0.67),
+    "up-5": _slope(5),
+    "down-5": _slope(-5),
+    "pack-15": _altered(load={"pelvis@-0.15,0.35": 15}),
     "thighs-8": _altered(load={"femur": 4}),
-    **{f"feet-{kg}": _altered(load={"calcn": kg / 2}) for kg in (4, 8)},
-    **{f"pack-{kg}": _altered(load={"pelvis@-0.15,0.35": kg}) for kg in PACKS},
+    "feet-8": _altered(load={"calcn": 4}),
+    "long-steps": Condition({}, cadence=round(0.8 * CADENCE, 1)),
+    "short-steps": Condition({}, cadence=round(1.2 * CADENCE, 1)),
     "exoskeleton-off": _wearing(EXOSKELETON, {}, peak_torque=0),
     "exoskeleton-fixed": _wearing(EXOSKELETON, {}, peak_torque=0.75 * MASS, peak_time=0.48),
     "exoskeleton-tuned": _wearing(EXOSKELETON, {}, (f"{EXOSKELETON}.*",), peak_torque=0.5 * MASS),
-    **{f"spring-{k}": _wearing("ankle-spring", {}, stiffness=k, clutch=1, direction=1) for k in SPRINGS},
-    "weak": Condition({"alter": _WEAK}),
-    "weak-free": Condition({"alter": _WEAK}, "free"),
-    **{f"brace-{k}": _wearing("ankle-spring", _WEAK, stiffness=k) for k in BRACES},
-    "contracture": _altered("free", fiber_length=dict.fromkeys(CALVES, 0.7)),
-    "spastic": _altered("free", stretch_feedback=dict.fromkeys(CALVES, 0.3), force_feedback=dict.fromkeys(CALVES, 0.5)),
+    "spring": _wearing("ankle-spring", {"load": ANKLE_DEVICE}, stiffness=180, clutch=1, direction=1),
     "aged": _altered(strength=dict.fromkeys(MUSCLES, 0.7), muscle_mass=dict.fromkeys(MUSCLES, 0.7)),
+    "weak": Condition({"alter": _WEAK}),
+    **{f"brace-{k}": _wearing("ankle-spring", _WEAK | {"load": ANKLE_DEVICE}, stiffness=k) for k in BRACES},
+    "contracture": _altered(fiber_length=dict.fromkeys(CALVES, 0.7)),
+    "spastic": _altered(stretch_feedback=dict.fromkeys(CALVES, 0.3), force_feedback=dict.fromkeys(CALVES, 0.5)),
+    "level-free": Condition({}, "free"),
+    "weak-free": Condition({"alter": _WEAK}, "free"),
 }
 
 
-def _find(folder: Path, name: str) -> Gait | None:
-    origin, (changes, speed, free) = load(ORIGIN), CONDITIONS[name]
-    result = Adaptation(origin, origin.replace(**changes), speed, free, workers=1).run(
-        folder / "searches" / name, resume=True
-    )
-    if not (result.sound and result.share == 1):
+def runs_of(names: Iterable[str]) -> list[tuple[str, int]]:
+    """Each condition with each of its seeds."""
+    return [(name, seed) for name in names for seed in range(CONDITIONS[name].seeds)]
+
+
+def find(folder: Path, run: tuple[str, int]) -> Gait | None:
+    """Adapt to a condition, or go on with that. None if no sound gait has the whole of it."""
+    (name, seed), origin = run, load(ORIGIN)
+    condition, file = CONDITIONS[name], folder / f"{name}-{seed}.toml"
+    after = origin.replace(**condition.changes)
+    adaptation = Adaptation(origin, after, condition.speed, condition.free, cadence=condition.cadence)
+    result = adaptation.run(folder / "searches" / file.stem, seed, resume=True)
+    if not result.whole:
         return None
-    result.gait.replace(tuning={"stages": []}).save(folder / f"{name}.toml")
-    return load(folder / f"{name}.toml")
+    result.gait.replace(tuning={"stages": []}).save(file)
+    return load(file)
 
 
-def adapted_gaits(afresh: Path | None, pool: parallel.Pool) -> dict[str, Gait | None]:
-    """The shipped ones, or new ones in a folder. A condition for which no sound gait was found has None."""
-    if afresh:
-        return dict(
-            zip(
-                CONDITIONS, pool.map(functools.partial(_find, files.make_folder(afresh)), list(CONDITIONS)), strict=True
-            )
-        )
-    shipped = {file.stem for file in (files.CONTROLLERS / "people").glob("*.toml")}
-    return {name: load(f"people/{name}") if name in shipped else None for name in CONDITIONS}
+def _shipped(run: tuple[str, int]) -> Gait | None:
+    name = f"{FOLDER}/{run[0]}-{run[1]}"
+    return load(name) if (files.CONTROLLERS / f"{name}.toml").exists() else None
+
+
+def adapted_gaits(afresh: Path | None, pool: parallel.Pool) -> dict[tuple[str, int], Gait | None]:
+    """The shipped ones, or new ones in a folder, by condition and seed."""
+    runs = runs_of(CONDITIONS)
+    gaits = pool.map(functools.partial(find, files.make_folder(afresh)), runs) if afresh else map(_shipped, runs)
+    return dict(zip(runs, gaits, strict=True))

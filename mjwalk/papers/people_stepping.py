@@ -61,7 +61,12 @@ def rate(claims: Claims) -> None:
             float(np.polyfit([x for x, _ in steps], [y for _, y in steps], 1)[0]) if len(steps) == len(PUSHES) else None
         )
         claims.between(
-            "voluntary-walk, pushed sideways: slope of the foot on the extrapolated centre of mass", 1, slope, 0.7, 1.3
+            "voluntary-walk, pushed sideways: slope of the foot on the extrapolated centre of mass",
+            1,
+            slope,
+            0.7,
+            1.3,
+            "direction",
         )
         noisy = gait.replace(alter={"motor_noise": NOISE}).run(NOISY_TIME)
         share = None if noisy.fell else explained_share(noisy)
@@ -71,4 +76,5 @@ def rate(claims: Claims) -> None:
             share,
             0.6,
             1,
+            "direction",
         )

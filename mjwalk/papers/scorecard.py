@@ -22,35 +22,55 @@ PAPERS = {
 }
 PEOPLE = {"people": "Experiments on people"}
 HEADER = ("Claim", "Published", "Measured", "Result", "Touched by")
-SOURCES = {"paper": "published claims", "mjwalk": "goals of our own"}
+KINDS = {
+    "published": "published claims",
+    "ours": "goals of our own",
+    "size": "rows on size",
+    "direction": "rows on direction",
+}
 
 
 def claim_row(claim: Claim) -> list[str]:
     published = " ".join(
         filter(None, ["our goal:" * (claim["source"] == "mjwalk"), claim["rule"], words(claim["published"])])
     )
-    return [
-        claim["claim"],
-        published,
-        words(claim["measured"]),
-        "met" if claim["met"] else "missed",
-        claim["touched_by"],
+    measured, result = words(claim["measured"]), "met" if claim["met"] else "missed"
+    if effect := claim.get("effect"):
+        measured = f"{effect['percent']:+.1f}" + ("" if effect["sd"] is None else f" +- {effect['sd']:.1f}")
+        result = result if effect["resolved"] else "not resolved"
+    return [claim["claim"], published, measured, result, claim["touched_by"]]
+
+
+def energy_table(claims: Sequence[Claim]) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of the changes in cost, with the same gaits scored by each energy model."""
+    scored = [claim for claim in claims if "by_energy_model" in claim]
+    rows = [
+        [
+            c["claim"].removesuffix(": cost (%)"),
+            *(f"{x:+.0f}" for x in (c["published"], *c["by_energy_model"].values())),
+        ]
+        for c in scored
     ]
+    return ["Change of cost (%)", "People", *(scored[0]["by_energy_model"] if scored else ())], rows
 
 
 def counts(claims: Sequence[Claim]) -> dict[str, Json]:
-    """For each source that has any: how many of its claims there are, and how many are met."""
-    verdicts = {source: [claim["met"] for claim in claims if claim["source"] == source] for source in SOURCES}
-    return {source: {"met": sum(found), "of": len(found)} for source, found in verdicts.items() if found}
+    """For each source and each kind that has any: how many of its claims there are, and how many are met."""
+    verdicts = {
+        key: [claim["met"] for claim in claims if key in (claim["source"], claim["kind"])]
+        for key in ("paper", "mjwalk", *KINDS)
+    }
+    return {key: {"met": sum(found), "of": len(found)} for key, found in verdicts.items() if found}
 
 
 def tally(claims: Sequence[Claim]) -> str:
-    return "Met: " + ", and ".join(f"{c['met']} of {c['of']} {SOURCES[key]}" for key, c in counts(claims).items()) + "."
+    parts = [f"{count['met']} of {count['of']} {KINDS[key]}" for key, count in counts(claims).items() if key in KINDS]
+    return f"Met: {', and '.join(parts)}."
 
 
 def ordered(claims: Sequence[Claim]) -> list[Claim]:
-    """The published claims first."""
-    return sorted(claims, key=lambda claim: claim["source"] != "paper")
+    """By their kinds, with the published claims first."""
+    return sorted(claims, key=lambda claim: list(KINDS).index(claim["kind"]))
 
 
 def reproduce(
@@ -86,6 +106,8 @@ def reproduce(
                 page.tag("p", tally(rows)),
                 page.table(HEADER, map(claim_row, rows)),
             ]
+            if (by_model := energy_table(rows))[1]:
+                parts += [page.tag("h3", "The same gaits by each energy model"), page.table(*by_model)]
             parts += scored.parts
     summary = f"{tally(claims)} Measured with MuJoCo {mujoco.__version__}."
     page.write_page(folder / "index.html", "mjwalk scorecard", [page.tag("p", summary), *parts])

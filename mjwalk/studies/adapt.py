@@ -1,22 +1,23 @@
-"""`mjwalk adapt`: an adaptation's folder, its seeds, and its result beside the gait that it began from."""
+"""`mjwalk adapt`: an adaptation's folder and seeds, and its result against a control that had no change."""
 
 import statistics
 from collections.abc import Callable, Sequence
 
 from mjwalk import files
 from mjwalk.analysis.energetics import imbalance_notes
+from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import check_engine
-from mjwalk.results import AdaptResult, Spread
-from mjwalk.studies.degrees import GENERATIONS, Adaptation, Adapted, check_speed, starting_point
-from mjwalk.studies.steady import MEASURES, steady_measures
+from mjwalk.results import AdaptResult, SideEffects, Spread
+from mjwalk.studies import effects
+from mjwalk.studies.degrees import Adaptation, Adapted, check_generations, check_speed, ends_of
+from mjwalk.studies.steady import MEASURES, side_measures, steady_measures
 
 DURATION = 30.0  # s of the runs that are compared
-SPEED_TOLERANCE = 0.05  # m/s
-OUTPUTS = ("best.toml", "report.html", "searches")
+OUTPUTS = ("best.toml", "control.toml", "report.html", "searches")
 
 
 def adapt(
@@ -24,66 +25,95 @@ def adapt(
     out: files.PathLike,
     *,
     speed: float | str = "held",
+    cadence: float | None = None,
     free: Sequence[str] = (),
     seeds: int = 1,
-    generations: int = GENERATIONS,
+    generations: int | None = None,
     workers: int | None = None,
     engine: str = "batch",
     resume: bool = False,
     progress: Callable[[str, float], None] | None = None,
     **changes: object,
 ) -> AdaptResult:
-    """Adapt a gait to `changes`, which are those of `Gait.replace`, and write `out/best.toml` and `out/report.html`.
+    """Adapt a gait to `changes`, which are those of `Gait.replace`, and compare it with the same searches without them.
 
-    `speed` is in m/s, or `held` or `free`. `free` names more parameters to tune, such as a device's. `progress` is
-    told what is under way, and the share of it that is done.
+    It writes `best.toml`, `control.toml` and `report.html` in `out`. `speed` is in m/s, or `held` or `free`, and
+    `cadence` in steps a minute. `free` names more parameters to tune, such as a device's. `progress` is told what is
+    under way, and the share of it that is done.
     """
     from mjwalk.render.report import report
 
     after, seeds = gait.replace(**changes), int(within("The number of seeds", seeds, 1, 1000))  # type: ignore[arg-type]
-    if (after.settings.body, after.controller.name) != (gait.settings.body, gait.controller.name):
-        raise InputError("Another body or controller cannot be brought in by degrees. Try: mjwalk tune")
-    generations = int(within("The number of generations", generations, 1, 1e6))
-    if after.settings.energy != gait.settings.energy:  # That is no change to adapt to, and costs have to compare.
-        gait = gait.replace(energy=after.settings.energy)
-    before = starting_point(gait, changed=after.text() != gait.text())
+    before, notes = ends_of(gait, after, check_speed(speed) not in ("held", "free") or bool(cadence))
     adaptation = Adaptation(
-        before, after, check_speed(speed), free, generations, workers, check_engine(engine), progress
+        before, after, check_speed(speed), free, check_generations(generations), check_engine(engine), cadence
     )
     folder = files.make_folder(out)
     files.check_distinct([folder / name for name in OUTPUTS], [gait.source])
     if (taken := [name for name in OUTPUTS if (folder / name).exists()]) and not (resume and "searches" in taken):
         advice = "Add --resume to go on with it, or choose" if "searches" in taken else "Choose"
         raise InputError(f"{folder} already holds {taken[0]}. {advice} another folder.")
-    results = [adaptation.run(folder / "searches" / f"seed-{seed}", seed, resume) for seed in range(seeds)]
-    runs = [_named(result.gait, "after") for result in results]
-    measures = [steady_measures(run) for run in runs]
-    best = max(
-        range(seeds), key=lambda i: (results[i].sound, results[i].share, -(measures[i]["cost_of_transport"] or 1e9))
-    )
-    results[best].gait.save(folder / "best.toml")
+    kinds = {"seed": adaptation, "control": adaptation.control()}
+    jobs = [
+        effects.Job(each, folder / "searches" / f"{kind}-{seed}", seed, f"{kind.title()} {seed}: ")
+        for seed in range(seeds)
+        for kind, each in kinds.items()
+    ]
+    results = effects.run_all(jobs, workers, progress)
+    changed, controls = _Outcome(results[::2], "after"), _Outcome(results[1::2], "control")
+    changed.best.gait.save(folder / "best.toml")
+    controls.best.gait.save(folder / "control.toml")
 
-    notes = _notes(results[best], adaptation, measures[best]["speed"])
-    if before is not gait and before.text() != gait.text():
-        notes.append(f"Before is {gait.name} without its own alterations, devices and ground.")
-    whole = [found for result, found in zip(results, measures, strict=True) if result.sound and result.share == 1]
+    usable = [
+        seed for seed in range(seeds) if changed.usable(seed, adaptation) and controls.usable(seed, kinds["control"])
+    ]
+    change = effects.effects(*([each.measures[seed] for seed in usable] for each in (changed, controls)))
+    last, measures = changed.runs[changed.leader], changed.measures[changed.leader]
+    notes = _notes(changed.best, adaptation, measures) + notes
     if seeds > 1:
-        notes.append(f"{len(whole)} of {seeds} seeds gave a sound gait with the whole change. The spread is theirs.")
-    first, last = _named(before, "before"), runs[best]
-    notes += imbalance_notes(measures[best]["energy_imbalance"])
-    last.notes += notes
-    report([first, last], folder / "report.html")
+        notes.append(
+            f"{len(usable)} of {seeds} seeds gave a sound gait at its speed, with the whole change and without."
+        )
+    if adaptation.identity() != kinds["control"].identity():
+        notes += effects.doubts(change.get("cost_of_transport"))
+    last.notes += notes + imbalance_notes(measures["energy_imbalance"])
+    report([controls.runs[controls.leader], last], folder / "report.html")
+    whole = [found for result, found in zip(changed.results, changed.measures, strict=True) if result.whole]
     return {
         "best": str(folder / "best.toml"),
         "report": str(folder / "report.html"),
-        "sound": results[best].sound,
-        "share": results[best].share,
+        "sound": changed.best.sound,
+        "share": changed.best.share,
         "target_speed": None if speed == "free" else adaptation.target,
-        "before": steady_measures(first),
-        "after": measures[best],
+        "before": steady_measures(before.run(DURATION)),
+        "after": measures,
+        "control": controls.measures[controls.leader],
+        "change": change,
+        "sides": {SIDES[s]: _of_side(changed, controls, usable, s) for s in SIDES} if adaptation.one_sided else None,
+        "tuned": {name: changed.best.gait.parameters[name] for name in adaptation.also_free()},
         "spread": _spread(whole) if len(whole) > 1 else None,
         "notes": last.notes,
     }
+
+
+class _Outcome:
+    """The seeds of an adaptation, or of its control."""
+
+    def __init__(self, results: Sequence[Adapted], name: str) -> None:
+        self.results, self.runs = results, [_named(result.gait, name) for result in results]
+        self.measures = [steady_measures(run) for run in self.runs]
+        costs = [each["cost_of_transport"] or 1e9 for each in self.measures]
+        self.leader = max(range(len(results)), key=lambda i: (results[i].sound, results[i].share, -costs[i]))
+        self.best = results[self.leader]
+
+    def usable(self, seed: int, adaptation: Adaptation) -> bool:
+        return self.results[seed].whole and not adaptation.misses(self.measures[seed])
+
+
+def _of_side(changed: _Outcome, controls: _Outcome, seeds: Sequence[int], side: str) -> SideEffects:
+    new, old = ([side_measures(run, side) for run in each.runs] for each in (changed, controls))
+    change = effects.effects([new[seed] for seed in seeds], [old[seed] for seed in seeds])
+    return {"after": new[changed.leader], "control": old[controls.leader], "change": change}
 
 
 def _named(gait: Gait, name: str) -> Recording:
@@ -92,19 +122,16 @@ def _named(gait: Gait, name: str) -> Recording:
     return recording
 
 
-def _notes(result: Adapted, adaptation: Adaptation, speed: float | None) -> list[str]:
-    missed = (
-        speed and result.share == 1 and adaptation.speed != "free" and abs(speed - adaptation.target) > SPEED_TOLERANCE
-    )
+def _notes(result: Adapted, adaptation: Adaptation, measures: Json) -> list[str]:
     notes = {
         f"It got only {100 * result.share:.0f} % of the way, and best.toml has that much of the change. "
         "Try more --generations or --seeds, or a lower --speed.": result.share < 1,
         "It is sound only because its searches put balance before effort, so its cost is too high.": result.cautious
         and result.sound,
         "The result is not sound. Try more --generations or --seeds.": not result.sound,
-        f"It goes at {speed or 0:.2f} m/s, and not at the {adaptation.target:.2f} that it was to hold.": missed,
+        f"The adapted gait starts on the slope, at {adaptation.moved_start or 0:g} m.": adaptation.moved_start,
     }
-    return [note for note, applies in notes.items() if applies]
+    return [note for note, applies in notes.items() if applies] + adaptation.misses(measures) * (result.share == 1)
 
 
 def _spread(measures: Sequence[Json]) -> dict[str, Spread]:

@@ -1,50 +1,36 @@
 """Brings a change in by degrees, and retunes the gait for effort at each."""
 
+import copy
 import dataclasses
+import fnmatch
+import hashlib
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import msgspec
-
 from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.summary import stride_measures
 from mjwalk.arrays import Json
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import LEFT, Gait
-from mjwalk.gaitfile.schema import Stage
+from mjwalk.gaitfile.schema import CADENCES
 from mjwalk.studies import changes
+from mjwalk.studies.adapt_stages import BY_KIND, stages_for
 from mjwalk.studies.checks import lasting_speed, soundness
 from mjwalk.tuning.search import tune
 from mjwalk.tuning.space import Space
+from mjwalk.tuning.terms import TERMS
+from mjwalk.world.ground import slope_start
 
-OBJECTIVE = {
-    "survival": 10.0,
-    "velocity": 0.3,
-    "speed": 2.5,
-    "periodicity": 1.5,
-    "limp": 1.5,
-    "drag": 0.15,
-    "slip": 1.0,
-}
-BY_KIND = {
-    "walk": {"walking": 3.0, "effort": 1.0},
-    "run": {"running": 3.0, "transport": 0.5, "fatigue": 15.0},
-    "hop": {"hopping": 3.0, "transport": 0.5, "fatigue": 15.0},
-}
-IN_3D = {"heading": 2.0, "step_width": 2.0, "cadence": 4.0, "toe_first": 2.0}
-SHARE_IN_3D = 0.3  # of the generations: a longer search goes on lowering the cost of a gait that has no change
-GENERATIONS, DEGREE_SHARE, POPULATION = 200, 0.25, 32  # of a long search; the share of them at each degree
-NEAR = 0.25  # of the first step size in the gait's recipe
-FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES, LONGEST_DEGREE = 0.25, 0.02, 1.5, 20, 5
+FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 20
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
-SETTLING, REPAIRS = 3, 3  # searches with the whole change, and further ones for a result that is not sound
-FINE_STEP = 0.0004  # s
-CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
-SPEED_TOLERANCE, PULL = 0.04, 4.0  # m/s; and how many times more a speed weighs after a search that missed it
-
+MISSED, PULL = 0.04, 4.0  # m/s by which a search misses its speed; and how many times more that then weighs
+SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a result holds them
+METRONOME = 10.0  # the weight of a cadence that is to be held
+ON_THE_SLOPE = 2.0  # m beyond its beginning
 
 Search = Callable[[Gait, Json, float], Gait]
 """Tunes a gait by a stage, with a share of the change."""
@@ -57,6 +43,10 @@ class Adapted(NamedTuple):
     sound: bool
     cautious: bool = False
     """Whether it is the result of searches that put balance before effort."""
+
+    @property
+    def whole(self) -> bool:
+        return self.sound and self.share == 1
 
 
 def lasts(gait: Gait) -> bool:
@@ -72,10 +62,35 @@ def starting_point(gait: Gait, changed: bool) -> Gait:
     raise InputError(f"{gait.name} does not keep going even unaltered and on level ground. Try: mjwalk tune")
 
 
+def ends_of(gait: Gait, after: Gait, paced: bool) -> tuple[Gait, list[str]]:
+    """The gait from which to adapt to `after`, with a note if that is not `gait`. `paced` is for a new speed."""
+    if (after.settings.body, after.controller.name) != (gait.settings.body, gait.controller.name):
+        raise InputError("Another body or controller cannot be brought in by degrees. Try: mjwalk tune")
+    if after.settings.energy != gait.settings.energy:  # That is no change to adapt to, and costs have to compare.
+        gait = gait.replace(energy=after.settings.energy)
+    before = starting_point(gait, changed=paced or after.text() != gait.text())
+    note = f"The control is {gait.name} without its own alterations, devices and ground."
+    return before, [note] * (before.text() != gait.text())
+
+
+def check_generations(generations: int | None) -> int | None:
+    return None if generations is None else int(within("The number of generations", generations, 1, 1e6))
+
+
 def check_speed(speed: float | str) -> float | str:
     if speed in ("held", "free"):
         return speed
     return within("The speed, unless it is `held` or `free`,", speed, -10, 10, "m/s")
+
+
+def misses(measures: Json, speed: float | None, cadence: float | None) -> list[str]:
+    """Notes on a result that is not at the speed or the cadence that it was to hold."""
+    reached, steps, notes = measures["speed"], measures["cadence"], []
+    if reached and speed and abs(reached - speed) > SPEED_TOLERANCE:
+        notes.append(f"It goes at {reached:.2f} m/s, and not at the {speed:.2f} that it was to hold.")
+    if steps and cadence and abs(steps / cadence - 1) > CADENCE_TOLERANCE:
+        notes.append(f"It takes {steps:.0f} steps a minute, and not the {cadence:g} that it was to hold.")
+    return notes
 
 
 @dataclasses.dataclass
@@ -87,20 +102,19 @@ class Adaptation:
     speed: float | str = "held"
     free: Sequence[str] = ()
     """Patterns of parameters, applied after those of the gait's recipe."""
-    generations: int = GENERATIONS
-    workers: int | None = None
+    generations: int | None = None
     engine: str = "batch"
-    progress: Callable[[str, float], None] | None = None
+    cadence: float | None = None
+    """Steps a minute to keep to."""
 
     def __post_init__(self) -> None:
         before, analysis = self.before, Analysis(self.before.run(PROBE_TIME))
-        if not (analysis.speed and analysis.kind in BY_KIND and analysis.cost_of_transport):
+        if not (analysis.speed and analysis.stride_time and analysis.kind in BY_KIND and analysis.cost_of_transport):
             raise InputError(
                 f"{before.name} is no walk, run or hop of a body with muscles, so it has no effort to lower."
             )
-        self._recipe = (before.settings.tuning.stages or (Stage(),))[-1]
         (old_height, old_mass), (height, mass) = map(changes.size_of, (before, self.after))
-        self._first_speed, self._heavier = analysis.speed, mass / old_mass
+        self._first_speed, self._first_cadence = analysis.speed, stride_measures(analysis)["cadence"] or 0.0
         # A body of another height holds the same Froude number.
         held = analysis.speed * math.sqrt(height / old_height)
         self.target = round(held if isinstance(self.speed, str) else self.speed, 3)
@@ -108,144 +122,143 @@ class Adaptation:
             raise InputError(
                 f"{before.name} goes at {analysis.speed:.2f} m/s, and cannot adapt to {self.target:g} m/s."
             )
-        self._objective, self._length = OBJECTIVE | BY_KIND[analysis.kind], self.generations
-        if "pelvis_tz" in analysis.recording:
-            self._objective, self._length = self._objective | IN_3D, math.ceil(SHARE_IN_3D * self.generations)
-        fixed = changes.set_parameters(before, self.after)
-        if changes.is_one_sided(self.after):  # The legs may then differ, in their weights and in their motion.
-            del self._objective["limp"]
-            lesions = [name.removesuffix("_l") for name in self.after.settings.alter.pathways]
-            names = [name for name in self.after.controller.pathways if name not in lesions]
-            left = {LEFT + name: 1.0 for name in names if self.after.controller.sided}
-            self.after = self.after.replace(parameters=left | dict(self.after.settings.parameters))
-        fixed += [f"{device.name}.{p.name}" for device in self.after.devices for p in device.parameters]
-        self._free = [
-            *self._recipe.free,
-            *(f"!{name}" for name in fixed if self.after.declared[name].spread),
-            *self.free,
-        ]
-
-        Space(self.after, self._free)
+        self.cadence = self.cadence and within("The cadence", self.cadence, *CADENCES, "steps a minute")
+        self._changed, planar = self.after.text() != before.text(), "pelvis_tz" not in analysis.recording
+        self._stages = stages_for(
+            before.settings.tuning, analysis.kind or "", planar, self.generations, mass / old_mass
+        )
+        self._fixed = changes.set_parameters(before, self.after)
+        self.one_sided = changes.is_one_sided(self.after)
+        self.after = self._with_left_leg(self.after)
+        self.moved_start = self._on_the_slope()
+        Space(self.after, self._free())
         Runner(self.after)  # so that a bad change is refused now, and not after some searches
+        # A gait's own recipe always goes by degrees, so that one control serves all changes.
+        far = abs(self.target / self._first_speed - 1) >= 0.1 or self.cadence or before.settings.tuning.adaptation
+        self._at_once = not far and lasts(self._at(1.0, self.after))
 
-    def _trials(self) -> list[Json]:
-        """Those of the gait's own recipe that leave the world and the commands alone."""
-        own = [t for t in self._recipe.trials if not (t.ground or t.obstacle or t.speed or t.schedule)]
-        trials: list[Json] = msgspec.to_builtins(own) or [{"jitter": 1.5}, {"jitter": 1.5, "half_step": True}]
-        for trial in (trial for trial in trials if "push" in trial):
-            forward, left, duration = trial["push"]
-            trial["push"] = [forward * self._heavier, left * self._heavier, duration]
-        return trials
+    def _with_left_leg(self, gait: Gait) -> Gait:
+        """After a change to one side the legs may differ, so the left one gets weights of its own."""
+        if not (self.one_sided and gait.controller.sided):
+            return gait
+        lesions = [name.removesuffix("_l") for name in self.after.settings.alter.pathways]
+        left = {LEFT + name: 1.0 for name in gait.controller.pathways if name not in lesions}
+        return gait.replace(parameters=left | dict(gait.settings.parameters))
 
-    def _stage(self, share: float, **keys: object) -> Json:
-        speed = self._first_speed + share * (self.target - self._first_speed)
-        stage: Json = {"objective": self._objective, "speed": round(speed, 3), "free": self._free}
-        return stage | {"population": POPULATION, "trials_per_generation": 1} | keys
+    def _on_the_slope(self) -> float | None:
+        """Start a gait with its own recipe there, so that it need not suit the level ground that comes first too."""
+        old, new = (slope_start(gait.settings.world.ground) for gait in (self.before, self.after))
+        if new is None or new == old or not self.before.settings.tuning.adaptation:
+            return None
+        self.after = self.after.replace(start={"pelvis_tx": (place := math.copysign(new + ON_THE_SLOPE, self.target))})
+        return place
 
-    def _degree(self, share: float, failures: int, bold: bool) -> Json:
-        """A short search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion, so
-        it is bold only just after one."""
-        generations = math.ceil(DEGREE_SHARE * self.generations * min(3**failures, LONGEST_DEGREE))
-        sigma = self._recipe.sigma * (1.0 if bold else NEAR)
-        return self._stage(share, generations=generations, sigma=sigma, trials=[{"jitter": 1.5}])
+    def _free(self, stage: Json | None = None) -> list[str]:
+        after = self.after
+        fixed = self._fixed + [f"{device.name}.{p.name}" for device in after.devices for p in device.parameters]
+        known = [name for name in fixed if name in after.declared and after.declared[name].spread]
+        return [*(stage or self._stages.degree)["free"], *(f"!{name}" for name in known), *self.free]
 
-    def _last_searches(self, share: float) -> Iterator[Json]:
-        """The searches that settle the effort, and then those that repair a result that is not sound.
+    def control(self) -> "Adaptation":
+        """The same searches with no change. If the speed is all that changes, this keeps the gait's own."""
+        control = copy.copy(self)
+        control.after, control.cadence, control.moved_start = self._with_left_leg(self.before), None, None
+        names = [*control.after.declared, *(f"start.{key}" for key in control.after.settings.start)]
+        control.free = [pattern for pattern in self.free if fnmatch.filter(names, pattern.removeprefix("!"))]
+        if isinstance(self.speed, str) or not (self._changed or self.cadence):
+            control.target = round(self._first_speed, 3)
+        return control
 
-        The first two, one near and one far, are at one time step. The repairs are longer and more disturbed.
-        """
-        trials, sigma, short = self._trials(), self._recipe.sigma, math.ceil(self._length / 4)
-        quick = [trial for trial in trials if not trial.keys() & {"half_step", "timestep"}] or [{"jitter": 1.5}]
-        stages = [
-            self._stage(share, generations=self._length, sigma=NEAR * sigma, trials=quick),
-            self._stage(share, generations=self._length, sigma=sigma, trials=quick),
-            self._stage(share, generations=short, sigma=NEAR * sigma, trials=trials),
+    def also_free(self) -> list[str]:
+        """The parameters that `free` adds to those of the recipe."""
+        usual = Space(self.after, self._free()[: -len(self.free) or None]).names
+        return [
+            name for name in Space(self.after, self._free()).names if name not in usual and name in self.after.declared
         ]
-        for repair in range(REPAIRS):
-            wide = {"jitter": 2.0 + repair}
-            trials = [wide, wide | {"half_step": True}, wide, wide | {"timestep": FINE_STEP, "duration": 12.0}]
-            stages.append(
-                self._stage(share, generations=short, sigma=(repair + 1) * NEAR * sigma, trials=trials, duration=25.0)
-            )
-        for stage in stages:
-            if self.speed == "free":
-                stage["objective"] = {
-                    name: w for name, w in self._objective.items() if name not in ("speed", "velocity")
-                }
-                del stage["speed"]
-            yield stage
 
-    def _cautious(self, stage: Json) -> Json:
-        """The same search, for a gait that withstands more, at the price of effort."""
-        efforts = ("effort", "transport", "fatigue")
-        objective = {name: w * (CAUTION if name in efforts else 1) for name, w in stage["objective"].items()}
-        trials = [{"jitter": 3.0, "push": [sign * SHOVE * self._heavier, 0.0, 0.2]} for sign in (1, -1)]
-        trials += [trial for trial in stage["trials"] if "push" not in trial]
-        return stage | {"objective": objective, "trials": trials, "sigma": max(stage["sigma"], self._recipe.sigma / 2)}
+    def misses(self, measures: Json) -> list[str]:
+        return misses(measures, None if self.speed == "free" else self.target, self.cadence)
+
+    def identity(self) -> str:
+        """Equal for adaptations that make the same searches."""
+        held = self.speed == "free", self.target, self.cadence, self.one_sided, self._at_once
+        return hashlib.sha256(repr((self.after.text(), self._free(), self._stages, held)).encode()).hexdigest()
+
+    def _stage(self, stage: Json, share: float, settling: bool = False) -> Json:
+        objective = {name: w for name, w in stage["objective"].items() if not (self.one_sided and name == "limp")}
+        keys: Json = {"speed": round(self._first_speed + share * (self.target - self._first_speed), 3)}
+        if settling and self.speed == "free":
+            objective, keys = {n: w for n, w in objective.items() if not TERMS[n].needs_speed}, {"speed": None}
+        if self.cadence:
+            objective["metronome"] = METRONOME
+            keys["cadence"] = round(self._first_cadence + share * (self.cadence - self._first_cadence), 2)
+        return stage | keys | {"objective": objective, "free": self._free(stage)}
 
     def _at(self, share: float, tuned: Gait) -> Gait:
         """With so much of the change, and with the start and the free parameters of `tuned`."""
         gait = self.after.replace(parameters=tuned.settings.parameters, start=tuned.settings.start)
         return gait.replace(**changes.between(self.before, self.after, share))
 
-    def run(self, folder: Path, seed: int = 0, resume: bool = False) -> Adapted:
+    def run(
+        self,
+        folder: Path,
+        seed: int = 0,
+        resume: bool = False,
+        workers: int | None = 1,
+        progress: Callable[[str, float], None] | None = None,
+    ) -> Adapted:
         """Keep each search in a numbered folder. Resuming goes the same way again, through those that have ended."""
         numbers = itertools.count(1)
 
         def search(gait: Gait, stage: Json, share: float) -> Gait:
             def tell(row: dict[str, float]) -> None:
-                if self.progress:
-                    self.progress(
-                        f"Search {number}, with {100 * share:.0f} % of the change", row["done"] / row["total"]
-                    )
+                if progress:
+                    progress(f"Search {number}, with {100 * share:.0f} % of the change", row["done"] / row["total"])
 
             number = next(numbers)
             stages, place = [stage | {"seed": 100 * seed + number}], folder / f"{number:02}"
-            return tune(
-                gait, place, stages=stages, workers=self.workers, resume=resume, progress=tell, engine=self.engine
-            )
+            return tune(gait, place, stages=stages, workers=workers, resume=resume, progress=tell, engine=self.engine)
 
         def cautious_search(gait: Gait, stage: Json, share: float) -> Gait:
-            return search(gait, self._cautious(stage), share)
+            return search(gait, self._stages.cautious(stage), share)
 
         start = self._at(0.0, self.after)
-        result = self._settle(search, *self._by_degrees(search, start))
-        if not (result.sound and result.share == 1):  # A fragile gait may get there once it has been made sturdy.
-            stage = self._degree(0.0, LONGEST_DEGREE, bold=True)
-            gait, reached = self._by_degrees(cautious_search, cautious_search(start, stage, 0.0))
+        result = self._settle(search, *self._by_degrees(search, start, self._at_once), workers)
+        if not result.whole:  # A fragile gait may get there once it has been made sturdy.
+            sturdy = cautious_search(start, self._stage(self._stages.after(failures=2, bold=True), 0.0), 0.0)
+            gait, reached = self._by_degrees(cautious_search, sturdy, self._at_once and lasts(self._at(1.0, sturdy)))
             if reached >= result.share:
-                second = self._settle(search, gait, reached)
+                second = self._settle(search, gait, reached, workers)
                 if not second.sound:
-                    second = self._settle(cautious_search, gait, reached)._replace(cautious=True)
+                    second = self._settle(cautious_search, gait, reached, workers)._replace(cautious=True)
                 result = max(result, second, key=lambda each: (each.sound, each.share))
         record = {"origin": self.before.source, "history": []}  # Its searches were on other bodies, so none replays.
         return result._replace(gait=result.gait.replace(description=f"Adapted from {self.before.name}", tuning=record))
 
-    def _by_degrees(self, search: Search, tuned: Gait) -> tuple[Gait, float]:
+    def _by_degrees(self, search: Search, tuned: Gait, at_once: bool) -> tuple[Gait, float]:
         """A gait that keeps going with as much of the change as can be brought in, and that share."""
-        reached, step, failures, bold = 0.0, FIRST_STEP, 0, False
-        if abs(self.target / self._first_speed - 1) < 0.1 and lasts(self._at(1.0, tuned)):
-            reached = 1.0
+        reached, step, failures, bold = float(at_once), FIRST_STEP, 0, False
         for _ in range(MAX_DEGREES):
             if reached == 1.0 or step < LEAST_STEP:
                 break
             share = 1.0 if reached + 1.2 * step >= 1 else round(reached + step, 3)
-            found = search(self._at(share, tuned), self._degree(share, failures, bold), share)
+            found = search(self._at(share, tuned), self._stage(self._stages.after(failures, bold), share), share)
             if bold := not lasts(found):
                 step, failures = (share - reached) / 2, failures + 1
             else:
                 tuned, reached, step = found, share, (share - reached) * GROWTH
         return self._at(reached, tuned), reached
 
-    def _settle(self, search: Search, gait: Gait, share: float) -> Adapted:
-        pull = 1.0
-        for count, stage in enumerate(self._last_searches(share), 1):
-            if pull > 1:
-                stage["objective"] = stage["objective"] | {"speed": pull * OBJECTIVE["speed"]}
+    def _settle(self, search: Search, gait: Gait, share: float, workers: int | None) -> Adapted:
+        pull, needed = 1.0, len(self._stages.settling)
+        for count, plain in enumerate(itertools.chain(self._stages.settling, self._stages.repairs()), 1):
+            stage = self._stage(plain, share, settling=True)
+            for name in {"speed", "pace"} & set(stage["objective"]):
+                stage["objective"][name] *= pull
             gait = search(gait, stage, share)
-            speed = "speed" in stage and lasting_speed(gait, PROBE_TIME)
-            if speed and abs(speed - stage["speed"]) > SPEED_TOLERANCE and count < SETTLING:
+            speed = count < needed and stage["speed"] and lasting_speed(gait, PROBE_TIME)
+            if speed and abs(speed - stage["speed"]) > MISSED:
                 pull *= PULL
-            if sound := count >= SETTLING and soundness(gait, workers=self.workers)["sound"]:
+            if sound := count >= needed and soundness(gait, workers=workers)["sound"]:
                 break
         return Adapted(gait, share, sound)

@@ -29,6 +29,7 @@ class Point(NamedTuple):
     """For `Gait.replace`, but for the parameters."""
     parameters: dict[str, float]
     speed: float | None
+    cadence: float | None
     """For an adaptation to hold."""
 
 
@@ -48,12 +49,16 @@ def points(gait: Gait, vary: Mapping[str, Numbers], seeds: int, adapting: bool) 
 
 
 def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
-    changes, parameters, speed = Json(), {}, None
+    changes, parameters, speed, cadence = Json(), {}, None, None
     harness = list(gait.settings.world.harness)
     for joined, value in values.items():
         for name in joined.split("+"):
             if name == "speed" and adapting:
                 speed = value
+            elif name == "cadence" and name not in gait.declared:
+                if not adapting:
+                    raise InputError("Add --adapt to vary the cadence that the gait is to hold.")
+                cadence = value
             elif name in gait.declared:
                 parameters[name] = value
             elif name == "speed":
@@ -74,4 +79,4 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
                 )
     changes |= {"alter": on_top_of(gait, changes["alter"])} if "alter" in changes else {}
     labelled = {f"set_{name}" if name in TAKEN else name: value for name, value in values.items()}
-    return Point(labelled, changes, parameters, speed)
+    return Point(labelled, changes, parameters, speed, cadence)

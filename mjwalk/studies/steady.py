@@ -3,8 +3,9 @@
 from mjwalk.analysis import energetics
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import steps_of, stride_measures
-from mjwalk.arrays import Json
+from mjwalk.arrays import Fields, Json
 from mjwalk.formats.recording import Recording
+from mjwalk.results import Number
 from mjwalk.studies.checks import keeps_going
 
 MEASURES = (
@@ -25,12 +26,38 @@ COLUMNS = (
 """Those that they need, of the columns that the batch engine records only when asked."""
 
 
+SIDE_MEASURES = (
+    "stance_share",
+    "step_time",
+    "step_length",
+    "mean_activation",
+    "peak_force",
+    "push_off",
+    "muscle_power",
+)
+
+
+def side_measures(recording: Recording, side: str) -> dict[str, Number]:
+    """One leg's. `muscle_power` is the metabolic power of its muscles, in W."""
+    analysis = Analysis(recording)
+    if not (keeps_going(analysis) and side in analysis.strides):
+        return dict.fromkeys(SIDE_MEASURES)
+    alone, powers = analysis.of_side(side), energetics.muscle_power(analysis) or {}
+    found: Fields = {**stride_measures(alone), **steps_of(analysis, side), "push_off": _push_off(alone)}
+    power = sum(watts for muscle, watts in powers.items() if muscle.endswith(f"_{side}"))
+    return {key: found.get(key, power) for key in SIDE_MEASURES}
+
+
+def _push_off(analysis: Analysis) -> Number:
+    ankle = analysis.mean_cycle("ankle_moment")
+    return None if ankle is None else float(ankle.max())
+
+
 def steady_measures(recording: Recording) -> Json:
     """Each is None for a run that fell or stopped stepping."""
     analysis = Analysis(recording)
     if not keeps_going(analysis):
         return dict.fromkeys(MEASURES)
-    ankle = analysis.mean_cycle("ankle_moment")
     found = stride_measures(analysis) | {
         "cost_of_transport": analysis.cost_of_transport,
         "double_support_share": analysis.support and analysis.support[2],
@@ -38,8 +65,14 @@ def steady_measures(recording: Recording) -> Json:
         if "pelvis_tz" in recording
         else None,
         "asymmetry": analysis.asymmetry,
-        "push_off": None if ankle is None else float(ankle.max()),
+        "push_off": _push_off(analysis),
         "device_power": energetics.device_power(analysis),
         "energy_imbalance": energetics.imbalance(analysis),
     }
     return {key: found[key] for key in MEASURES}
+
+
+def outcome(recording: Recording | None) -> Json:
+    if recording is None:  # It diverged.
+        return dict.fromkeys(("fell", "duration", *MEASURES))
+    return {"fell": recording.fell, "duration": round(recording.duration, 6)} | steady_measures(recording)

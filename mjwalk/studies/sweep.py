@@ -20,12 +20,12 @@ from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.export import write_rows
-from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, Stage, Trial, check_engine
 from mjwalk.results import SweepResult
 from mjwalk.studies import grid, steady
-from mjwalk.studies.degrees import GENERATIONS, Adaptation, check_speed, starting_point
+from mjwalk.studies.degrees import check_generations, check_speed, ends_of
+from mjwalk.studies.sweep_adapting import Plan, adapt_to_each
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS
 from mjwalk.tuning.trials import Draw, Run, Trials
 
@@ -49,15 +49,13 @@ class _Sweeper:
     gait: Gait
     duration: float
     folder: Path
-    adapting: Json | None
-    """The arguments of each `Adaptation`."""
 
     def __call__(self, task: _Task) -> list[Json]:
         """The task's rows: those that an earlier try left in the folder, or else new ones, which are left there."""
         part = self.folder / f"part-{task.number}.json"
         with contextlib.suppress(InputError, msgspec.DecodeError):
             return msgspec.json.decode(files.read_text(part, MAX_PART), type=list[Json])
-        rows = self.simulate(task) if self.adapting is None else [self._adapt(task, self.adapting)]
+        rows = self.simulate(task)
         files.write_text(part, msgspec.json.encode(rows).decode())
         return rows
 
@@ -73,30 +71,9 @@ class _Sweeper:
         ]
         recordings = trials.on_batch(task.driver, runs, _SKIPPED) if task.driver else map(trials.on_mujoco, runs)
         return [
-            point.values | {"seed": seed, "engine": "batch" if task.driver else "mujoco"} | _outcome(recording)
+            point.values | {"seed": seed, "engine": "batch" if task.driver else "mujoco"} | steady.outcome(recording)
             for (point, seed), recording in zip(task.runs, recordings, strict=True)
         ]
-
-    def adaptation(self, point: grid.Point, arguments: Json) -> Adaptation:
-        after = self.gait.replace(**point.changes, parameters=point.parameters)
-        arguments = arguments if point.speed is None else arguments | {"speed": point.speed}
-        return Adaptation(after=after, workers=1, **arguments)
-
-    def _adapt(self, task: _Task, arguments: Json) -> Json:
-        ((point, seed),), name = task.runs, f"gait-{task.number + 1}"
-        result = self.adaptation(point, arguments).run(self.folder / name, seed, resume=True)
-        result.gait.save(self.folder / f"{name}.toml")
-        outcome = _outcome(result.gait.run(self.duration))
-        if result.share < 1:  # Its measures would be those of a smaller change.
-            outcome |= dict.fromkeys(steady.MEASURES)
-        about = {"seed": seed, "engine": "mujoco", "gait": f"{name}.toml", "share": result.share, "sound": result.sound}
-        return point.values | about | outcome
-
-
-def _outcome(recording: Recording | None) -> Json:
-    if recording is None:  # It diverged.
-        return dict.fromkeys(("fell", "duration", *steady.MEASURES))
-    return {"fell": recording.fell, "duration": round(recording.duration, 6)} | steady.steady_measures(recording)
 
 
 def _plan(sweeper: _Sweeper, runs: Sequence[tuple[grid.Point, int]], batch: bool, notes: list[str]) -> list[_Task]:
@@ -106,9 +83,9 @@ def _plan(sweeper: _Sweeper, runs: Sequence[tuple[grid.Point, int]], batch: bool
         groups[msgspec.json.encode(run[0].changes)].append(run)
     for group in groups.values():
         runner, driver = Runner(sweeper.gait.replace(**group[0][0].changes)), None
-        if sweeper.adapting is None and batch and len(group) * sweeper.duration >= WORTH_COMPILING:
+        if batch and len(group) * sweeper.duration >= WORTH_COMPILING:
             driver = Driver.choose(runner, sweeper.duration, notes, collisions=True)
-        size = RUNS_A_TASK if sweeper.adapting is None else 1
+        size = RUNS_A_TASK
         tasks += [_Task(len(tasks) + i, group[i * size :][:size], driver) for i in range(-(-len(group) // size))]
     return tasks
 
@@ -153,6 +130,31 @@ def _confirm(sweeper: _Sweeper, tasks: Sequence[_Task], parts: Sequence[list[Jso
     ]
 
 
+def _run_each(
+    sweeper: _Sweeper,
+    tasks: Sequence[_Task],
+    runs: Sequence[tuple[grid.Point, int]],
+    workers: int | None,
+    progress: Callable[[float], None] | None,
+    notes: list[str],
+) -> list[Json]:
+    """The rows, in the order of `runs`."""
+    shareable = all(unit.compiled for unit in (sweeper.gait.controller, *sweeper.gait.devices))
+    with parallel.threads(workers) if shareable else parallel.pool(workers) as pool:
+        parts, wave = list[list[Json]](), TASKS_A_WAVE * pool.size()
+        while len(parts) < len(tasks):
+            parts += pool.map(sweeper, tasks[len(parts) :][:wave])
+            if progress:
+                progress(len(parts) / len(tasks))
+        notes += _confirm(sweeper, tasks, parts, pool)
+    found = {
+        (id(point), seed): row
+        for task, part in zip(tasks, parts, strict=True)
+        for (point, seed), row in zip(task.runs, part, strict=True)
+    }
+    return [found[id(point), seed] for point, seed in runs]
+
+
 def sweep(
     gait: Gait,
     vary: Mapping[str, Numbers],
@@ -162,18 +164,21 @@ def sweep(
     duration: float = 20.0,
     adapt: bool = False,
     speed: float | str = "held",
-    generations: int = GENERATIONS,
+    generations: int | None = None,
     plot: files.PathLike | None = None,
     workers: int | None = None,
     engine: str = "batch",
     resume: bool = False,
     progress: Callable[[float], None] | None = None,
+    **changes: object,
 ) -> SweepResult:
     """Run every combination of the values in `vary`, and return the `rows`. `out` is a `.csv` file for them.
 
     `seeds` repeats each from so many jittered starts or, with `adapt`, so many searches. `speed` and `generations`
-    are those of `mjwalk.adapt`. `progress` is told the share that is done.
+    are those of `mjwalk.adapt`. `progress` is told the share that is done. `changes`, as for `Gait.replace`, hold at
+    every point, and a control lacks them.
     """
+    origin, gait = gait, gait.replace(**changes) if changes else gait  # type: ignore[arg-type]
     table = None if out is None else files.check_writable(out, [".csv"])
     figure = None if plot is None else files.check_writable(plot, files.FIGURES)
     files.check_distinct([table], gait.settings.inputs())
@@ -185,42 +190,25 @@ def sweep(
     )
     points = grid.points(gait, vary, count, adapt)
     runs = [(point, seed + (seeds is not None and not adapt)) for point in points for seed in range(count)]
-    arguments: Json = {"speed": check_speed(speed), "generations": generations, "engine": check_engine(engine)}
-    notes = ["speed and generations have no effect without adapting."] * (
-        not adapt and (speed, generations) != ("held", GENERATIONS)
-    )
+    arguments = check_speed(speed), check_generations(generations), check_engine(engine)
     fingerprint = hashlib.sha256(msgspec.json.encode((gait.text(), runs, duration, adapt, arguments))).hexdigest()
-    sweeper = _Sweeper(gait, duration, Path(), arguments | {"before": starting_point(gait, True)} if adapt else None)
-    tasks = _plan(sweeper, runs, engine == "batch", notes)
-    if sweeper.adapting is not None:
-        for point in (points[0], points[-1]):
-            sweeper.adaptation(point, sweeper.adapting)
+    effects, notes = None, list[str]()
+    if adapt:
+        before, notes = ends_of(origin, gait, paced=True)
+        adaptations = [(point, Plan(before, gait, *arguments).adaptation(point)) for point in points]
+        with _workplace(table, fingerprint, resume, keep=True) as folder:
+            rows, effects, more = adapt_to_each(adaptations, count, duration, folder, workers, progress)
+            notes += more
+            if table:
+                write_rows(table, rows)
     else:
+        notes += ["speed and generations have no effect without adapting."] * (arguments[:2] != ("held", None))
+        tasks = _plan(_Sweeper(gait, duration, Path()), runs, engine == "batch", notes)
         notes += _unmet(gait.replace(**points[-1].changes, parameters=points[-1].parameters), duration)
-
-    shareable = not adapt and all(unit.compiled for unit in (gait.controller, *gait.devices))
-    with (
-        _workplace(table, fingerprint, resume, adapt) as folder,
-        parallel.threads(workers) if shareable else parallel.pool(workers) as pool,
-    ):
-        sweeper, parts, wave = (
-            dataclasses.replace(sweeper, folder=folder),
-            list[list[Json]](),
-            TASKS_A_WAVE * pool.size(),
-        )
-        while len(parts) < len(tasks):
-            parts += pool.map(sweeper, tasks[len(parts) :][:wave])
-            if progress:
-                progress(len(parts) / len(tasks))
-        notes += _confirm(sweeper, tasks, parts, pool)
-        found = {
-            (id(point), seed): row
-            for task, part in zip(tasks, parts, strict=True)
-            for (point, seed), row in zip(task.runs, part, strict=True)
-        }
-        rows = [found[id(point), seed] for point, seed in runs]
-        if table:
-            write_rows(table, rows)
+        with _workplace(table, fingerprint, resume, keep=False) as folder:
+            rows = _run_each(_Sweeper(gait, duration, folder), tasks, runs, workers, progress, notes)
+            if table:
+                write_rows(table, rows)
     notes[:0] = imbalance_notes(*(row["energy_imbalance"] for row in rows))
     if diverged := sum(row["fell"] is None for row in rows):
         notes.append(f"{diverged} runs diverged, and have no values.")
@@ -229,7 +217,7 @@ def sweep(
         from mjwalk.render.plots import sweep_figure
 
         save_figure(sweep_figure(rows, list(rows[0])[: len(vary)]), figure)
-    return {"gait": gait.name, "rows": rows, "notes": notes}
+    return {"gait": gait.name, "rows": rows, "changes": effects, "notes": notes}
 
 
 def _unmet(gait: Gait, duration: float) -> list[str]:

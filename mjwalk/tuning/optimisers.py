@@ -31,6 +31,12 @@ class Cma:
     def centre(self) -> Floats:
         return self._cma.mean[: self._size]
 
+    def reshape(self, covariance: Floats, sigma: float) -> None:
+        """Begin again from the present centre."""
+        cma = self._cma
+        if self._size == cma.dim:
+            self._cma = cmaes.CMA(cma.mean, sigma, population_size=cma.population_size, cov=covariance)
+
     def state(self) -> Json:
         return {field: np.asarray(getattr(self._cma, field)).tolist() for field in self._FIELDS}
 

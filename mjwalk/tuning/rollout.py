@@ -19,6 +19,8 @@ class Rollout:
     target: float  # m/s
     twin: Callable[[], Recording | None] | None = None
     """Runs the same again from another jittered start."""
+    cadence: float | None = None
+    """The steps a minute that it is to keep to."""
 
     @functools.cached_property
     def analysis(self) -> Analysis:

@@ -19,6 +19,7 @@ from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.idle import idle_in_gait, idle_in_stage
 from mjwalk.gaitfile.schema import Stage, Trial
+from mjwalk.tuning import sensitivity
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS, TERMS, evaluate
 from mjwalk.tuning.trials import Draw, Run, Trials
@@ -41,6 +42,7 @@ def _lanes_a_task(of_group: float, of_all: int) -> int:
 class Task(NamedTuple):
     driver: Driver | None  # None for MuJoCo
     runs: Sequence[Run]
+    for_motion: bool = False
 
 
 class Scorer:
@@ -79,6 +81,8 @@ class Scorer:
                     raise unknown("objective term", name, [*TERMS, *self.own_terms])
                 if name not in self.own_terms and TERMS[name].needs_speed and not (trial.speed or stage.speed):
                     raise InputError(f"The term {name} needs a target speed other than 0: give --speed.")
+                if name == "metronome" and name not in self.own_terms and not stage.cadence:
+                    raise InputError("The term metronome needs the stage's `cadence`, in steps a minute.")
             body = self.trials.new_runner(Draw(i, 0, trial.duration or stage.duration, 1.0)).body
         gait = self.trials.gait
         return [*body.notes, *idle_in_gait(gait), *idle_in_stage(stage, body.planar, bool(gait.settings.world.pushes))]
@@ -112,15 +116,29 @@ class Scorer:
             tasks += [Task(driver, runs[first : first + size]) for first in range(0, len(runs), size)]
             places += pairs
         results = np.empty((len(draws), len(candidates), 3))
-        results[tuple(np.transpose(places))] = np.concatenate(pool.map(self, tasks))
+        results[tuple(np.transpose(places))] = [row for part in pool.map(self, tasks) for row in part]
         combined = results.mean(axis=0)
         if self.stage.combine == "worst":
             combined[:, COST] = results[:, :, COST].max(axis=0)
         return combined
 
-    def __call__(self, task: Task) -> Floats:
-        driver, runs = task
+    def motions(
+        self, pool: parallel.Pool, draw: Draw, candidates: Floats, batch: bool, notes: list[str]
+    ) -> list[Floats | None]:
+        """What `sensitivity.motion_of` makes of each candidate's rollout."""
+        driver, runs = self._driver(draw, notes) if batch else None, [Run(draw, values) for values in candidates]
+        tasks = [Task(driver, runs[first : first + MOST_LANES], True) for first in range(0, len(runs), MOST_LANES)]
+        return [motion for part in pool.map(self, tasks) for motion in part]
 
+    def __call__(self, task: Task) -> Sequence[Floats | None]:
+        driver, runs, for_motion = task
+        if not for_motion:
+            return list(self._rows(driver, runs))
+        skipped = [pattern for pattern in OPTIONAL_COLUMNS if pattern not in sensitivity.COLUMNS]
+        recordings = self.trials.on_batch(driver, runs, skipped) if driver else map(self.trials.on_mujoco, runs)
+        return list(map(sensitivity.motion_of, recordings))
+
+    def _rows(self, driver: Driver | None, runs: Sequence[Run]) -> Floats:
         @functools.cache
         def together(twin: bool) -> list[Recording | None]:
             assert driver
@@ -138,6 +156,7 @@ class Scorer:
                     runs[i].draw.horizon,
                     self.trials.target(runs[i].draw),
                     functools.partial(record, i, True),
+                    self.stage.cadence,
                 )
                 for i in group
                 if (recording := record(i, False)) is not None
@@ -173,7 +192,7 @@ class _Sent(NamedTuple):
     token: str
     parcel: bytes
 
-    def __call__(self, task: Task) -> Floats:
+    def __call__(self, task: Task) -> Sequence[Floats | None]:
         return _received(self, threading.get_ident())(task)
 
 

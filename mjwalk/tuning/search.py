@@ -19,9 +19,10 @@ from mjwalk.errors import within
 from mjwalk.files import PathLike
 from mjwalk.gaitfile.gait import Gait, as_released
 from mjwalk.gaitfile.schema import Settings, Stage, Trial, check_engine
-from mjwalk.tuning import checkpoint
+from mjwalk.tuning import checkpoint, sensitivity
 from mjwalk.tuning.checkpoint import Best, Checkpoint, Contender, Ending
-from mjwalk.tuning.optimisers import OPTIMISERS
+from mjwalk.tuning.cycle_start import on_its_cycle
+from mjwalk.tuning.optimisers import OPTIMISERS, Cma
 from mjwalk.tuning.scoring import COST, OwnTerms, Scorer
 from mjwalk.tuning.space import Space
 from mjwalk.tuning.store import Store
@@ -167,6 +168,8 @@ class _Stage:
     def __init__(self, search: _Search) -> None:
         state, origin = search.state, search.with_settings(search.state.origin)
         stage = search.plan[state.stage]
+        if stage.cycle_start is not None:
+            origin = on_its_cycle(origin, stage.cycle_start)
         self.search, self.state, self.stage = search, state, replace(stage, seed=(stage.seed + state.seed) % 2**32)
         self.space, self.scorer = Space(origin, stage.free), Scorer(origin, self.stage, search.terms)
         self.trials = stage.trials or (Trial(),)
@@ -188,6 +191,8 @@ class _Stage:
         each = stage.population * len(self._draws(np.random.default_rng(0)))
         while state.generation < stage.generations and time.monotonic() < deadline:
             random = np.random.default_rng([stage.seed, state.generation])
+            if stage.reshape_every and state.generation % stage.reshape_every == 0 and isinstance(optimiser, Cma):
+                self._reshape(optimiser, batch)
             points = optimiser.ask(int(random.integers(2**31)))
             costs, survived, _ = self._score(self._draws(random), points, batch).T
             optimiser.tell(costs)
@@ -212,6 +217,16 @@ class _Stage:
         if state.contenders:  # The budget is spent. This verdict is not saved, so that a resumed search is the same.
             self.state = search.state = copy.deepcopy(state)
             self._judge_contenders()
+
+    def _reshape(self, optimiser: Cma, batch: bool) -> None:
+        """Under the first trial. Around a gait that mostly falls, the search keeps the shape that it has."""
+        search, size = self.search, len(self.space.names)
+        random = np.random.default_rng([self.stage.seed, self.state.generation, 1])
+        steps = random.normal(0, sensitivity.STEP, (sensitivity.SAMPLES * max(size, 4), size))
+        draw, values = self._draw(0, int(random.integers(2000, 2**31))), self.space.values(optimiser.centre() + steps)
+        shape = sensitivity.covariance(steps, self.scorer.motions(search.pool, draw, values, batch, search.notes))
+        if shape is not None:
+            optimiser.reshape(shape, self.stage.sigma)
 
     def _draw(self, trial: int, seed: int) -> Draw:
         trial %= len(self.trials)

@@ -15,6 +15,7 @@ from mjwalk.control.fivelink import GRAVITY, TORQUE_LIMITS
 from mjwalk.formats.recording import stacked
 from mjwalk.tuning.rollout import Rollout
 
+LEG_JOINTS = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in LEGS]
 CLOCK_SAMPLING = 5  # of the recording's samples, one is compared
 Measure = Callable[[Rollout], float | None]
 
@@ -77,6 +78,12 @@ def speed(r: Rollout) -> float | None:
     return None if r.analysis.speed is None else abs(r.analysis.speed - r.target)
 
 
+@_term(worst=10.0, needs_speed=True)
+def pace(r: Rollout) -> float | None:
+    """The squared error of the speed, in (0.1 m/s)^2. The sharp valley of `speed` makes a large search stall."""
+    return None if r.analysis.speed is None else ((r.analysis.speed - r.target) / 0.1) ** 2
+
+
 @_term(worst=1.0, needs_speed=True)
 def too_slow(r: Rollout) -> float | None:
     """The share by which the speed is under the target, as in SCONE's GaitMeasure."""
@@ -101,6 +108,29 @@ def fatigue(r: Rollout) -> float | None:
     """The mean cubed activation of all muscles, for each metre a second (s/m)."""
     active, speed = r.analysis.activations, r.analysis.speed
     return None if active is None or not speed else float(np.vdot(active * active, active)) / active.size / abs(speed)
+
+
+@_term(worst=0.5, columns=("*.activation",))
+def exertion(r: Rollout) -> float | None:
+    """The same with the squared activation (Falisse et al. 2019)."""
+    active, speed = r.analysis.activations, r.analysis.speed
+    return None if active is None or not speed else float(np.vdot(active, active)) / active.size / abs(speed)
+
+
+@_term(worst=5.0)
+def jolt(r: Rollout) -> float | None:
+    """The mean squared acceleration of hips, knees and ankles, in (100 rad/s^2)^2, for each metre a second."""
+    angles = stacked(r.recording, LEG_JOINTS, r.analysis.steady)
+    changes, period = angles[:, 2:] - 2.0 * angles[:, 1:-1] + angles[:, :-2], r.recording.time.item(1)
+    return (rms(changes) / period**2 / 100) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
+
+
+@_term(worst=5.0)
+def shock(r: Rollout) -> float | None:
+    """The mean squared rate of each foot's vertical force, in (10 weights/s)^2, for each metre a second."""
+    loads = np.array([r.load(leg)[r.analysis.steady] for leg in LEGS.values()])
+    rate = rms(loads[:, 1:] - loads[:, :-1]) / r.recording.time.item(1)
+    return (rate / 10) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
 
 
 @_term(worst=1.0, columns=("*.limit_torque",))
@@ -145,6 +175,13 @@ def cadence(r: Rollout) -> float | None:
     """The share by which the cadence is outside 100 to 130 steps a minute."""
     steps = 120 / r.analysis.stride_time if r.analysis.stride_time else None
     return steps and max(0.0, 1.0 - steps / 100, steps / 130 - 1.0)
+
+
+@_term(worst=1.0)
+def metronome(r: Rollout) -> float | None:
+    """The share by which the cadence differs from the stage's."""
+    steps = 60 if r.analysis.kind == "hop" else 120
+    return abs(steps / r.analysis.stride_time / r.cadence - 1.0) if r.analysis.stride_time and r.cadence else None
 
 
 @_term(worst=1.0, columns=("*.pos_[yz]",))

@@ -48,6 +48,12 @@ def parse_ground(spec: str, direction: float = 1.0) -> Floats:
     return np.vstack([[-FAR, corners[0, 1]], corners, [FAR, corners[-1, 1]]])
 
 
+def slope_start(spec: str) -> float | None:
+    """How far from the origin a ground that is one slope begins."""
+    kind, _, rest = spec.strip().partition(":")
+    return float(parse_ground(spec)[1, 0]) if kind == "slope" and rest else None
+
+
 def partly(old: str, new: str, share: float) -> str:
     """Ground that is a share of the way from `old` to `new`. Where there is no way between them, it is `new`."""
     (old_kind, _, old_rest), (kind, _, rest) = (spec.strip().partition(":") for spec in (old, new))

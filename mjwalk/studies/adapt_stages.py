@@ -1,0 +1,125 @@
+"""The searches of an adaptation: a gait's own `tuning.adaptation`, or else the usual ones."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import msgspec
+
+from mjwalk.arrays import Json
+from mjwalk.gaitfile.schema import Stage, Tuning
+
+OBJECTIVE = {
+    "survival": 10.0,
+    "velocity": 0.3,
+    "speed": 2.5,
+    "periodicity": 1.5,
+    "limp": 1.5,
+    "drag": 0.15,
+    "slip": 1.0,
+}
+BY_KIND = {
+    "walk": {"walking": 3.0, "effort": 1.0},
+    "run": {"running": 3.0, "transport": 0.5, "fatigue": 15.0},
+    "hop": {"hopping": 3.0, "transport": 0.5, "fatigue": 15.0},
+}
+IN_3D = {"heading": 2.0, "step_width": 2.0, "cadence": 4.0, "toe_first": 2.0}
+EFFORTS = ("effort", "transport", "fatigue", "exertion", "jolt", "shock")
+GENERATIONS, POPULATION = 200, 32  # of a usual long search
+NEAR = 0.25  # of the first step size in the gait's recipe
+DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
+OWN_DEGREE = 0.1  # the same as a share of the longest of a gait's own
+REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
+CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
+QUIET = [{"jitter": 1.5}]
+
+
+class Stages(NamedTuple):
+    """They lack their speed."""
+
+    settling: list[Json]
+    """With the whole change."""
+    degree: Json
+    """After each part of it."""
+    bold: float
+    """The step size after a failure."""
+    heavier: float
+
+    def after(self, failures: int, bold: bool) -> Json:
+        """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""
+        generations = math.ceil(self.degree["generations"] * min(3**failures, LONGEST_DEGREE))
+        return self.degree | {"generations": generations} | ({"sigma": self.bold} if bold else {})
+
+    def repairs(self) -> Iterator[Json]:
+        """They are longer, finer and more disturbed."""
+        short = math.ceil(self.degree["generations"])
+        for repair in range(REPAIRS):
+            wide = {"jitter": 2.0 + repair}
+            trials = [wide, wide | {"half_step": True}, wide, wide | {"timestep": FINE_STEP, "duration": 12.0}]
+            last = self.settling[-1]
+            yield last | {
+                "generations": short,
+                "sigma": (repair + 1) * last["sigma"],
+                "trials": trials,
+                "duration": 25.0,
+            }
+
+    def cautious(self, stage: Json) -> Json:
+        """The same search, for a gait that withstands more, at the price of effort."""
+        objective = {name: w * (CAUTION if name in EFFORTS else 1) for name, w in stage["objective"].items()}
+        trials = [{"jitter": 3.0, "push": [sign * SHOVE * self.heavier, 0.0, 0.2]} for sign in (1, -1)]
+        trials += [trial for trial in stage["trials"] if "push" not in trial]
+        return stage | {"objective": objective, "trials": trials, "sigma": max(stage["sigma"], self.bold / 2)}
+
+
+def stages_for(tuning: Tuning, kind: str, planar: bool, generations: int | None, heavier: float) -> Stages:
+    """`generations` is that of the longest. Pushes grow with the body's mass, by the factor `heavier`."""
+    stages = _own(tuning.adaptation, generations) if tuning.adaptation else _usual(tuning, kind, planar, generations)
+    for trial in (trial for stage in stages.settling for trial in stage.get("trials", ()) if "push" in trial):
+        forward, left, duration = trial["push"]
+        trial["push"] = [forward * heavier, left * heavier, duration]
+    return stages._replace(heavier=heavier)
+
+
+def _own(recipe: tuple[Stage, ...], generations: int | None) -> Stages:
+    longest = max(stage.generations for stage in recipe)
+    share, first = (generations or longest) / longest, recipe[0]
+    settling = [
+        {"trials": QUIET, **msgspec.to_builtins(stage)}
+        | {"generations": math.ceil(share * stage.generations), "sigma": stage.sigma, "free": stage.free}
+        for stage in recipe
+    ]
+    # `velocity` tells candidates apart that all fall, and these have no cycle to start on.
+    degree = settling[0] | {
+        "objective": {"velocity": 2.0} | first.objective,
+        "trials": QUIET,
+        "free": ("start.*", *first.free),
+    }
+    degree["generations"] = OWN_DEGREE * share * longest
+    degree |= {"reshape_every": math.ceil(OWN_DEGREE * longest)} if first.reshape_every else {}
+    return Stages(settling, degree, 2 * first.sigma, 1.0)
+
+
+def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> Stages:
+    """Two long searches at one time step, one near and one far, and a short one under all the gait's own trials."""
+    recipe, long = (tuning.stages or (Stage(),))[-1], generations or GENERATIONS
+    objective = OBJECTIVE | BY_KIND[kind] | ({} if planar else IN_3D)
+    shared: Json = {
+        "objective": objective,
+        "population": POPULATION,
+        "trials_per_generation": 1,
+        "sigma": NEAR * recipe.sigma,
+        "free": recipe.free,
+    }
+    own = [t for t in recipe.trials if not (t.ground or t.obstacle or t.speed or t.schedule)]
+    quick = [t for t in own if not (t.half_step or t.timestep)]
+
+    def stage(count: float, trials: list[Json], **keys: float) -> Json:
+        return shared | {"generations": count, "trials": trials} | keys
+
+    settling = [
+        stage(long, msgspec.to_builtins(quick) or QUIET),
+        stage(long, msgspec.to_builtins(quick) or QUIET, sigma=recipe.sigma),
+        stage(math.ceil(long / 4), msgspec.to_builtins(own) or [*QUIET, {"jitter": 1.5, "half_step": True}]),
+    ]
+    return Stages(settling, stage(DEGREE * long / GENERATIONS, QUIET), recipe.sigma, 1.0)

@@ -1,0 +1,79 @@
+"""The body `adult`, its controller and its walk."""
+
+import mujoco
+import numpy as np
+import pytest
+
+import mjwalk
+from mjwalk.engine.runner import Runner
+from mjwalk.tuning import sensitivity
+from mjwalk.tuning.rollout import Rollout
+from mjwalk.tuning.terms import evaluate
+
+
+@pytest.fixture(scope="module")
+def adult():
+    return mjwalk.load("adult-walk")
+
+
+def test_it_walks_as_people_do(adult):
+    result = adult.run(30).measures()
+    assert result["speed"] == pytest.approx(1.25, abs=0.02) and 1.8 <= result["cost_of_transport"] <= 3.0
+    assert 100 <= result["cadence"] <= 115 and 0.58 <= result["stance_share"] <= 0.65
+    for curve, least in {"hip": 0.95, "knee": 0.95, "ankle": 0.88, "grf_vertical": 0.95}.items():
+        assert result["likeness"][curve]["unshifted_R"] >= least, curve
+    assert 0.3 <= result["peaks"]["knee_moment"][1] <= 0.8 and abs(result["energy_imbalance"]) < 0.02
+
+
+def test_it_takes_pushes_in_every_phase(adult):
+    assert min(map(min, mjwalk.push_limits(adult, workers=1)["limits"].values())) >= 40
+
+
+def test_its_muscles_weigh_what_a_persons_do(adult):
+    body = Runner(adult).body
+    assert 0.12 < body.muscles["mass"].sum() / body.model.body_mass.sum() < 0.18
+
+
+@pytest.mark.parametrize("sphere, forces", [("heel", (200, 1000)), ("ball", (200, 1000)), ("toe", (60, 350))])
+def test_a_sole_is_as_stiff_as_a_sphere_of_10_mpa(adult, sphere, forces):
+    """MuJoCo's force at rest is -aref / R, whatever else touches the ground."""
+    model = Runner(adult).body.model
+    data, geom = mujoco.MjData(model), model.geom(f"{sphere}_r")
+    for force in forces:
+        depth = (force / (0.471e7 * geom.size[0] ** 0.5)) ** (2 / 3)
+        mujoco.mj_kinematics(model, data)
+        data.joint("pelvis_ty").qpos += geom.size[0] - depth - data.geom(geom.id).xpos[2]
+        mujoco.mj_forward(model, data)
+        (row,) = [contact.efc_address for contact in data.contact if geom.id in contact.geom]
+        assert data.efc_aref[row] / data.efc_R[row] == pytest.approx(force, rel=0.2)
+
+
+def test_each_strike_sets_both_clocks(adult):
+    recording = adult.run(10)
+    right, left, load = (recording[n] for n in ("leg1_r.drive_clock", "leg0_l.drive_clock", "leg1_r.grf_norm_y"))
+    assert np.abs(right - left)[1:] == pytest.approx(0.5)
+    resets, strikes = np.flatnonzero(np.diff(right) < -0.5), np.flatnonzero(np.diff(1 * (load > 0.1)) == 1)
+    assert len(resets) > 7 and all(np.abs(strikes - reset).min() <= 2 for reset in resets)
+
+
+def test_the_smoothness_terms_have_their_closed_forms(recording):
+    time, rate = recording.time, 2 * np.pi
+    waves = {
+        name: np.sin(rate * time) for name in recording if name[:-2] in ("hip_flexion", "knee_angle", "ankle_angle")
+    }
+    loads = {f"{leg}.grf_norm_y": 0.5 + sign * np.sin(rate * time) for leg, sign in (("leg1_r", 1), ("leg0_l", -1))}
+    columns = dict(recording) | waves | loads | dict.fromkeys(recording.ending(".activation"), 0.3 + 0 * time)
+    made = mjwalk.Recording(columns | {"pelvis_tx": 2 * time}, recording.info, settings=recording.settings)
+    rollout = Rollout(made, 15, 1.8, cadence=100)
+    wanted = {"jolt": rate**4 / 4e4, "shock": rate**2 / 400, "exertion": 0.045, "pace": 4, "metronome": 0.2}
+    assert {name: evaluate(name, rollout) for name in wanted} == pytest.approx(wanted, rel=0.005)
+
+
+def test_a_shaped_search_steps_furthest_where_the_motion_changes_least():
+    random = np.random.default_rng(0)
+    slopes, steps = random.normal(size=(4, 9)) * [[3], [1], [0.3], [0]], random.normal(size=(60, 4))
+    motions = [np.tile([50.0, *(step @ slopes)], (3, 1)) for step in steps]
+    found = sensitivity.covariance(steps, [None] * 5 + motions[5:])
+    wanted = np.linalg.inv(slopes @ slopes.T + sensitivity.FLOOR**2 * np.eye(4))
+    assert found == pytest.approx(wanted / np.linalg.det(wanted) ** 0.25, abs=1e-6)
+    assert sensitivity.covariance(steps, [None] * 55 + motions[55:]) is None
