@@ -76,7 +76,7 @@ def _local_map(
         raise
 
 
-def _count(workers: int | None) -> int:
+def worker_count(workers: int | None) -> int:
     return int(loky.cpu_count() if workers is None else within("The number of workers", workers, 1, MAX_WORKERS))
 
 
@@ -87,7 +87,7 @@ def long_tasks(
 
     This process takes its share by `here`, which can show progress and is told how many workers it may use.
     """
-    count = _count(workers)
+    count = worker_count(workers)
     if count == 1 or 2 * len(tasks) <= count or len(tasks) == 1:
         return [here(task, count) for task in tasks]
     executor, results, running = _executor(count - 1), dict[int, Result](), list[tuple[int, Future[Result]]]()
@@ -124,7 +124,7 @@ def long_tasks(
 @contextlib.contextmanager
 def threads(workers: int | None = None) -> Iterator[Pool]:
     """Workers that start at once, for tasks that spend their time in compiled code."""
-    executor = ThreadPoolExecutor(count := _count(workers))
+    executor = ThreadPoolExecutor(count := worker_count(workers))
     try:
         yield Pool(lambda function, tasks: list(executor.map(function, tasks)), lambda: count)
     finally:
@@ -161,7 +161,7 @@ def pool(workers: int | None = None, scheduler: str | None = None, deadline: flo
 
     A cluster without workers is waited for until `deadline`, on the monotonic clock.
     """
-    count = _count(workers)
+    count = worker_count(workers)
     if scheduler is None:
         if count == 1:
             yield Pool(lambda function, tasks: [function(task) for task in tasks], lambda: 1)

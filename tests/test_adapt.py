@@ -35,7 +35,9 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
 
 
 def test_with_no_change_little_changes_and_seeds_give_the_spread(walk, tmp_path):
-    result = mjwalk.adapt(walk, tmp_path, seeds=2, generations=30, workers=1)
+    shares = []
+    result = mjwalk.adapt(walk, tmp_path, seeds=2, generations=30, workers=1, progress=lambda _, x: shares.append(x))
+    assert shares == sorted(shares) and 0.9 < shares[-1] < 1 and 0.3 < shares[len(shares) // 2] < 0.6
     for key in ("cost_of_transport", "speed"):
         spread = result["spread"][key]
         assert spread["values"] == pytest.approx([result["before"][key]] * 2, rel=0.03)

@@ -86,3 +86,15 @@ def test_vectorised_episodes_fall_and_begin_anew_each_in_its_own_time():
     )
     assert fell.any(axis=0).all() and len(set(fell.argmax(axis=0))) > 5 and np.isfinite(observations).all()
     assert (observations[1:][fell[:-1]][:, 0] > 0.9).all() and not rewards[fell].any()
+
+
+@pytest.mark.parametrize("engine", ["batch", "mujoco"])
+def test_many_episodes_are_truncated_after_max_episode_steps(engine):
+    envs = gymnasium.make_vec("mjwalk/Geyer-v0", 2, max_episode_steps=3, engine=engine)
+    envs.reset(seed=0)
+    assert [bool(envs.step(np.zeros(envs.action_space.shape))[3].all()) for _ in range(4)] == [
+        False,
+        False,
+        True,
+        False,
+    ]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.studies import steady, sweep
+from mjwalk.studies import cross_check, grid, steady, sweep
 
 VARY = {"load.pelvis": [0, 25], "trunk_lean": np.linspace(0.05, 0.08, 16)}
 
@@ -35,7 +35,7 @@ def test_the_table_is_the_same_with_any_workers_and_after_a_cut(walk, tmp_path, 
     for changed in ({}, {"resume": True, "seeds": 2}):
         with pytest.raises(mjwalk.InputError, match="already exists"):
             mjwalk.sweep(walk, VARY, tmp_path / "two.csv", **options | changed)
-    (tmp_path / "two.sweep" / "part-1.json").write_text('[{"load.pel')
+    (tmp_path / "two.sweep" / "batch-1.json").write_text('[{"load.pel')
     before = len(done)
     assert mjwalk.sweep(walk, VARY, tmp_path / "two.csv", workers=3, resume=True, **options) == first
     assert 2 not in done[before:] and 1 in done[before:]
@@ -83,3 +83,32 @@ def test_a_bad_sweep_is_refused_before_it_begins(walk, tmp_path, vary, named):
     with pytest.raises(mjwalk.InputError, match=named):
         mjwalk.sweep(walk, vary, tmp_path / "table.csv")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "ground, name, wanted",
+    [
+        ("stairs:0.1,2,0.3", "stairs", "stairs:0.02,2,0.3"),
+        ("slope:5%,8", "slope", "slope:0.02,8"),
+        ("treadmill:1/1.4", "treadmill", "treadmill:0.02/1.4"),
+        ("slope:5%,8", "rough", "rough:0.02"),
+    ],
+)
+def test_a_varied_ground_keeps_its_later_numbers(walk, ground, name, wanted):
+    gait, vary = walk.replace(world={"ground": ground}), {f"ground.{name}": [0.02]}
+    assert grid.points(gait, vary, 1, False)[0].changes["world"]["ground"] == wanted
+    assert bool(grid.replaced(gait, vary)) == (name == "rough")
+
+
+@pytest.mark.parametrize("key", ["device_power", "cadence", "push_off"])
+def test_rows_that_mujoco_does_not_bear_out_in_any_measure_are_replaced(walk, monkeypatch, key):
+    honest = sweep._Sweeper.simulate
+
+    def biased(self, task):
+        return [row | {key: 1.1 * (row[key] or 1)} if task.driver else row for row in honest(self, task)]
+
+    monkeypatch.setattr(sweep._Sweeper, "simulate", biased)
+    monkeypatch.setattr(sweep, "WORTH_COMPILING", 0)
+    monkeypatch.setattr(cross_check, "ROWS", 2)
+    result = mjwalk.sweep(walk, {"trunk_lean": [0.06, 0.07]}, duration=10, workers=1)
+    assert {row["engine"] for row in result["rows"]} == {"mujoco"} and f"differed in {key}." in result["notes"][-1]

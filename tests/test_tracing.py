@@ -96,7 +96,19 @@ def arrays(gains, senses, memory, out):
         memory.y[5 + i] = p * q
 
 
-@pytest.mark.parametrize("step", [functions, choices, loops, arrays])
+def late_reads(gains, senses, memory, out):
+    """A loop sees what its earlier turns wrote, and unpacking sees none of what it writes."""
+    memory.y[:3] = gains.x
+    for i, x in enumerate(memory.y[:4]):
+        memory.y[i + 1] += x
+    for x, y in zip(memory.y[:2], memory.y[4:6]):  # noqa: B905
+        memory.y[1], memory.y[5] = x - y, x * 2
+    memory.y[1], memory.y[0] = memory.y[:2]
+    place = int(gains.x[0])
+    memory.y[7] = 0 <= place < 3 < 3 + gains.x[place]
+
+
+@pytest.mark.parametrize("step", [functions, choices, loops, arrays, late_reads])
 def test_a_kind_of_python_gives_pythons_result(step):
     inputs = np.random.default_rng(0).uniform(-4, 4, (LANES, 3)).astype(np.float32).astype(float)
     ours, pythons = both_ways(step, inputs)
@@ -126,7 +138,7 @@ def random_program(seed):
     def block(depth, looping):
         lines = []
         for _ in range(pick.randint(2, 3)):
-            kind = pick.choice(["set", "set", "leave"] + ["if", "for", "while", "range"] * bool(depth))
+            kind = pick.choice(["set", "set", "leave"] + ["if", "for", "while", "range", "items"] * bool(depth))
             if kind == "set":
                 lines.append(f"{place()} = {value(2)} % 11 - 5")
             elif kind == "leave":
@@ -135,6 +147,9 @@ def random_program(seed):
                 head = {
                     "if": [f"if {test()}:"],
                     "for": [f"for {pick.choice('_k')} in range(3):"],
+                    "items": [
+                        pick.choice(["for k, a in enumerate(memory.y[:3]):", "for b, c in zip(memory.y, gains.x):"])
+                    ],
                     "range": [f"for k in range(int({place()})):"],
                     "while": [f"n{depth} = 0", f"while n{depth} < 4 and ({test()}):", f"    n{depth} += 1"],
                 }[kind]

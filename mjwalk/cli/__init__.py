@@ -3,13 +3,12 @@
 import io
 import logging
 import os
-import signal
 import sys
 import traceback
 
 import typer
 
-from mjwalk.cli import commands, importing, options, printing, studies, tune
+from mjwalk.cli import commands, importing, interrupts, options, printing, studies, tune
 from mjwalk.errors import InputError, SimulationError, printable
 
 app = typer.Typer(
@@ -45,9 +44,9 @@ def main() -> None:
     logger.addHandler(printing.Messages())
     logger.setLevel(logging.INFO)
     logger.propagate = False
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too removes unfinished files
     try:
-        app(windows_expand_args=False)  # or `--free start.*` would become the names of files
+        with interrupts.sure_to_end():
+            app(windows_expand_args=False)  # or `--free start.*` would become the names of files
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         if os.environ.get("MJWALK_DEBUG") or any(frame.filename in options.user_files for frame in frames):

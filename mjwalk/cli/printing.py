@@ -82,8 +82,7 @@ def progress_bar(label: str, total: float) -> Iterator[Callable[..., None]]:
             bar.update(task, completed=done, description=label, total=total)
             if not console.is_terminal and time.monotonic() > logged + LOG_EVERY:
                 logged, state = time.monotonic(), bar.tasks[0]
-                console.out(
-                    f"{state.description}: {state.percentage:.0f} %, about {state.time_remaining or 0:.0f} s left"
-                )
+                left = f", about {state.time_remaining:.0f} s left" if state.time_remaining else ""
+                console.out(f"{state.description}: {state.percentage:.0f} %{left}")
 
         yield update

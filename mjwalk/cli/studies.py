@@ -1,5 +1,6 @@
 """The `adapt` and `sweep` commands."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -88,6 +89,8 @@ def adapt(
     for name, value in result["tuned"].items():
         print(printable(f"{name} = {value:.4g}"))
     print(f"The gait is in {result['best']}, and is {'' if result['sound'] else 'not '}sound. See {result['report']}")
+    if result["share"] < 1:
+        print(f"It has only {math.floor(100 * result['share'])} % of the change, so it does not answer the question.")
 
 
 def _print_effects(title: str, found: AdaptResult | SideEffects) -> None:

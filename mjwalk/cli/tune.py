@@ -14,7 +14,7 @@ from typer import Option
 import mjwalk
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
-from mjwalk.cli.printing import print_json, progress_bar, warn
+from mjwalk.cli.printing import print_json, progress_bar, warn, warnings
 from mjwalk.errors import InputError, numbers
 from mjwalk.gaitfile.migration import released_name
 
@@ -103,8 +103,12 @@ def tune(
             engine=engine,
             **{key: value for key, value in given.items() if value is not None},
         )
+    unfinished = any(note.startswith("The budget") for note in warnings)
     if json:
-        print_json({"best": str(out / "best.toml"), "cost": last.get("best"), "generations": last.get("done")})
+        found = {"cost": last.get("best"), "generations": last.get("done"), "finished": not unfinished}
+        print_json({"best": str(out / "best.toml")} | found)
+    elif unfinished:
+        print(f"The search is not finished. Its best gait so far is in {out / 'best.toml'}, and may be its start.")
     else:
         print(f"The best gait is in {out / 'best.toml'}. Test it with: mjwalk check {out / 'best.toml'}")
 

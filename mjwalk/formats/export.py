@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,6 +15,7 @@ from mjwalk.formats import pelvis
 from mjwalk.formats.loads import as_plates, loads_text
 from mjwalk.formats.names import FORCE_PLATE, is_angular
 from mjwalk.formats.recording import Recording
+from mjwalk.gaitfile.toml_files import portable
 
 NPZ_FORMAT = 1
 ABOUT = "__about__"  # the entry of an .npz that holds all but the columns, as JSON
@@ -30,7 +30,7 @@ def save(recording: Recording, path: files.PathLike) -> None:
             about = {
                 "info": recording.info,
                 "notes": recording.notes,
-                "settings": msgspec.to_builtins(recording.settings),
+                "settings": recording.settings and portable(recording.settings),
             }
             with partial.open("wb") as stream:
                 entries: dict[str, ArrayLike] = {"format": NPZ_FORMAT, ABOUT: json.dumps(about), **recording}

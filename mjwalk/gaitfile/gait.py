@@ -145,7 +145,7 @@ class Gait:
 
     def text(self) -> str:
         """What `save` writes."""
-        return SHORT_ITEMS.sub(_packed, tomli_w.dumps(toml_files.plain(self.settings)))
+        return SHORT_ITEMS.sub(_packed, tomli_w.dumps(toml_files.portable(self.settings)))
 
 
 def _packed(match: re.Match[str]) -> str:

@@ -46,11 +46,7 @@ def read(file: Path, depth: int = 0) -> Json:
             f"{file} has format {data.get('format', 'missing')!r}, and this mjwalk reads up to `format = {FORMAT}`."
         )
     migration.upgrade(data)
-    if isinstance(data.get("body"), str) and data["body"].lower().endswith(".xml"):
-        data["body"] = os.path.abspath(file.parent / data["body"])
-    world = data.get("world")
-    if isinstance(world, dict) and str(world.get("ground")).startswith("csv:"):
-        world["ground"] = "csv:" + os.path.abspath(file.parent / world["ground"][4:])
+    _anchor(data, file.parent)
     if "extends" not in data:
         return data
     if depth >= MAX_ANCESTORS:
@@ -59,6 +55,30 @@ def read(file: Path, depth: int = 0) -> Json:
     if isinstance(parent.get("tuning"), dict):  # The parent's recipe carries over, but its history is its own.
         parent["tuning"] = {key: parent["tuning"][key] for key in ("stages", "adaptation") if key in parent["tuning"]}
     return merge(parent, data)
+
+
+def _anchor_ground(table: object, folder: Path) -> None:
+    if isinstance(table, dict) and (ground := str(table.get("ground")).strip()).startswith("csv:"):
+        table["ground"] = "csv:" + os.path.abspath(folder / ground[4:])
+
+
+def _anchor(data: Json, folder: Path) -> None:
+    if isinstance(data.get("body"), str) and data["body"].lower().endswith(".xml"):
+        data["body"] = os.path.abspath(folder / data["body"])
+    _anchor_ground(data.get("world"), folder)
+
+
+def portable(settings: Settings) -> Json:
+    """Plain tables for a file that may lie anywhere: paths from the working folder are made absolute."""
+    data: Json = plain(settings)
+    _anchor(data, Path())
+    tuning = data.get("tuning", {})
+    for stage in (stage for key in ("stages", "history", "adaptation") for stage in tuning.get(key, ())):
+        for trial in stage.get("trials", ()):
+            _anchor_ground(trial, Path())
+    if (origin := tuning.get("origin", "")) not in shipped("**/*.toml") and os.path.isfile(origin):
+        tuning["origin"] = os.path.abspath(origin)
+    return data
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Json:

@@ -1,12 +1,11 @@
 """Many episodes at once, for `gymnasium.make_vec`."""
 
-import functools
 import logging
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gymnasium import vector
+from gymnasium import Env, vector, wrappers
 from numpy.typing import ArrayLike
 
 from mjwalk.arrays import Flags, Floats, Json
@@ -65,13 +64,24 @@ class _BatchEnv(vector.VectorEnv):
 
 
 def vectorised(
-    num_envs: int, engine: str = "batch", render_mode: str | None = None, **options: Any
+    num_envs: int,
+    engine: str = "batch",
+    render_mode: str | None = None,
+    max_episode_steps: int | None = None,
+    **options: Any,
 ) -> vector.VectorEnv:
+    most = None if max_episode_steps is None else int(within("max_episode_steps", max_episode_steps, 1, 1e12))
     count = int(within("The number of environments", num_envs, 1, MAX_ENVIRONMENTS))
     if check_engine(engine) == "batch" and render_mode:
         logging.getLogger("mjwalk").warning("Using MuJoCo, since the batch engine does not render.")
     elif engine == "batch":
-        task = Task(**options)
+        task = Task(**{key: value for key, value in options.items() if key not in ("width", "height", "camera")})
+        task.last = min(task.last, most * task.steps) if most else task.last
         if driver := Driver.choose(task.runner, task.last * task.runner.timestep, [], collisions=True):
             return _BatchEnv(task, driver, count)
-    return vector.SyncVectorEnv([functools.partial(GymEnv, render_mode=render_mode, **options)] * count)
+
+    def single() -> Env:
+        env = GymEnv(render_mode=render_mode, **options)
+        return wrappers.TimeLimit(env, most) if most else env
+
+    return vector.SyncVectorEnv([single] * count)

@@ -39,7 +39,7 @@ def adapt(
 
     It writes `best.toml`, `control.toml` and `report.html` in `out`. `speed` is in m/s, or `held` or `free`, and
     `cadence` in steps a minute. `free` names more parameters to tune, such as a device's. `progress` is told what is
-    under way, and the share of it that is done.
+    under way, and the share of the whole that is done.
     """
     from mjwalk.render.report import report
 

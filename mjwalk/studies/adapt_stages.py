@@ -29,8 +29,10 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.1  # the same as a share of the longest of a gait's own
+OWN_REPEATS = 3
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
 CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
+USUAL_DEGREE = 0.4  # the share of a change that one degree brings in
 QUIET = [{"jitter": 1.5}]
 
 
@@ -44,6 +46,8 @@ class Stages(NamedTuple):
     bold: float
     """The step size after a failure."""
     heavier: float
+    repeats: int = 0
+    """How many more times the first settling search may be made."""
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""
@@ -72,6 +76,32 @@ class Stages(NamedTuple):
         return stage | {"objective": objective, "trials": trials, "sigma": max(stage["sigma"], self.bold / 2)}
 
 
+class Gauge:
+    """Estimates the share of an adaptation that is done, by its rollouts. It never goes back, nor reaches 1."""
+
+    def __init__(self, stages: Stages) -> None:
+        self._degree, self._settling = _work(stages.degree), [_work(stage) for stage in stages.settling]
+        self._done = self._current = self._ahead = self._shown = 0.0
+
+    def begin(self, stage: Json, share: float) -> None:
+        """A search, with this share of the change."""
+        self._done, self._current = self._done + self._current, _work(stage)
+        if share == 1 and self._settling[:1] == [self._current]:
+            self._settling.pop(0)
+        self._ahead = sum(self._settling) + self._degree * (math.ceil((1 - share) / USUAL_DEGREE) + 0.1)
+
+    def at(self, share: float) -> float:
+        """When this share of the search is done."""
+        done = (self._done + share * self._current) / (self._done + self._current + self._ahead)
+        self._shown = max(self._shown, done)
+        return self._shown
+
+
+def _work(stage: Json) -> float:
+    trials = stage.get("trials_per_generation") or len(stage["trials"])
+    return float(math.ceil(stage["generations"]) * trials * stage.get("duration", Stage().duration))
+
+
 def stages_for(tuning: Tuning, kind: str, planar: bool, generations: int | None, heavier: float) -> Stages:
     """`generations` is that of the longest. Pushes grow with the body's mass, by the factor `heavier`."""
     stages = _own(tuning.adaptation, generations) if tuning.adaptation else _usual(tuning, kind, planar, generations)
@@ -97,7 +127,7 @@ def _own(recipe: tuple[Stage, ...], generations: int | None) -> Stages:
     }
     degree["generations"] = OWN_DEGREE * share * longest
     degree |= {"reshape_every": math.ceil(OWN_DEGREE * longest)} if first.reshape_every else {}
-    return Stages(settling, degree, 2 * first.sigma, 1.0)
+    return Stages(settling, degree, 2 * first.sigma, 1.0, OWN_REPEATS)
 
 
 def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> Stages:

@@ -18,7 +18,7 @@ from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import LEFT, Gait
 from mjwalk.gaitfile.schema import CADENCES
 from mjwalk.studies import changes
-from mjwalk.studies.adapt_stages import BY_KIND, stages_for
+from mjwalk.studies.adapt_stages import BY_KIND, Gauge, stages_for
 from mjwalk.studies.checks import lasting_speed, soundness
 from mjwalk.tuning.search import tune
 from mjwalk.tuning.space import Space
@@ -29,6 +29,7 @@ FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 20
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 MISSED, PULL = 0.04, 4.0  # m/s by which a search misses its speed; and how many times more that then weighs
 SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a result holds them
+CONVERGED = 0.04  # the share of the cost within which a search must leave it
 METRONOME = 10.0  # the weight of a cadence that is to be held
 ON_THE_SLOPE = 2.0  # m beyond its beginning
 
@@ -51,6 +52,10 @@ class Adapted(NamedTuple):
 
 def lasts(gait: Gait) -> bool:
     return all(lasting_speed(gait, PROBE_TIME, jitter=seed) for seed in PROBE_SEEDS)
+
+
+def _cost(gait: Gait) -> float:
+    return Analysis(gait.run(PROBE_TIME)).cost_of_transport or 0.0
 
 
 def starting_point(gait: Gait, changed: bool) -> Gait:
@@ -208,14 +213,16 @@ class Adaptation:
         progress: Callable[[str, float], None] | None = None,
     ) -> Adapted:
         """Keep each search in a numbered folder. Resuming goes the same way again, through those that have ended."""
-        numbers = itertools.count(1)
+        numbers, gauge = itertools.count(1), Gauge(self._stages)
 
         def search(gait: Gait, stage: Json, share: float) -> Gait:
             def tell(row: dict[str, float]) -> None:
                 if progress:
-                    progress(f"Search {number}, with {100 * share:.0f} % of the change", row["done"] / row["total"])
+                    label = f"Search {number}, with {100 * share:.0f} % of the change"
+                    progress(label, gauge.at(row["done"] / row["total"]))
 
             number = next(numbers)
+            gauge.begin(stage, share)
             stages, place = [stage | {"seed": 100 * seed + number}], folder / f"{number:02}"
             return tune(gait, place, stages=stages, workers=workers, resume=resume, progress=tell, engine=self.engine)
 
@@ -249,13 +256,21 @@ class Adaptation:
                 tuned, reached, step = found, share, (share - reached) * GROWTH
         return self._at(reached, tuned), reached
 
+    def _converge(self, search: Search, gait: Gait, stage: Json, share: float) -> Gait:
+        """Repeat a search for as long as it moves the cost by much."""
+        for _ in range(self._stages.repeats):
+            before, gait = _cost(gait), search(gait, stage, share)
+            if abs(_cost(gait) - before) <= CONVERGED * before:
+                return gait
+        return search(gait, stage, share)
+
     def _settle(self, search: Search, gait: Gait, share: float, workers: int | None) -> Adapted:
         pull, needed = 1.0, len(self._stages.settling)
         for count, plain in enumerate(itertools.chain(self._stages.settling, self._stages.repairs()), 1):
             stage = self._stage(plain, share, settling=True)
             for name in {"speed", "pace"} & set(stage["objective"]):
                 stage["objective"][name] *= pull
-            gait = search(gait, stage, share)
+            gait = self._converge(search, gait, stage, share) if count == 1 else search(gait, stage, share)
             speed = count < needed and stage["speed"] and lasting_speed(gait, PROBE_TIME)
             if speed and abs(speed - stage["speed"]) > MISSED:
                 pull *= PULL

@@ -27,26 +27,24 @@ def _alone(job: Job) -> Adapted:
     return job.adaptation.run(job.folder, job.seed, resume=True)
 
 
-def run_all(
-    jobs: Sequence[Job],
-    workers: int | None,
-    progress: Callable[[str, float], None] | None = None,
-    overall: Callable[[float], None] | None = None,
-) -> list[Adapted]:
+def run_all(jobs: Sequence[Job], workers: int | None, progress: Callable[[str, float], None] | None) -> list[Adapted]:
     """Each goes on from what its folder holds. Jobs that make the same searches are run once, in the first's folder.
 
-    `progress` is told of the search that this process is in, and `overall` of how far through the jobs it is.
+    `progress` is told of the search that this process is in, and of the share of all the work that is done.
     """
 
     def here(job: Job, count: int) -> Adapted:
         def tell(label: str, share: float) -> None:
+            nonlocal shown
+            shown = max(shown, (place + share * min(beside, len(distinct) - place)) / len(distinct))
             if progress:
-                progress(f"{job.label}{label}", share)
+                progress(f"{job.label}{label}", shown)
 
-        if overall:
-            overall(next(i for i, each in enumerate(distinct.values()) if each is job) / len(distinct))
+        place = next(i for i, each in enumerate(distinct.values()) if each is job)
+        beside = parallel.worker_count(workers) // count  # jobs that run at one time
         return job.adaptation.run(job.folder, job.seed, resume=True, workers=count, progress=tell)
 
+    shown = 0.0
     keys = [(job.adaptation.identity(), job.seed) for job in jobs]
     distinct: dict[tuple[str, int], Job] = {}
     for key, job in zip(keys, jobs, strict=True):

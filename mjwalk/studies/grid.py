@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -48,6 +49,23 @@ def points(gait: Gait, vary: Mapping[str, Numbers], seeds: int, adapting: bool) 
     return [_point(gait, dict(zip(vary, values, strict=True)), adapting) for values in itertools.product(*axes)]
 
 
+def replaced(gait: Gait, vary: Mapping[str, Numbers]) -> list[str]:
+    """A note, if a varied ground takes the place of one of another kind."""
+    ground = gait.settings.world.ground.strip()
+    names = [name for joined in vary for name in joined.split("+") if name in GROUNDS]
+    kept = "flat", *(name[7:] for name in names)
+    return [f"{name} takes the place of the ground {ground}." for name in names if ground.partition(":")[0] not in kept]
+
+
+def _ground(old: str, kind: str, value: float) -> str:
+    """With this for its first number. A ground of the same kind keeps its later ones."""
+    old_kind, _, rest = old.strip().partition(":")
+    if old_kind == kind and ":" in rest:
+        raise InputError(f"The ground {old} has a schedule, so it cannot be varied.")
+    later = re.sub(r"^[^,/]*", "", rest) if old_kind == kind else ""
+    return f"{kind}:{value:.12g}{later}"
+
+
 def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
     changes, parameters, speed, cadence = Json(), {}, None, None
     harness = list(gait.settings.world.harness)
@@ -68,9 +86,10 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
             elif name in HARNESS:
                 harness[HARNESS.index(name)] = value
                 changes = merge(changes, {"world": {"harness": harness}})
-            elif name in WORLD or name in GROUNDS:
-                world = {name: value} if name in WORLD else {"ground": f"{name[7:]}:{value:f}"}
-                changes = merge(changes, {"world": world})
+            elif name in WORLD:
+                changes = merge(changes, {"world": {name: value}})
+            elif name in GROUNDS:
+                changes = merge(changes, {"world": {"ground": _ground(gait.settings.world.ground, name[7:], value)}})
             elif name.removeprefix("alter.").partition(".")[0] in Alterations.__struct_fields__:
                 changes = merge(changes, {"alter": alteration(name, value)})
             else:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
+import mujoco
 import numpy as np
 
 from mjwalk import files, parallel
@@ -20,10 +21,11 @@ from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.export import write_rows
+from mjwalk.gaitfile import provenance
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, Stage, Trial, check_engine
 from mjwalk.results import SweepResult
-from mjwalk.studies import grid, steady
+from mjwalk.studies import cross_check, grid, steady
 from mjwalk.studies.degrees import check_generations, check_speed, ends_of
 from mjwalk.studies.sweep_adapting import Plan, adapt_to_each
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS
@@ -31,7 +33,6 @@ from mjwalk.tuning.trials import Draw, Run, Trials
 
 WORTH_COMPILING = 600.0  # simulated seconds with one body and ground, from which the batch engine is faster
 RUNS_A_TASK, TASKS_A_WAVE = 16, 8
-CONFIRMED, AGREEMENT = 8, 0.02  # rows of the batch engine that MuJoCo runs again, and how near they must come
 MAX_PART = 10 * files.MEGABYTE
 _SKIPPED = [pattern for pattern in OPTIONAL_COLUMNS if pattern not in steady.COLUMNS]
 
@@ -52,7 +53,7 @@ class _Sweeper:
 
     def __call__(self, task: _Task) -> list[Json]:
         """The task's rows: those that an earlier try left in the folder, or else new ones, which are left there."""
-        part = self.folder / f"part-{task.number}.json"
+        part = self.folder / f"{'batch' if task.driver else 'mujoco'}-{task.number}.json"
         with contextlib.suppress(InputError, msgspec.DecodeError):
             return msgspec.json.decode(files.read_text(part, MAX_PART), type=list[Json])
         rows = self.simulate(task)
@@ -70,10 +71,13 @@ class _Sweeper:
             for point, seed in task.runs
         ]
         recordings = trials.on_batch(task.driver, runs, _SKIPPED) if task.driver else map(trials.on_mujoco, runs)
-        return [
-            point.values | {"seed": seed, "engine": "batch" if task.driver else "mujoco"} | steady.outcome(recording)
-            for (point, seed), recording in zip(task.runs, recordings, strict=True)
-        ]
+        rows = []
+        for (point, seed), run, recording in zip(task.runs, runs, recordings, strict=True):
+            engine = "batch" if task.driver and recording is not None else "mujoco"
+            if task.driver and recording is None:  # It may have diverged only for lack of precision.
+                recording = trials.on_mujoco(run)
+            rows.append(point.values | {"seed": seed, "engine": engine} | steady.outcome(recording))
+        return rows
 
 
 def _plan(sweeper: _Sweeper, runs: Sequence[tuple[grid.Point, int]], batch: bool, notes: list[str]) -> list[_Task]:
@@ -84,50 +88,52 @@ def _plan(sweeper: _Sweeper, runs: Sequence[tuple[grid.Point, int]], batch: bool
     for group in groups.values():
         runner, driver = Runner(sweeper.gait.replace(**group[0][0].changes)), None
         if batch and len(group) * sweeper.duration >= WORTH_COMPILING:
-            driver = Driver.choose(runner, sweeper.duration, notes, collisions=True)
+            variants = [np.array([*(runner.gait.parameters | point.parameters).values()]) for point, _ in group]
+            driver = Driver.choose(runner, sweeper.duration, notes, collisions=True, variants=variants)
         size = RUNS_A_TASK
         tasks += [_Task(len(tasks) + i, group[i * size :][:size], driver) for i in range(-(-len(group) // size))]
     return tasks
 
 
 @contextlib.contextmanager
-def _workplace(table: Path | None, fingerprint: str, resume: bool, keep: bool) -> Iterator[Path]:
-    """The folder for the parts that are done. Beside a table it outlasts a sweep that is cut short."""
-    if table is None:
-        with tempfile.TemporaryDirectory() as name:
-            yield Path(name)
-        return
-    folder = table.with_suffix(".sweep")
-    mark = folder / "fingerprint.txt"
-    if folder.exists() and not (resume and mark.is_file() and files.read_text(mark, MAX_PART) == fingerprint):
+def _workplace(
+    table: Path | None, gait: Gait, job: object, resume: bool, keep: bool
+) -> Iterator[tuple[Path, list[Json]]]:
+    """A folder for the parts that are done, which outlasts a cut, and a list for the table's rows."""
+    inputs = provenance.of_files(gait) | provenance.of_code(gait)
+    with contextlib.ExitStack() as stack:
+        folder = table.with_suffix(".sweep") if table else Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        if table:
+            fingerprint = hashlib.sha256(msgspec.json.encode((gait.text(), job, mujoco.__version__))).hexdigest()
+            _claim(folder, inputs | {"": fingerprint}, resume)
+        yield folder, (rows := list[Json]())
+    provenance.check_same(inputs, provenance.of_files(gait), "the sweep")
+    if table:
+        write_rows(table, rows)
+        if not keep:
+            shutil.rmtree(folder)
+
+
+def _claim(folder: Path, digests: provenance.Digests, resume: bool) -> None:
+    mark, then = folder / "fingerprint.json", provenance.Digests()
+    with contextlib.suppress(InputError, msgspec.DecodeError):
+        then = msgspec.json.decode(files.read_text(mark, MAX_PART), type=provenance.Digests)
+    if folder.exists() and not (resume and then.get("") == digests[""]):
         advice = "It is another sweep's, so" if resume else "Add --resume to go on with it, or"
         raise InputError(f"{folder} already exists. {advice} choose another table.")
-    files.write_text(files.make_folder(folder) / mark.name, fingerprint)
-    yield folder
-    if not keep:
-        shutil.rmtree(folder)
+    provenance.check_same(then, digests, f"the sweep in {folder}")
+    files.write_text(files.make_folder(folder) / mark.name, msgspec.json.encode(digests).decode())
 
 
-def _confirm(sweeper: _Sweeper, tasks: Sequence[_Task], parts: Sequence[list[Json]], pool: parallel.Pool) -> list[str]:
-    pairs = [
-        pair
-        for task, rows in zip(tasks, parts, strict=True)
-        if task.driver
-        for pair in zip(task.runs, rows, strict=True)
-    ]
-    if not pairs:
-        return []
-    chosen = [pairs[i] for i in sorted(set(np.linspace(0, len(pairs) - 1, CONFIRMED).astype(int)))]
-    agreed = 0
-    for (_, ours), (theirs,) in zip(
-        chosen, pool.map(sweeper.simulate, [_Task(0, [run]) for run, _ in chosen]), strict=True
-    ):
-        values = [[row[key] or 0.0 for key in ("fell", "speed", "cost_of_transport")] for row in (ours, theirs)]
-        agreed += np.allclose(values[0], values[1], rtol=AGREEMENT, atol=0)
-    return [
-        f"{len(pairs)} rows are from the batch engine. MuJoCo ran {len(chosen)} of them again, and {agreed} agree in "
-        f"falling or not, and within {100 * AGREEMENT:g} % in speed and cost. --engine mujoco runs them all there."
-    ]
+def _compare(
+    sweeper: _Sweeper, tasks: Sequence[_Task], parts: Sequence[list[Json]], pool: parallel.Pool
+) -> tuple[list[list[str]], int]:
+    """Where some rows of the batch engine differ from MuJoCo's, and how many rows it made."""
+    pairs = [pair for task, rows in zip(tasks, parts, strict=True) for pair in zip(task.runs, rows, strict=True)]
+    pairs = [(run, row) for run, row in pairs if row["engine"] == "batch"]
+    places = np.linspace(0, len(pairs) - 1, min(cross_check.ROWS, len(pairs))).astype(int)
+    again = pool.map(sweeper.simulate, [_Task(0, [pairs[i][0]]) for i in places])
+    return [cross_check.differences(pairs[i][1], row) for i, (row,) in zip(places, again, strict=True)], len(pairs)
 
 
 def _run_each(
@@ -146,7 +152,11 @@ def _run_each(
             parts += pool.map(sweeper, tasks[len(parts) :][:wave])
             if progress:
                 progress(len(parts) / len(tasks))
-        notes += _confirm(sweeper, tasks, parts, pool)
+        differences, count = _compare(sweeper, tasks, parts, pool)
+    if count:
+        notes.append(cross_check.note(differences, count))
+        if not cross_check.trusted(differences):
+            return _run_each(sweeper, [task._replace(driver=None) for task in tasks], runs, workers, progress, notes)
     found = {
         (id(point), seed): row
         for task, part in zip(tasks, parts, strict=True)
@@ -191,24 +201,20 @@ def sweep(
     points = grid.points(gait, vary, count, adapt)
     runs = [(point, seed + (seeds is not None and not adapt)) for point in points for seed in range(count)]
     arguments = check_speed(speed), check_generations(generations), check_engine(engine)
-    fingerprint = hashlib.sha256(msgspec.json.encode((gait.text(), runs, duration, adapt, arguments))).hexdigest()
-    effects, notes = None, list[str]()
+    job, effects, notes = (origin.text(), runs, duration, adapt, arguments), None, grid.replaced(gait, vary)
     if adapt:
-        before, notes = ends_of(origin, gait, paced=True)
+        before, more = ends_of(origin, gait, paced=True)
+        notes += more
         adaptations = [(point, Plan(before, gait, *arguments).adaptation(point)) for point in points]
-        with _workplace(table, fingerprint, resume, keep=True) as folder:
-            rows, effects, more = adapt_to_each(adaptations, count, duration, folder, workers, progress)
-            notes += more
-            if table:
-                write_rows(table, rows)
+        with _workplace(table, gait, job, resume, keep=True) as (folder, rows):
+            rows[:], effects, more = adapt_to_each(adaptations, count, duration, folder, workers, progress)
+        notes += more
     else:
         notes += ["speed and generations have no effect without adapting."] * (arguments[:2] != ("held", None))
         tasks = _plan(_Sweeper(gait, duration, Path()), runs, engine == "batch", notes)
         notes += _unmet(gait.replace(**points[-1].changes, parameters=points[-1].parameters), duration)
-        with _workplace(table, fingerprint, resume, keep=False) as folder:
-            rows = _run_each(_Sweeper(gait, duration, folder), tasks, runs, workers, progress, notes)
-            if table:
-                write_rows(table, rows)
+        with _workplace(table, gait, job, resume, keep=False) as (folder, rows):
+            rows += _run_each(_Sweeper(gait, duration, folder), tasks, runs, workers, progress, notes)
     notes[:0] = imbalance_notes(*(row["energy_imbalance"] for row in rows))
     if diverged := sum(row["fell"] is None for row in rows):
         notes.append(f"{diverged} runs diverged, and have no values.")

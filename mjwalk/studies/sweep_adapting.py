@@ -39,7 +39,7 @@ def adapt_to_each(
         for kind, each in (("gait", adaptation), ("control", adaptation.control())):
             first = len(jobs) // (2 * seeds) * seeds + 1
             jobs += [effects.Job(each, folder / f"{kind}-{first + seed}", seed) for seed in range(seeds)]
-    results = effects.run_all(jobs, workers, overall=progress)
+    results = effects.run_all(jobs, workers, lambda _, share: progress(share) if progress else None)
     outcomes = [_outcome(job, result, duration) for job, result in zip(jobs, results, strict=True)]
     rows, changes, missed = list[Json](), list[PointEffects](), 0
     for i, (point, _) in enumerate(adaptations):

@@ -4,21 +4,32 @@ Its functions take the state, the tables, their length and the count of steps so
 numbers with all bits set or none: LLVM would pack and unpack one of single bits at every jump.
 """
 
+import math
 import struct
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mjwalk.tracer.graph import SHOWN, Block, Branch, Loop, When, nodes_of, readers
 from mjwalk.tracer.operations import C_CALLS, Kind, Op, Slot
 from mjwalk.tracer.program import Phase, Program
 
 FLUSH_DENORMALS = 0x8040  # bits of x86's control register; such numbers can be a hundred times slower
+ALIGNMENT = 64  # bytes
 TABLE_RUN = 16  # neighbours in the tables that share the work of finding their place
 _ARITHMETIC = {Kind.ADD: "fadd", Kind.SUB: "fsub", Kind.MUL: "fmul", Kind.DIV: "fdiv"}
 _INTRINSICS = {Kind.SQRT: "sqrt", Kind.ABS: "fabs", Kind.FLOOR: "floor", Kind.TRUNC: "trunc", Kind.RINT: "nearbyint"}
 _COMPARISONS = {Kind.LT: "olt", Kind.LE: "ole", Kind.EQ: "oeq"}
 _ARGUMENTS = "ptr noalias %state, ptr noalias %tables, i64 %length, i64 %count"
+
+
+def aligned(*shape: int) -> NDArray[np.float32]:
+    """Zeros, at an address that the state's vectors may have."""
+    size = math.prod(shape)
+    spare = np.zeros(size + ALIGNMENT // 4, np.float32)
+    first = -spare.ctypes.data % ALIGNMENT // 4
+    return spare[first : first + size].reshape(shape)
 
 
 def assembly(program: Program, lanes: int, x86: bool) -> str:

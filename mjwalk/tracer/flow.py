@@ -4,8 +4,9 @@ Both sides of a branch are traced, and whatever they wrote is merged by the cond
 needs it, and leaves the others as they are.
 """
 
+import contextlib
 import itertools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeAlias
 
 from mjwalk.tracer.graph import Graph, Unsupported
@@ -15,6 +16,7 @@ Value: TypeAlias = Any
 """Whatever traced Python can hold: a number, a symbol, a tuple, a view of cells, a module or a function."""
 UNSET, UNMERGEABLE = object(), object()
 MAX_ATTEMPTS = 50
+MAX_TURNS = 100_000  # of all the loops in one call of a user's function
 _serials = itertools.count()
 
 
@@ -65,7 +67,7 @@ class Flow:
         self.running: Condition = True
         """The lanes whose rollout has not ended. The others may hold anything, so no loop waits for them."""
         self.faults = Scope()
-        self.faults["index"] = False
+        self.faults["any"] = False
         self._journal: list[tuple[Scope, Hashable, Value]] = []
 
     def write(self, scope: Scope, key: Hashable, value: Value) -> None:
@@ -73,8 +75,16 @@ class Flow:
         scope[key] = value
 
     def fault(self, condition: Condition) -> None:
-        """Note the lanes in which Python would have raised IndexError."""
-        self.write(self.faults, "index", self.faults["index"] | condition)
+        """Note the lanes in which Python would have raised IndexError, or whose loops do not end."""
+        self.write(self.faults, "any", self.faults["any"] | condition)
+
+    @contextlib.contextmanager
+    def limiting_turns(self) -> Iterator[None]:
+        """For code that may wait for more precision than a single float has."""
+        self.write(self.faults, "turns", 0.0)
+        yield
+        self.fault(self.faults["turns"] >= MAX_TURNS)
+        self.write(self.faults, "turns", UNSET)
 
     def _tentatively(self, action: Callable[[], Value], condition: Condition) -> tuple[Value, Writes]:
         """Trace an action for some lanes, and take back what it wrote. Return its result and those writes."""
@@ -105,6 +115,12 @@ class Flow:
         graph = self.graph
         carried: dict[tuple[int, Hashable], tuple[Scope, bool]] = {}  # with whether each is a flag
         lost: Writes = {}
+
+        def counted() -> None:
+            if self.faults["turns"] is not UNSET:
+                self.write(self.faults, "turns", self.faults["turns"] + 1.0)
+            body()
+
         for _ in range(MAX_ATTEMPTS):
             loop, symbols = graph.begin(), {}
             for place, (scope, flag) in carried.items():
@@ -115,9 +131,9 @@ class Flow:
             def turn() -> None:
                 for place, symbol in symbols.items():  # noqa: B023
                     self.write(carried[place][0], place[1], symbol)
-                going = test()
+                going = test() & (self.faults["turns"] is UNSET or self.faults["turns"] < MAX_TURNS)
                 graph.go_on_while(loop, node_of(graph, going & self.mask & self.running))  # noqa: B023
-                self.branch(going, body)
+                self.branch(going, counted)
 
             writes, settled = self._tentatively(turn, True)[1], True
             for place, (scope, value) in writes.items():

@@ -17,11 +17,11 @@ import numpy as np
 
 from mjwalk.tracer import functions, library, source
 from mjwalk.tracer.cells import RecordView, Tables, View, contents, options, scratch
-from mjwalk.tracer.flow import UNMERGEABLE, UNSET, Flow, Scope, Value, merge
+from mjwalk.tracer.flow import MAX_TURNS, UNMERGEABLE, UNSET, Flow, Scope, Value, merge
 from mjwalk.tracer.graph import Unsupported
 from mjwalk.tracer.values import Condition, Flag, Number, elementwise, negate, number, truth
 
-MAX_OPERATIONS, MAX_TURNS, MAX_DEPTH = 400_000, 100_000, 24
+MAX_OPERATIONS, MAX_DEPTH = 400_000, 24
 # A call's own flags: the rest of this turn is skipped, the loop is left, the function has returned.
 SKIP, LEAVE, DONE, RESULT = range(4)
 _OPERATORS: dict[type, Callable[[Value, Value], Value]] = {
@@ -194,8 +194,8 @@ class _Call:
             case ast.Name(name):
                 self.flow.write(self.names, name, value)
             case ast.Tuple(parts):
-                for i, (part, _) in enumerate(zip(parts, range(len(value)), strict=True)):
-                    self.assign(part, self.index(value, i))
+                for part, item in zip(parts, [self.index(value, i) for i in range(len(value))], strict=True):
+                    self.assign(part, item)
             case ast.Attribute(owner, name) if isinstance(record := self.value(owner), RecordView):
                 record[name] = value
             case ast.Subscript(owner, key) if isinstance(array := self.value(owner), View | RecordView | Writable):
@@ -276,11 +276,17 @@ class _Call:
                 chosen = self.flow.branch(self.test(test), lambda: self.value(a), lambda: self.value(b))
                 return self._usable(chosen, "a choice")
             case ast.Compare(left, ops, others):
-                sides = [self.value(side) for side in (left, *others)]
-                return functools.reduce(operator.and_, map(self.compare, ops, sides, sides[1:]))
+                return self.chain(self.value(left), ops, others)
             case ast.Slice(low, high, step):
                 return slice(*(part and self.value(part) for part in (low, high, step)))
         raise Unsupported(f"the expression `{ast.unparse(node)}`")
+
+    def chain(self, left: Value, ops: Sequence[ast.cmpop], others: Sequence[ast.expr]) -> Value:
+        """`a < b < c`, which evaluates no more than it needs."""
+        holds = self.compare(ops[0], left, right := self.value(others[0]))
+        if len(ops) == 1:
+            return holds
+        return self.flow.branch(truth(holds), lambda: self.chain(right, ops[1:], others[1:]), lambda: False)
 
     def compare(self, op: ast.cmpop, a: Value, b: Value) -> Value:
         if isinstance(op, ast.In | ast.NotIn):

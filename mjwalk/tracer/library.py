@@ -29,6 +29,23 @@ class Uncounted:
     count: float
 
 
+class _Zipped:
+    """What `zip` and `enumerate` give. As in Python, an element is read when its turn comes."""
+
+    def __init__(self, *columns: Value, strict: bool = False) -> None:
+        if any(isinstance(column, Span) for column in columns):
+            raise Unsupported("zip or enumerate of a range whose ends differ between rollouts")
+        if strict and len(set(map(len, columns))) > 1:
+            raise ValueError("zip() has arguments of unequal lengths")
+        self._columns = columns
+
+    def __len__(self) -> int:
+        return min(map(len, self._columns), default=0)
+
+    def __getitem__(self, i: int) -> tuple[Value, ...]:
+        return tuple(column[i] for column in self._columns)
+
+
 def _elements(items: Value) -> list[Value]:
     return [number(item) for item in (contents(items).flat if isinstance(items, View) else items)]
 
@@ -54,6 +71,12 @@ def _float(value: Value) -> float:
     return number(value) if is_symbol(value) else float(value)
 
 
+def _filled(value: float, shape: Value, dtype: Value = float) -> Value:
+    if np.dtype(dtype).kind != "f":
+        raise Unsupported("a new array of whole numbers or truth values")
+    return np.full(shape, value)
+
+
 def _dot(a: Value, b: Value) -> Value:
     return np.dot(contents(a), contents(b))
 
@@ -77,8 +100,8 @@ _CALLS: dict[object, Callable[..., Value]] = {
     bool: truth,
     len: lambda items: items.count if isinstance(items, Uncounted) else len(items),
     range: _range,
-    enumerate: lambda items, start=0: tuple(enumerate(items, start)),
-    zip: lambda *items, strict=False: tuple(zip(*items, strict=strict)),
+    enumerate: lambda items, start=0: _Zipped(range(start, start + len(items)), items),
+    zip: _Zipped,
 }
 METHODS: dict[str, Callable[..., Value]] = {
     "sum": np.sum,
@@ -90,8 +113,8 @@ METHODS: dict[str, Callable[..., Value]] = {
 }
 """An array's methods, as the functions that do the same."""
 _NEW_ARRAYS: dict[object, Callable[..., Value]] = {
-    **dict.fromkeys((np.zeros, np.empty), np.zeros),
-    np.ones: np.ones,
+    **dict.fromkeys((np.zeros, np.empty), functools.partial(_filled, 0.0)),
+    np.ones: functools.partial(_filled, 1.0),
     **dict.fromkeys((np.array, np.copy), lambda values: np.array(contents(values), dtype=object)),
 }
 

@@ -72,6 +72,8 @@ class Checkpoint(msgspec.Struct):
     """How format 2 said that it was begun in format 1."""
     history_bytes: int = 0
     history_waiting: str = ""
+    inputs: dict[str, str] = {}
+    """Digests of the user's files and code. Formats 1 and 2 have none."""
 
 
 def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -> str:

@@ -91,8 +91,16 @@ class Scorer:
         key = draw.trial, draw.support > 0
         if key not in self._drivers:
             longest = self.trials[draw].duration or self.stage.duration
-            self._drivers[key] = Driver.choose(self.trials.new_runner(draw), longest, notes)
+            self._drivers[key] = Driver.choose(self.trials.new_runner(draw), longest, notes, variants=self._variants())
         return self._drivers[key]
+
+    def _variants(self) -> list[Floats]:
+        """The gait's parameters, and the same moved each way by their spreads."""
+        gait = self.trials.gait
+        values, spreads, lows, highs = np.reshape(
+            [(gait.parameters[name], p.spread, p.low, p.high) for name, p in gait.declared.items()], (-1, 4)
+        ).T
+        return [values, *(np.clip(values + sign * spreads, lows, highs) for sign in (1, -1))]
 
     def on_batch(self, draws: Sequence[Draw], notes: list[str]) -> bool:
         """Whether the batch engine can run any of these."""

@@ -17,6 +17,7 @@ from mjwalk import parallel
 from mjwalk.arrays import Floats
 from mjwalk.errors import within
 from mjwalk.files import PathLike
+from mjwalk.gaitfile import provenance
 from mjwalk.gaitfile.gait import Gait, as_released
 from mjwalk.gaitfile.schema import Settings, Stage, Trial, check_engine
 from mjwalk.tuning import checkpoint, sensitivity
@@ -77,6 +78,9 @@ def tune(
     with threadpool_limits(1), parallel.pool(workers, scheduler, deadline) as pool, store.locked():
         stored = store.stored(resume)
         state = checkpoint.resume(stored, gait, plan, seeds, out) if stored else checkpoint.begin(gait, plan, seeds)
+        inputs = provenance.of_files(gait, plan) | provenance.of_code(gait, terms)
+        provenance.check_same(state.inputs, inputs, job := f"the search in {out}")
+        state.inputs = inputs
         store.open(state)
         search = _Search(gait, plan, seeds, terms or {}, batch, pool, store, state, progress)
         store.save_best(search.leader())
@@ -87,10 +91,16 @@ def tune(
             logging.getLogger("mjwalk").warning("The budget ran out with no worker. --resume goes on.")
         else:
             store.save(state, insist=True)
+            if state.seed < seeds:
+                done, total = search.generations()
+                logging.getLogger("mjwalk").warning(
+                    f"The budget ended the search after {done} of its {total} generations. --resume goes on."
+                )
         finally:
             store.plot()
         store.save_best(search.leader(), insist=True)
         store.log(search.state)
+        provenance.check_same(inputs, provenance.of_files(gait, plan), job)
         return search.leader()
 
 
@@ -157,9 +167,14 @@ class _Search:
         }
         self.store.log(state, row)
         if self.progress:
-            seeds_done = state.seeds_done - (state.seed < state.seeds_done)
-            done = seeds_done * sum(state.lengths) + sum(state.lengths[: state.stage]) + state.generation
-            self.progress(row | {"done": done, "total": self.seeds * sum(state.lengths)})
+            self.progress(row | dict(zip(("done", "total"), self.generations(), strict=True)))
+
+    def generations(self) -> tuple[int, int]:
+        """Those that are done, and all."""
+        state = self.state
+        seeds_done = state.seeds_done - (state.seed < state.seeds_done)
+        done = seeds_done * sum(state.lengths) + sum(state.lengths[: state.stage]) + state.generation
+        return done, self.seeds * sum(state.lengths)
 
 
 class _Stage:

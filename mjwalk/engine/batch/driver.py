@@ -10,10 +10,11 @@ import mujoco
 import numpy as np
 
 from mjwalk import jit
-from mjwalk.arrays import Flags
+from mjwalk.arrays import Flags, Floats
 from mjwalk.engine.batch import coverage
 from mjwalk.engine.batch.image import arrays_of
 from mjwalk.engine.batch.lanes import Batch
+from mjwalk.engine.batch.rehearsal import rehearse
 from mjwalk.engine.runner import Runner
 from mjwalk.tracer import kernel
 from mjwalk.tracer.graph import Unsupported
@@ -29,17 +30,22 @@ class Driver:
     program: bytes = dataclasses.field(repr=False)
 
     @staticmethod
-    def choose(runner: Runner, duration: float, notes: list[str], collisions: bool = False) -> "Driver | None":
+    def choose(
+        runner: Runner, duration: float, notes: list[str], collisions: bool = False, variants: Sequence[Floats] = ()
+    ) -> "Driver | None":
         """That of a runner that has not yet been started or, with one line that says why, None.
 
         `collisions` asks that obstacles push back, where a search needs only to know that one was touched.
+        `variants` are values of all the parameters, like those that are to be run.
         """
         try:
             if duration > coverage.MAX_DURATION:
                 raise Unsupported(f"rollouts of more than {coverage.MAX_DURATION:g} s")
             if collisions and len(runner.engine.obstacles):
                 raise Unsupported("a collision with an obstacle")
-            kernel.kernel(program := program_of(runner))  # now, so that workers find it in the cache
+            program = program_of(runner)
+            rehearse(runner, duration, variants)
+            kernel.kernel(program)  # now, so that workers find it in the cache
             return Driver(program)
         except Unsupported as reason:
             note = f"Using MuJoCo, since the batch engine cannot run {reason}."

@@ -16,21 +16,13 @@ from mjwalk.engine.batch.copying import Reader
 from mjwalk.engine.batch.marching import FUNCTIONS, JOB, Lanes, Singles, close_ranks, compiled_drive
 from mjwalk.engine.runner import Runner, diverged
 from mjwalk.formats.recording import Columns, Recording
-from mjwalk.tracer.codegen import TABLE_RUN
+from mjwalk.tracer.codegen import TABLE_RUN, aligned
 from mjwalk.tracer.kernel import kernel as compile_kernel
 
 CHUNK = 2000  # steps between returns to Python
 RECENT = 50  # samples that a block gathers before they go to its lanes
-ALIGNMENT = 64  # bytes
 REACH, PIECE = 1500.0, 8.0  # m: the ground that is kept each way, and its longest piece, which single floats can hold
 _NO_NOISE = np.zeros((0, 0, 0), np.float32)
-
-
-def _aligned(*shape: int) -> Singles:
-    size = math.prod(shape)
-    spare = np.zeros(size + ALIGNMENT // 4, np.float32)
-    first = -spare.ctypes.data % ALIGNMENT // 4
-    return spare[first : first + size].reshape(shape)
 
 
 def _in_pieces(corners: Floats) -> Floats:
@@ -94,14 +86,14 @@ class Batch:
         blocks, rows = math.ceil(count / width), 0 if steps is None else steps // self._stride + 1
         lanes = np.arange(blocks * width, dtype=np.int64)
         self._lanes = a = Lanes(
-            state=_aligned(blocks, program.size, width),
+            state=aligned(blocks, program.size, width),
             seated=lanes.reshape(blocks, width),
             seats=np.array(np.divmod(lanes, width)),
             stale=np.zeros(blocks, np.int64),
             watched=program.rows([program.outputs[name] for name in self._watched]),
             last=np.zeros((len(lanes), len(self._watched)), np.float32),
             samples=np.empty((count, len(columns), rows), np.float32),
-            recent=_aligned(len(columns), RECENT, width),
+            recent=aligned(len(columns), RECENT, width),
             noisy=program.rows(program.noise),
             muscles=np.array(
                 [
@@ -123,7 +115,7 @@ class Batch:
     def __setstate__(self, fields: dict[str, object]) -> None:
         self.__dict__.update(fields)
         copied = self._lanes.state
-        self._lanes = self._lanes._replace(state=_aligned(*copied.shape))
+        self._lanes = self._lanes._replace(state=aligned(*copied.shape))
         self._lanes.state[:], self._job = copied, self._new_job()
 
     def _new_job(self) -> Rows:

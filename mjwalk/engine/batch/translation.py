@@ -4,6 +4,7 @@ Every cell is first taken for a constant, unless it is known to differ between r
 whenever a cell that it took for a constant turns out to change.
 """
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +12,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from mjwalk import jit
 from mjwalk.energy import metabolism
 from mjwalk.engine import delay, loop
 from mjwalk.engine.batch import touching
@@ -112,7 +114,8 @@ class _Trace:
         controller = self.tracer.runner.wiring.units[unit].controller
         places = _unit_addresses(self.tracer.runner.wiring, self.tracer.image, unit)
         records = (RecordView(self.flow, self.cells, *pair) for pair in zip(places, controller.dtypes, strict=True))
-        self.run(getattr(controller.step, "py_func", controller.step), *records)
+        with contextlib.nullcontext() if jit.is_ours(controller.step) else self.flow.limiting_turns():
+            self.run(getattr(controller.step, "py_func", controller.step), *records)
 
     def _pose(self, *_: object) -> None:
         self.tracer.pose = self.hand_over(self.tracer.physics.pose(self.e.mj))
@@ -185,7 +188,7 @@ def _unit_addresses(wiring: Wiring, image: Image, unit: int) -> list[int]:
 
 def _command(t: _Trace) -> None:
     t.phase(loop.command)
-    t.end_where(t.flow.faults["index"], loop.DIVERGED)
+    t.end_where(t.flow.faults["any"], loop.DIVERGED)
 
 
 def _sense(t: _Trace) -> None:
