@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from mjwalk.analysis import human
+from mjwalk.analysis.curve_tables import ALIASES
 
 HARMONICS = 20
 
@@ -26,7 +27,7 @@ def resample(rows: np.ndarray, column: str) -> np.ndarray:
 
 def group_curves(rows: np.ndarray) -> dict[str, np.ndarray]:
     """Mean and standard deviation of each quantity in a table of group statistics."""
-    stems = {stem: name for stem, name in human.ALIASES.items() if f"{stem}_mean" in rows.dtype.names}
+    stems = {stem: name for stem, name in ALIASES.items() if f"{stem}_mean" in rows.dtype.names}
     return {
         name: np.array([resample(rows, f"{stem}_mean"), resample(rows, f"{stem}_sd")]) for stem, name in stems.items()
     }
@@ -34,7 +35,7 @@ def group_curves(rows: np.ndarray) -> dict[str, np.ndarray]:
 
 def trial_curves(trials: list[np.ndarray]) -> dict[str, np.ndarray]:
     """Mean and standard deviation across single trials."""
-    stems = {stem: name for stem, name in human.ALIASES.items() if stem in trials[0].dtype.names}
+    stems = {stem: name for stem, name in ALIASES.items() if stem in trials[0].dtype.names}
     curves = {name: np.array([resample(trial, stem) for trial in trials]) for stem, name in stems.items()}
     return {name: np.array([values.mean(0), values.std(0, ddof=1)]) for name, values in curves.items()}
 

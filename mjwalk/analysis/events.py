@@ -5,9 +5,9 @@ from bisect import bisect_left
 
 import numpy as np
 
-from mjwalk.analysis import cycles
-from mjwalk.analysis.motion import Motion, contacts_from_motion
-from mjwalk.analysis.strides import Contacts, contacts_from_force, load_of, regular
+from mjwalk.analysis import cycles, witnesses
+from mjwalk.analysis.strides import Contacts, contacts_from_force, regular
+from mjwalk.analysis.witnesses import Witness
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.pelvis import attitude
@@ -18,6 +18,7 @@ STUMBLE = 1.5  # s before a fall that are left out
 COLLAPSE, TOPPLE = 0.09, 0.7  # a fall of the pelvis as a share of a metre, and of the trunk in rad, that ends a gait
 SLOW = 0.7  # of the usual advance; a shorter stride is part of starting or stopping
 NEAR_START = 0.12  # cycles within which an estimated strike is taken to be at time 0 of a file of one cycle
+ACCURACY = "stance is then good to about 5 points, and may be 10 too low in a crouch or on the toes"
 
 
 @dataclasses.dataclass
@@ -33,6 +34,8 @@ class Events:
     """By the motion, where contacts were estimated."""
     estimated: frozenset[float] = frozenset()
     """The strikes that no force shows."""
+    disputed: dict[str, Floats] = dataclasses.field(default_factory=dict)
+    """For each side, one row (start, end) for each time in which its force is not its own."""
 
 
 def find_events(recording: Recording) -> Events:
@@ -51,15 +54,17 @@ def find_events(recording: Recording) -> Events:
     return (period and _of_cycle(recording, period)) or events
 
 
+def is_simulated(recording: Recording) -> bool:
+    return "timestep" in recording.info or bool(recording.ending(".activation") and not recording.info.get("emg"))
+
+
 def _of_file(recording: Recording) -> Events:
-    time, loads = recording.time, {side: load_of(recording, leg) for side, leg in LEGS.items()}
-    contacts = {side: contacts_from_force(time, load) for side, load in loads.items() if load is not None}
-    simulated = "timestep" in recording.info or any(name.endswith(".activation") for name in recording)
+    contacts, simulated = witnesses.plate_contacts(recording), is_simulated(recording)
     events = Events(recording, contacts, {}, [], recording.info.get("fell"))
     if not (simulated and len(contacts) == 2):
-        motion = contacts_from_motion(recording)
-        given = {side: _given(**found) for side, found in recording.info.get("events", {}).items() if found["strikes"]}
-        _fill_in(events, Motion(motion.contacts | given, motion.kind), "the file's events" if given else "leg angles")
+        seen = witnesses.witness(recording, contacts)
+        events.notes += seen.notes
+        _fill_in(events, seen, _drop_disputed(events, seen))
     if events.fell is None and _collapses(recording):
         events.fell = True
         events.notes.append(f"It ends in a collapse, so its last {STUMBLE:g} s were left out.")
@@ -67,20 +72,32 @@ def _of_file(recording: Recording) -> Events:
     return events
 
 
-def _given(strikes: list[float], lifts: list[float]) -> Contacts:
-    following = np.append(lifts, np.inf)[np.searchsorted(lifts, strikes)]
-    return Contacts(np.array(strikes), np.where(following < np.append(strikes[1:], np.inf), following, np.inf))
+def _drop_disputed(events: Events, seen: Witness) -> bool:
+    """Take out the contacts that the witness speaks against, and say whether there were any."""
+    flags, count = witnesses.disputed(events.contacts, seen), sum(len(c.strikes) for c in events.contacts.values())
+    if not (dropped := sum(int(each.sum()) for each in flags.values())):
+        return False
+    for side, (strikes, lifts, scuffs) in events.contacts.items():
+        events.contacts[side] = Contacts(strikes[~flags[side]], lifts[~flags[side]], scuffs)
+        events.disputed[side] = np.column_stack([strikes, lifts])[flags[side]]
+    events.notes.append(
+        f"{dropped} of {count} contacts with the plates disagree with {seen.source}, "
+        "as when a foot is partly on the other belt or the files are out of step. Their forces were left out."
+    )
+    return True
 
 
-def _fill_in(events: Events, motion: Motion, source: str) -> None:
+def _fill_in(events: Events, seen: Witness, disputes: bool) -> None:
     """Add the contacts that no plate saw."""
     measured, added = bool(events.contacts), set()
     first, last = events.recording.time[[0, -1]]
-    for side, (strikes, lifts, _) in motion.contacts.items():
+    for side, (strikes, lifts, _) in seen.contacts.items():
         known = events.contacts.get(side, Contacts(np.empty(0), np.empty(0)))
         unloaded = np.append(known.strikes, last) - np.insert(known.lifts, 0, first)
-        if len(known.strikes) and len(strikes) > 1 and unloaded.max() < 0.9 * np.median(np.diff(strikes)):
+        period = witnesses.period_of({side: seen.contacts[side]})
+        if len(known.strikes) and period and unloaded.max() < 0.9 * period and not disputes:
             continue  # No step of this foot is missing.
+        strikes, lifts = (times[np.isfinite(strikes)] for times in (strikes, lifts))
         middle = strikes + np.minimum(0.5 * (lifts - strikes), 0.2)
         new = np.searchsorted(known.strikes - 0.1, middle) == np.searchsorted(known.lifts + 0.1, middle)
         order = np.argsort(np.append(known.strikes, strikes[new]))
@@ -89,13 +106,9 @@ def _fill_in(events: Events, motion: Motion, source: str) -> None:
         )
         added.update(strikes[new].tolist())
     if added:
-        events.estimated, events.kind = frozenset(added), motion.kind
-        lack = "Some steps are off the plates, so their" if measured else "There is no ground force, so"
-        how = (
-            "estimated from leg angles; stance is then good to about 5 points"
-            if source == "leg angles"
-            else f"taken from {source}"
-        )
+        events.estimated, events.kind = frozenset(added), seen.kind
+        lack = "Some steps have no force of their own, so their" if measured else "There is no ground force, so"
+        how = f"estimated from leg angles; {ACCURACY}" if seen.source == "leg angles" else f"taken from {seen.source}"
         events.notes.append(f"{lack} contacts were {how}.")
 
 
@@ -165,7 +178,10 @@ def _of_cycle(recording: Recording, period: float) -> Events | None:
     middle = start + cycles.REPEATS // 2 * period
     strides = {side: rows[np.abs(np.diff(rows)[:, 0] / period - 1) < 0.1] for side, rows in events.strides.items()}
     events.strides = {side: rows[[np.abs(rows[:, 0] - middle).argmin()]] for side, rows in strides.items() if len(rows)}
-    events.fell, notes = recording.info.get("fell"), [note for note in events.notes if "contacts were" in note]
+    events.fell, notes = (
+        recording.info.get("fell"),
+        [note for note in events.notes if "contacts w" in note or "events" in note],
+    )
     if whole:
         notes.append("The file was taken as one whole cycle.")
         near = NEAR_START * period * (1 if recording.info.get("cycle") or start == 0 else 0.25)

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mjwalk.analysis import plates
+from mjwalk.analysis import calibration, plates, witnesses
+from mjwalk.analysis.curve_tables import relabel
 from mjwalk.analysis.cycles import find_cycle
+from mjwalk.analysis.events import is_simulated
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError, within
@@ -25,7 +27,7 @@ def read(
     """
     mass = None if mass is None else within("The mass", mass, 1, 1000, "kg")
     rate = None if rate is None else within("The rate", rate, 1, 1e5, "Hz")
-    motion = read_file(Path(path), rate)
+    motion = read_file(Path(path), rate, relabel)
     if motion.settings:
         unused = [name for name, value in (("mass", mass), ("forces", forces), ("rate", rate)) if value]
         motion.notes += [f"It is a whole simulation, so the {' and '.join(unused)} given had no use."] * bool(unused)
@@ -35,15 +37,21 @@ def read(
         raise InputError(
             f"{path}: it has no column named time and is not one cycle. Give --rate. Its labels are {labels}."
         )
-    loads, notes = motion if forces is None else read_file(Path(forces), rate), list(motion.notes)
+    loads, notes = motion if forces is None else read_file(Path(forces), rate, relabel), list(motion.notes)
     if forces is not None:
         notes += [f"{Path(forces).name}: {note}" for note in loads.notes]
         if not any(".grf_" in name for name in loads):
             raise InputError(f"{forces} has no ground force, such as ground_force_vy.")
-    info = motion.info | {"mass": mass or motion.info["mass"] or loads.info["mass"] or _weigh(loads, notes)}
+    if is_lab := not is_simulated(loads):
+        loads = calibration.zeroed(loads, notes)
     columns = plates.onto_feet(loads, motion, notes)
     if forces is not None:
         columns = _joined(motion, columns, str(forces), notes)
+    info, strikes = {key: loads.info[key] for key in ("axes",) if key in loads.info} | motion.info, None
+    if is_lab and any(".grf_" in name for name in columns):
+        columns, strikes = _checked(Recording(columns, info), notes)
+        info |= {"force_turn": turn} if (turn := calibration.force_turn(Recording(columns, info), notes)) else {}
+    info["mass"] = mass or motion.info["mass"] or loads.info["mass"] or _weigh(loads, strikes, notes)
     for name in (f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"):
         if name in columns and info["mass"] and (mass or name.replace("grf", "grf_norm") not in columns):
             columns[name.replace("grf", "grf_norm")] = columns[name] / (info["mass"] * GRAVITY)
@@ -52,13 +60,36 @@ def read(
     return recording
 
 
-def _weigh(loads: Recording, notes: list[str]) -> float | None:
+def _checked(trial: Recording, notes: list[str]) -> tuple[dict[str, Floats], Floats | None]:
+    """Its columns, with the forces on the right feet; and one foot's strikes, if any step is in dispute."""
+    measured, columns = witnesses.plate_contacts(trial), dict(trial)
+    seen = witnesses.witness(trial, measured)
+    if witnesses.sides_swapped(measured, seen):
+        notes.append(
+            f"By {seen.source}, the forces of the right and the left foot were swapped, so they were put back."
+        )
+        other = dict(zip(LEGS.values(), reversed(LEGS.values()), strict=True))
+        names = {name: other[leg] + name[len(leg) :] for name in trial for leg in other if name.startswith(leg)}
+        return {names.get(name, name) if _is_load(name) else name: values for name, values in columns.items()}, None
+    if any(flags.any() for flags in witnesses.disputed(measured, seen).values()):
+        return columns, max((each.strikes for each in seen.contacts.values()), key=len)
+    return columns, None
+
+
+def _is_load(name: str) -> bool:
+    return any(part in name for part in (".grf_", ".cop_", ".grm_"))
+
+
+def _weigh(loads: Recording, strikes: Floats | None, notes: list[str]) -> float | None:
     newtons, shares = (
         [loads[n] for leg in LEGS.values() if (n := f"{leg}.{p}") in loads] for p in ("grf_y", "grf_norm_y")
     )
     if newtons and len(shares) == len(newtons) and np.sum(shares) > 0:
         return float(np.sum(newtons) / np.sum(shares) / GRAVITY)
-    found = plates.weigh(loads, (find_cycle(loads) or -1) >= float(np.ptp(loads.time)))
+    if strikes is None:
+        found = plates.weigh(loads, (find_cycle(loads) or -1) >= float(np.ptp(loads.time)))
+    else:
+        found = plates.weigh_by_strides(loads, strikes)
     if found:
         notes.append(f"The body mass was estimated as {found[0]:.1f} kg from {found[1]}; --mass sets it.")
     return found[0] if found else None
@@ -75,10 +106,7 @@ def _joined(motion: Recording, loads: dict[str, Floats], name: str, notes: list[
         notes.append(
             f"Only {max(first, motion.time[0]):g} to {min(last, motion.time[-1]):g} s have forces, and are used."
         )
-    theirs = (".grf_", ".cop_", ".grm_")
-    if any(part in column for column in motion for part in theirs):
+    if any(map(_is_load, motion)):
         notes.append("The force file takes the place of the motion's own forces.")
-    kept = {column: values[rows] for column, values in motion.items() if not any(part in column for part in theirs)}
-    return kept | {
-        c: np.interp(kept["time"], loads["time"], v) for c, v in loads.items() if any(p in c for p in theirs)
-    }
+    kept = {column: values[rows] for column, values in motion.items() if not _is_load(column)}
+    return kept | {name: np.interp(kept["time"], loads["time"], x) for name, x in loads.items() if _is_load(name)}

@@ -13,12 +13,14 @@ from mjwalk.analysis.events import find_events
 from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import series
 from mjwalk.analysis.strides import load_of
+from mjwalk.analysis.witnesses import overlaps
 from mjwalk.arrays import Flags, Floats, Numbers, mean, rms
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.formats.pelvis import attitude
 from mjwalk.formats.recording import Recording, stacked
 from mjwalk.results import Likeness
 
+AT_THE_END = 0.05  # s of a stride that may belong to the next contact
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
 
@@ -133,11 +135,13 @@ class Analysis:
             flight, double = flight + np.maximum(-overlaps, 0).mean(), double + np.maximum(overlaps, 0).mean()
         if self.events.estimated:  # Estimated events cannot outweigh the kind that the motion shows.
             flight, double = flight * (self.events.kind != "walk"), double * (self.events.kind != "run")
-        return float(flight), float(1 - flight - double), float(double)
+        return (float(flight), float(1 - flight - double), float(double)) if flight + double <= 1 else None
 
     def _on_plates(self, side: str) -> Flags:
         """Which of a side's strides have their force measured."""
-        return ~np.isin(self.strides[side][:, 0], list(self.events.estimated))
+        starts, ends = self.strides[side].T
+        disputed = overlaps(starts, ends - AT_THE_END, self.events.disputed.get(side, np.empty((0, 2))))
+        return ~(np.isin(starts, list(self.events.estimated)) | disputed)
 
     @functools.cached_property
     def stance(self) -> float | None:
@@ -182,15 +186,18 @@ class Analysis:
         if (name, side) not in self._curves:
             values = series(self.recording, name, side) if side in self.strides else None
             curves = None if values is None else self.stride_curves(values, side)
-            if curves is not None and name == "grf_anterior" and f"{LEGS[side]}.grf_norm_z" in self.recording:
-                heading = self.headings(self.strides[side])[:, None]
-                right = self.stride_curves(self.recording[f"{LEGS[side]}.grf_norm_z"], side)
-                curves = curves * np.cos(heading) - right * np.sin(heading)
+            if curves is not None and name == "grf_anterior":
+                sideways, turn = self.recording.get(f"{LEGS[side]}.grf_norm_z"), self.source.info.get("force_turn", 0.0)
+                if sideways is None:
+                    curves = curves * math.cos(turn)
+                else:
+                    heading = self.headings(self.strides[side])[:, None] + turn
+                    curves = curves * np.cos(heading) - self.stride_curves(sideways, side) * np.sin(heading)
             needs_force = name.startswith("grf") or name.endswith(("moment", "power"))
             if (
                 curves is not None
                 and needs_force
-                and self.events.estimated
+                and (self.events.estimated or self.events.disputed)
                 and load_of(self.recording, LEGS[side]) is not None
             ):
                 curves = curves[self._on_plates(side)]

@@ -1,13 +1,14 @@
 """Force plates: the mass that they support, and the foot of each contact."""
 
 import itertools
+from bisect import bisect_left
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from mjwalk.analysis.motion import contacts_from_motion
-from mjwalk.analysis.strides import MIN_PEAK, USUAL_PEAK, contacts_from_force
+from mjwalk.analysis.strides import MIN_PEAK, USUAL_PEAK, Contacts, contacts_from_force
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
@@ -67,15 +68,36 @@ def weigh(recording: Recording, whole_cycle: bool) -> tuple[float, str] | None:
         mass = np.diff(np.interp(spans, time, impulse)).sum() / np.diff(spans).sum() / GRAVITY
         return float(mass), f"{len(spans)} whole step{'s' * (len(spans) > 1)} on the plates"
     for a, b in itertools.pairwise(steps):
-        both = (time > b.strike) & (time < min(a.lift, b.lift))
-        if both.any() and np.ptp(time[both]) > STILL and total[both].std() < 0.05 * total[both].mean():
+        both = _rows(recording, b._replace(lift=min(a.lift, b.lift)))
+        if both.stop > both.start and np.ptp(time[both]) > STILL and total[both].std() < 0.05 * total[both].mean():
             return float(total[both].mean() / GRAVITY), "standing on both plates"
     return None
 
 
+def weigh_by_strides(recording: Recording, strikes: Floats) -> tuple[float, str] | None:
+    """The same between one foot's strikes, whichever plates it is on, if they carry the body throughout."""
+    strikes, names = strikes[np.isfinite(strikes)], recording.ending(".grf_y")
+    if len(strikes) < 3 or len(names) < 2:
+        return None
+    rows = _rows(recording, Step(strikes[0], strikes[-1], ""))
+    time, total = recording.time[rows], np.sum([recording[name][rows] for name in names], axis=0)
+    if not len(time) or np.diff(np.r_[strikes[0], time[total > 0.2 * total.mean()], strikes[-1]]).max() > MAX_FLIGHT:
+        return None
+    return float(np.trapezoid(total, time) / np.ptp(time) / GRAVITY), f"{len(strikes) - 1} strides on all plates"
+
+
+def _rows(recording: Recording, step: Step) -> slice:
+    return slice(recording.time.searchsorted(step.strike, "right"), recording.time.searchsorted(step.lift))
+
+
 def _mean(recording: Recording, name: str, step: Step) -> float:
-    rows = (recording.time > step.strike) & (recording.time < step.lift)
-    return float(np.median(recording[name][rows])) if name in recording and rows.any() else np.nan
+    rows = _rows(recording, step)
+    return float(np.median(recording[name][rows])) if name in recording and rows.stop > rows.start else np.nan
+
+
+def _time_down(contacts: Contacts, start: float, end: float) -> float:
+    near = slice(contacts.lifts.searchsorted(start), contacts.strikes.searchsorted(end))
+    return float(np.maximum(np.minimum(contacts.lifts[near], end) - np.maximum(contacts.strikes[near], start), 0).sum())
 
 
 def _by_motion(forces: Recording, motion: Recording, steps: list[Step]) -> list[str | None]:
@@ -84,19 +106,12 @@ def _by_motion(forces: Recording, motion: Recording, steps: list[Step]) -> list[
     for step in steps:
         pressure = np.array([_mean(forces, f"{step.owner}.cop_{axis}", step) for axis in "xz"])
         feet = np.array([[_mean(motion, f"{leg}.pos_{axis}", step) for axis in "xz"] for leg in LEGS.values()])
-        rows = (motion.time > step.strike) & (motion.time < step.lift)
+        rows = _rows(motion, step)
         if np.isfinite(feet).all() and np.isfinite(pressure).all():
             paths = [[motion[f"{leg}.pos_{axis}"][rows] for axis in "xz"] for leg in LEGS.values()]
             scores = -np.linalg.norm(np.array(paths) - pressure[:, None], axis=1).mean(axis=1)
         elif len(contacts) == 2:
-            scores = np.array(
-                [
-                    np.maximum(
-                        np.minimum(c.lifts, min(step.lift, motion.time[-1])) - np.maximum(c.strikes, step.strike), 0
-                    ).sum()
-                    for c in contacts.values()
-                ]
-            )
+            scores = np.array([_time_down(c, step.strike, min(step.lift, motion.time[-1])) for c in contacts.values()])
             scores *= scores.max() > 0.6 * np.ptp(np.clip(step[:2], *forces.time[[0, -1]]))
         else:
             scores = np.zeros(2)
@@ -104,14 +119,20 @@ def _by_motion(forces: Recording, motion: Recording, steps: list[Step]) -> list[
     return sides
 
 
+def braking_then_pushing(forces: Recording, step: Step, part: str = "grf") -> tuple[complex, complex, float] | None:
+    """The way that a whole step shows by doing so, its level force, both as forward + 1j * left, and its load."""
+    rows = _rows(forces, step)
+    if not (np.isfinite(step[:2]).all() and f"{step.owner}.{part}_x" in forces and rows.stop > rows.start + 1):
+        return None
+    forward, up, right = (forces.get(f"{step.owner}.{part}_{axis}") for axis in "xyz")
+    force = np.asarray(forward)[rows] - (0j if right is None else 1j * right[rows])
+    return force @ np.linspace(-1, 1, len(force)), force.sum(), np.asarray(up)[rows].sum()
+
+
 def _leftward(forces: Recording, step: Step) -> float:
-    """The impulse to the left of the way. A step brakes first and then pushes, which shows the way."""
-    rows = (forces.time > step.strike) & (forces.time < step.lift)
-    if not (np.isfinite(step[:2]).all() and all(f"{step.owner}.grf_{axis}" in forces for axis in "xz") and rows.any()):
-        return 0.0
-    force = forces[f"{step.owner}.grf_x"][rows] - 1j * forces[f"{step.owner}.grf_z"][rows]
-    way = force @ np.linspace(-1, 1, len(force))
-    return float((force.sum() * np.conj(way)).imag / (abs(way) or 1))
+    """The impulse to the left of the way."""
+    way, force, _ = braking_then_pushing(forces, step) or (0j, 0j, 0.0)
+    return (force * way.conjugate()).imag / (abs(way) or 1)
 
 
 def onto_feet(forces: Recording, motion: Recording, notes: list[str]) -> dict[str, Floats]:
@@ -136,7 +157,7 @@ def onto_feet(forces: Recording, motion: Recording, notes: list[str]) -> dict[st
         notes[-1] = f"The numbered plates' contacts were given to the feet in turn. Which is the right foot is {basis}."
     known = [i for i, side in enumerate(sides) if side]
     for i, step in enumerate(steps):
-        near = min(known, key=lambda k: abs(k - i)) if sides[i] is None else i
+        near = min(known[max(bisect_left(known, i) - 1, 0) :][:2], key=lambda k: abs(k - i)) if sides[i] is None else i
         leg = LEGS["rl"[("rl".index(sides[near] or "r") + i - near) % 2]]
         _hand_over(forces, step, leg, part, columns)
     return columns
@@ -147,8 +168,9 @@ def _hand_over(forces: Recording, step: Step, leg: str, part: str, columns: dict
     first, last = np.searchsorted(forces.time, step[:2])
     rows = slice(max(first - 1, 0), last + 1)
     load = np.maximum(forces[f"{step.owner}.{part}"][rows], 0.0)
-    before = columns.get(f"{leg}.{part}", np.zeros(len(forces.time)))[rows].copy()
+    before = columns[f"{leg}.{part}"][rows].copy() if f"{leg}.{part}" in columns else 0 * load
     share = load / np.maximum(np.maximum(before, 0.0) + load, 1e-9)
     for name in (name for name in forces if name.startswith(f"{step.owner}.")):
-        ours = columns.setdefault(name.replace(step.owner, leg), np.zeros(len(forces.time)))
+        if (ours := columns.get(renamed := name.replace(step.owner, leg))) is None:
+            ours = columns[renamed] = np.zeros(len(forces.time))
         ours[rows] += share * (forces[name][rows] - ours[rows]) if ".cop_" in name else forces[name][rows]

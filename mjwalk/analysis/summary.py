@@ -7,6 +7,7 @@ import numpy as np
 from mjwalk.analysis import energetics, human
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, series
+from mjwalk.analysis.references import read_reference
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.files import PathLike
@@ -22,7 +23,7 @@ STANDING = 0.1  # m/s
 
 def analyze(recording: Recording, reference: PathLike | None = None) -> Measures:
     """A recording's measures, compared with the shipped human curves or with those in the file `reference`."""
-    return summarise(Analysis(recording, human.read_reference(reference) if reference else None))
+    return summarise(Analysis(recording, read_reference(reference) if reference else None))
 
 
 def summarise(analysis: Analysis) -> Measures:
@@ -125,7 +126,8 @@ def steps_of(analysis: Analysis, side: str) -> StepMeasures:
     if not recording.info.get("timeless"):
         found["step_time"] = float(np.mean(end - strikes))
     if (ended := np.isfinite(lifts)).any():
-        found["double_support_share"] = float(np.mean((np.maximum(lifts - end, 0) / (end - start))[ended]))
+        share = float(np.mean((np.maximum(lifts - end, 0) / (end - start))[ended]))
+        found["double_support_share"] = share if share <= 1 else None
     if analysis.speed and all(f"{leg}.pos_{axis}" in recording for leg in LEGS.values() for axis in "xz"):
 
         def place(leg: str, times: Floats) -> Floats:
@@ -181,6 +183,10 @@ def _missing(analysis: Analysis) -> list[str]:
         "The pelvis stands still for part of the file, so it has no one speed.": _stands(analysis),
         "Nothing here gives the body mass, so curves of force, moment and power are left out; give --mass.": newtons
         and not source.info.get("mass"),
+        "The feet's contacts do not add up to a gait, so flight and double support are left out.": analysis.support
+        is None
+        and len(analysis.strides) == len(analysis.contacts) == 2
+        and analysis.events.kind != "hop",
         "A hop's stance cannot be had from angles.": analysis.events.kind == "hop" and analysis.stance is None,
     }
     return [note for note, applies in problems.items() if applies]

@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 import msgspec
@@ -22,8 +23,8 @@ from mjwalk.gaitfile.schema import Settings
 MAX_NPZ = 4 * MAX_FILE  # bytes, unpacked
 
 
-def read_file(file: Path, rate: float | None = None) -> Recording:
-    """One file as it is. `rate` is the rows a second of a table without time."""
+def read_file(file: Path, rate: float | None, relabel: Callable[[Table], None]) -> Recording:
+    """One file as it is. `rate` is the rows a second of a table without time, and `relabel` knows further labels."""
     suffix = file.suffix.lower()
     with blaming(file):
         if suffix in (".npz", ".c3d", ".xml"):
@@ -32,7 +33,10 @@ def read_file(file: Path, rate: float | None = None) -> Recording:
             lines = read_lines(file)
             table = vicon.read_export(lines) if vicon.is_export(lines) else parse_table(lines)
             del lines
-        return table if isinstance(table, Recording) else interpret(table, file.stem, rate)
+        if isinstance(table, Recording):
+            return table
+        relabel(table)
+        return interpret(table, file.stem, rate)
 
 
 def _read_npz(file: Path) -> Recording | Table:

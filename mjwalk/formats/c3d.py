@@ -1,18 +1,22 @@
 """C3D files: Plug-in Gait's angles and moments, the force plates, the events and the body mass."""
 
+import re
 import struct
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from mjwalk import files
 from mjwalk.arrays import Floats, Json
+from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError
 from mjwalk.formats import units, vicon
 from mjwalk.formats.tables import MAX_FILE, Table
 
 MAGIC, BLOCK, INTEL = 0x50, 512, 84
 _FEET = {"r": ("RHEE", "RCAL", "RANK", "RAJC", "R.HEEL"), "l": ("LHEE", "LCAL", "LANK", "LAJC", "L.HEEL")}
+_PELVIS = re.compile(r"[LR][._]?([AP]SIS?|I[AP]S)|(V\.)?SACR(AL|UM)?")
 
 
 def _check_whole(file: Path) -> None:
@@ -39,11 +43,7 @@ def read_c3d(file: Path) -> Table:
         raise InputError('a C3D file needs ezc3d. In the mjwalk checkout, run: pip install ".[c3d]"') from None
     notes: list[str] = []
     try:
-        try:
-            c3d = ezc3d.c3d(str(file), extract_forceplat_data=True)
-        except (RuntimeError, ValueError) as error:
-            c3d = ezc3d.c3d(str(file))
-            notes.append(f"Its force plates could not be read: {error}")
+        c3d = ezc3d.c3d(str(file))
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"it is damaged: {error}") from None
 
@@ -59,15 +59,37 @@ def read_c3d(file: Path) -> Table:
     time = (header["first_frame"] + np.arange(points.shape[2])) / header["frame_rate"]
     labels = parameter("POINT", "LABELS") + parameter("POINT", "LABELS2")
     every = dict(zip(labels, points.transpose(1, 0, 2), strict=False))
-    kinds = {
-        "angles": unit("ANGLE_UNITS", "deg"),
-        "moment": unit("MOMENT_UNITS", "nmm"),
-        "centreofmass": unit("UNITS", "mm"),
-    }
-    found = {label: (every[label], kinds[end]) for label in every for end in kinds if label.lower().endswith(end)}
+    plain = {label.rpartition(":")[2].upper(): values for label, values in every.items()}
+    metres = units.factor("its markers", unit("UNITS", "mm"), "length")[1]
+    feet = {side: metres * plain[names[0]] for side in "rl" if (names := [n for n in _FEET[side] if n in plain])}
+    pelvis, plates = _pelvis(plain), {}
+    for number in range(1, int(next(iter(parameter("FORCE_PLATFORM", "USED")), 0)) + 1):
+        try:
+            plates[number] = ezc3d.c3d.PlatForm(ezc3d.ezc3d.ForcePlatform(number - 1, c3d.c3d_swig))
+        except (RuntimeError, ValueError, IndexError) as error:
+            notes.append(f"Its force plate {number} could not be read: {error}")
+    upward = [plate["force"] for plate in plates.values()]
+    upward = upward or [metres * pelvis - foot for foot in feet.values() if pelvis is not None]
+    up = int(sum((np.nansum(np.abs(each), axis=1) for each in upward), np.array([0, 0, 1e-9])).argmax())
+
+    def turned(vectors: Floats) -> dict[str, Floats]:
+        """Into our axes, with y up."""
+        return {"x": vectors[(up + 1) % 3], "y": vectors[up], "z": -vectors[(up + 2) % 3]}
+
+    found = {}
+    for label, values in every.items():
+        if label.lower().endswith("centreofmass"):
+            found[label] = np.roll(values, 2 - up, axis=0), unit("UNITS", "mm")
+        elif "angle" in label.lower() or label in parameter("POINT", "ANGLES"):
+            found[label] = values, unit("ANGLE_UNITS", "deg")
+        elif "moment" in label.lower():
+            found[label] = values, unit("MOMENT_UNITS", "nmm")
     columns = vicon.outputs(found, notes)
-    if not columns:
+    if not any(label.startswith(("hip", "knee", "ankle")) for label in columns):
         notes.append("It has markers but none of Plug-in Gait's angles. To get angles, run inverse kinematics.")
+    if pelvis is not None and not any(label.startswith("pelvis_tx") for label in columns):
+        columns |= {f"pelvis_t{axis}": values for axis, values in turned(metres * pelvis).items()}
+        notes.append("The middle of its markers stands in for the pelvis's position.")
     info: Json = {"mass": next(iter(map(float, parameter("PROCESSING", "Bodymass"))), None) or None}
     minutes, seconds = np.array(parameter("EVENT", "TIMES"), float).reshape(2, -1)
     rows = zip(
@@ -75,14 +97,12 @@ def read_c3d(file: Path) -> Table:
     )
     info["events"] = vicon.events(list(rows))
 
-    plates = c3d["data"].get("platform", [])
-    up = int(np.sum([np.nanmean(np.abs(plate["force"]), axis=1) for plate in plates] or [[0, 0, 1]], axis=0).argmax())
+    info["axes"] = {"x": "XYZ"[(up + 1) % 3], "z": "-" + "XYZ"[(up + 2) % 3]}
+    first, last = (*map(int, parameter("FORCE_PLATFORM", "ZERO")), 0, 0)[:2]
+    if 0 < first <= last <= len(time):
+        info["baseline"] = time[[first - 1, last - 1]].tolist()
 
-    def turned(vectors: Floats) -> dict[str, Floats]:
-        """Into our axes, with y up."""
-        return {"x": vectors[(up + 1) % 3], "y": vectors[up], "z": -vectors[(up + 2) % 3]}
-
-    for number, plate in enumerate(plates, 1):
+    for number, plate in plates.items():
         each = plate["force"].shape[1] // len(time)
         parts = (
             ("grf", "force", "unit_force"),
@@ -92,9 +112,14 @@ def read_c3d(file: Path) -> Table:
         for ours, theirs, stated in parts:
             frames = plate[theirs][:, : each * len(time) : each]
             columns |= {f"plate{number}.{ours}_{a} ({plate[stated]})": v for a, v in turned(frames).items()}
-    plain = {label.rpartition(":")[2].upper(): values for label, values in every.items()}
-    for side, leg in (("r", "leg1_r"), ("l", "leg0_l")):
-        if marker := next((name for name in _FEET[side] if name in plain), None):
-            metres = units.factor(marker, kinds["centreofmass"], "length")[1] * plain[marker]
-            columns |= {f"{leg}.pos_{axis}": values for axis, values in turned(metres).items()}
+    for side, places in feet.items():
+        columns |= {f"{LEGS[side]}.pos_{axis}": values for axis, values in turned(places).items()}
     return vicon.trimmed(time, columns, notes, info)
+
+
+def _pelvis(markers: Mapping[str, Floats]) -> Floats | None:
+    """The mean of those of its markers that are seldom lost."""
+    found = [markers[name] for name in markers if _PELVIS.fullmatch(name)]
+    seen = [np.isfinite(marker[0]).mean() for marker in found]
+    kept = [marker for marker, share in zip(found, seen, strict=True) if share >= 0.98 * max(seen) > 0]
+    return np.mean(kept, axis=0) if kept else None

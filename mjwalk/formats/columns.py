@@ -11,7 +11,11 @@ from mjwalk.formats.tables import Table
 MAX_GAP = 0.1  # s of empty cells that are bridged
 LARGEST_RADIANS = 3.2
 _LEG_ANGLES = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
-_RENAMED = {"weights": (".grf_", ".grf_norm_"), "moment per kg": (".moment", ".moment_per_kg")}
+_RENAMED = {
+    "weights": (".grf_", ".grf_norm_"),
+    "moment per kg": (".moment", ".moment_per_kg"),
+    "power per kg": (".power", ".power_per_kg"),
+}
 Columns = dict[str, Floats]
 
 

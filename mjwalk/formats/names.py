@@ -48,6 +48,8 @@ _KINDS = {
     r".*\.moment_per_kg": ("moment per kg",),
     r".*\.(mean_)?grm_[xyz]|.*[._]torque": ("moment",),
     r"(.*\.)?metabolic_power|metabolic_power\.[a-z]+|device\.power": ("power",),
+    r".*_[rl]\.power": ("power", "power per kg"),
+    r".*\.power_per_kg": ("power per kg",),
     r"body_mass": ("mass",),
     r".*\.(activation|excitation)": ("share",),
 }

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -26,20 +26,33 @@ _OUTPUTS["centreofmass"] = [("pelvis_tx", 1), ("pelvis_tz", -1), ("pelvis_ty", 1
 _EVENTS = {"foot strike": "strikes", "foot off": "lifts"}
 
 
+def _meanings(labels: Collection[str], notes: list[str]) -> dict[str, str]:
+    """The output that each label is. Where a joint's angles are missing, the one label that begins like them serves."""
+    plain = {label: label.rpartition(":")[2].lower().replace("_", "") for label in labels}
+    found, guessed = {label: name for label, name in plain.items() if name in _OUTPUTS}, {}
+    for name in (name for name in _OUTPUTS if name.endswith("angles") and name not in found.values()):
+        if len(like := [label for label in labels if plain[label].startswith(name.removesuffix("s"))]) == 1:
+            guessed[like[0]] = name
+    notes += [f"These were read as Plug-in Gait's angles, with its signs: {listed(list(guessed))}."] * bool(guessed)
+    return found | guessed
+
+
 def outputs(found: Mapping[str, tuple[Floats, str]], notes: list[str]) -> dict[str, Floats]:
     """Columns, with units in their labels, from each output's (component, frame) array and unit."""
     columns: dict[str, Floats] = {}
-    subjects = {label.rpartition(":")[0] for label in found if label.rpartition(":")[2].lower() in _OUTPUTS}
+    meanings = _meanings(found, notes)
+    subjects = {label.rpartition(":")[0] for label in meanings}
     if len(subjects) > 1:
         raise InputError(f"it has several subjects, {', '.join(sorted(subjects))}. Export one of them.")
-    for label, (values, unit) in found.items():
-        for (name, sign), part in zip(_OUTPUTS.get(label.rpartition(":")[2].lower(), ()), values, strict=False):
+    for label, meaning in meanings.items():
+        values, unit = found[label]
+        for (name, sign), part in zip(_OUTPUTS[meaning], values, strict=False):
             if "moment" in name and not unit.endswith("/kg"):  # Its labels leave that out.
                 unit += "/kg"
             columns.setdefault(f"{name} ({unit})", sign * part)
     if any(label.startswith("pelvis_tx") for label in columns):
         notes.append("The centre of mass stands in for the pelvis's position.")
-    if unread := [label for label in found if label.rpartition(":")[2].lower() not in _OUTPUTS]:
+    if unread := [label for label in found if label not in meanings]:
         notes.append(f"These outputs were not read: {listed(unread)}.")
     return columns
 

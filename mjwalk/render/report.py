@@ -12,6 +12,7 @@ from mjwalk import files
 from mjwalk.analysis import human
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, series
+from mjwalk.analysis.references import read_reference
 from mjwalk.analysis.summary import summarise
 from mjwalk.analysis.wording import measure_rows, side_rows
 from mjwalk.errors import InputError
@@ -107,7 +108,7 @@ def report(
     recordings = [recordings] if isinstance(recordings, Recording) else recordings
     if not 1 <= len(recordings) <= MAX_OVERLAID:
         raise InputError(f"A report takes 1 to {MAX_OVERLAID} recordings, not {len(recordings)}.")
-    curves = human.read_reference(reference) if reference else None
+    curves = read_reference(reference) if reference else None
     analyses = [Analysis(recording, curves) for recording in recordings]
     if file and file.suffix.lower() != ".html":
         if not figures:

@@ -1,0 +1,148 @@
+"""Checks a trial's three accounts of its steps against each other: the plates, the motion and the file's events."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from mjwalk.analysis.motion import contacts_from_motion
+from mjwalk.analysis.strides import IRREGULAR, Contacts, contacts_from_force, load_of
+from mjwalk.arrays import Flags, Floats
+from mjwalk.bodies.legs import LEGS
+from mjwalk.formats.recording import Recording
+
+MID_SWING = np.array([0.5, 0.75])  # shares of a swing between which the foot is surely in the air
+USUAL_STANCE = 0.62  # for an event without its foot off
+NEAR = 0.2  # of a stride, within which two accounts mean one strike
+STRAY = 0.15  # of a stride, by which a contact may be longer or shorter than that foot's others, given the witness
+TOGETHER = 0.04  # s within which two plates' contacts begin and end if they are one foot's
+FORCES_ALONE = "the other steps"
+OTHER = {"r": "l", "l": "r"}
+BySide = dict[str, Contacts]
+
+
+class Witness(NamedTuple):
+    """The contacts as something other than the plates has them."""
+
+    contacts: BySide
+    kind: str | None
+    source: str
+    notes: list[str]
+
+
+def plate_contacts(recording: Recording) -> BySide:
+    loads = {side: load_of(recording, leg) for side, leg in LEGS.items()}
+    return {side: contacts_from_force(recording.time, load) for side, load in loads.items() if load is not None}
+
+
+def witness(recording: Recording, measured: BySide) -> Witness:
+    """The file's events, unless the motion is against them and no plate is for them. Otherwise the motion."""
+    motion = contacts_from_motion(recording)
+    given = {side: _given(**found) for side, found in recording.info.get("events", {}).items() if found["strikes"]}
+    if given and (_agree(given, motion.contacts) is not False or _agree(given, measured)):
+        return Witness(motion.contacts | given, motion.kind, "the file's events", [])
+    notes = ["The file's events disagree with its motion, and were not used."] * bool(given)
+    if motion.contacts:
+        return Witness(motion.contacts, motion.kind, "leg angles", notes)
+    return Witness(_one_foot_each(recording, measured), None, FORCES_ALONE, notes)
+
+
+def _given(strikes: list[float], lifts: list[float]) -> Contacts:
+    following = np.append(lifts, np.inf)[np.searchsorted(lifts, strikes)]
+    return Contacts(np.array(strikes), np.where(following < np.append(strikes[1:], np.inf), following, np.inf))
+
+
+def _nearest(times: Floats, among: Floats) -> Floats:
+    """The place of each."""
+    after = np.searchsorted(among, times).clip(max=len(among) - 1)
+    before = (after - 1).clip(min=0)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(among[before] - times) < np.abs(among[after] - times), before, after)
+
+
+def period_of(contacts: Mapping[str, Contacts]) -> float | None:
+    lengths = np.concatenate([np.diff(c.strikes[np.isfinite(c.strikes)]) for c in contacts.values()] or [[]])
+    return float(np.median(lengths)) if len(lengths) else None
+
+
+def _agree(these: BySide, those: BySide) -> bool | None:
+    """Whether most of the strikes that both could have seen are the same. None if that cannot be told."""
+    period, hits = period_of(those), list[bool]()
+    for side in these.keys() & those.keys() if period else ():
+        ours, theirs = (each[side].strikes[np.isfinite(each[side].strikes)] for each in (these, those))
+        if len(theirs) and period:
+            ours = ours[(ours > theirs[0] - NEAR * period) & (ours < theirs[-1] + NEAR * period)]
+            hits += (np.abs(theirs[_nearest(ours, theirs)] - ours) < NEAR * period).tolist()
+    return bool(np.mean(hits) >= 0.5) if hits else None
+
+
+def _one_foot_each(recording: Recording, measured: BySide) -> BySide:
+    """With forces alone. Of two contacts that coincide the lighter is the same foot's, unless it is a hop."""
+    if len(measured) < 2 or min(len(each.strikes) for each in measured.values()) < 3:
+        return {}
+    found, paired = BySide(), list[bool]()
+    for side, (strikes, lifts, _) in measured.items():
+        other = measured[OTHER[side]]
+        places = _nearest(strikes, other.strikes)
+        with np.errstate(invalid="ignore"):
+            same = (np.abs(other.strikes[places] - strikes) < TOGETHER) & (
+                np.abs(other.lifts[places] - lifts) < TOGETHER
+            )
+            middles = np.where(same, (strikes + lifts) / 2, 0.0)
+        loads = [load_of(recording, LEGS[each]) for each in (side, OTHER[side])]
+        ours, theirs = (np.interp(middles, recording.time, np.asarray(load)) for load in loads)
+        kept = ~(same & (ours < theirs))
+        found[side], paired = Contacts(strikes[kept], lifts[kept]), paired + same.tolist()
+    return found if 0 < np.mean(paired) < 0.8 else {}
+
+
+def _mid_swings(contacts: Contacts, period: float) -> Floats:
+    """Rows of a start and an end. A stride that has missed a strike has none."""
+    strikes, ends = contacts.strikes[:-1], contacts.strikes[1:]
+    whole = np.abs((ends - strikes) / period - 1) < IRREGULAR
+    strikes, lifts, ends = strikes[whole], contacts.lifts[:-1][whole], ends[whole]
+    lifts = np.where(np.isfinite(lifts), lifts, strikes + USUAL_STANCE * (ends - strikes))
+    return np.asarray(lifts[:, None] + (ends - lifts)[:, None] * MID_SWING)
+
+
+def overlaps(starts: Floats, ends: Floats, others: Floats) -> Flags:
+    """Which spans meet any of the rows (start, end), which are in order."""
+    return np.asarray(np.searchsorted(others[:, 0], ends) > np.searchsorted(others[:, 1], starts))
+
+
+def _stray(ours: Contacts, theirs: Contacts, period: float) -> Flags:
+    """Those whose length differs from the witness's by more than this foot's others do."""
+    if not len(theirs.strikes):
+        return np.zeros(len(ours.strikes), bool)
+    places = _nearest(ours.strikes, theirs.strikes)
+    with np.errstate(invalid="ignore"):
+        gaps = (ours.lifts - ours.strikes) - (theirs.lifts - theirs.strikes)[places]
+        known = np.isfinite(gaps) & (np.abs(theirs.strikes[places] - ours.strikes) < 2 * NEAR * period)
+        return np.asarray(known & (known.sum() > 4 and np.abs(gaps - np.median(gaps[known])) > STRAY * period))
+
+
+def disputed(measured: BySide, seen: Witness) -> dict[str, Flags]:
+    """For each side's contacts, whether the plate also carried the other foot, or only a part of this one."""
+    found = {side: np.zeros(len(each.strikes), bool) for side, each in measured.items()}
+    if not (period := period_of(seen.contacts)) or seen.kind == "hop":
+        return found
+    for side in measured.keys() & seen.contacts.keys():
+        ours, swings = measured[side], _mid_swings(seen.contacts[side], period)
+        found[side] |= overlaps(ours.strikes, ours.lifts, swings)
+        if seen.source != FORCES_ALONE:
+            found[side] |= _stray(ours, seen.contacts[side], period)
+        if other := measured.get(OTHER[side]):
+            loaded = swings[overlaps(swings[:, 0], swings[:, 1], np.column_stack(ours[:2]))]
+            found[OTHER[side]] |= overlaps(other.strikes, other.lifts, loaded)
+    return found
+
+
+def sides_swapped(measured: BySide, seen: Witness) -> bool:
+    """Whether the forces are at odds with the witness, and would not be on the other feet."""
+
+    def share(contacts: BySide) -> float:
+        return float(np.concatenate([[], *disputed(contacts, seen).values()]).sum()) / count
+
+    count = sum(len(each.strikes) for each in measured.values())
+    swapped = {OTHER[side]: each for side, each in measured.items()}
+    return count > 1 and seen.source != FORCES_ALONE and share(measured) > 0.5 and share(swapped) < 0.25
