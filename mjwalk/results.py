@@ -178,6 +178,7 @@ class ImportResult(TypedDict):
     gait: str
     mass: float
     muscles: dict[str, dict[str, float]]
+    advice: str
     notes: list[str]
 
 

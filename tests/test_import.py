@@ -8,7 +8,10 @@ from test_muscles import muscle_of
 
 import mjwalk
 from mjwalk.bodies.body import load_spec
+from mjwalk.bodies.stops import set_stops
 from mjwalk.engine.runner import Runner
+from mjwalk.importing.osim import Reader
+from mjwalk.importing.probe import Probe
 from mjwalk.muscles import thelen
 
 RANGES = {"hip_flexion": (-20, 40), "knee_angle": (-70, 0), "ankle_angle": (-20, 20)}
@@ -158,3 +161,77 @@ def test_an_imported_body_has_its_own_tendons_and_its_work_adds_up(kind, tmp_pat
     assert sum("too stiff" in note and "tib_ant_r" in note for note in result["notes"]) == 1
     for ground in ("flat", "slope:10%,0.2", "slope:-10%,0.2"):
         assert abs(gait.replace(world={"ground": ground}).run(5).measures()["energy_imbalance"]) < 0.005
+
+
+def read(tmp_path, edit, **kind):
+    """The model after an edit of OpenSim's, without fitting its paths; and the notes."""
+    theirs, notes = osim.Model(str(walker(tmp_path / "model.osim", **kind))), []
+    edit(theirs)
+    theirs.finalizeConnections()
+    theirs.printToXML(str(tmp_path / "model.osim"))
+    return Reader(Probe(tmp_path / "model.osim"), notes).model(), " ".join(notes)
+
+
+@pytest.mark.parametrize("turn, ground", [(0, "flat"), (0.0997, "slope:10%"), (-0.05, "slope:-5%")])
+def test_a_tilted_floor_is_a_slope(tmp_path, turn, ground):
+    def tilt(theirs):
+        theirs.updContactGeometrySet().get("floor").set_orientation(osim.Vec3(0, 0, turn - np.pi / 2))
+
+    assert read(tmp_path, tilt)[0].ground == ground
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_knees_sign_is_that_of_its_axis_and_not_of_its_range(tmp_path, sign):
+    def edit(theirs):
+        for side in "rl":
+            joint = osim.CustomJoint.safeDownCast(theirs.updJointSet().get(f"at_tibia_{side}"))
+            joint.updSpatialTransform().updTransformAxis(0).set_function(osim.LinearFunction(sign, 0))
+            joint.updCoordinate().setRangeMax(np.pi if sign > 0 else 0.5)
+
+    assert read(tmp_path, edit)[0].signs["knee_angle_l"] == sign
+
+
+def test_limit_forces_give_opensims_torque(tmp_path):
+    def edit(theirs):
+        for name, values in (("a", (20, 3, -30, 0.5, 0.1, 15)), ("b", (30, 5, -25, 1, 0.1, 2))):
+            theirs.addForce(limit := osim.CoordinateLimitForce("ankle_angle_r", *values))
+            limit.setName(name)
+
+    read(tmp_path, edit)
+    runner = Runner(mjwalk.load(mjwalk.import_model(tmp_path / "model.osim", tmp_path / "out")["gait"]), compiled=False)
+    theirs, joint = osim.Model(str(tmp_path / "model.osim")), runner.body.joints.index("ankle_angle_r")
+    state, stops, ours = theirs.initSystem(), runner.body.stops, runner.body.model
+    for angle in np.radians([-50, -33, -26, 0, 24, 31, 45]):
+        theirs.getCoordinateSet().get("ankle_angle_r").setValue(state, angle)
+        theirs.realizeDynamics(state)
+        limits = [osim.CoordinateLimitForce.safeDownCast(theirs.getForceSet().get(name)) for name in "ab"]
+        for _ in range(2):
+            set_stops(stops, np.eye(ours.nq)[joint] * angle, np.zeros(ours.nq), ours.jnt_solref, ours.jnt_solimp, 0.002)
+        (torque,) = stops["torque"][stops["joint"] == joint]
+        assert torque == pytest.approx(sum(limit.calcLimitForce(state) for limit in limits), rel=1e-3, abs=1e-6)
+
+
+def test_every_part_is_kept_or_named_wherever_it_is(tmp_path):
+    def edit(theirs):
+        brace, sole = osim.SpringGeneralizedForce("ankle_angle_r"), osim.SmoothSphereHalfSpaceForce()
+        ball = osim.ContactSphere(0.021, osim.Vec3(0.1, 0.01, 0), theirs.getBodySet().get("calcn_r"), "ball")
+        floor = osim.ContactHalfSpace(osim.Vec3(0), osim.Vec3(0, 0, -np.pi / 2), theirs.getGround(), "floor")
+        theirs.addContactGeometry(ball), theirs.addContactGeometry(floor)
+        sole.connectSocket_sphere(ball), sole.connectSocket_half_space(floor), sole.set_stiffness(1e6)
+        brace.setName("brace"), sole.setName("sole"), theirs.addComponent(brace), theirs.addComponent(sole)
+        muscle = osim.Millard2012EquilibriumMuscle.safeDownCast(theirs.updMuscles().get("soleus_r"))
+        muscle.setFiberDamping(0.03), muscle.upd_ForceVelocityCurve().set_max_eccentric_velocity_force_multiplier(1.8)
+
+    model, notes = read(tmp_path, edit, contact=False)
+    (sphere,), soleus = model.spheres, next(muscle for muscle in model.muscles if muscle.name == "soleus_r")
+    assert sphere.point.place - model.segments["calcn_r"].origin == pytest.approx([0.1, 0, 0.01])
+    assert sphere.radius == 0.021 and soleus.curves[-1] == 0.03
+    assert "left out: brace (SpringGeneralizedForce)." in notes and notes.count("edited") == 1
+    assert "an edited ForceVelocityCurve, which was lost when they became our millard muscle: soleus_r." in notes
+
+
+def test_a_model_that_no_controller_fits_gets_true_advice_and_progress(tmp_path):
+    file, shares = walker(tmp_path / "model.osim"), []
+    file.write_text(file.read_text().replace("soleus", "calf"))
+    advice = mjwalk.import_model(file, tmp_path / "out", progress=shares.append)["advice"]
+    assert "reflexes" in advice and "mjwalk tune" not in advice and shares == sorted(shares) and shares[-1] > 0.9

@@ -199,3 +199,9 @@ def test_speed_rises_with_lean(gait):
 def test_it_turns(gait, heading):
     *_, times, directions = ramadan.path_heading(gait, heading)
     assert times[-1] == 100 and directions[30:].mean() == pytest.approx(heading, abs=3)
+
+
+def test_a_command_to_stop_is_noted():
+    walk = mjwalk.load("voluntary-walk")
+    for speeds, noted in (([(0, 1.3), (0.05, 0)], True), ([(0.05, 1.3)], False)):
+        assert ("cannot stand or stop" in str(walk.replace(schedule={"speed": speeds}).run(0.1).notes)) == noted

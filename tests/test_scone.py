@@ -121,16 +121,20 @@ def test_a_controller_becomes_reflexes(tmp_path):
     )
     shared = {"target": "vasti", "source": "soleus", "opposite": True, "side": "l", "delay": 0.0105, "KF": 1}
     shared["floored"] = ["V", "F", "S", "A"]
-    assert found.converter.reflexes == [shared | {"states": ("swing", "landing")}, shared | {"states": ("liftoff",)}]
-    assert found.converter.machine == {"landing_threshold": [0.1, 0.01], "load_delay": 0.0005}
-    assert found.leftovers() == ["s.scone, line 5: odd was not used."]
+    assert found.converter.reflexes == [
+        shared | {"states": ("swing", "landing"), "name": "S11000.vasti_l-soleus_r"},
+        shared | {"states": ("liftoff",), "name": "S00100.vasti_l-soleus_r"},
+    ]
+    threshold = {"landing_threshold": [0.1, 0.01]}
+    assert found.converter.machine == threshold | {"left": threshold, "load_delay": 0.0005}
+    assert found.leftovers() == ["s.scone, line 5: odd can change the behaviour, and is not honoured."]
 
 
 @pytest.mark.parametrize(
     "parts, named",
     [
         (["ScriptController { script_file = run.lua }"], "line 3: ScriptController is not supported"),
-        (["ReflexController { BodyPointReflex { target = a } }"], "line 3: BodyPointReflex"),
+        (["ReflexController { ComPivotReflex { target = a } }"], "line 3: ComPivotReflex"),
         (["ReflexController { MuscleReflex { target = a KF = 1~~2 } }"], "line 3: KF must be"),
         (["", "ModelHyfydy { model_file = m.hfd }"], "line 2: ModelHyfydy"),
     ],

@@ -7,7 +7,7 @@ import numpy as np
 
 from mjwalk.analysis.plates import braking_then_pushing, steps_of
 from mjwalk.analysis.strides import MIN_PEAK
-from mjwalk.arrays import Floats
+from mjwalk.arrays import Flags, Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import listed
 from mjwalk.formats.pelvis import attitude
@@ -42,7 +42,7 @@ def zeroed(forces: Recording, notes: list[str]) -> Recording:
     return Recording(columns, forces.info)
 
 
-def _unloaded(forces: Recording, load: Floats) -> Floats | None:
+def _unloaded(forces: Recording, load: Floats) -> Flags | None:
     """The rows at its lowest level, if it stays there for long or the file names such rows as its baseline."""
     low = np.percentile(load, 2)
     rows = load < low + UNLOADED * (load.max() - low)

@@ -52,7 +52,7 @@ def relabel(table: Table) -> None:
     curves = {
         k: curve._replace(side=curve.side or "r")
         for k, label in enumerate(table.labels[: table.values.shape[1]])
-        if not names.is_understood(known[k]) and (curve := curve_of(label)) and not curve.spread
+        if (curve := curve_of(label)) and not curve.spread and not (curve.side and names.is_understood(known[k]))
     }
     knees = {known[k]: k for k in range(len(known))} | {_column(curve): k for k, curve in curves.items()}
     sideless = False

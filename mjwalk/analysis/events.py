@@ -18,7 +18,10 @@ STUMBLE = 1.5  # s before a fall that are left out
 COLLAPSE, TOPPLE = 0.09, 0.7  # a fall of the pelvis as a share of a metre, and of the trunk in rad, that ends a gait
 SLOW = 0.7  # of the usual advance; a shorter stride is part of starting or stopping
 NEAR_START = 0.12  # cycles within which an estimated strike is taken to be at time 0 of a file of one cycle
-ACCURACY = "stance is then good to about 5 points, and may be 10 too low in a crouch or on the toes"
+ACCURACY = {  # by whether there is a height of the pelvis
+    True: "on level ground, stance is then good to about 5 points",
+    False: "without the pelvis's height, stance may then be up to 15 points off",
+}
 
 
 @dataclasses.dataclass
@@ -108,7 +111,8 @@ def _fill_in(events: Events, seen: Witness, disputes: bool) -> None:
     if added:
         events.estimated, events.kind = frozenset(added), seen.kind
         lack = "Some steps have no force of their own, so their" if measured else "There is no ground force, so"
-        how = f"estimated from leg angles; {ACCURACY}" if seen.source == "leg angles" else f"taken from {seen.source}"
+        accuracy = ACCURACY[bool(np.ptp(events.recording.get("pelvis_ty", 0.0)))]
+        how = f"estimated from leg angles; {accuracy}" if seen.source == "leg angles" else f"taken from {seen.source}"
         events.notes.append(f"{lack} contacts were {how}.")
 
 

@@ -49,7 +49,7 @@ def read(
         columns = _joined(motion, columns, str(forces), notes)
     info, strikes = {key: loads.info[key] for key in ("axes",) if key in loads.info} | motion.info, None
     if is_lab and any(".grf_" in name for name in columns):
-        columns, strikes = _checked(Recording(columns, info), notes)
+        columns, strikes = _checked(Recording(columns, info), plates.straddled(loads), notes)
         info |= {"force_turn": turn} if (turn := calibration.force_turn(Recording(columns, info), notes)) else {}
     info["mass"] = mass or motion.info["mass"] or loads.info["mass"] or _weigh(loads, strikes, notes)
     for name in (f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"):
@@ -60,7 +60,7 @@ def read(
     return recording
 
 
-def _checked(trial: Recording, notes: list[str]) -> tuple[dict[str, Floats], Floats | None]:
+def _checked(trial: Recording, straddled: bool, notes: list[str]) -> tuple[dict[str, Floats], Floats | None]:
     """Its columns, with the forces on the right feet; and one foot's strikes, if any step is in dispute."""
     measured, columns = witnesses.plate_contacts(trial), dict(trial)
     seen = witnesses.witness(trial, measured)
@@ -71,7 +71,7 @@ def _checked(trial: Recording, notes: list[str]) -> tuple[dict[str, Floats], Flo
         other = dict(zip(LEGS.values(), reversed(LEGS.values()), strict=True))
         names = {name: other[leg] + name[len(leg) :] for name in trial for leg in other if name.startswith(leg)}
         return {names.get(name, name) if _is_load(name) else name: values for name, values in columns.items()}, None
-    if any(flags.any() for flags in witnesses.disputed(measured, seen).values()):
+    if seen.contacts and (straddled or any(flags.any() for flags in witnesses.disputed(measured, seen).values())):
         return columns, max((each.strikes for each in seen.contacts.values()), key=len)
     return columns, None
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mjwalk.analysis.motion import contacts_from_motion
 from mjwalk.analysis.strides import MIN_PEAK, USUAL_PEAK, Contacts, contacts_from_force
+from mjwalk.analysis.witnesses import TOGETHER
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
@@ -35,6 +36,12 @@ def steps_of(recording: Recording, part: str = "grf_y") -> list[Step]:
         for owner, contacts in found.items()
         for strike, lift in zip(contacts.strikes.tolist(), contacts.lifts.tolist(), strict=True)
     )
+
+
+def straddled(recording: Recording) -> bool:
+    """Whether two numbered plates were ever struck at once, as by one foot."""
+    strikes = [step.strike for step in steps_of(recording) if step.owner.startswith("plate") and step.strike > -np.inf]
+    return bool(np.any(np.diff(strikes) < TOGETHER))
 
 
 def weigh(recording: Recording, whole_cycle: bool) -> tuple[float, str] | None:
@@ -126,7 +133,7 @@ def braking_then_pushing(forces: Recording, step: Step, part: str = "grf") -> tu
         return None
     forward, up, right = (forces.get(f"{step.owner}.{part}_{axis}") for axis in "xyz")
     force = np.asarray(forward)[rows] - (0j if right is None else 1j * right[rows])
-    return force @ np.linspace(-1, 1, len(force)), force.sum(), np.asarray(up)[rows].sum()
+    return complex(force @ np.linspace(-1, 1, len(force))), force.sum(), np.asarray(up)[rows].sum()
 
 
 def _leftward(forces: Recording, step: Step) -> float:

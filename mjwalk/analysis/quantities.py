@@ -51,8 +51,10 @@ def series(recording: Recording, name: str, side: str) -> Floats | None:
     quantity, column = QUANTITIES[name], _COLUMNS[name, side]
     if quantity.unit == "W/kg":
         power, mass = column.replace(".moment", ".power"), recording.info.get("mass")
-        if f"{power}_per_kg" in recording or (power in recording and mass):
-            return recording[f"{power}_per_kg"] if f"{power}_per_kg" in recording else recording[power] / mass
+        if f"{power}_per_kg" in recording:
+            return recording[f"{power}_per_kg"]
+        if power in recording and mass:
+            return recording[power] / float(mass)
     if f"{column}_per_kg" in recording:
         values = quantity.scale * recording[f"{column}_per_kg"]
     elif column not in recording or (quantity.unit.endswith("/kg") and not recording.info.get("mass")):

@@ -7,7 +7,7 @@ import numpy as np
 
 from mjwalk.analysis.motion import contacts_from_motion
 from mjwalk.analysis.strides import IRREGULAR, Contacts, contacts_from_force, load_of
-from mjwalk.arrays import Flags, Floats
+from mjwalk.arrays import Flags, Floats, Ints
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
 
@@ -52,7 +52,7 @@ def _given(strikes: list[float], lifts: list[float]) -> Contacts:
     return Contacts(np.array(strikes), np.where(following < np.append(strikes[1:], np.inf), following, np.inf))
 
 
-def _nearest(times: Floats, among: Floats) -> Floats:
+def _nearest(times: Floats, among: Floats) -> Ints:
     """The place of each."""
     after = np.searchsorted(among, times).clip(max=len(among) - 1)
     before = (after - 1).clip(min=0)
@@ -61,7 +61,7 @@ def _nearest(times: Floats, among: Floats) -> Floats:
 
 
 def period_of(contacts: Mapping[str, Contacts]) -> float | None:
-    lengths = np.concatenate([np.diff(c.strikes[np.isfinite(c.strikes)]) for c in contacts.values()] or [[]])
+    lengths = np.concatenate([np.diff(c.strikes[np.isfinite(c.strikes)]) for c in contacts.values()] or [np.empty(0)])
     return float(np.median(lengths)) if len(lengths) else None
 
 

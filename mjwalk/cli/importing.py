@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import mjwalk
 from mjwalk.cli import options as o
-from mjwalk.cli.printing import print_json, warn
+from mjwalk.cli.printing import print_json, progress_bar, warn
 from mjwalk.errors import printable
 
 
@@ -18,7 +18,8 @@ def import_model(
     json: o.Json = False,
 ) -> None:
     """Turn an OpenSim model or a SCONE scenario into a body and a gait file."""
-    result = mjwalk.import_model(file, out, par=par)
+    with progress_bar("Fitting the muscles' paths", 1) as update:
+        result = mjwalk.import_model(file, out, par=par, progress=update)
     if json:
         return print_json(result)
     for note in result["notes"]:
@@ -28,4 +29,4 @@ def import_model(
     for key in ("length", "moment_arm"):
         error, name = max((errors[key], name) for name, errors in muscles.items())
         print(printable(f"  each {key.replace('_', ' ')} is within {1000 * error:.2f} mm, with {name} the furthest"))
-    print(f"Make it walk with: mjwalk tune {result['gait']} --out {out / 'tuned'}")
+    print(printable(result["advice"]))

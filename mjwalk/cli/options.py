@@ -140,6 +140,7 @@ def changes_of(
             f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk adapt --speed."
         )
     changes: dict[str, Any] = {"parameters": {}, "schedule": {}}
+    speed = "0:0" if speed in ("0", "0.0") else speed  # As a parameter, 0 could not be told from no command.
     for text in [*(sets or []), *([] if speed is None else [f"speed={speed}"])]:
         parameter, value = assignment(text, "--set", "trunk_lean=0.1")
         if parameter in (*changes["parameters"], *changes["schedule"]) and (":" in value) == bool(

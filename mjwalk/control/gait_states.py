@@ -26,7 +26,7 @@ MEMORY: dict[str, Shape] = {
     "state": 2,
     "ahead": 2,
     "height": 2,
-    "threshold": len(THRESHOLDS),  # places in the gains
+    "threshold": (2, len(THRESHOLDS)),  # places in the gains
     "segment": (2, 3, 2),  # thigh, shank and foot of each straight leg: forward and up, in leg lengths
 }
 
@@ -72,8 +72,8 @@ def value(gains: Record, memory: Record, place: float) -> float:
 
 
 @jitable
-def _threshold(gains: Record, memory: Record, which: int) -> float:
-    return value(gains, memory, memory.threshold[which])
+def _threshold(gains: Record, memory: Record, leg: int, which: int) -> float:
+    return value(gains, memory, memory.threshold[leg, which])
 
 
 @jitable
@@ -85,7 +85,7 @@ def _load(senses: Record, leg: int) -> float:
 def _loaded(gains: Record, senses: Record, memory: Record, leg: int) -> bool:
     if not memory.started:  # There is no ground force before the first step.
         return bool(memory.height[leg] < memory.height[1 - leg] + LEVEL)
-    return _load(senses, leg) > _threshold(gains, memory, STANCE_LOAD)
+    return _load(senses, leg) > _threshold(gains, memory, leg, STANCE_LOAD)
 
 
 @jitable
@@ -106,11 +106,11 @@ def update_states(gains: Record, senses: Record, memory: Record) -> None:
         ahead, loaded = memory.ahead[leg], _loaded(gains, senses, memory, leg)
         leading = ahead > memory.ahead[1 - leg]
         overtaken = _loaded(gains, senses, memory, 1 - leg) and ahead < memory.ahead[1 - leg]
-        unloaded = _load(senses, leg) <= _threshold(gains, memory, SWING_LOAD)
+        unloaded = _load(senses, leg) <= _threshold(gains, memory, leg, SWING_LOAD)
         past = (
-            ahead < _threshold(gains, memory, LATE_AHEAD),
-            ahead < _threshold(gains, memory, LIFTOFF_AHEAD),
-            ahead > _threshold(gains, memory, LANDING_AHEAD),
+            ahead < _threshold(gains, memory, leg, LATE_AHEAD),
+            ahead < _threshold(gains, memory, leg, LIFTOFF_AHEAD),
+            ahead > _threshold(gains, memory, leg, LANDING_AHEAD),
         )
         state = memory.state[leg] if memory.started else EARLY_STANCE if loaded else SWING
         memory.state[leg] = next_state(state, loaded, unloaded, overtaken, leading, past)

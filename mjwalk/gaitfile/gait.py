@@ -7,6 +7,7 @@ import os
 import re
 import textwrap
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 import tomli_w
@@ -141,11 +142,17 @@ class Gait:
 
     def save(self, path: files.PathLike) -> None:
         """Write a complete gait file, which extends no other."""
-        files.write_text(files.check_writable(path, [".toml"]), self.text())
+        files.write_text(file := files.check_writable(path, [".toml"]), text_in(self, file.parent))
 
     def text(self) -> str:
-        """What `save` writes."""
-        return SHORT_ITEMS.sub(_packed, tomli_w.dumps(toml_files.portable(self.settings)))
+        """What `save` writes in the working folder."""
+        return text_in(self, Path())
+
+
+def text_in(gait: Gait, folder: Path) -> str:
+    """Of a gait file in this folder, from which paths that are relative to the working one may lead nowhere."""
+    tables = toml_files.plain if folder.resolve() == Path().resolve() else toml_files.portable
+    return SHORT_ITEMS.sub(_packed, tomli_w.dumps(tables(gait.settings)))
 
 
 def _packed(match: re.Match[str]) -> str:

@@ -47,7 +47,8 @@ def idle_in_gait(gait: Gait) -> list[str]:
         if name in lacking or {f"{name}_r", f"{name}_l"} <= lacking
     ]
     if controller.speed_notes:
-        commands = [value for _, value in settings.schedule.get("speed", ())] + [gait.parameters["speed"]]
+        commands, first = [value for _, value in settings.schedule.get("speed", ())], gait.parameters["speed"]
+        commands += [first] * bool(first or gait.declared["speed"].value)
         notes += controller.speed_notes(commands, settings.patterns)
     return notes
 

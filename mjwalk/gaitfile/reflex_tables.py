@@ -17,6 +17,7 @@ from mjwalk.gaitfile.schema import REFLEXES, Alterations, Gain, GaitStates, Refl
 LEAST_STIMULATION = 0.01
 MUSCLE_TERMS = {"L": "fiber_length_norm", "V": "fiber_velocity_norm", "F": "mtu_force_norm", "S": "", "A": "activation"}
 DEFAULTS = {"L0": 1.0, "pos_min": -1e9, "pos_max": 1e9}
+LEFT_LEG = "leg0_l."  # before the names of its own thresholds
 SPASTIC_DELAY = 0.02  # s, for a muscle that has none in Bunz's table
 FLOORED = ("V", "S", "A")  # of a muscle, unless the reflex says otherwise
 
@@ -27,6 +28,7 @@ def name_of(reflex: Reflex) -> str:
         return reflex.name
     digits = "".join(str(int(state in reflex.states)) for state in reversed(gait_states.STATES))
     side, source = "" if reflex.side == "both" else f"_{reflex.side}", reflex.joint or reflex.source
+    source = "point" if reflex.point else source
     if not reflex.opposite and source in ("", reflex.target):
         return f"S{digits}.{reflex.target}{side}"
     return f"S{digits}.{reflex.target}{side}-{source or reflex.target}{'_o' if reflex.opposite else side}"
@@ -53,6 +55,7 @@ class _Tables:
     pathways: list[str] = dataclasses.field(default_factory=list)
     terms: list[list[float]] = dataclasses.field(default_factory=list)
     reflexes: list[list[float]] = dataclasses.field(default_factory=list)
+    points: list[list[float]] = dataclasses.field(default_factory=list)
 
     def gain(self, name: str, given: Gain | None) -> int:
         """Declare a gain, and return its place in `links`. One that is not given is no parameter."""
@@ -77,7 +80,9 @@ class _Tables:
         name, first, delay = name_of(reflex), len(self.terms), reflex.delay
         source_side = "lr"["rl".index(side)] if reflex.opposite else side
         for letter in _letters(reflex, name):
-            if reflex.joint:
+            if reflex.point:
+                signals, law = [], laws.POINT_RATE if letter == "V" else laws.POINT
+            elif reflex.joint:
                 joints = [
                     _sided(joint, source_side) + "_u" * (letter == "V")
                     for joint in (reflex.joint, reflex.parent)
@@ -89,9 +94,13 @@ class _Tables:
                 signals = [f"{muscle}.{MUSCLE_TERMS[each]}" for each in ("LV" if letter == "S" else letter)]
                 law = laws.SPINDLE if letter == "S" else laws.MUSCLE
             sensors = [*(self.sensor(signal, delay) for signal in signals), laws.NOTHING][:2]
+            if reflex.point:
+                pelvis = [self.sensor(joint + end, delay) for end in ("", "_u") for joint in laws.PELVIS]
+                sensors = [_place(self.points, [*reflex.point, *(reflex.direction or (1, 0)), *pelvis]), laws.NOTHING]
             gains = [self.gain(f"{name}.{key}", getattr(reflex, key)) for key in (f"K{letter}", f"{letter}0")]
-            floored = (() if reflex.joint else FLOORED) if reflex.floored is None else reflex.floored
-            self.terms.append([*sensors, *gains, law, -1 if reflex.mirrored and side == "l" else 1, letter in floored])
+            floored = (() if law >= laws.JOINT else FLOORED) if reflex.floored is None else reflex.floored
+            signs = -1 if reflex.mirrored and side == "l" else 1, (reflex.parent_signs or (1, 1))[source_side == "l"]
+            self.terms.append([*sensors, *gains, law, *signs, letter in floored])
         guard = _sided(reflex.guard, side)
         watched = [self.sensor(guard + end, delay) if reflex.guard else laws.NOTHING for end in ("", "_u")]
         limits = [self.gain(f"{name}-{reflex.guard}.{key}", getattr(reflex, key)) for key in ("pos_min", "pos_max")]
@@ -112,13 +121,16 @@ def _sided(name: str, side: str) -> str:
 
 def _letters(reflex: Reflex, name: str) -> list[str]:
     """The terms that a reflex has. A key that would have no effect is refused."""
-    own = "PV" if reflex.joint else "".join(MUSCLE_TERMS)
+    own = "PV" if reflex.joint or reflex.point else "".join(MUSCLE_TERMS)
     letters = [letter for letter in own if getattr(reflex, f"K{letter}") is not None or reflex.condition]
     idle = [key for letter in "LVFSAP" if letter not in letters for key in (f"K{letter}", f"{letter}0")]
     idle = [key for key in idle + ["pos_min", "pos_max"] * (not reflex.guard) if getattr(reflex, key) is not None]
     idle += [
         key for key in (("source",) if reflex.joint else ("parent", "condition", "mirrored")) if getattr(reflex, key)
     ]
+    idle += [key for key in ("source", "joint", "opposite") if reflex.point and getattr(reflex, key)]
+    idle += ["direction"] * bool(reflex.direction and not reflex.point)
+    idle += ["parent_signs"] * bool(reflex.parent_signs and not reflex.parent)
     idle += ["guard"] * bool(reflex.guard and reflex.pos_min is None and reflex.pos_max is None)
     idle += ["floored"] * bool(set(reflex.floored or ()) - set(own))
     if idle:
@@ -136,7 +148,12 @@ def build(reflexes: Sequence[Reflex], machine: GaitStates, whole: bool) -> Contr
     if not reflexes:
         raise InputError(f'The controller "{REFLEXES}" needs at least one [[reflexes]] table.')
     tables = _Tables()
-    thresholds = [tables.gain(name := f"{key}_threshold", getattr(machine, name)) for key in gait_states.THRESHOLDS]
+    right = {name: getattr(machine, name) for name in (f"{key}_threshold" for key in gait_states.THRESHOLDS)}
+    left = {name: given for name in right if (given := getattr(machine.left, name)) is not None}
+    # A threshold that is another one is that of its own leg.
+    left |= {name: LEFT_LEG + to for name, to in right.items() if name not in left and to in left}
+    thresholds = [[tables.gain(name, given) for name, given in right.items()]]
+    thresholds.append([tables.gain(LEFT_LEG * (name in left) + name, (right | left)[name]) for name in right])
     for reflex in reflexes:
         for side in "rl" if reflex.side == "both" else reflex.side:
             tables.add(reflex, side)
@@ -157,8 +174,9 @@ def build(reflexes: Sequence[Reflex], machine: GaitStates, whole: bool) -> Contr
 
     def prepare(memory: Record, body: Body, _: object) -> None:
         gait_states.learn_legs(memory, body, machine.foot)
-        memory.threshold, memory.least = [places[place] for place in thresholds], LEAST_STIMULATION if whole else -1e9
-        memory.term, memory.reflex = terms, tables.reflexes
+        memory.threshold = [[places[place] for place in leg] for leg in thresholds]
+        memory.least = LEAST_STIMULATION if whole else -1e9
+        memory.term, memory.reflex, memory.point = terms, tables.reflexes, tables.points or 0.0
         memory.constant = [float(constant[1:]) for constant in constants]
 
     signals, delays = zip(*(tables.sensors or [("time", 0.0)]), strict=True)
@@ -173,6 +191,7 @@ def build(reflexes: Sequence[Reflex], machine: GaitStates, whole: bool) -> Contr
             "least": (),
             "constant": len(constants),
             "term": (len(terms), len(terms[0])),
+            "point": (max(len(tables.points), 1), laws.POINT_SIZE),
             "reflex": (len(tables.reflexes), len(tables.reflexes[0])),
         },
         recorded={"state": Port("{leg}.state")},

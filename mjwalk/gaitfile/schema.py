@@ -103,6 +103,17 @@ class Reflex(Table, frozen=True):
     guard: str = ""
     pos_min: Gain | None = None
     pos_max: Gain | None = None
+    parent_signs: tuple[Literal[-1, 1], Literal[-1, 1]] | None = None
+    point: tuple[Finite, Finite] | None = None
+    direction: tuple[Finite, Finite] | None = None
+
+
+class LeftThresholds(Table, frozen=True):
+    stance_load_threshold: Gain | None = None
+    swing_load_threshold: Gain | None = None
+    late_stance_threshold: Gain | None = None
+    liftoff_threshold: Gain | None = None
+    landing_threshold: Gain | None = None
 
 
 class GaitStates(Table, frozen=True):
@@ -113,6 +124,7 @@ class GaitStates(Table, frozen=True):
     landing_threshold: Gain = 0.0
     load_delay: Share = 0.0
     foot: Literal["centre", "ankle"] = "centre"
+    left: LeftThresholds = LeftThresholds()
 
 
 class Trial(Table, frozen=True):

@@ -34,4 +34,6 @@ def complete(model: Model, notes: list[str]) -> None:
             for forward, out in PLANAR_SOLE if model.planar else SOLE:
                 point = Point(foot.name, foot.origin + scale * np.array([forward, outward * out, SOLE_HEIGHT]))
                 model.spheres.append(Sphere(point, RADIUS * scale, STIFFNESS * math.sqrt(scale), DISSIPATION, FRICTION))
-        notes.append(f"The model has no Hunt-Crossley contact, so each foot got {len(model.spheres) // 2} spheres.")
+        notes.append(
+            f"The model has no contact spheres on its feet, so each foot got {len(model.spheres) // 2} spheres."
+        )

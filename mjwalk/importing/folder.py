@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -27,10 +28,17 @@ from mjwalk.results import ImportResult
 BODY, GAIT = "body.xml", "gait.toml"
 
 
-def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLike | None = None) -> ImportResult:
+def import_model(
+    path: files.PathLike,
+    out: files.PathLike,
+    *,
+    par: files.PathLike | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> ImportResult:
     """Write `out/body.xml` and `out/gait.toml` for an `.osim` model, or for a `.scone` scenario and its `.par`.
 
-    Return the two paths, the mass, each muscle's largest errors against OpenSim in metres, and notes.
+    Return the two paths, the mass, each muscle's largest errors against OpenSim in metres, advice on what to do
+    next, and notes. `progress` is told the share that is done.
     """
     file, folder, notes = Path(path), Path(out), list[str]()
     kind = file.suffix.lower()
@@ -43,7 +51,8 @@ def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLi
     model = Reader(probe, notes).model()
     complete(model, notes)
     tables = _tables(model, scenario, Path(par) if par else None, notes)
-    errors = fit_paths(model, probe)
+    tables["world"] = tables.get("world", {}) | {"ground": model.ground}
+    errors = fit_paths(model, probe, progress or (lambda _: None))
     if far := [name for name, error in errors.items() if error["length"] > CLOSE[0] or error["moment_arm"] > CLOSE[1]]:
         notes.append(f"These muscles are over 2 mm in length or 3 mm in a moment arm from OpenSim's: {', '.join(far)}.")
     body = body_text(model, notes)
@@ -60,8 +69,16 @@ def import_model(path: files.PathLike, out: files.PathLike, *, par: files.PathLi
         "gait": str(folder / GAIT),
         "mass": model.mass,
         "muscles": errors,
-        "notes": notes,
+        "advice": _advice(gait, folder),
+        "notes": list(dict.fromkeys(notes)),
     }
+
+
+def _advice(gait: Gait, folder: Path) -> str:
+    command = f"mjwalk tune {folder / GAIT} --out {folder / 'tuned'}"
+    if not any(gait.declared[name].spread for name in gait.declared):
+        return f"It has no gain to tune. Give {folder / GAIT} reflexes with a spread, as docs/reflexes.md says."
+    return f"Make it {'walk' if gait.settings.tuning.stages[-1].speed else 'stand'} with: {command}"
 
 
 def _tables(model: Model, scenario: Scenario | None, par: Path | None, notes: list[str]) -> Json:
@@ -73,8 +90,10 @@ def _tables(model: Model, scenario: Scenario | None, par: Path | None, notes: li
     if not objective.get("survival"):
         objective = dict(recipes.EFFORT)
         notes.append("The scenario has no GaitMeasure, so the recipe minimises effort at a natural speed.")
-    stages = recipes.stages(model, objective, least or speed, ["*", *scenario.free_start(list(tables["start"]))])
-    notes.append(f"The measures became the terms {', '.join(objective)}, beside our terms for a steady walk.")
+    free, stands = ["*", *scenario.free_start(list(tables["start"]))], scenario.stands and not least
+    stages = recipes.standing(objective, free) if stands else recipes.stages(model, objective, least or speed, free)
+    ours = "our term for an upright trunk" if stands else "our terms for a steady walk"
+    notes.append(f"The measures became the terms {', '.join(objective)}, beside {ours}.")
     notes.append(f"Delays gained {1000 * scenario.converter.lag:g} ms, half of SCONE's control step.")
     notes += scenario.leftovers()
     return tables | {"tuning": {"stages": stages}}

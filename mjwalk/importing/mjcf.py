@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies import body as bodies
+from mjwalk.bodies import stops
 from mjwalk.files import MODELS
 from mjwalk.importing import completion
 from mjwalk.importing.model import Model, Segment
@@ -39,7 +40,7 @@ def _segment(parent: Element, model: Model, segment: Segment, height: float) -> 
         elif np.abs(joint.anchor - origin).max() > 1e-6:
             added.set("pos", _text(joint.anchor - origin))
         if joint.stop:
-            added.attrib |= {"range": _text(np.degrees(joint.stop[:2]), 3), "user": _text(joint.stop[2:])}
+            added.attrib |= {"range": _text(np.degrees(joint.stop[:2]), 3), "user": _text(joint.stop[2:4])}
     inertia = _text(segment.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]], 8)
     _add(element, "inertial", mass=segment.mass, pos=segment.centre - origin, fullinertia=inertia)
     _draw(element, model, segment)
@@ -71,16 +72,12 @@ def _draw(element: Element, model: Model, segment: Segment) -> None:
         )
     if segment.joints[0].name[:-2] == "knee_angle" and ends:
         capsule("shell", 0.035, start, start + 0.93 * (ends[0] - start), name=f"shank{segment.name[-2:]}")
-    if segment is _trunk(model):
+    if segment is model.trunk:
         up = np.array([0, 0, scale])
         base = np.array([segment.centre[0], 0, model.joint("hip_flexion_r").anchor[2]])
         capsule("visual", 0.115, base + 0.14 * up, base + 0.46 * up, material="trunk")
         capsule("visual", 0.085, base + 0.72 * up, base + 0.76 * up)
         _add(element, "site", name="trunk", pos=segment.centre - segment.origin)
-
-
-def _trunk(model: Model) -> Segment:
-    return max(model.segments.values(), key=lambda segment: segment.mass)
 
 
 def _mobility(compiled: mujoco.MjModel, segment: str) -> float:
@@ -123,6 +120,9 @@ def body_text(model: Model, notes: list[str]) -> str:
     _add(custom, "text", name="muscle_model", data=model.muscle_model)
     _add(custom, "numeric", name="stature", data=round(bodies.STATURE * model.leg_length / GENERIC_LEG, 2))
     _add(custom, "numeric", name="same_soles", data=1)
+    for joint in model.joints():
+        if joint.stop and joint.stop.parts:
+            _add(custom, "numeric", name=stops.PREFIX + joint.name, data=joint.stop.parts)
     pelvis = model.segments["pelvis"].origin
     height = pelvis[2] - min(sphere.point.place[2] - sphere.radius for sphere in model.spheres)
     elements = {"": _add(root, "worldbody")}

@@ -11,11 +11,22 @@ import numpy as np
 from mjwalk.arrays import Floats
 
 
+class StopPart(NamedTuple):
+    """As a body's `stop/JOINT` has it."""
+
+    low_share: float
+    high_share: float
+    low_gap: float
+    high_gap: float
+    transition: float
+
+
 class Stop(NamedTuple):
     low: float  # rad
     high: float
     stiffness: float  # N m/rad
     relaxation: float  # rad/s
+    parts: tuple[StopPart, ...] = ()
 
 
 @dataclasses.dataclass
@@ -45,12 +56,23 @@ class Point(NamedTuple):
     place: Floats
 
 
+class Frame(NamedTuple):
+    """One of OpenSim's bodies."""
+
+    segment: str
+    rotation: Floats
+    origin: Floats
+
+    def point(self, local: Floats) -> Point:
+        return Point(self.segment, self.origin + self.rotation @ local)
+
+
 @dataclasses.dataclass
 class Muscle:
     name: str
     constants: tuple[float, ...]  # force, optimal and slack lengths, top speed and pennation
     path: list[Point]
-    curves: tuple[float, ...] = ()  # the tendon's strain, and where the passive force begins and its strain
+    curves: tuple[float, ...] = ()  # the further user values of its tendon
 
 
 class Sphere(NamedTuple):
@@ -73,6 +95,12 @@ class Model:
     defaults: dict[str, float]
     foot_scale: float  # against the generic gait models' foot
     state_point: str  # as `foot` in a gait file's gait states
+    frames: dict[str, Frame]
+    ground: str
+
+    @property
+    def trunk(self) -> Segment:
+        return max(self.segments.values(), key=lambda segment: segment.mass)
 
     def joints(self) -> list[Joint]:
         return [joint for segment in self.segments.values() for joint in segment.joints]

@@ -1,7 +1,6 @@
-"""Reads the segments, joints, muscles, contact and stops of an OpenSim model."""
+"""Reads the segments, joints and muscles of an OpenSim model."""
 
 import collections
-import math
 import re
 
 import numpy as np
@@ -9,28 +8,21 @@ from scipy.spatial.transform import Rotation
 
 from mjwalk.arrays import Floats
 from mjwalk.errors import InputError
-from mjwalk.importing.model import Joint, Model, Muscle, Point, Segment, Sphere, Stop
-from mjwalk.importing.probe import TO_MUJOCO, Component, Probe, opensim, vector
-from mjwalk.muscles import thelen
+from mjwalk.importing import muscle_constants
+from mjwalk.importing.forces import Forces
+from mjwalk.importing.model import Frame, Joint, Model, Muscle, Point, Segment
+from mjwalk.importing.probe import TO_MUJOCO, Probe, body_of, opensim, vector
 from mjwalk.muscles.musculature import MODELS, STIFFEST
 
 ROOT = ("pelvis_tx", "pelvis_ty", "pelvis_tz", "pelvis_rotation", "pelvis_tilt", "pelvis_list")  # in our order
 LEG = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
 WALKING = {"hip_flexion": (-20, 40), "knee_angle": (-70, 0), "ankle_angle": (-20, 20)}  # degrees; others have 10
 GENERIC_FOOT = 0.1788  # m from the heel bone's origin to the toes' in OpenSim's gait models
-STOP_OVERSHOOT = math.radians(5)  # at which a stop's damping equals OpenSim's
 SLIDING = 1e-4  # m by which a joint may leave a fixed axis unnoted
-THELEN = {
-    "Af": thelen.AF, "KshapeActive": thelen.ACTIVE_SHAPE, "KshapePassive": thelen.PASSIVE_SHAPE, "Flen": thelen.FLEN,
-}  # fmt: skip
 
 
 def walking_range(joint: str) -> Floats:
     return np.radians(WALKING.get(joint[:-2], (-10, 10)))
-
-
-def _body_of(frame: Component) -> str:
-    return str(frame.findBaseFrame().getName())
 
 
 class Reader:
@@ -41,11 +33,11 @@ class Reader:
         missing += [name for name in ("pelvis", "calcn_r", "calcn_l") if name not in probe.bodies]
         if missing or not probe.muscles:
             raise InputError(f"A walker needs muscles, and these bodies and free coordinates: {', '.join(missing)}.")
-        flexion_positive = {name for name in LEG if "knee" in name and probe.coordinates[name].getRangeMax() > 1}
-        self.signs = {name: -1.0 if name in flexion_positive else 1.0 for name in probe.coordinates}
-        self._note("These coordinates changed sign, since a bent knee is negative here", flexion_positive)
         probe.pose({})
         self.rest, lengths = {name: probe.frame(name) for name in probe.bodies}, probe.lengths()
+        self.signs = dict.fromkeys(probe.coordinates, 1.0) | {name: self._sign(name) for name in ("pelvis_tilt", *LEG)}
+        turned = [name for name, sign in self.signs.items() if sign < 0]
+        self._note("These coordinates changed sign, since a bent knee and a forward lean are negative here", turned)
         self.moving = set()
         for name in free:
             probe.pose({name: 0.2})
@@ -59,12 +51,20 @@ class Reader:
         self.offsets = {name: np.zeros(3) for name in probe.bodies}
         """By how much the best fixed axes move each body from where OpenSim has it in the straight pose."""
 
+    def _sign(self, name: str) -> float:
+        """1 if the coordinate turns the foot's toes up, as ours do."""
+        foot = "calcn_l" if name.endswith("_l") else "calcn_r"
+        self.probe.pose({name: 0.2})
+        return -1.0 if (self.probe.frame(foot)[0] @ self.rest[foot][0].T)[2, 0] < 0 else 1.0
+
     def _note(self, text: str, names: set[str] | list[str]) -> None:
         self.notes += [f"{text}: {', '.join(sorted(names))}."] * bool(names)
 
     def _place(self, body: str, local: Floats) -> Point:
-        rotation, origin = self.rest[body]
-        return Point(self.segment_of[body], origin + rotation @ local + self.offsets[body])
+        return self._frame(body).point(local)
+
+    def _frame(self, body: str) -> Frame:
+        return Frame(self.segment_of[body], self.rest[body][0], self.rest[body][1] + self.offsets[body])
 
     def _joint(self, name: str, body: str) -> tuple[Joint, Floats]:
         """The fixed axis that best moves the body over walking's range, and the shift that goes with it."""
@@ -91,13 +91,13 @@ class Reader:
 
     def segments(self) -> dict[str, Segment]:
         children = collections.defaultdict(list)
-        for joint in self.probe.model.getJointSet():
-            children[_body_of(joint.getParentFrame())].append(joint)
+        for joint in self.probe.parts("Joint"):
+            children[body_of(joint.getParentFrame())].append(joint)
         groups: list[tuple[list[str], str, list[Joint]]] = []
 
         def visit(parent: str, group: list[str]) -> None:
             for theirs in children[parent]:
-                body, inherited = _body_of(theirs.getChildFrame()), self.offsets.get(parent, np.zeros(3))
+                body, inherited = body_of(theirs.getChildFrame()), self.offsets.get(parent, np.zeros(3))
                 names = [theirs.get_coordinates(i).getName() for i in range(theirs.numCoordinates())]
                 names = [name for name in (ROOT if body == "pelvis" else names) if name in self.moving]
                 fits = [self._joint(name, body) for name in names]
@@ -157,15 +157,19 @@ class Reader:
             points = [point for point in theirs.getGeometryPath().getPathPointSet() if point.isActive(probe.state)]
             path = []
             for point in points:
-                body = _body_of(point.getParentFrame())
+                body = body_of(point.getParentFrame())
                 rotation, origin = probe.frame(body)
                 path.append(self._place(body, rotation.T @ (vector(point.getLocationInGround(probe.state)) - origin)))
             constants = (theirs.getMaxIsometricForce(), theirs.getOptimalFiberLength(), theirs.getTendonSlackLength())
             rest = (theirs.getMaxContractionVelocity(), theirs.getPennationAngleAtOptimalFiberLength())
-            muscles.append(Muscle(theirs.getName(), (*constants, *rest), path, _curves(theirs)))
+            muscles.append(Muscle(theirs.getName(), (*constants, *rest), path, muscle_constants.curves(theirs)))
         thelens = [opensim().Thelen2003Muscle.safeDownCast(muscle) for muscle in probe.muscles]
         kind = "thelen" if 2 * sum(each is not None for each in thelens) > len(thelens) else "millard"
-        others = [muscle.getName() for muscle in probe.muscles if not _usual(muscle, kind)]
+        others = collections.defaultdict(list)
+        for theirs, muscle in zip(probe.muscles, muscles, strict=True):
+            muscle.curves += muscle_constants.damping(theirs) * (kind == "millard")
+            for difference in muscle_constants.differences(theirs, kind):
+                others[difference].append(muscle.name)
         least = STIFFEST * MODELS[kind].TENDON_STRAIN
         stiff = [muscle for muscle in muscles if muscle.curves and muscle.curves[0] < least]
         for muscle in stiff:
@@ -173,42 +177,24 @@ class Reader:
         self._note(
             f"These tendons are too stiff for our muscle, and now stretch by {least:.1%}", [m.name for m in stiff]
         )
-        self._note(f"These muscles have other curves, rates or rigid tendons, and became our {kind} muscle", others)
+        for difference, names in others.items():
+            named = ["all of them"] if len(names) == len(muscles) else names
+            self._note(f"These muscles have {difference}, which was lost when they became our {kind} muscle", named)
         return kind, muscles
-
-    def forces(self, joints: dict[str, Joint]) -> list[Sphere]:
-        """Give the joints their stops, and return the contact spheres."""
-        osim, probe, spheres, left = opensim(), self.probe, [], []
-        probe.pose({})
-        for force in (force for force in probe.model.getForceSet() if force.get_appliesForce()):
-            if limit := osim.CoordinateLimitForce.safeDownCast(force):
-                if (name := limit.get_coordinate()) in joints and not joints[name].slides:
-                    low, high = sorted(self.signs[name] * np.radians([limit.getLowerLimit(), limit.getUpperLimit()]))
-                    stiffness = limit.getUpperStiffness() if self.signs[name] > 0 else limit.getLowerStiffness()
-                    relaxation = stiffness * STOP_OVERSHOOT / max(limit.getDamping(), 0.01 * stiffness)
-                    joints[name].stop = Stop(low, high, math.degrees(stiffness), relaxation)
-                    continue
-            elif contact := osim.HuntCrossleyForce.safeDownCast(force):
-                law = contact.getStiffness(), contact.getDissipation(), contact.getStaticFriction()
-                names = re.findall(r"<geometry>([^<]*)<", contact.dump())
-                shapes = [probe.model.getContactGeometrySet().get(name) for name in " ".join(names).split()]
-                spheres += [self._sphere(ball, *law) for ball in map(osim.ContactSphere.safeDownCast, shapes) if ball]
-                continue
-            if not osim.Muscle.safeDownCast(force):
-                left.append(f"{force.getName()} ({force.getConcreteClassName()})")
-        self._note("These forces were left out", left)
-        return spheres
-
-    def _sphere(self, ball: Component, modulus: float, dissipation: float, friction: float) -> Sphere:
-        body = _body_of(frame := ball.getFrame())
-        place = vector(frame.findStationLocationInGround(self.probe.state, ball.get_location())) + self.offsets[body]
-        stiffness = 4 / 3 * math.sqrt(ball.getRadius() / 8) * modulus
-        return Sphere(Point(self.segment_of[body], place), ball.getRadius(), stiffness, dissipation, friction)
 
     def model(self) -> Model:
         probe, segments = self.probe, self.segments()
         kind, muscles = self.muscles()
-        spheres = self.forces({joint.name: joint for segment in segments.values() for joint in segment.joints})
+
+        def on_foot(body: str) -> bool:
+            segment = self.segment_of.get(body, "")
+            while segment and segment not in ("calcn_r", "calcn_l"):
+                segment = segments[segment].parent
+            return bool(segment)
+
+        forces = Forces(probe, self._place, on_foot, self.notes)
+        joints = {joint.name: joint for segment in segments.values() for joint in segment.joints}
+        ground = forces.read(joints, self.signs)
         leg = np.linalg.norm(segments["calcn_r"].origin - segments[self.segment_of["pelvis"]].origin)
         foot = (
             np.linalg.norm(self.rest["toes_r"][1] - self.rest["calcn_r"][1]) / GENERIC_FOOT
@@ -225,35 +211,11 @@ class Reader:
             segments,
             muscles,
             kind,
-            spheres,
+            forces.spheres,
             self.signs,
             probe.defaults,
             float(foot),
             point,
+            {body: self._frame(body) for body in probe.bodies},
+            ground,
         )
-
-
-def _curves(muscle: Component) -> tuple[float, ...]:
-    """The `curves` of a `Muscle`. Those of other kinds are left to our model."""
-    if own := opensim().Thelen2003Muscle.safeDownCast(muscle):
-        return own.get_FmaxTendonStrain(), 1.0, own.get_FmaxMuscleStrain()
-    if own := opensim().Millard2012EquilibriumMuscle.safeDownCast(muscle):
-        fibre, tendon = own.getFiberForceLengthCurve(), own.getTendonForceLengthCurve()
-        start, end = fibre.getStrainAtZeroForce(), fibre.getStrainAtOneNormForce()
-        return tendon.getStrainAtOneNormForce(), 1.0 + start, end - start
-    return ()
-
-
-def _usual(muscle: Component, kind: str) -> bool:
-    """Whether a muscle is of this kind, with the constants that ours has."""
-    osim = opensim()
-    if kind == "thelen":
-        own = osim.Thelen2003Muscle.safeDownCast(muscle)
-        pairs = own and [(getattr(own, f"get_{name}")(), value) for name, value in THELEN.items()]
-    else:
-        own = osim.Millard2012EquilibriumMuscle.safeDownCast(muscle)
-        pairs = []
-    if not own or muscle.get_ignore_tendon_compliance():
-        return False
-    pairs += [(own.getActivationTimeConstant(), 0.01), (own.getDeactivationTimeConstant(), 0.04)]
-    return all(math.isclose(*pair, rel_tol=0.01) for pair in pairs)

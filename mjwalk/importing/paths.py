@@ -4,7 +4,7 @@ That stands in for what MuJoCo lacks: a sliding knee, moving and conditional poi
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from mjwalk.importing.probe import Probe
 POSES, STEP = 100, 1e-6  # rad, for the differences that give moment arms
 WIDER, WIDER_WEIGHT = 1.6, 0.1  # times walking's range, which a quarter of the poses cover with this weight
 EXACT, CLOSE = 1e-4, (0.002, 0.003)  # m under which a path stays as it is; the errors of length and arm that we aim for
+SAMPLING = 0.2  # about the share of the time that each of the two samples takes
 STAY = 3.0  # 1/m, the price of moving a point
 
 
@@ -29,7 +30,7 @@ class Sample(NamedTuple):
     weights: Floats
 
 
-def _sample(model: Model, probe: Probe, seed: int, wide: int) -> Sample:
+def _sample(model: Model, probe: Probe, seed: int, wide: int, progress: Callable[[float], None]) -> Sample:
     names = [joint.name for joint in model.joints() if joint.name not in ROOT]
     low, high = np.array([walking_range(name) for name in names]).T
     shares = np.random.default_rng(seed).beta(0.6, 0.6, (POSES, len(names)))  # The ends of a range are the hardest.
@@ -40,8 +41,9 @@ def _sample(model: Model, probe: Probe, seed: int, wide: int) -> Sample:
     poses = low + shares[:, rights] * (high - low)  # Both legs alike, so that a symmetric model stays so.
     poses[:wide] *= WIDER
     varied = (poses[:, None] + STEP * np.eye(len(names) + 1, len(names), -1)).reshape(-1, len(names))
-    lengths = []
+    lengths: list[Floats] = []
     for row in varied:
+        progress(len(lengths) / len(varied))
         probe.pose({name: model.signs[name] * angle for name, angle in zip(names, row, strict=True)})
         lengths.append(probe.lengths())
     frames = model.place(dict(zip(names, varied.T, strict=True)))
@@ -99,10 +101,12 @@ def _best(model: Model, sample: Sample, muscle: int, path: list[Point]) -> list[
     return best
 
 
-def fit_paths(model: Model, probe: Probe) -> Json:
+def fit_paths(model: Model, probe: Probe, progress: Callable[[float], None]) -> Json:
     """Return each muscle's largest errors of length and moment arm in metres, on poses that the fit never saw."""
-    sample, unseen = _sample(model, probe, 0, POSES // 4), _sample(model, probe, 1, 0)
+    sample = _sample(model, probe, 0, POSES // 4, lambda done: progress(SAMPLING * done))
+    unseen = _sample(model, probe, 1, 0, lambda done: progress(SAMPLING * (1 + done)))
     for i, muscle in enumerate(model.muscles):
+        progress(2 * SAMPLING + (1 - 2 * SAMPLING) * i / len(model.muscles))
         if _worst(sample, i, muscle.path).max() > EXACT:
             muscle.path = _best(model, sample, i, muscle.path)
     errors = {muscle.name: _worst(unseen, i, muscle.path).tolist() for i, muscle in enumerate(model.muscles)}

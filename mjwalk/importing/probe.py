@@ -36,6 +36,10 @@ def vector(theirs: Component) -> Floats:
     return np.asarray(TO_MUJOCO @ theirs.to_numpy())
 
 
+def body_of(frame: Component) -> str:
+    return str(frame.findBaseFrame().getName())
+
+
 class Probe:
     def __init__(self, file: Path) -> None:
         text = files.read_text(file, MAX_FILE)
@@ -50,13 +54,18 @@ class Probe:
             except RuntimeError as error:
                 reason = " ".join(str(error).replace(str(copy), file.name).split())[:400]
                 raise InputError(f"OpenSim cannot load {file}: {reason}") from None
+        self._parts = list(self.model.getComponentsList())
         self.coordinates = {each.getName(): each for each in self.model.getCoordinateSet()}
         self.defaults = {name: each.getValue(self.state) for name, each in self.coordinates.items()}
         self.held = {name for name, each in self.coordinates.items() if each.isConstrained(self.state)}
         """The coordinates that are locked, prescribed or coupled."""
-        self.bodies = {each.getName(): each for each in self.model.getBodySet()}
-        self.muscles = [each for each in self.model.getMuscles() if each.get_appliesForce()]
-        self._coupled = self.model.getConstraintSet().getSize() > 0
+        self.bodies = {each.getName(): each for each in self.parts("Body")}
+        self.muscles = [each for each in self.parts("Muscle") if each.get_appliesForce()]
+        self._coupled = bool(self.parts("Constraint"))
+
+    def parts(self, kind: str) -> list[Component]:
+        """All of one of OpenSim's classes, in its sets or anywhere else."""
+        return [part for part in map(getattr(opensim(), kind).safeDownCast, self._parts) if part is not None]
 
     def pose(self, values: Mapping[str, float]) -> None:
         """The free coordinates that are not given are 0."""

@@ -104,3 +104,12 @@ def stages(model: Model, objective: Mapping[str, float], speed: float, free: Seq
         finding |= {"side_support": 0.5, "generations": 500}
         refining["objective"] |= {"heading": 2 / scale, "step_width": 2 / scale}
     return [shared | finding, shared | refining]
+
+
+def standing(objective: Mapping[str, float], free: Sequence[str]) -> list[Json]:
+    """Find a stance that lasts; then minimise the objective over disturbed starts and two time steps."""
+    shared, scale = {"free": list(free), "population": 32}, objective["survival"] / 10
+    finding = {"objective": {"survival": 10, "upright": 1}, "generations": 300, "sigma": 1.0, "grow_from": 2}
+    refining = {"objective": {"upright": scale} | dict(objective), "generations": 100, "sigma": 0.2, "duration": 30}
+    trials = [{"jitter": 1.0}, {"jitter": 1.0, "half_step": True}]
+    return [shared | finding | {"duration": 15, "trials": trials[:1]}, shared | refining | {"trials": trials}]

@@ -7,7 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
+import numpy as np
+
 from mjwalk import files
+from mjwalk.arrays import Floats
 from mjwalk.errors import InputError
 
 MAX_TEXT, MAX_INCLUDES, MAX_NESTING = 5 * files.MEGABYTE, 500, 40  # characters and files in all; blocks and includes
@@ -27,6 +30,9 @@ class Token(NamedTuple):
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.file}, line {self.line}: {message}")
+
+    def note(self, message: str) -> str:
+        return f"{self.file.name}, line {self.line}: {message}"
 
 
 @dataclasses.dataclass
@@ -63,12 +69,32 @@ class Node:
             raise self.place.error(f"{self.key} must be a number, not {self.value!r}.")
         return number
 
+    def as_numbers(self) -> list[float]:
+        """Those of a list, of a block, or of a value with spaces."""
+        self.use_all()
+        items = self.children or [Node(self.place, "", word) for word in self.value.split() or [""]]
+        return [dataclasses.replace(item, key=self.key).as_number() for item in items]
+
+    def vector(self, key: str) -> Floats:
+        """Written as a list, or as a block with any of x, y and z. One that is not given is zero."""
+        found = self.find(key)
+        if found and any(child.key for child in found.children):
+            return np.array([found.number(axis, 0.0) for axis in "xyz"])
+        if len(values := found.as_numbers() if found else [0.0] * 3) != 3:
+            raise self.place.error(f"{key} must be three numbers.")
+        return np.array(values)
+
+    def use_all(self) -> None:
+        self.used = True
+        for child in self.children:
+            child.use_all()
+
     def path(self) -> Path:
         return beside(self.place.file, self.value)
 
     def unused(self) -> "Iterator[Node]":
         for child in self.children:
-            yield from child.unused() if child.used else [child] * bool(child.key)
+            yield from child.unused() if child.used else [child] * bool(child.key or child.children)
 
 
 def beside(file: Path, name: str) -> Path:

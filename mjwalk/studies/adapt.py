@@ -17,6 +17,7 @@ from mjwalk.studies.degrees import Adaptation, Adapted, check_generations, check
 from mjwalk.studies.steady import MEASURES, side_measures, steady_measures
 
 DURATION = 30.0  # s of the runs that are compared
+UNSETTLED = 0.05  # of the cost
 OUTPUTS = ("best.toml", "control.toml", "report.html", "searches")
 
 
@@ -129,6 +130,8 @@ def _notes(result: Adapted, adaptation: Adaptation, measures: Json) -> list[str]
         "It is sound only because its searches put balance before effort, so its cost is too high.": result.cautious
         and result.sound,
         "The result is not sound. Try more --generations or --seeds.": not result.sound,
+        f"The last searches still lowered the cost by {100 * result.gain:.0f} %, so it may be several per cent too "
+        "high. Try three times the --generations.": result.gain > UNSETTLED,
         f"The adapted gait starts on the slope, at {adaptation.moved_start or 0:g} m.": adaptation.moved_start,
     }
     return [note for note, applies in notes.items() if applies] + adaptation.misses(measures) * (result.share == 1)

@@ -29,7 +29,6 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.1  # the same as a share of the longest of a gait's own
-OWN_REPEATS = 3
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
 CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
 USUAL_DEGREE = 0.4  # the share of a change that one degree brings in
@@ -46,8 +45,6 @@ class Stages(NamedTuple):
     bold: float
     """The step size after a failure."""
     heavier: float
-    repeats: int = 0
-    """How many more times the first settling search may be made."""
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""
@@ -127,7 +124,7 @@ def _own(recipe: tuple[Stage, ...], generations: int | None) -> Stages:
     }
     degree["generations"] = OWN_DEGREE * share * longest
     degree |= {"reshape_every": math.ceil(OWN_DEGREE * longest)} if first.reshape_every else {}
-    return Stages(settling, degree, 2 * first.sigma, 1.0, OWN_REPEATS)
+    return Stages(settling, degree, 2 * first.sigma, 1.0)
 
 
 def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> Stages:

@@ -29,7 +29,6 @@ FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 20
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 MISSED, PULL = 0.04, 4.0  # m/s by which a search misses its speed; and how many times more that then weighs
 SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a result holds them
-CONVERGED = 0.04  # the share of the cost within which a search must leave it
 METRONOME = 10.0  # the weight of a cadence that is to be held
 ON_THE_SLOPE = 2.0  # m beyond its beginning
 
@@ -44,6 +43,8 @@ class Adapted(NamedTuple):
     sound: bool
     cautious: bool = False
     """Whether it is the result of searches that put balance before effort."""
+    gain: float = 0.0
+    """The share of the cost that the settling searches took off."""
 
     @property
     def whole(self) -> bool:
@@ -256,24 +257,16 @@ class Adaptation:
                 tuned, reached, step = found, share, (share - reached) * GROWTH
         return self._at(reached, tuned), reached
 
-    def _converge(self, search: Search, gait: Gait, stage: Json, share: float) -> Gait:
-        """Repeat a search for as long as it moves the cost by much."""
-        for _ in range(self._stages.repeats):
-            before, gait = _cost(gait), search(gait, stage, share)
-            if abs(_cost(gait) - before) <= CONVERGED * before:
-                return gait
-        return search(gait, stage, share)
-
     def _settle(self, search: Search, gait: Gait, share: float, workers: int | None) -> Adapted:
-        pull, needed = 1.0, len(self._stages.settling)
+        pull, needed, first = 1.0, len(self._stages.settling), _cost(gait)
         for count, plain in enumerate(itertools.chain(self._stages.settling, self._stages.repairs()), 1):
             stage = self._stage(plain, share, settling=True)
             for name in {"speed", "pace"} & set(stage["objective"]):
                 stage["objective"][name] *= pull
-            gait = self._converge(search, gait, stage, share) if count == 1 else search(gait, stage, share)
+            gait = search(gait, stage, share)
             speed = count < needed and stage["speed"] and lasting_speed(gait, PROBE_TIME)
             if speed and abs(speed - stage["speed"]) > MISSED:
                 pull *= PULL
             if sound := count >= needed and soundness(gait, workers=workers)["sound"]:
                 break
-        return Adapted(gait, share, sound)
+        return Adapted(gait, share, sound, gain=1 - _cost(gait) / first if first and sound else 0.0)

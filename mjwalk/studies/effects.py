@@ -32,6 +32,7 @@ def run_all(jobs: Sequence[Job], workers: int | None, progress: Callable[[str, f
 
     `progress` is told of the search that this process is in, and of the share of all the work that is done.
     """
+    shown = 0.0
 
     def here(job: Job, count: int) -> Adapted:
         def tell(label: str, share: float) -> None:
@@ -44,7 +45,6 @@ def run_all(jobs: Sequence[Job], workers: int | None, progress: Callable[[str, f
         beside = parallel.worker_count(workers) // count  # jobs that run at one time
         return job.adaptation.run(job.folder, job.seed, resume=True, workers=count, progress=tell)
 
-    shown = 0.0
     keys = [(job.adaptation.identity(), job.seed) for job in jobs]
     distinct: dict[tuple[str, int], Job] = {}
     for key, job in zip(keys, jobs, strict=True):

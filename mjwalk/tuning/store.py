@@ -14,7 +14,7 @@ import numpy as np
 
 from mjwalk import files
 from mjwalk.errors import InputError
-from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.gait import Gait, text_in
 from mjwalk.gaitfile.schema import FORMAT, Settings
 from mjwalk.tuning.checkpoint import Checkpoint
 
@@ -119,7 +119,7 @@ class Store:
 
     def save_best(self, gait: Gait, insist: bool = False) -> None:
         def write() -> None:
-            files.write_text(self.folder / "best.toml", gait.text())
+            files.write_text(self.folder / "best.toml", text_in(gait, self.folder))
             self._saved = gait.settings
 
         if gait.settings != self._saved:

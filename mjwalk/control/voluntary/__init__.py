@@ -8,7 +8,7 @@ The delays are those of the paper's Table 1. The stretch reflex's three equal on
 import dataclasses
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Controller, Port, outside
+from mjwalk.control.controller import Controller, Port
 from mjwalk.control.voluntary import (
     avoidance,
     goals,
@@ -85,7 +85,7 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
 VOLUNTARY = Controller(
     name="voluntary",
     step=step,
-    speed_notes=lambda commands, _: outside([each for each in commands if each], (steering.SLOWEST, steering.FASTEST)),
+    speed_notes=steering.speed_notes,
     outputs={"stimulation": Port(each(MUSCLES), REFLEX_DELAY)},
     sensors={
         "time": Port("time"),

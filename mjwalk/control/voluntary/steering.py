@@ -6,9 +6,10 @@ The paper sets speed by the trunk's lean alone, and turns by a sideways offset o
 """
 
 import math
+from collections.abc import Sequence
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Parameter
+from mjwalk.control.controller import Parameter, Patterns, outside
 from mjwalk.control.voluntary import step_changes
 from mjwalk.control.voluntary.layout import YAW, blend
 from mjwalk.jit import jitable
@@ -28,6 +29,12 @@ PARAMETERS = (
     *step_changes.gains_of("{}_per_turn", "per_turn", 3.0, _FOR_TURNS),
 )
 MEMORY = dict.fromkeys(("speed", "command", "integral"), ())
+
+
+def speed_notes(commands: Sequence[float], _: Patterns) -> list[str]:
+    given = [command for command in commands if command]
+    note = "A speed of 0 is no command, so it walks on at its natural speed. It cannot stand or stop."
+    return outside(given, (SLOWEST, FASTEST)) + [note] * (len(given) < len(commands))
 
 
 @jitable
