@@ -90,10 +90,13 @@ def _tables(model: Model, scenario: Scenario | None, par: Path | None, notes: li
     if not objective.get("survival"):
         objective = dict(recipes.EFFORT)
         notes.append("The scenario has no GaitMeasure, so the recipe minimises effort at a natural speed.")
-    free, stands = ["*", *scenario.free_start(list(tables["start"]))], scenario.stands and not least
-    stages = recipes.standing(objective, free) if stands else recipes.stages(model, objective, least or speed, free)
-    ours = "our term for an upright trunk" if stands else "our terms for a steady walk"
-    notes.append(f"The measures became the terms {', '.join(objective)}, beside {ours}.")
+    free = ["*", *scenario.free_start(list(tables["start"]))]
+    if scenario.stands and not least:
+        stages = recipes.standing(free)
+        notes.append(f"The measures of balance gave way to our terms {', '.join(recipes.STANDING)}.")
+    else:
+        stages = recipes.stages(model, objective, least or speed, free)
+        notes.append(f"The measures became the terms {', '.join(objective)}, beside our terms for a steady walk.")
     notes.append(f"Delays gained {1000 * scenario.converter.lag:g} ms, half of SCONE's control step.")
     notes += scenario.leftovers()
     return tables | {"tuning": {"stages": stages}}

@@ -29,6 +29,7 @@ SIDEWAYS = (  # the states, target, joint, KP, KV and C0
     (SWING, "glut_med", "pelvis_tz", 0.0, -0.4, 0.0),
     (SWING, "add_mag", "pelvis_tz", 0.0, 0.4, 0.0),
 )
+STANDING = {"survival": 10, "upright": 1, "standing_effort": 5}
 EFFORT = {"survival": 10, "speed": 5, "effort": 1}
 
 
@@ -106,10 +107,9 @@ def stages(model: Model, objective: Mapping[str, float], speed: float, free: Seq
     return [shared | finding, shared | refining]
 
 
-def standing(objective: Mapping[str, float], free: Sequence[str]) -> list[Json]:
-    """Find a stance that lasts; then minimise the objective over disturbed starts and two time steps."""
-    shared, scale = {"free": list(free), "population": 32}, objective["survival"] / 10
-    finding = {"objective": {"survival": 10, "upright": 1}, "generations": 300, "sigma": 1.0, "grow_from": 2}
-    refining = {"objective": {"upright": scale} | dict(objective), "generations": 100, "sigma": 0.2, "duration": 30}
-    trials = [{"jitter": 1.0}, {"jitter": 1.0, "half_step": True}]
-    return [shared | finding | {"duration": 15, "trials": trials[:1]}, shared | refining | {"trials": trials}]
+def standing(free: Sequence[str]) -> list[Json]:
+    """Find a stance that lasts; then ease it, over disturbed starts and two time steps."""
+    shared, trials = {"free": list(free), "population": 32}, [{"jitter": 1.0}, {"jitter": 1.0, "half_step": True}]
+    shared |= {"objective": STANDING, "duration": 12}
+    finding = {"generations": 200, "sigma": 1.0, "grow_from": 2, "trials": trials[:1]}
+    return [shared | finding, shared | {"generations": 200, "sigma": 0.3, "trials": trials}]

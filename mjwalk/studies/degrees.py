@@ -29,7 +29,7 @@ FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 20
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 MISSED, PULL = 0.04, 4.0  # m/s by which a search misses its speed; and how many times more that then weighs
 SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a result holds them
-METRONOME = 10.0  # the weight of a cadence that is to be held
+METRONOME = 40.0  # the weight of a cadence that is to be held
 ON_THE_SLOPE = 2.0  # m beyond its beginning
 
 Search = Callable[[Gait, Json, float], Gait]

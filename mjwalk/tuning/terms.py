@@ -140,6 +140,15 @@ def stops(r: Rollout) -> float:
     return float(np.abs(torques).sum() / max(torques.shape[-1], 1) / r.recording.info["mass"])
 
 
+@_term(columns=("*.activation", "*.limit_torque"))
+def standing_effort(r: Rollout) -> float:
+    """The mean squared activation, and the torque on the stops as in `stops`. It needs no strides."""
+    later, recording = slice(len(r.recording.time) // 2, None), r.recording
+    active, torques = (stacked(recording, recording.ending(end), later) for end in (".activation", ".limit_torque"))
+    strain = np.abs(torques).sum() / max(torques.shape[-1], 1) / recording.info["mass"]
+    return float((active * active).sum() / max(active.size, 1) + strain)
+
+
 @_term(worst=1.0)
 def locked_knee(r: Rollout) -> float | None:
     """The share of stance with the knee near its stop: in full within 4 degrees of straight, and not at all from 8."""
