@@ -108,8 +108,8 @@ def stages(model: Model, objective: Mapping[str, float], speed: float, free: Seq
 
 
 def standing(free: Sequence[str]) -> list[Json]:
-    """Find a stance that lasts; then ease it, over disturbed starts and two time steps."""
-    shared, trials = {"free": list(free), "population": 32}, [{"jitter": 1.0}, {"jitter": 1.0, "half_step": True}]
-    shared |= {"objective": STANDING, "duration": 12}
-    finding = {"generations": 200, "sigma": 1.0, "grow_from": 2, "trials": trials[:1]}
+    """Find a stance that lasts; then ease it, under small pushes and at two time steps."""
+    shared, jittered = {"objective": STANDING, "free": list(free), "population": 32, "duration": 12}, {"jitter": 2.0}
+    trials = [jittered | {"half_step": True}, *(jittered | {"push": [force, 0, 0.2]} for force in (10, -10))]
+    finding = {"generations": 200, "sigma": 1.0, "grow_from": 2, "trials": [jittered]}
     return [shared | finding, shared | {"generations": 200, "sigma": 0.3, "trials": trials}]
