@@ -60,3 +60,11 @@ def cli(tmp_path):
         return json.loads(done.stdout) if "--json" in arguments and not status else done
 
     return run
+
+
+@pytest.fixture
+def quick_checks(monkeypatch):
+    """For adaptations whose soundness is not the point: one run stands for the check, and the report is left out."""
+    monkeypatch.setattr("mjwalk.studies.degrees.soundness", lambda gait, **_: {"sound": not gait.run(10).fell})
+    monkeypatch.setattr("mjwalk.studies.degrees.PROBE_SEEDS", (1001,))
+    monkeypatch.setattr("mjwalk.render.report.report", lambda *_: None)

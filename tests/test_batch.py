@@ -154,7 +154,7 @@ def test_candidates_that_the_batch_settles_start_as_on_mujoco(name, changes):
     for lane in range(2):
         got, wanted = ours.recording(lane), theirs.recording(lane)
         for column in wanted:
-            loaded = slice(1 if ".cop_" in column else 0, None)
+            loaded = slice(1 if ".cop_" in column or column.endswith((".moment", ".limit_torque")) else 0, None)
             assert got[column][loaded] == pytest.approx(
                 wanted[column][loaded], abs=0.01 * np.ptp(wanted[column]) + 1e-4
             )

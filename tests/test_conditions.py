@@ -170,7 +170,7 @@ def test_each_comes_in_by_degrees():
 
 
 @pytest.mark.parametrize("engine", ["batch", "mujoco"])
-def test_adapt_takes_them_all(engine, tmp_path, monkeypatch):
+def test_adapt_takes_them_all(engine, tmp_path, monkeypatch, quick_checks):
     monkeypatch.setattr(adapt_stages, "POPULATION", 4)
     monkeypatch.setattr(adapt_stages, "REPAIRS", 0)
     gait = mjwalk.load(ROBUST)

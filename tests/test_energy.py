@@ -10,6 +10,7 @@ import mjwalk
 from mjwalk.energy import metabolism
 from mjwalk.engine.runner import Runner
 from mjwalk.files import MODELS
+from mjwalk.importing import muscle_constants
 from mjwalk.jit import rows_of
 from mjwalk.muscles import geyer, musculature, thelen
 
@@ -29,7 +30,7 @@ def probed_states(name, tension, count=300):
     model.addBody(block)
     model.addJoint(slider := osim.SliderJoint("slider", model.getGround(), block))
     muscle = osim.Thelen2003Muscle("muscle", STRENGTH, OPTIMAL, SLACK, 0.0)
-    for key, value in mjwalk.importing.osim.THELEN.items():
+    for key, value in muscle_constants.THELEN.items():
         getattr(muscle, f"set_{key}")(value)
     muscle.addNewPathPoint("origin", model.getGround(), osim.Vec3(0))
     muscle.addNewPathPoint("insertion", block, osim.Vec3(0))
@@ -71,7 +72,6 @@ def probed_states(name, tension, count=300):
 @pytest.mark.parametrize("tension", [0.25, 0.7])
 @pytest.mark.parametrize("name", ["umberger", "bhargava"])
 def test_it_agrees_with_opensims_probe(name, tension):
-    import mjwalk.importing.osim  # noqa: F401
 
     *signals, theirs = probed_states(name, tension)
     muscle = muscle_of(thelen, metabolism.muscle_mass(STRENGTH, OPTIMAL, tension))

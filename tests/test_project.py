@@ -134,7 +134,7 @@ def test_a_studys_commands_are_accepted(study, tmp_path, monkeypatch):
     def begin(*_, **__):
         raise Begun
 
-    for name in ("degrees.tune", "push_limits.limit_map", "sweep._confirm"):
+    for name in ("degrees.tune", "push_limits.limit_map", "sweep._compare"):
         monkeypatch.setattr(f"mjwalk.studies.{name}", begin)
     monkeypatch.chdir(tmp_path)
     lines = "".join(blocks(ROOT / "docs" / f"study-{study}.md", "console")).splitlines()

@@ -15,6 +15,7 @@ MID_SWING = np.array([0.5, 0.75])  # shares of a swing between which the foot is
 USUAL_STANCE = 0.62  # for an event without its foot off
 NEAR = 0.2  # of a stride, within which two accounts mean one strike
 STRAY = 0.15  # of a stride, by which a contact may be longer or shorter than that foot's others, given the witness
+LEAST_KNEE = 0.3  # rad
 TOGETHER = 0.04  # s within which two plates' contacts begin and end if they are one foot's
 FORCES_ALONE = "the other steps"
 OTHER = {"r": "l", "l": "r"}
@@ -28,6 +29,8 @@ class Witness(NamedTuple):
     kind: str | None
     source: str
     notes: list[str]
+    sure: bool = True
+    """Whether it may speak against the plates. The angles of stiff knees do not show which way the body goes."""
 
 
 def plate_contacts(recording: Recording) -> BySide:
@@ -43,7 +46,8 @@ def witness(recording: Recording, measured: BySide) -> Witness:
         return Witness(motion.contacts | given, motion.kind, "the file's events", [])
     notes = ["The file's events disagree with its motion, and were not used."] * bool(given)
     if motion.contacts:
-        return Witness(motion.contacts, motion.kind, "leg angles", notes)
+        swing = max(np.ptp(recording[f"knee_angle_{side}"]) for side in motion.contacts)
+        return Witness(motion.contacts, motion.kind, "leg angles", notes, bool(swing > LEAST_KNEE))
     return Witness(_one_foot_each(recording, measured), None, FORCES_ALONE, notes)
 
 
@@ -124,7 +128,7 @@ def _stray(ours: Contacts, theirs: Contacts, period: float) -> Flags:
 def disputed(measured: BySide, seen: Witness) -> dict[str, Flags]:
     """For each side's contacts, whether the plate also carried the other foot, or only a part of this one."""
     found = {side: np.zeros(len(each.strikes), bool) for side, each in measured.items()}
-    if not (period := period_of(seen.contacts)) or seen.kind == "hop":
+    if not (period := period_of(seen.contacts)) or seen.kind == "hop" or not seen.sure:
         return found
     for side in measured.keys() & seen.contacts.keys():
         ours, swings = measured[side], _mid_swings(seen.contacts[side], period)

@@ -153,8 +153,8 @@ def _stop(limits: list[_Limit]) -> Stop | None:
         return None
     damping = max(sum(each.damping for each in limits), 0.01 * stiffness)
     parts = [
-        StopPart._make([*each.stiffnesses / stiffness, low - each.ends[0], each.ends[1] - high, each.transition])
-        for each in limits
+        StopPart(lower / stiffness, upper / stiffness, low - ends[0], ends[1] - high, transition)
+        for ends, (lower, upper), transition, _ in limits
     ]
     plain = len(parts) == 1 and parts[0][:2] == (1, 1) and parts[0].transition < SHARP
     return Stop(low, high, stiffness, stiffness * STOP_OVERSHOOT / damping, () if plain else tuple(parts))

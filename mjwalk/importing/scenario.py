@@ -17,8 +17,8 @@ from mjwalk.gaitfile.schema import REFLEXES, GaitStates, Reflex
 from mjwalk.importing import disturbances, syntax
 from mjwalk.importing.controllers import Converter, Scope
 from mjwalk.importing.model import Model
+from mjwalk.importing.par_files import coordinate, matches, read_results
 from mjwalk.importing.probe import TO_MUJOCO
-from mjwalk.importing.results import coordinate, matches, read_results
 from mjwalk.importing.syntax import Node
 
 CONTROL_STEP = 0.001  # s, SCONE's default

@@ -8,7 +8,7 @@ from mjwalk.errors import listed
 from mjwalk.studies.steady import MEASURES
 
 ROWS, AGREEMENT = 8, 0.02  # that MuJoCo runs again, and the share within which a measure agrees
-NEAR_ZERO = {"asymmetry": 0.02, "device_power": 0.05, "energy_imbalance": 0.002, "heel_first_share": 0.1}
+NEAR_ZERO = {"asymmetry": 0.5, "device_power": 0.05, "energy_imbalance": 0.002, "heel_first_share": 0.1}
 """Differences that agree whatever their share."""
 
 

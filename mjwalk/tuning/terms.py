@@ -120,7 +120,7 @@ def exertion(r: Rollout) -> float | None:
 @_term(worst=5.0)
 def jolt(r: Rollout) -> float | None:
     """The mean squared acceleration of hips, knees and ankles, in (100 rad/s^2)^2, for each metre a second."""
-    angles = stacked(r.recording, LEG_JOINTS, r.analysis.steady)
+    angles = stacked(r.recording, [name for name in LEG_JOINTS if name in r.recording], r.analysis.steady)
     changes, period = angles[:, 2:] - 2.0 * angles[:, 1:-1] + angles[:, :-2], r.recording.time.item(1)
     return (rms(changes) / period**2 / 100) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
 
