@@ -64,7 +64,9 @@ def cli(tmp_path):
 
 @pytest.fixture
 def quick_checks(monkeypatch):
-    """For adaptations whose soundness is not the point: one run stands for the check, and the report is left out."""
+    """For adaptations whose soundness is not the point: fewer runs judge a gait, and nothing is drawn."""
     monkeypatch.setattr("mjwalk.studies.degrees.soundness", lambda gait, **_: {"sound": not gait.run(10).fell})
     monkeypatch.setattr("mjwalk.studies.degrees.PROBE_SEEDS", (1001,))
+    monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 1)
+    monkeypatch.setattr("mjwalk.tuning.store.Store.plot", lambda _: None)
     monkeypatch.setattr("mjwalk.render.report.report", lambda *_: None)

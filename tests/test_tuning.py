@@ -66,7 +66,7 @@ def test_workers_and_a_cluster_that_loses_one_give_the_same_search(walk, tmp_pat
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("method", ["cma", "swarm"])
 def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
-    arguments = f"tune reflex-walk --generations 70 --population 4 --duration 10 --workers 1 --method {method}".split()
+    arguments = f"tune reflex-walk --generations 70 --population 4 --duration 6 --workers 1 --method {method}".split()
     cli(*arguments, "--out", "whole")
     log = tmp_path / "cut" / "history.csv"
     for rows, stop in ((10, signal.SIGINT), (45, signal.SIGKILL)):
