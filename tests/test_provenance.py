@@ -14,15 +14,17 @@ from mjwalk.studies import sweep
 CODE = """
 import numpy as np
 import numba
+from scipy.interpolate import CubicSpline
 from mjwalk import Device, Parameter, Port
 SIGN, CURVE, NAMES = 1.0, np.array([0.0, 0.5]), {"b", "a", "c"}
+SPLINE = CubicSpline([0, 1, 2], [0, 3, 1])
 @numba.njit
 def shaped(x, power=2):
     return CURVE[1] * x**power
 def step(gains, senses, memory, out):
     out.ankle = SIGN * gains.gain * shaped(senses.emg)
 def term(recording):
-    return len(NAMES) * recording["pelvis_ty"].mean()
+    return SPLINE(1) * len(NAMES) * recording["pelvis_ty"].mean()
 sensors = {"emg": Port("soleus_r.activation", 0.01)}
 device = Device("own", step, {"ankle": Port("ankle_angle_r")}, sensors, [Parameter("gain", 1, 1)], compiled=False)
 """
@@ -42,6 +44,7 @@ def loaded(walk, tmp_path, code=CODE):
         ("0.5]", "0.6]"),
         ("x**", "x*"),
         ("=2", "=3"),
+        ("0, 3, 1", "0, 4, 1"),
         ("0.01", "0.02"),
         ('"c"', '"d"'),
         ("_ty", "_tx"),

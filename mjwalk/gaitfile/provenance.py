@@ -136,6 +136,9 @@ def _members(value: object) -> Iterable[object]:
         return value.__func__, value.__self__
     if isinstance(value, type):
         return [each for name, each in vars(value).items() if name == "__call__" or not name.startswith("_")]
-    fields = getattr(value, "__dict__", {})
+    if hasattr(value, "__array__"):  # such as a table of pandas
+        return [np.asarray(value)]
+    slots = [name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ()) if name[:2] != "__"]
+    fields = {name: getattr(value, name, None) for name in slots} | getattr(value, "__dict__", {})
     cached = [name for name in fields if isinstance(getattr(type(value), name, None), functools.cached_property)]
     return type(value), getattr(value, "__name__", None), {name: fields[name] for name in fields if name not in cached}
