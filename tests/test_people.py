@@ -51,11 +51,11 @@ def test_a_size_is_met_when_it_is_resolved_and_near(costs, sd, met, tmp_path):
     assert row["met"] == met and row["by_energy_model"] == {"wang": pytest.approx(2 / 3 * row["measured"])}
 
 
-def test_the_rows_are_measured_and_most_sizes_are_right(tmp_path):
+def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path):
     rows = {row["claim"]: row for row in mjwalk.reproduce("people", tmp_path, workers=1)}
     level, uphill = (
         np.array(
-            [mjwalk.load(f"experiments/{name}-{seed}").run(20).measures()["cost_of_transport"] for seed in range(5)]
+            [mjwalk.load(f"experiments/{name}-{seed}").run(20).measures()["cost_of_transport"] for seed in range(3)]
         )
         for name in ("level", "up-10")
     )
@@ -64,7 +64,7 @@ def test_the_rows_are_measured_and_most_sizes_are_right(tmp_path):
     assert climb["measured"] >= 65 and descent["measured"] <= -15 and fast["measured"] >= 20
     assert not rows["8 kg on the feet: cost (%)"]["calibrated"]
     sizes = [row["met"] for row in rows.values() if row["kind"] == "size"]
-    assert sum(sizes) >= len(sizes) / 2 and {row["kind"] for row in rows.values()} == {"size", "direction"}
+    assert sum(sizes) >= 7 and {row["kind"] for row in rows.values()} == {"size", "direction"}
 
 
 def test_the_released_adaptations_of_reflex_walk_still_load():

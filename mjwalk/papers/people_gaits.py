@@ -94,7 +94,7 @@ def _shipped(run: tuple[str, int]) -> Gait | None:
 
 
 def adapted_gaits(afresh: Path | None, pool: parallel.Pool) -> dict[tuple[str, int], Gait | None]:
-    """The shipped ones, or new ones in a folder, by condition and seed."""
+    """New ones in a folder, or the shipped ones, by condition and seed. Not every seed is shipped."""
     runs = runs_of(CONDITIONS)
     gaits = pool.map(functools.partial(find, files.make_folder(afresh)), runs) if afresh else map(_shipped, runs)
     return dict(zip(runs, gaits, strict=True))
