@@ -22,14 +22,14 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
     assert "<th>control</th><th>after</th>" in page
     control = mjwalk.load(tmp_path / result["best"].replace("best", "control"))
     assert not control.settings.alter.strength and "left.soleus_force" in control.parameters
-    cost, costs = (
-        result["change"]["cost_of_transport"],
-        [g.run(30).measures()["cost_of_transport"] for g in (best, control)],
-    )
+    runs = [gait.run(30) for gait in (best, control)]
+    cost, costs = result["change"]["cost_of_transport"], [run.measures()["cost_of_transport"] for run in runs]
     assert cost["percent"] == pytest.approx(100 * (costs[0] / costs[1] - 1)) and not cost["resolved"]
     assert effects.TOO_FEW in result["notes"]
-    left, right = (result["sides"][side]["change"]["push_off"]["percent"] for side in ("left", "right"))
-    assert left < min(right, -10)
+    for side in ("left", "right"):
+        peaks = [-run[f"ankle_angle_{side[0]}.moment"][run.time > 20].min() for run in runs]
+        change = result["sides"][side]["change"]["push_off"]["percent"]
+        assert change == pytest.approx(100 * (peaks[0] / peaks[1] - 1), abs=2.5), side
     assert "--resume" in cli(*arguments, status=2).stderr
 
 
