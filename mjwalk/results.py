@@ -182,7 +182,7 @@ class ImportResult(TypedDict):
     notes: list[str]
 
 
-ClaimKind = Literal["published", "ours", "size", "direction"]
+ClaimKind = Literal["published", "unshown", "ours", "size", "direction"]
 
 
 class Claim(TypedDict):

@@ -40,6 +40,8 @@ def test_reproduce_measures_each_claim(cli, tmp_path):
     speed = next(claim for claim in claims if claim["claim"] == "spinal-run: speed (m/s)")
     assert speed["measured"] == pytest.approx(mjwalk.load("spinal-run").run(30).measures()["speed"])
     assert speed["met"] == (speed["measured"] >= speed["published"])
+    unshown = [claim for claim in claims if claim["kind"] == "unshown"]
+    assert len(unshown) == 3 and not any(claim["met"] or claim["measured"] for claim in unshown)
     assert (
         (tmp_path / "card" / "index.html").read_text().count("<img")
         == len(list((tmp_path / "card").glob("*.png")))

@@ -5,7 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk.control import cpg
-from mjwalk.papers import dzeladini, dzeladini_feedback, dzeladini_robustness, dzeladini_speed
+from mjwalk.papers import dzeladini, dzeladini_feedback, dzeladini_maps, dzeladini_robustness, dzeladini_speed
 
 
 def test_passive_predictors_change_nothing_and_predict(walk):
@@ -85,3 +85,12 @@ def test_the_factorisation_recovers_a_low_rank():
     random = np.random.default_rng(1)
     signals = random.random((12, 3)) @ random.random((3, 50))
     assert np.matmul(*dzeladini.factorise(signals, 3)) == pytest.approx(signals, abs=0.02)
+
+
+def test_a_map_is_read_along_its_line_of_widest_change():
+    cells = np.full((11, 11, 3), np.nan)
+    cells[2, [3, 4, 6]] = [[1.3, 1.5, 1.0], [1.1, 1.4, 1.1], [0.9, 1.3, 1.2]]
+    cells[5, [3, 4]] = [[1.2, 1.6, 1.3], [1.4, 1.7, 0.9]]
+    by_frequency, by_amplitude = (dzeladini_maps.widest_line(cells, signal) for signal in ("frequency", "amplitude"))
+    assert np.ravel(by_frequency) == pytest.approx([*dzeladini_maps.FREQUENCIES[[6, 3]], 0.9, 1.3, 1.3, 1.5, 1.2, 1.0])
+    assert np.ravel(by_amplitude) == pytest.approx([*dzeladini_maps.AMPLITUDES[[2, 5]], 1.1, 1.4, 1.4, 1.7, 1.1, 0.9])

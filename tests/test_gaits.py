@@ -68,14 +68,31 @@ def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
     assert np.isfinite(list(gait.parameters.values())).all()
 
 
+def searches_behind(name):
+    tuning = mjwalk.load(name).settings.tuning
+    return [*searches_behind(tuning.origin), *tuning.history] if tuning.history else []
+
+
+def is_guided(stage):
+    terms = [*stage.objective, *(term for trial in stage.trials for term in trial.objective or ())]
+    return any(term.startswith(("human", "clock")) for term in terms)
+
+
+def test_human_curves_guided_no_late_stage():
+    unguided = {}
+    for name in mjwalk.gaits():
+        stages = searches_behind(name)
+        if guided := [i for i, stage in enumerate(stages) if is_guided(stage)]:
+            unguided[name] = sum(stage.generations for stage in stages[guided[-1] + 1 :])
+    walks = ("adult-walk", "cpg-walk", "reflex-walk", "reflex-walk-robust", "spinal-walk", "voluntary-walk")
+    assert set(unguided) == {*walks, "voluntary-walk-robust", "spinal-run"}
+    assert min(unguided.values()) >= 500
+
+
 @every_gait
-def test_human_curves_guided_no_late_stage(name):
-    settings, unguided = mjwalk.load(name).settings, np.inf
-    for stage in settings.tuning.history:
-        terms = [*stage.objective, *(term for trial in stage.trials for term in trial.objective or ())]
-        unguided = 0 if any(term.startswith(("human", "clock")) for term in terms) else unguided + stage.generations
-        assert not {trial.timestep for trial in stage.trials} & {0.0007, 0.0003}
-    assert unguided >= 500
+def test_no_search_saw_the_further_time_steps_of_soundness(name):
+    steps = {trial.timestep for stage in mjwalk.load(name).settings.tuning.history for trial in stage.trials}
+    assert not steps & {0.0007, 0.0003}
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,13 @@ def test_posture_control_rescues_strong_pushes():
         assert not any(recovers(gait, ohgane.series(forces, 4, ohgane.LATE), 0.6) for gait in (GAIT, removed))
 
 
+def test_a_stronger_ankle_carries_pushes_on_consecutive_steps():
+    brisk, angles = GAIT.replace(parameters=ohgane.BRISK), (0.3, 0.25, 0.35)
+    pushes = [ohgane.push(force, ohgane.LATE, angles[i], i) for i, force in enumerate(ohgane.SERIES)]
+    assert recovers(brisk, pushes, 0.67) and not recovers(GAIT, pushes, 0.6)
+    assert not recovers(brisk, ohgane.series(ohgane.SERIES, 1, ohgane.LATE), 0.67)
+
+
 def test_the_sensed_rule_follows_its_formula():
     gait = mjwalk.load("fivelink-walk-robust").replace(world={"pushes": ["8@25%,-300,0,0.1"]})
     recording, gains = gait.run(12), gait.parameters

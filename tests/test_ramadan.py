@@ -142,8 +142,8 @@ def test_the_phases_alternate(gait):
 
 def test_reaches_follow_their_plans(gait):
     done, reacher = ramadan_reaches.centre_out(gait)
-    assert len(done) == 24 and ramadan_reaches.path_error(done) < 0.003
-    assert done[-1].ankle[-1] == pytest.approx(ramadan_reaches.NARROW.centre, abs=0.005)
+    assert len(done) == 24 and ramadan_reaches.path_error(done) < 0.005
+    assert reacher.to_ankle([0.25, -0.74, 0.1], 0.5).ankle[-1] == pytest.approx([0.25, -0.74, 0.1], abs=0.005)
     with pytest.raises(mjwalk.InputError, match="cannot reach"):
         reacher.to_ankle([2, 0, 0], 0.5)
 

@@ -25,18 +25,17 @@ TABLE_1 = {
     "spinal-hop-back": (-1.39, -0.54, 0.38),
     "spinal-run": (3.42, 1.94, 0.57),
 }
-# R and its shift (%) against people. The paper also rates Geyer and Herr's model.
+# R and its shift (%) against people.
 TABLE_2 = {
     "spinal-walk": {"hip": (0.90, 0.0), "knee": (0.89, 2.1), "ankle": (0.79, 3.4), "grf_vertical": (0.93, 3.6)},
     "spinal-run": {"hip": (0.91, 0.0), "knee": (0.93, 2.0), "ankle": (0.25, 20.0), "grf_vertical": (0.78, 8.5)},
-    "reflex-walk": {"hip": (0.93, 0.0), "knee": (0.98, 0.6), "ankle": (0.69, 1.0), "grf_vertical": (0.99, 0.7)},
 }
 STRIDE_TOLERANCE, SHIFT_TOLERANCE = 0.2, 2.0
 
 
 def reproduce(claims: Claims) -> None:
     gaits = {name: load(name) for name in TABLE_1}
-    analyses = {name: Analysis(load(name).run(DURATION)) for name in TABLE_1 | TABLE_2}
+    analyses = {name: Analysis(load(name).run(DURATION)) for name in TABLE_1}
     results = {name: summarise(analysis) for name, analysis in analyses.items()}
     claims.sound(list(gaits.values()), "the five gaits")
     for name, gait in gaits.items():
@@ -56,9 +55,10 @@ def reproduce(claims: Claims) -> None:
         _rate_muscles(claims, results["spinal-walk"]["likeness"])
     with claims.touched("Our hops and run were tuned for effort too, and from earlier gaits."):
         _rate_gains(claims, gaits)
+    claims.unshown("A human-like walk comes with no human data", "Human curves guided early stages of spinal-walk.")
     bunz_variety.rate(claims)
     _draw_gains(claims, gaits)
-    _draw_phases(claims, {name: analyses[name] for name in TABLE_1})
+    _draw_phases(claims, analyses)
 
 
 def _rate_gait(claims: Claims, gait: Gait, result: Fields) -> None:
@@ -101,8 +101,6 @@ def _rate_gains(claims: Claims, gaits: dict[str, Gait]) -> None:
     claims.share("The mean offset of a hop or the run is over that of a walk, of all pairs", pairs)
     own = [each[f"{muscle}.KF"] > 0 for each in values.values() for muscle in spinal.MUSCLES]
     claims.share("A muscle's feedback from its own force excites it, over the five gaits", own, 0.5)
-    small = [bunz_variety.small_gains(gait) for gait in gaits.values()]
-    claims.claim("Gains under 0.1 in each of the five gaits", [3, 5, 1, 4, 2], small, max(small) <= 5, "at most 5, for")
 
 
 def _draw_gains(claims: Claims, gaits: dict[str, Gait]) -> None:

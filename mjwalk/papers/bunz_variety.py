@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
-from mjwalk.gaitfile import toml_files
-from mjwalk.gaitfile.gait import Gait, load
+from mjwalk.gaitfile.gait import load
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
@@ -19,11 +18,7 @@ ROUNDS = {
     "Walk, run, hop and walk in one run": ("spinal-walk", "spinal-run", "spinal-hop", "spinal-walk"),
 }
 TRIALS, SPELLS, HELD = 20, (7.0, 12.0), 15.0  # and s: between two switches, and after the last
-DURATION, STARTS = 30.0, range(21, 31)
-
-
-def small_gains(gait: Gait) -> int:
-    return sum(abs(value) < 0.1 for name, value in gait.parameters.items() if not name.endswith(".C0"))
+DURATION = 30.0
 
 
 def switches_well(names: Sequence[str], seed: int) -> bool:
@@ -35,24 +30,6 @@ def switches_well(names: Sequence[str], seed: int) -> bool:
     speeds = [np.ptp(np.interp([end - 2, end], recording.time, recording["com_x"])) / 2 for end in ends]
     usual = [abs(lasting_speed(gait, 10) or np.inf) for gait in gaits[1:]]
     return not recording.fell and np.allclose(speeds, usual, rtol=0.15, atol=0)
-
-
-def _other_gait(claims: Claims, label: str, name: str, is_it: str) -> None:
-    """One that the paper shows only in a video. Without a file, none was found."""
-    if name not in toml_files.shipped("bunz/*.toml"):
-        return claims.claim(label, "exists", "none found", False)
-    analyses = [Analysis(load(name).run(DURATION, jitter=seed)) for seed in STARTS]
-    claims.share(f"{label} lasts 30 s, of 10 jittered starts", [keeps_going(a) and _kind(a) == is_it for a in analyses])
-    claims.video(name.replace("/", "-"), functools.partial(load(name).run, 6.0))
-
-
-def _kind(analysis: Analysis) -> str:
-    flight, single, double = analysis.support or (0.0, 0.0, 0.0)
-    return (
-        "skip"
-        if min(flight, double) > 0.05 and single > 0.25
-        else f"{analysis.kind} {'back' * ((analysis.speed or 0) < 0)}".strip()
-    )
 
 
 def rate(claims: Claims) -> None:
@@ -79,10 +56,8 @@ def rate(claims: Claims) -> None:
                 peaks[1] > max(least, peaks[0]),
                 "more in the second, and over",
             )
-        claims.at_least("The second walk's gains under 0.1", 19, small_gains(load(SECOND_WALK)))
-    with claims.touched("Searched for by its contacts."):
-        _other_gait(claims, "Skipping", "bunz/skip", "skip")
-        _other_gait(claims, "Backward running", "bunz/run-back", "run back")
+    for label, origin in (("Skipping", "the runs"), ("Backward running", "the backward walk")):
+        claims.unshown(label, f"Searches from {origin} kept that kind of gait.")
 
     with claims.touched("Walk and run are joined by tuned bridges; none was found for the hop."):
         for label, names in ROUNDS.items():

@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from mjwalk import files
+from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
@@ -17,7 +18,7 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.parallel import Pool
 from mjwalk.render import page
 from mjwalk.results import Claim, ClaimKind, Measures
-from mjwalk.studies.checks import soundness
+from mjwalk.studies.checks import keeps_going, soundness
 
 MOST = 0.8  # of its neighbours, at which a claim must hold
 
@@ -33,8 +34,7 @@ def _measure(duration: float, gait: Gait) -> Measures | None:
         recording = gait.run(duration)
     except SimulationError:
         return None
-    result = recording.measures()
-    return result if not recording.fell and result["strides"] >= 3 else None
+    return recording.measures() if keeps_going(Analysis(recording)) else None
 
 
 @dataclasses.dataclass
@@ -68,7 +68,7 @@ class Claims:
         self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False,
         kind: ClaimKind | None = None,
     ) -> None:  # fmt: skip
-        """`rule` says what counts as met. With `ours`, `published` is a goal of mjwalk's and not the paper's."""
+        """`rule` says what counts as met. With `ours`, `published` is the mark of a test that is not in the paper."""
         self.rows.append(
             Claim(
                 paper=self.paper, claim=claim, published=published, measured=measured, met=bool(met), rule=rule,
@@ -76,6 +76,11 @@ class Claims:
                 kind=kind or ("ours" if ours else "published"), calibrated=self._calibrating,
             )
         )  # fmt: skip
+
+    def unshown(self, claim: str, reason: str) -> None:
+        """A published claim for which there is no gait to measure. It is counted apart from those that were."""
+        with self.touched(reason):
+            self.claim(claim, "exists", None, False, kind="unshown")
 
     def between(
         self,

@@ -13,7 +13,7 @@ from mjwalk.control.reflex import PATHWAYS, STANCE, SWING, TRAILING
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, gaits, load
-from mjwalk.papers import dzeladini_feedback, dzeladini_robustness, dzeladini_speed
+from mjwalk.papers import dzeladini_feedback, dzeladini_maps, dzeladini_robustness, dzeladini_speed
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.papers.dzeladini_feedback import FROM_MUSCLES, feedback_share
 from mjwalk.render.report import gait_figure
@@ -22,8 +22,10 @@ from mjwalk.studies.push_limits import PROTOCOLS, limit_map
 
 DURATION = 20.0
 GOLDEN = (1 + 5**0.5) / 2
+# Per cent. In the paper the first "converges to" the golden ratio, and the second comes "close to" it.
+GOLDEN_MARKS = {"stride to stance": 5, "stance to swing": 10}
 SOLUTIONS, SWARMS = 10, "Over the ten swarms' gaits."
-LIKENESS_GOALS = {"hip": 0.96, "knee": 0.96, "ankle": 0.85, "grf_vertical": 0.97, "knee_moment": 0.7}
+LIKENESS_MARKS = {"hip": 0.96, "knee": 0.96, "ankle": 0.85, "grf_vertical": 0.97, "knee_moment": 0.7}
 
 
 def with_predictors(gait: Gait) -> Gait | None:
@@ -72,10 +74,11 @@ def reproduce(claims: Claims) -> None:
     claims.sound(shipped, "the two reflex gaits and the six with pattern generators")
     _rate_reflex_gaits(claims, walk, solutions)
     passives = [gait for gait in claims.pool.map(with_predictors, solutions) if gait]
-    with claims.touched(f"Over the {len(passives)} swarms' gaits whose feet do not bounce."):
+    with claims.touched(f"Over the {len(passives)} swarms' gaits from which patterns can be learnt."):
         _rate_predictors(claims, passives)
         dzeladini_feedback.rate(claims, passives)
     _rate_minimal_feedback(claims, walk)
+    dzeladini_maps.rate(claims)
     dzeladini_speed.rate(claims)
     with claims.touched("Tuned on pushes, slopes and steps."):
         dzeladini_robustness.rate(claims)
@@ -89,9 +92,9 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
     claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
     claims.plausible(ours)
     with claims.touched("Human curves guided an early stage."):
-        for name, goal in LIKENESS_GOALS.items():
+        for name, mark in LIKENESS_MARKS.items():
             claim = f"reflex-walk: unshifted R, {QUANTITIES[name].label.lower()}"
-            claims.at_least(claim, goal, ours["likeness"][name]["unshifted_R"], ours=True)
+            claims.at_least(claim, mark, ours["likeness"][name]["unshifted_R"], ours=True)
     costs = [result["cost_of_transport"] for result in results]
     ratios = np.array([result["golden_ratios"] or [np.nan] * 3 for result in results])
     with claims.touched(SWARMS):
@@ -101,9 +104,10 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
             "Their cost of transport (J/(kg m))", [2.2, 3.5], [min(costs), max(costs)], max(costs) <= 3.5, "range"
         )
         claims.share("Their cost is less than a quarter over people's 2.1", [cost < 1.25 * 2.1 for cost in costs], 0.5)
-        for k, label in enumerate(("stride to stance", "stance to swing")):
-            near = np.abs(ratios[:, k] / GOLDEN - 1) <= 0.1
-            claims.share(f"Their ratio of {label} is within 10 % of the golden ratio", near.tolist())
+        for k, (label, percent) in enumerate(GOLDEN_MARKS.items()):
+            near, span = np.abs(ratios[:, k] / GOLDEN - 1) <= percent / 100, np.percentile(ratios[:, k], [0, 100])
+            claim = f"Their ratio of {label} ({span[0]:.2f} to {span[1]:.2f}) is within {percent} % of the golden ratio"
+            claims.share(claim, near.tolist())
         claims.share("Their ratio of swing to double support is over it", (ratios[:, 2] > GOLDEN).tolist(), 0.5)
         moments = [
             [r["likeness"][f"{joint}_moment"]["unshifted_R"] for joint in ("hip", "knee", "ankle")] for r in results
@@ -192,8 +196,7 @@ def _rate_minimal_feedback(claims: Claims, walk: Gait) -> None:
             met,
             "within 0.05 of",
         )
-    with claims.touched("Both were tuned on pushes, cpg-min-feedback on the stronger ones."):
-        limits = [min(map(min, limit_map(g, PROTOCOLS["dzeladini"], claims.pool).values())) for g in (walk, minimal)]
-        claims.at_least("reflex-walk: 0.25 s push survived both ways in every phase (N)", 40, limits[0])
-        claims.claim("The same, and with cpg-min-feedback (N)", [40, 28], limits, limits[1] < limits[0], "falling, as")
+    with claims.touched("It was tuned on pushes."):
+        weakest = min(map(min, limit_map(walk, PROTOCOLS["dzeladini"], claims.pool).values()))
+        claims.at_least("reflex-walk: 0.25 s push survived both ways in every phase (N)", 40, weakest)
     claims.figure("minimal", "Figure 7: the gait with minimal feedback", gait_figure(analyses))

@@ -25,6 +25,7 @@ PUSHED_KNEE = 0.16  # N m/N, "just over one and a half times" the steady limit
 LANDING = 0.3  # rad
 SERIES = (300, 400, 500)  # N, on every fourth step
 RANDOM_SERIES = 20
+BRISK = {"ankle_forward": 25.0}  # N m, where the paper prints 18
 
 
 def push(force: float, delay: float, angle: float = 0.0, steps: int = 0) -> str:
@@ -112,24 +113,23 @@ def _rate_pushes(claims: Claims, gait: Gait) -> dict[str, list[int]]:
         "best landing angle": claims.pool.map(functools.partial(_best_limit, gait, speed), DELAYS.tolist()),
     }
     without, _, best = np.array(list(limits.values()))
-    claims.share("280 N is survived without posture control, of 14 phases", (without >= 280).tolist())
     rescued = [
         any(claims.pool.map(functools.partial(survives, gait), [[push(500, d, a)] for a in ANGLES])) for d in DELAYS
     ]
-    claims.share("500 N is survived with some landing angle, of 14 phases", rescued)
-    claims.share(
-        "A landing angle raises the push survived, of 14 phases", (best > np.array(limits["landing angle 0"])).tolist()
-    )
+    for label, outcomes in (
+        ("280 N is survived without posture control", (without >= 280).tolist()),
+        ("500 N is survived with some landing angle", rescued),
+        ("A landing angle raises the push survived", (best > np.array(limits["landing angle 0"])).tolist()),
+    ):
+        _at_the_phase(claims, label, DELAYS.round(2).tolist(), outcomes)
+    carried = [
+        survives(gait, series(SERIES, 4, delay, LANDING)) and not survives(removed, series(SERIES, 4, delay))
+        for delay in NEAR_LATE
+    ]
+    label = f"300, 400 and 500 N on every fourth step need a landing angle of {LANDING} rad, and are survived"
+    _at_the_phase(claims, label, NEAR_LATE, carried)
+    _rate_consecutive(claims, gait, speed)
     with claims.touched(f"The phases are those near {LATE} s, where a landing angle helps most."):
-        carried = [
-            survives(gait, series(SERIES, 4, delay, LANDING)) and not survives(removed, series(SERIES, 4, delay))
-            for delay in NEAR_LATE
-        ]
-        claims.share(
-            f"300, 400 and 500 N on every fourth step need a landing angle of {LANDING} rad, and are survived", carried
-        )
-        found = claims.pool.map(functools.partial(angles_for_series, gait, speed), NEAR_LATE)
-        claims.share("They are survived on consecutive steps, with a landing angle for each", found)
         cases = [push(force, delay, LANDING) for force in SERIES for delay in NEAR_LATE]
         steps = [recovery(gait, steady, case) for case in cases]
         claims.share(
@@ -138,6 +138,25 @@ def _rate_pushes(claims: Claims, gait: Gait) -> dict[str, list[int]]:
         )
         ohgane_separatrix.rate(claims, gait, speed, functools.partial(push, delay=LATE), ANGLES)
     return limits
+
+
+def _at_the_phase(claims: Claims, label: str, delays: Sequence[float], outcomes: Sequence[object]) -> None:
+    """The paper shows one phase, which it does not name. So its claim is scored at ours, and the others apart."""
+    holds = bool(outcomes[delays.index(LATE)])
+    with claims.touched(f"At {LATE} s after a foot strike, where a landing angle helps most."):
+        claims.claim(label, True, holds, holds)
+    claims.share(f"{label}, at {len(delays)} phases from {delays[0]:g} to {delays[-1]:g} s", outcomes, ours=True)
+
+
+def _rate_consecutive(claims: Claims, gait: Gait, speed: float) -> None:
+    label = "They are survived on consecutive steps, with a landing angle for each"
+    printed = angles_for_series(gait, speed, LATE) is not None
+    with claims.touched(f"At {LATE} s after a foot strike, with the printed gain of the ankle."):
+        claims.claim(label, True, printed, printed)
+    brisk = gait.replace(parameters=BRISK)
+    found = claims.pool.map(functools.partial(angles_for_series, brisk, lasting_speed(brisk, 20) or speed), NEAR_LATE)
+    with claims.touched("That gain was chosen for this."):
+        _at_the_phase(claims, f"The same with ankle_forward = {BRISK['ankle_forward']:g}", NEAR_LATE, found)
 
 
 def _rate_torques(claims: Claims, gait: Gait) -> None:

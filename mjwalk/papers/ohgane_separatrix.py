@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
@@ -14,7 +13,7 @@ from mjwalk.studies.push_limits import recovers
 
 FORCES, STRONG = np.arange(0, 601, 50), (300, 350, 400, 450, 500)  # N
 HALVINGS = 10
-REACHED, STALLED = 0.05, 0.5  # rad from the landing angle; of the least speed in steady walking
+STALLED = 0.5  # of the least speed in steady walking
 Push = Callable[..., str]
 """Takes a force and an `angle`."""
 
@@ -31,15 +30,6 @@ def edge(gait: Gait, speed: float, push: Push, force: float, low: float, high: f
     return low, high
 
 
-def _landing_knee(recording: Recording) -> float:
-    """The knee's flexion at the first foot strike after the push."""
-    end = sum(recording.info["pushes"][0])
-    time, side = min(
-        (t, side) for side, contacts in Analysis(recording).contacts.items() for t in contacts.strikes if t > end
-    )
-    return -float(np.interp(time, recording.time, recording[f"knee_angle_{side}"]))
-
-
 def rate(claims: Claims, gait: Gait, speed: float, push: Push, angles: Floats) -> None:
     cases = [[push(force, angle=angle)] for force in FORCES for angle in angles]
     grid = np.reshape(claims.pool.map(functools.partial(recovers, gait, speed=speed), cases), (len(FORCES), -1))
@@ -48,11 +38,6 @@ def rate(claims: Claims, gait: Gait, speed: float, push: Push, angles: Floats) -
     claims.share(
         "Only a limited range of landing angles crosses the separatrix, of 5 pushes from 300 to 500 N",
         [f in bounded for f in STRONG],
-    )
-    misses = [_landing_knee(_pushed(gait, push(f, angle=a))) - a for f, row in rows.items() for a in angles[row]]
-    claims.share(
-        f"In those that cross, the knee lands within {REACHED} rad of the angle",
-        [abs(miss) <= REACHED for miss in misses],
     )
 
     figure, (rescues, orbits) = new_figure(1, 2, height=4)

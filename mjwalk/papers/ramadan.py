@@ -11,7 +11,7 @@ from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
-from mjwalk.studies.checks import check, lasting_speed
+from mjwalk.studies.checks import check, keeps_going, lasting_speed
 from mjwalk.studies.push_limits import DIRECTIONS, push_limits, recovers
 
 # Pushes begin at the right foot's contact, so lateral is to the right.
@@ -25,6 +25,8 @@ ROBUST = "voluntary-walk-robust"
 HEADINGS = (0, 15, 30, 45, -45)  # degrees
 TURN_TIME = 3.0  # s
 LEAN_RANGE = np.radians(2.5)
+BY_LEAN = (0.6, 0.9157)  # m/s over that range, in the authors' recordings; and the paper's R squared
+TURNED_BY = 20.0  # m
 COMMANDS = {"1.0 to 1.5": np.linspace(1.0, 1.5, 6), "0.8 to 1.8": np.linspace(0.8, 1.8, 11)}  # m/s
 TAP, TAP_TIME, TAP_WATCH = 60.0, 0.03, 0.16  # N on the foot; s for which it acts, and for which the foot is watched
 ROUGH, ROUGH_LENGTH = "rough:0.02", 50.0  # m
@@ -53,9 +55,9 @@ def tap_deflection(gait: Gait, wait: float, forward: float, reflex: bool) -> flo
 
 
 def commanded_speed(gait: Gait, command: float) -> float:
-    """Over the last 20 s of 30; 0 after a fall."""
+    """Over the last 20 s of 30; 0 unless it keeps going."""
     recording = gait.replace(parameters={"speed": command}).run(30)
-    return 0.0 if recording.fell else float(np.ptp(recording["com_x"][recording.time >= 10]) / 20)
+    return float(np.ptp(recording["com_x"][recording.time >= 10]) / 20) if keeps_going(Analysis(recording)) else 0.0
 
 
 def _crosses(gait: Gait, seed: int) -> bool:
@@ -67,6 +69,11 @@ def path_heading(gait: Gait, heading: float) -> tuple[Floats, Floats, Ints, Floa
     recording = gait.replace(schedule={"heading": [(TURN_TIME, heading)]}).run(100)
     path = (recording["com_x"] - 1j * recording["com_z"])[::100]
     return path.real, path.imag, np.arange(4, len(path)), np.degrees(np.angle(path[4:] - path[:-4]))
+
+
+def _heading_after(metres: float, x: Floats, y: Floats, times: Ints, directions: Floats) -> float:
+    walked = np.append(0, np.hypot(np.diff(x), np.diff(y)).cumsum())
+    return float(np.interp(walked[round(TURN_TIME)] + metres, walked[times], directions, right=np.nan))
 
 
 def reproduce(claims: Claims) -> None:
@@ -128,9 +135,10 @@ def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
     )
     correlation = float(np.corrcoef(leans, speeds)[0, 1])
     with claims.touched("The leans are about our own, and feedback pulls the speed back."):
-        claims.at_least(
-            "Speed rises with trunk lean over 2.5 degrees, R squared", 0.9157, correlation * abs(correlation)
-        )
+        found = [float(speeds[-1] - speeds[0]), correlation * abs(correlation)]
+        met = abs(found[0] / BY_LEAN[0] - 1) <= 1 / 3 and found[1] >= BY_LEAN[1]
+        label = "Speed gained over 2.5 degrees of trunk lean (m/s), and R squared"
+        claims.claim(label, list(BY_LEAN), found, met, "within a third of, and at least,")
         trend = float(np.corrcoef(speeds, cadences)[0, 1])
         claims.claim("Cadence against that speed, unlike people's: correlation", "negative", trend, trend < 0)
     for label, commands in COMMANDS.items():
@@ -138,14 +146,14 @@ def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
         with claims.touched("Tuned on commands, with integral feedback."):
             claims.at_most(f"Largest error of speed commands from {label} m/s", 0.05, float(error), ours=True)
     walks = claims.pool.map(functools.partial(path_heading, gait), HEADINGS)
-    reached = [float(directions[18:22].mean()) if len(directions) > 22 else np.nan for *_, directions in walks[1:]]
+    reached = [_heading_after(TURNED_BY, *walk) for walk in walks[1:]]
     errors = [
         np.abs(directions[26:] - heading).max() if times[-1] == 100 else np.inf
         for heading, (_, _, times, directions) in zip(HEADINGS, walks, strict=True)
     ]
     with claims.touched("The steering departs, and was tuned on turns."):
         met = np.allclose(reached, HEADINGS[1:], rtol=0, atol=5)
-        claims.claim("Heading about 20 s after a command (deg)", list(HEADINGS[1:]), reached, met, "within 5 of")
+        claims.claim(f"Heading {TURNED_BY:g} m after a command (deg)", list(HEADINGS[1:]), reached, met, "within 5 of")
         claims.at_most("Largest heading error from 30 to 100 s (deg)", 5, float(max(errors)), ours=True)
 
     figure, grid = new_figure(2, 2)

@@ -1,7 +1,6 @@
 """The three reaching studies of Ramadan et al. (2021), with the trunk fixed (Figures 3 to 5)."""
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,35 +10,32 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.studies.reaching import Reach, Reacher
 
-
-class Ring(NamedTuple):
-    """Of twelve targets."""
-
-    centre: tuple[float, float, float]  # m forward, up and right of the pelvis
-    along: float  # rad, its radius along the arc of the leg
-    across: float  # m
-
-
-WIDE = Ring((0.21, -0.68, 0.1), 0.77, 0.2)  # Its paths span the paper's lengths.
-NARROW = Ring((0.25, -0.74, 0.1), 0.42, 0.11)  # It lies within the strength of the knee's flexors.
+# The poses and ranges are those of the authors' recordings (FlexibleWalker, commit 4194f27), in degrees of `JOINTS`.
+CENTRE = (-1, 23, -3, -10)
+TARGETS = (
+    *((side, 52, -3, 7) for side in (7, 0, -7)),
+    *((side, 23, -72, -27) for side in (10, 0, -7)),
+    (12, 35, -36, 7),
+    (-12, 35, -32, 7),
+    *((side, hip, knee, 7) for hip, knee in ((17, -32), (52, -30)) for side in (12, -12)),
+)
 REACH_TIME = 0.5  # s
 DURATIONS = np.linspace(0.1, 0.6, 11)  # s
 MOVES, SEEDS, USUAL = 100, range(2, 8), (0.25, 0.3, 0.45, 0.6)  # and the durations that are scored, in s
-# The paper does not give the ranges of motion from which it draws. These are the joints' stops, and walking's.
+PAPERS, WALKING = "of the authors' recordings", "of walking"
 RANGES = {
-    "between the stops": np.radians([[-50, -50, -155, -40], [15, 155, -5, 20]]),
-    "of walking": np.radians([[-10, -15, -70, -20], [10, 45, -5, 15]]),
+    PAPERS: np.radians([[-5.7, 6, -59, -21], [5.7, 40, -3, 1]]),
+    WALKING: np.radians([[-10, -15, -70, -20], [10, 45, -5, 15]]),
 }
+DRAWN = {PAPERS: (0.0, 1.0), WALKING: (0.15, 0.85)}  # the shares of each range between which poses are drawn
 
 
-def centre_out(gait: Gait, ring: Ring = NARROW) -> tuple[list[Reach], Reacher]:
+def centre_out(gait: Gait) -> tuple[list[Reach], Reacher]:
     """To each target and back."""
-    reacher, (forward, up, right) = Reacher(gait), ring.centre
-    reacher.to_ankle(ring.centre, 1.0)
-    middle, turns = forward + 1j * up, np.arange(12) * np.pi / 6
-    offsets = middle * (1 + ring.across / abs(middle) * np.sin(turns)) * np.exp(1j * ring.along * np.cos(turns))
-    targets = [(offset.real, offset.imag, right) for offset in offsets]
-    return [reacher.to_ankle(place, REACH_TIME) for target in targets for place in (target, ring.centre)], reacher
+    reacher = Reacher(gait)
+    reacher.to_angles(np.radians(CENTRE), 1.0)
+    poses = [np.radians(pose) for target in TARGETS for pose in (target, CENTRE)]
+    return [reacher.to_angles(pose, REACH_TIME) for pose in poses], reacher
 
 
 def path_error(reaches: list[Reach]) -> float:
@@ -49,7 +45,7 @@ def path_error(reaches: list[Reach]) -> float:
 
 def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
     """Ten seconds between two poses at 1 Hz: times, angles and the sinusoids that they should follow."""
-    low, high = RANGES["of walking"]
+    low, high = RANGES[WALKING]
     middle, amplitude = (high + low) / 2, 0.35 * (high - low) * [1, 1, -1, 1]
     pull = (2 * np.pi) ** 2 * amplitude
     reacher = Reacher(gait)
@@ -63,24 +59,19 @@ def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def _random_errors(gait: Gait, limits: Floats, case: tuple[float, int]) -> Floats:
-    """Each joint's RMS error in degrees, averaged over reaches to poses in 15 to 85 % of the ranges."""
-    reacher, duration, random = Reacher(gait), case[0], np.random.default_rng(case[1])
-    reaches = [
-        reacher.to_angles(limits[0] + np.ptp(limits, axis=0) * random.uniform(0.15, 0.85, 4), duration)
-        for _ in range(MOVES)
-    ]
+def _random_errors(gait: Gait, label: str, case: tuple[float, int]) -> Floats:
+    """Each joint's RMS error in degrees, averaged over reaches to random poses in one of `RANGES`."""
+    reacher, duration, random, (low, high) = Reacher(gait), case[0], np.random.default_rng(case[1]), RANGES[label]
+    reaches = [reacher.to_angles(low + (high - low) * random.uniform(*DRAWN[label], 4), duration) for _ in range(MOVES)]
     return np.degrees(np.mean([np.sqrt(((r.angles - r.planned_angles) ** 2).mean(axis=0)) for r in reaches], axis=0))
 
 
 def rate(claims: Claims, gait: Gait) -> None:
-    for ring in (NARROW, WIDE):
-        reaches, reacher = centre_out(gait, ring)
-        lengths = [np.linalg.norm(np.diff(r.planned_ankle, axis=0), axis=1).sum() for r in reaches]
-        label = (
-            f"Centre-out reaches of {min(lengths):.2f} to {max(lengths):.2f} m: RMS distance from the planned path (mm)"
-        )
-        claims.at_most(label, 3, 1000 * path_error(reaches), ours=ring is NARROW)
+    reaches, reacher = centre_out(gait)
+    lengths = [np.linalg.norm(np.diff(r.planned_ankle, axis=0), axis=1).sum() for r in reaches]
+    label = f"Centre-out reaches of {min(lengths):.2f} to {max(lengths):.2f} m: RMS distance from the planned path (mm)"
+    with claims.touched("The authors' own recording gives 14 mm."):
+        claims.at_most(label, 3, 1000 * path_error(reaches))
     figure, axes = new_figure(1, 1, width=6, height=4.5)
     for reach in reaches:
         axes.plot(*reach.ankle.T[:2], color="C0")
@@ -100,15 +91,14 @@ def rate(claims: Claims, gait: Gait) -> None:
     claims.figure("sinusoids", "Figure 4: sinusoids (dashed) and the joints", figure)
 
     figure, row = new_figure(1, len(RANGES))
-    for axes, (label, limits) in zip(row, RANGES.items(), strict=True):
-        errors_of = functools.partial(_random_errors, gait, limits)
+    for axes, label in zip(row, RANGES, strict=True):
+        errors_of = functools.partial(_random_errors, gait, label)
         errors = np.array(claims.pool.map(errors_of, [(duration, 1) for duration in DURATIONS.tolist()]))
         scored = np.reshape(
             claims.pool.map(errors_of, [(d, seed) for seed in SEEDS for d in USUAL]), (len(SEEDS), len(USUAL), -1)
         )
         legs, ankles = scored[..., :3].max(axis=(1, 2)), scored[..., 3].min(axis=1)
-        # The paper draws from the joints' whole range of motion.
-        stem, ours = f"Random reaches of 0.25 s or more in the range {label}", label == "of walking"
+        stem, ours = f"Random reaches of 0.25 s or more in the range {label}", label == WALKING
         claims.share(
             f"{stem}: hip and knee within 1 degree (worst {legs.max():.3g}), of 6 seeds", (legs < 1).tolist(), ours=ours
         )

@@ -24,17 +24,19 @@ PEOPLE = {"people": "Experiments on people"}
 HEADER = ("Claim", "Published", "Measured", "Result", "Touched by")
 KINDS = {
     "published": "published claims",
-    "ours": "goals of our own",
+    "unshown": "published claims with no gait to measure",
+    "ours": "further tests",
     "size": "rows on size",
     "direction": "rows on direction",
 }
 
 
 def claim_row(claim: Claim) -> list[str]:
-    published = " ".join(
-        filter(None, ["our goal:" * (claim["source"] == "mjwalk"), claim["rule"], words(claim["published"])])
-    )
+    mark = " ".join(filter(None, [claim["rule"], words(claim["published"])]))
+    published = f"not in the paper; {mark}" if claim["source"] == "mjwalk" else mark
     measured, result = words(claim["measured"]), "met" if claim["met"] else "missed"
+    if claim["kind"] == "unshown":
+        measured, result = "", "not shown"
     if effect := claim.get("effect"):
         measured = f"{effect['percent']:+.1f}" + ("" if effect["sd"] is None else f" +- {effect['sd']:.1f}")
         result = result if effect["resolved"] else "not resolved"
@@ -64,8 +66,10 @@ def counts(claims: Sequence[Claim]) -> dict[str, Json]:
 
 
 def tally(claims: Sequence[Claim]) -> str:
-    parts = [f"{count['met']} of {count['of']} {KINDS[key]}" for key, count in counts(claims).items() if key in KINDS]
-    return f"Met: {', and '.join(parts)}."
+    found = {key: count for key, count in counts(claims).items() if key in KINDS}
+    unshown = f" Not shown: {found.pop('unshown')['of']} {KINDS['unshown']}." if "unshown" in found else ""
+    parts = [f"{count['met']} of {count['of']} {KINDS[key]}" for key, count in found.items()]
+    return f"Met: {', and '.join(parts)}.{unshown}"
 
 
 def ordered(claims: Sequence[Claim]) -> list[Claim]:
