@@ -21,7 +21,7 @@ def test_each_shipped_adaptation_has_its_whole_condition():
             assert condition.free or all(gait.parameters[key] == value for key, value in given.items())
     result = origin.run(20).measures()
     wanted = people_gaits.MASS, people_gaits.SPEED, people_gaits.CADENCE
-    assert (result["mass"], result["speed"], result["cadence"]) == pytest.approx(wanted, rel=0.015)
+    assert (result["mass"], result["speed"], result["cadence"]) == pytest.approx(wanted, rel=0.01)
 
 
 def test_a_gait_that_misses_its_speed_or_cadence_counts_in_no_row():

@@ -21,8 +21,8 @@ MUSCLES = {
 }  # fmt: skip
 KNOTS = 12
 STRIKE_LOAD, EARLIEST_STRIKE = 0.1, 0.6  # body weights; and the share of a step before which a contact is a scuff
-LEAST_STIMULATION = 0.001
-WIDEST = 40  # spreads that a gain may have
+LEAST_STIMULATION = 0.005
+WIDEST = 15  # spreads that a gain may have
 # The gates: from a foot's strike to the other's, the rest of its stride, while it bears weight, and by that weight.
 STANCE, SWING, CONTACT, LOAD = range(4)
 

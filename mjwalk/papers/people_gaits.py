@@ -13,7 +13,7 @@ from mjwalk.studies.degrees import Adaptation
 from mjwalk.studies.effects import FEWEST_SEEDS
 
 ORIGIN, FOLDER = "adult-walk", "experiments"
-MASS, SPEED, CADENCE = 74.5, 1.25, 108.7  # kg, m/s and steps a minute, of the origin
+MASS, SPEED, CADENCE = 74.5, 1.25, 112.0  # kg, m/s and steps a minute, of the origin
 BRACES = (160, 378)  # N m/rad, which is 2.8 and 6.6 N m a degree
 CALVES = ("soleus", "gastroc")
 EXOSKELETON = "ankle-exoskeleton-r"
@@ -46,7 +46,7 @@ CONDITIONS = {
     "level": Condition({}, seeds=5),
     "up-10": _slope(10)._replace(seeds=5),
     "down-10": _slope(-10)._replace(seeds=5),
-    "waist-16": _altered(load={"pelvis@-0.08,0.1": 16})._replace(seeds=5),
+    "waist-16": _altered(load={"pelvis@0,0.1": 16})._replace(seeds=5),
     "fast": Condition({}, 1.83),
     "slow": Condition({}, 0.67),
     "up-5": _slope(5),

@@ -127,8 +127,8 @@ def jolt(r: Rollout) -> float | None:
 
 @_term(worst=5.0)
 def shock(r: Rollout) -> float | None:
-    """The mean squared rate of each foot's vertical force, in (10 unloaded weights/s)^2, for each metre a second."""
-    loads = np.array([r.recording[f"{leg}.grf_norm_y"][r.analysis.steady] for leg in LEGS.values()])
+    """The mean squared rate of each foot's vertical force, in (10 weights/s)^2, for each metre a second."""
+    loads = np.array([r.load(leg)[r.analysis.steady] for leg in LEGS.values()])
     rate = rms(loads[:, 1:] - loads[:, :-1]) / r.recording.time.item(1)
     return (rate / 10) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
 
