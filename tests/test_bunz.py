@@ -41,9 +41,18 @@ def test_reproduce_measures_each_claim(cli, tmp_path):
     assert speed["measured"] == pytest.approx(mjwalk.load("spinal-run").run(30).measures()["speed"])
     assert speed["met"] == (speed["measured"] >= speed["published"])
     unshown = [claim for claim in claims if claim["kind"] == "unshown"]
-    assert len(unshown) == 3 and not any(claim["met"] or claim["measured"] for claim in unshown)
+    assert len(unshown) == 2 and not any(claim["met"] or claim["measured"] for claim in unshown)
     assert (
         (tmp_path / "card" / "index.html").read_text().count("<img")
         == len(list((tmp_path / "card").glob("*.png")))
-        == 9
+        == 10
     )
+
+
+def test_the_unguided_walk_had_the_papers_cost_alone_and_is_sound():
+    gait = mjwalk.load("bunz/walk-unguided")
+    tuning = gait.settings.tuning
+    assert tuning.origin == "starts/spinal-untuned" and tuning.history
+    for stage in tuning.history:
+        assert stage.objective == {"velocity": 100, "activation": 1000} and not stage.support
+    assert mjwalk.soundness(gait)["sound"]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.analysis.measures import Analysis
 from mjwalk.control import cpg
 from mjwalk.papers import dzeladini, dzeladini_feedback, dzeladini_maps, dzeladini_robustness, dzeladini_speed
 
@@ -94,3 +95,13 @@ def test_a_map_is_read_along_its_line_of_widest_change():
     by_frequency, by_amplitude = (dzeladini_maps.widest_line(cells, signal) for signal in ("frequency", "amplitude"))
     assert np.ravel(by_frequency) == pytest.approx([*dzeladini_maps.FREQUENCIES[[6, 3]], 0.9, 1.3, 1.3, 1.5, 1.2, 1.0])
     assert np.ravel(by_amplitude) == pytest.approx([*dzeladini_maps.AMPLITUDES[[2, 5]], 1.1, 1.4, 1.4, 1.7, 1.1, 0.9])
+
+
+@pytest.mark.parametrize("number", range(1, dzeladini.SOLUTIONS + 1))
+def test_no_swarms_gait_scuffs(number):
+    recording = mjwalk.load(f"swarm/{number}").run(25)
+    analysis = Analysis(recording)
+    assert not recording.fell and [contacts.scuffs for contacts in analysis.contacts.values()] == [0, 0]
+    for side, leg in (("r", "leg1_r"), ("l", "leg0_l")):
+        begun = recording.time[1:][np.diff(recording[f"{leg}.stance"]) > 0]
+        assert np.diff(begun[begun > 5]) == pytest.approx(analysis.stride_time, rel=0.1), side

@@ -12,7 +12,7 @@ from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
 
 RUNS = ("bunz/run-230", "bunz/run-272", "bunz/run-310", "spinal-run")
-FIRST_WALK, SECOND_WALK = "v1/spinal-walk", "spinal-walk"
+FIRST_WALK, SECOND_WALK = "bunz/walk-unguided", "spinal-walk"
 ROUNDS = {
     "spinal-walk to spinal-run and back": ("spinal-walk", "spinal-run", "spinal-walk"),
     "Walk, run, hop and walk in one run": ("spinal-walk", "spinal-run", "spinal-hop", "spinal-walk"),
