@@ -140,10 +140,18 @@ def test_the_phases_alternate(gait):
         )
 
 
-def test_reaches_follow_their_plans(gait):
-    done, reacher = ramadan_reaches.centre_out(gait)
+def test_reaches_to_the_authors_poses_follow_their_plans(gait):
+    done, _ = ramadan_reaches.centre_out(gait)
     assert len(done) == 24 and ramadan_reaches.path_error(done) < 0.005
-    assert reacher.to_ankle([0.25, -0.74, 0.1], 0.5).ankle[-1] == pytest.approx([0.25, -0.74, 0.1], abs=0.005)
+
+
+def test_reaches_follow_their_plans(gait):
+    reacher, centre, middle, turns = mjwalk.Reacher(gait), (0.25, -0.74, 0.1), 0.25 - 0.74j, np.arange(12) * np.pi / 6
+    ring = middle * (1 + 0.11 / abs(middle) * np.sin(turns)) * np.exp(0.42j * np.cos(turns))
+    reacher.to_ankle(centre, 1.0)
+    done = [reacher.to_ankle(place, 0.5) for target in ring for place in ((target.real, target.imag, 0.1), centre)]
+    assert len(done) == 24 and ramadan_reaches.path_error(done) < 0.003
+    assert done[-1].ankle[-1] == pytest.approx(centre, abs=0.005)
     with pytest.raises(mjwalk.InputError, match="cannot reach"):
         reacher.to_ankle([2, 0, 0], 0.5)
 
