@@ -77,6 +77,8 @@ class Measures(CycleMeasures):
     muscle_power: dict[str, float] | None
     energy_imbalance: Number
     obstacle_touched: bool | None
+    footholds_trodden: int | None
+    foothold_misses: list[float] | None
     device_work: Number
     reference: str | None
     sides: dict[str, SideMeasures]
@@ -198,5 +200,6 @@ class Claim(TypedDict):
     touched_by: str
     kind: ClaimKind
     calibrated: bool
+    cause: str
     effect: NotRequired[Effect]
     by_energy_model: NotRequired[dict[str, float]]

@@ -68,9 +68,15 @@ def test_it_says_how_it_was_tuned_and_saves_whole(name, tmp_path):
     assert np.isfinite(list(gait.parameters.values())).all()
 
 
+@pytest.mark.parametrize("name", [*mjwalk.gaits(), "v1/voluntary-walk", "v2/voluntary-walk"])
+def test_each_parameter_has_a_unit_and_a_meaning(name):
+    gait = mjwalk.load(name).replace(devices=["ankle-exoskeleton", "knee-spring"])
+    assert [key for key, p in gait.declared.items() if not (p.unit and p.meaning)] == []
+
+
 def searches_behind(name):
     tuning = mjwalk.load(name).settings.tuning
-    return [*searches_behind(tuning.origin), *tuning.history] if tuning.history else []
+    return [*searches_behind(tuning.origin), *tuning.history] if tuning.history or tuning.origin[:3] == "v2/" else []
 
 
 def is_guided(stage):
@@ -85,7 +91,7 @@ def test_human_curves_guided_no_late_stage():
         if guided := [i for i, stage in enumerate(stages) if is_guided(stage)]:
             unguided[name] = sum(stage.generations for stage in stages[guided[-1] + 1 :])
     walks = ("adult-walk", "cpg-walk", "reflex-walk", "reflex-walk-robust", "spinal-walk", "voluntary-walk")
-    assert set(unguided) == {*walks, "voluntary-walk-robust", "spinal-run"}
+    assert set(unguided) == {*walks, "voluntary-walk-robust", "voluntary-walk-paper", "spinal-run"}
     assert min(unguided.values()) >= 500
 
 

@@ -9,9 +9,11 @@ import mjwalk
 from mjwalk.control.voluntary import inverse, plan, stance, stretch
 from mjwalk.control.voluntary.layout import BFSH, COUNT, GLU, HAB, HAD, HAM, HFL, MUSCLES, TA, VAS
 from mjwalk.control.voluntary.v1 import swing
+from mjwalk.control.voluntary.v2 import swing as format_2
 from mjwalk.engine.runner import Runner
 from mjwalk.muscles import geyer
 from mjwalk.papers import ramadan, ramadan_obstacles, ramadan_reaches
+from mjwalk.studies.checks import lasting_speed
 from mjwalk.studies.push_limits import recovers
 
 
@@ -50,23 +52,47 @@ def test_the_balance_law_gives_the_released_models_targets(arguments):
 def test_inverse_dynamics_holds_a_leg_out(arguments):
     _, senses, memory, _ = arguments
     senses.late_angle, senses.late_rate, memory.wanted = [0, 0, 0, 0, np.pi / 2, 0, 0, 0, 0, 0, 0], 0, 0
-    inverse.plan_torques(senses, memory, 0)
+    inverse.plan_torques(senses, memory, 0, 1.0)
     assert memory.torque[1] == pytest.approx(9.81 * (8.5 * 0.16 + 3.5 * 0.64 + 1.25 * 0.93))
     assert memory.arms[1, [HFL, GLU, HAM, VAS]] == pytest.approx([0.08, -0.08, -0.08, 0], abs=1e-6)
 
 
+def seven_passes(arms, torque):
+    force = 0
+    for _ in range(7):
+        share = np.linalg.pinv(arms) @ torque
+        torque, force = arms @ np.minimum(share, 0), force + np.maximum(share, 0)
+    return force
+
+
+def test_the_shipped_walk_gets_its_forces_and_commands_by_the_papers_equations(gait):
+    runner, checked = Runner(gait), 0
+    runner.restart()
+    _, senses, memory, _ = runner.wiring.units[0].arguments()
+    for _ in range(100):
+        runner.advance(0.02)
+        leg = int(memory.swing_leg)
+        if memory.swinging and np.all(memory.force < 0.99 * memory.capacity):  # No force was handed over.
+            assert memory.force == pytest.approx(seven_passes(memory.arms, memory.torque), abs=0.1)
+            wanted = np.minimum(0.01 + memory.force / memory.capacity, 1)
+            commands = [runner[f"{muscle}_{'rl'[leg]}.command"] for muscle in MUSCLES]
+            assert commands == pytest.approx((wanted + 0.65) / 5 - memory.fibre)
+            assert memory.fibre == pytest.approx(memory.muscle[leg, 1] * senses.late_length[leg], abs=0.02)
+            checked += 1
+    assert checked > 20
+
+
 def test_seven_passes_are_the_papers_pseudo_inverse(arguments):
     _, senses, memory, _ = arguments
-    inverse.plan_torques(senses, memory, 0)
+    inverse.plan_torques(senses, memory, 0, 1.0)
     arms, force = memory.arms.copy(), np.zeros(COUNT)
     for torque in np.random.default_rng(0).normal(0, 10, (20, 4)):
-        left, wanted = torque, 0
-        for _ in range(7):
-            share = np.linalg.pinv(arms) @ left
-            left, wanted = arms @ np.minimum(share, 0), wanted + np.maximum(share, 0)
-        swing.share_forces(arms.copy(), torque, np.full(COUNT, 1e9), force)
+        wanted = seven_passes(arms, torque)
+        inverse.share_forces(arms.copy(), torque, np.ones(COUNT), force, False)
         assert force == pytest.approx(wanted, abs=0.01)
-    swing.share_forces(arms.copy(), np.array([0, 0, -20, 0]), np.where(np.arange(COUNT) == BFSH, 10, 1e9), force)
+    inverse.share_forces(
+        arms.copy(), np.array([0, 0, -20, 0]), np.where(np.arange(COUNT) == BFSH, 10, 1e9), force, True
+    )
     assert force[BFSH] == 10 and arms @ force == pytest.approx([0, 0, -20, 0], abs=3)  # seven passes get this far
 
 
@@ -81,24 +107,35 @@ def test_the_inverse_muscle_gives_the_wanted_force():
 
 def test_effort_is_shared_as_non_negative_least_squares_would(arguments):
     _, senses, memory, _ = arguments
-    inverse.plan_torques(senses, memory, 0)
+    inverse.plan_torques(senses, memory, 0, 1.0)
     random, activation, prices = np.random.default_rng(0), np.zeros(COUNT), np.zeros(4)
     for _ in range(50):
         strengths, torque = memory.arms * memory.muscle[0, 0] * random.uniform(0.05, 1, COUNT), random.normal(0, 15, 4)
         for _ in range(3):  # physics steps
-            inverse.share_effort(strengths, torque, prices, activation)
+            format_2.share_effort(strengths, torque, prices, activation)
         exact = nnls(
-            np.vstack([strengths / inverse.RESERVE, np.eye(COUNT)]), np.r_[torque / inverse.RESERVE, [0] * COUNT]
+            np.vstack([strengths / format_2.RESERVE, np.eye(COUNT)]), np.r_[torque / format_2.RESERVE, [0] * COUNT]
         )
         assert activation == pytest.approx(exact[0], abs=1e-6)
 
 
-def test_the_stretch_reflex_is_silent_on_plan_and_answers_a_stretch():
-    gains = types.SimpleNamespace(stretch_length_gain=5, stretch_velocity_gain=0.03, leg_pathway=np.ones((2, 6)))
-    assert stretch.stretch_reflex(gains, 1, 0.3, 0.04, 0.1, 0.04, 0.1) == pytest.approx(0.3)
-    assert stretch.stretch_reflex(gains, 1, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3 + 0.1 + 0.03)
+@pytest.mark.parametrize("timestep", [0.002, 0.0005])
+def test_the_stretch_reflex_answers_a_stretch_and_the_commands_rate(timestep):
+    gains = types.SimpleNamespace(
+        stretch_length_gain=5, stretch_velocity_gain=0.03, leg_pathway=np.ones((2, 6)), timestep=timestep
+    )
+    senses = types.SimpleNamespace(length=np.ones((2, 1)), velocity=np.zeros((2, 1)))
+    memory = types.SimpleNamespace(muscle=np.full((2, 3, 1), 0.04), fibre=[0.04], commanded=[0, 0])
+    memory.descending, memory.slow_descending = np.zeros((2, 2, 1))
+    assert stretch.stretch_reflex(gains, senses, memory, 1, 0, 0.3) == pytest.approx(0.3)
+    memory.commanded[1] = 1
+    for wanted in 0.3 + 2 * timestep * np.arange(100):  # rising by 2 a second
+        stimulation = stretch.stretch_reflex(gains, senses, memory, 1, 0, wanted)
+    assert stimulation == pytest.approx(wanted + 0.03 * 2 / 5)
+    memory.commanded[1], senses.length[1], senses.velocity[1] = 0, 1.5, 25
+    assert stretch.stretch_reflex(gains, senses, memory, 1, 0, 0.3) == pytest.approx(0.3 + 5 * 0.02 + 0.03)
     gains.leg_pathway[1, 5] = 0
-    assert stretch.stretch_reflex(gains, 1, 0.3, 0.04, 0.1, 0.06, 1.1) == pytest.approx(0.3)
+    assert stretch.stretch_reflex(gains, senses, memory, 1, 0, 0.3) == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize("wait", [0, 0.04])
@@ -109,7 +146,8 @@ def test_the_stretch_reflex_resists_a_tap(gait, wait, force):
 
 
 def test_every_released_parameter_is_still_there(gait):
-    assert set(mjwalk.load("v1/voluntary-walk").declared) <= set(gait.declared)
+    for released in ("v1/voluntary-walk", "v2/voluntary-walk"):
+        assert set(mjwalk.load(released).declared) <= set(gait.declared)
 
 
 def test_the_stance_modules_by_hand(arguments):
@@ -178,7 +216,7 @@ def test_obstacles_are_avoided_wherever_they_stand_and_otherwise_hit(gait, kind,
 
 
 def test_it_takes_pushes_in_every_direction_and_phase(gait):
-    for forward, left in ((80, 0), (-80, 0), (0, 80), (0, -80)):
+    for forward, left in ((90, 0), (-90, 0), (0, 90), (0, -90)):
         assert all(recovers(gait, [f"5@{phase}%,{forward},{left},0.2"], 1.3) for phase in range(3, 100, 20))
 
 
@@ -196,20 +234,38 @@ def test_the_robust_gait_survives_the_papers_pushes(forward, left):
     assert recovers(mjwalk.load(ramadan.ROBUST), [f"5@0%,{forward},{left},0.2"], 1.3)
 
 
-def test_speed_rises_with_lean(gait):
-    leans = gait.parameters["trunk_lean"] + np.array([-0.02, 0, 0.02])
-    assert np.all(
-        np.diff([gait.replace(parameters={"trunk_lean": lean}).run(40).measures()["speed"] for lean in leans]) > 0.005
+def test_the_papers_gait_departs_only_by_the_hand_over():
+    values = mjwalk.load(ramadan.PAPERS).parameters
+    off = ("tracked_plan", "passive_model", "planned_velocity", "expected_length", "avoid_geometry", "footing")
+    off += (
+        "longest_push",
+        "balance_by_load",
+        "letting_go",
+        "leading_",
+        "trailing_",
+        "speed_feedback",
+        "avoid_approach",
     )
+    assert not any(
+        x for name, x in values.items() if name.startswith(off) or name.endswith(("_turn", "_turn_gain", "_yaw"))
+    )
+    kept = "early_duration", "late_duration", "stretch_length_gain", "stretch_velocity_gain", "hand_over"
+    assert [values[name] for name in kept] == [0.3, 0.2, 5, 0.03, 1]
+
+
+def test_the_papers_gait_reaches_as_well_as_the_authors_recording():
+    assert ramadan_reaches.path_error(ramadan_reaches.centre_out(mjwalk.load(ramadan.PAPERS))[0]) < 0.014
+
+
+def test_lean_alone_sets_the_speed_of_the_papers_gait():
+    paper = mjwalk.load(ramadan.PAPERS)
+    leaning = [paper.replace(parameters={"trunk_lean": paper.parameters["trunk_lean"] + x}) for x in (-0.02, 0, 0.03)]
+    # Its steps vary, and a slow run falls now and then.
+    speeds = [np.mean([*filter(None, (lasting_speed(each, 20, jitter=k) for k in (1, 2, 3)))]) for each in leaning]
+    assert np.all(np.diff(speeds) > 0.1) and np.ptp(speeds) >= 0.4
 
 
 @pytest.mark.parametrize("heading", [15, 45, -45])
 def test_it_turns(gait, heading):
     *_, times, directions = ramadan.path_heading(gait, heading)
     assert times[-1] == 100 and directions[30:].mean() == pytest.approx(heading, abs=3)
-
-
-def test_a_command_to_stop_is_noted():
-    walk = mjwalk.load("voluntary-walk")
-    for speeds, noted in (([(0, 1.3), (0.05, 0)], True), ([(0.05, 1.3)], False)):
-        assert ("cannot stand or stop" in str(walk.replace(schedule={"speed": speeds}).run(0.1).notes)) == noted

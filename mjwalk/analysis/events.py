@@ -138,7 +138,7 @@ def _choose_strides(events: Events, simulated: bool) -> None:
         inside = [strike for strike in contacts.strikes.tolist() if first < strike <= end]
         late = inside[bisect_left(inside, settled) :]
         transient |= len(late) <= 3 and len(late) < len(inside) > 1
-        rows = np.array(late if len(late) > 3 else inside).repeat(2)[1:-1].reshape(-1, 2)
+        rows = np.array(late if len(late) > 3 else inside[-4:]).repeat(2)[1:-1].reshape(-1, 2)
         if not recording.settings and len(usual := _usual(events, side, rows)) < len(rows):
             leg = "right" if side == "r" else "left"
             events.notes.append(

@@ -13,6 +13,7 @@ from mjwalk.bodies.legs import LEGS
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
 from mjwalk.results import CycleMeasures, Measures, SideMeasures, StepMeasures, StrideMeasures
+from mjwalk.world import footholds
 
 SIDES = {"r": "right", "l": "left"}
 SATURATED = 0.9  # activation
@@ -35,6 +36,7 @@ def summarise(analysis: Analysis) -> Measures:
     widths = [width for each in steps.values() if (width := each["step_width"]) is not None]
     half = abs(shared["stride_length"]) / 2 if shared["stride_length"] and analysis.kind != "hop" else None
     golden = stance and stance < 1 and double and analysis.kind == "walk"
+    misses = footholds.misses(source) if source.settings and source.settings.world.footholds else None
     return {
         "gait": source.name,
         "fell": analysis.events.fell,
@@ -60,6 +62,8 @@ def summarise(analysis: Analysis) -> Measures:
         "muscle_power": energetics.muscle_power(analysis),
         "energy_imbalance": (imbalance := energetics.imbalance(analysis)),
         "obstacle_touched": bool(source["obstacle.touches"][-1]) if "obstacle.touches" in source else None,
+        "footholds_trodden": None if misses is None else int((misses <= footholds.NEAR).sum()),
+        "foothold_misses": None if misses is None else misses.round(4).tolist(),
         "device_work": float(source["device.work"][-1]) if "device.work" in source else None,
         "reference": analysis.reference.name if analysis.reference and shared["likeness"] else None,
         "sides": {SIDES[side]: _of_side(analysis.of_side(side), found) for side, found in steps.items()},

@@ -18,7 +18,7 @@ LABELS = {
     "energy_imbalance": "Energy imbalance (share)", "mean_activation": "Mean activation",
     "saturated_share": "Share of activations over 0.9", "peak_force": "Peak of the mean vertical force (weights)",
     "straight_knee_share": "Share of stance on a straight knee", "heel_first_share": "Share of strikes heel first",
-    "obstacle_touched": "Touched an obstacle",
+    "obstacle_touched": "Touched an obstacle", "footholds_trodden": "Footholds trodden on, within 6 cm",
     "push_off": "Peak plantarflexor moment (N m/kg)", "device_power": "Device power (W)",
     "muscle_power": "Metabolic power of the muscles (W)",
     "device_work": "Device work (J)", "reference": "Compared with",
@@ -32,6 +32,7 @@ BRIEF = (
     "stride_length",
     "cost_of_transport",
     "obstacle_touched",
+    "footholds_trodden",
     "device_work",
 )
 

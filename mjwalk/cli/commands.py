@@ -26,8 +26,8 @@ def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, j
     else:
         loaded = mjwalk.load(gait)
         values = loaded.parameters
-        key, header = "parameters", ["name", "value", "unit", "spread", "low", "high"]
-        rows = [(name, values[name], p.unit, p.spread, p.low, p.high) for name, p in loaded.declared.items()]
+        key, header = "parameters", ["name", "value", "unit", "spread", "low", "high", "meaning"]
+        rows = [(name, values[name], p.unit, p.spread, p.low, p.high, p.meaning) for name, p in loaded.declared.items()]
     if json:
         print_json({key: [dict(zip(header, row, strict=True)) for row in rows]})
     else:
@@ -49,6 +49,7 @@ def run(
     energy: o.Energy = None,
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
+    footholds: o.Footholds = None,
     speed: o.Speed = None,
     switch: Annotated[
         list[str] | None, Option(metavar="TIME:GAIT", help="Change to another gait of this body.")
@@ -80,9 +81,10 @@ def run(
         energy=energy,
         friction=friction,
         obstacles=obstacle,
+        footholds=footholds,
     )
     switches = [o.read_switch(text, loaded) for text in switch or ()]
-    files.check_distinct(outputs, [gait, code, *loaded.settings.inputs()])
+    files.check_distinct(outputs, [gait, code, footholds, *loaded.settings.inputs()])
     with progress_bar("Simulating", duration) as update:
         recording = loaded.run(
             duration,
@@ -153,6 +155,7 @@ def view(
     harness: o.Harness = None,
     friction: o.Friction = None,
     obstacle: o.Obstacle = None,
+    footholds: o.Footholds = None,
     speed: o.Speed = None,
     switch: Annotated[
         list[str] | None, Option(metavar="GAIT", help="A gait of this body for Page Down to change to.")
@@ -175,6 +178,7 @@ def view(
         harness=harness,
         friction=friction,
         obstacles=obstacle,
+        footholds=footholds,
     )
     for note in idle_in_gait(loaded):
         warn(note)

@@ -50,6 +50,9 @@ Energy = Annotated[
 Obstacle = Annotated[
     list[str] | None, Option("--obstacle", metavar="X,HEIGHT[,WIDTH[,Y[,DEPTH]]]", help="Put a box on the ground (m).")
 ]
+Footholds = Annotated[
+    Path | None, Option(metavar="FILE.csv", help="Places to tread on: columns x and y, forward and to the left (m).")
+]
 Speed = Annotated[
     str | None, Option(metavar="SPEC", help="Command a speed in m/s, or a schedule such as 0:1.3,10:0.8.")
 ]
@@ -132,6 +135,7 @@ def changes_of(
     devices: list[str] | None = None,
     energy: str | None = None,
     harness: str | None = None,
+    footholds: Path | None = None,
     **world: Any,
 ) -> dict[str, Any]:
     """For `Gait.replace`. Devices, pushes and obstacles add to the gait's."""
@@ -164,6 +168,10 @@ def changes_of(
     }
     if harness is not None:
         world["harness"] = numbers(harness, range(2, 3), "harness", "Write FORWARD,UP in body weights, such as 0,0.3.")
+    if footholds is not None:
+        from mjwalk.world.foothold_files import read_footholds
+
+        world["footholds"] = read_footholds(footholds)
     changes |= {"energy": energy} if energy is not None else {}
     own = {device.name: device for device in gait.own_devices}
     if added := [name for name in devices or () if name not in gait.settings.devices]:

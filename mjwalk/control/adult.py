@@ -25,6 +25,11 @@ LEAST_STIMULATION = 0.005
 WIDEST = 15  # spreads that a gain may have
 # The gates: from a foot's strike to the other's, the rest of its stride, while it bears weight, and by that weight.
 STANCE, SWING, CONTACT, LOAD = range(4)
+_SENSED = {
+    "force": ("1/maximum force", "the force of {}"), "length": ("1/optimal length", "the length of {}"),
+    "velocity": ("s/optimal length", "the velocity of {}"), "lean": ("1/rad", "the trunk's backward lean"),
+    "lean_rate": ("s/rad", "the rate of that lean"), "speed": ("s/m", "the pelvis's speed"),
+}  # fmt: skip
 
 
 class Reflex(NamedTuple):
@@ -40,6 +45,15 @@ class Reflex(NamedTuple):
     def name(self) -> str:
         gate = ("stance", "swing", "contact", "load")[self.gate]
         return f"{self.target}_{gate}_{self.source.removeprefix(self.target + '.').replace('.', '_')}"
+
+    @property
+    def parameter(self) -> Parameter:
+        muscle, _, kind = self.source.rpartition(".")
+        unit, what = _SENSED[kind]
+        when = ("in stance", "in swing", "on the ground", "times the leg's load")[self.gate]
+        low, high = -WIDEST * self.spread * (self.sign < 1), WIDEST * self.spread * (self.sign > -1)
+        meaning = f"Stimulates {self.target} by {what.format(muscle)}, {when}"
+        return Parameter(self.name, self.gain, self.spread, low, high, unit, "reflex", meaning=meaning)
 
 
 # Each with its signal, delay and usual value.
@@ -174,23 +188,16 @@ ADULT = Controller(
     outputs={"stimulation": Port([f"{muscle}_{{side}}" for muscle in MUSCLES])},
     sensors={"value": Port(_SIGNALS, _DELAYS), "load": Port("{leg}.grf_norm_y", HIP)},
     parameters=(
-        Parameter("step_rate", 1.8, 0.03, 0.5, 5.0, "1/s"),
-        Parameter("rate_per_speed", 0.5, 0.1, -2.0, 4.0, "1/m"),
-        Parameter("usual_speed", 1.25, 0.02, 0.0, 6.0, "m/s"),
-        Parameter("first_phase", 0.4, 0.02, 0.0, 1.0, "step"),
+        Parameter("step_rate", 1.8, 0.03, 0.5, 5.0, "1/s", meaning="The clock's steps a second, at the usual speed"),
+        Parameter("rate_per_speed", 0.5, 0.1, -2.0, 4.0, "1/m", meaning="Adds to that rate, for more speed"),
+        Parameter("usual_speed", 1.25, 0.02, 0.0, 6.0, "m/s", meaning="From which the pelvis's speed is counted"),
+        Parameter("first_phase", 0.4, 0.02, 0.0, 1.0, "step", meaning="Where the clock begins"),
+        *(reflex.parameter for reflex in REFLEXES),
         *(
             Parameter(
-                r.name,
-                r.gain,
-                r.spread,
-                -WIDEST * r.spread * (r.sign < 1),
-                WIDEST * r.spread * (r.sign > -1),
-                group="reflex",
+                f"{muscle}_drive_{k}", percent / 100, 0.02, -0.3, 1.5, "stimulation", "drive",
+                meaning=f"The drive of {muscle} at {100 * k / KNOTS:.0f} % of the stride",
             )
-            for r in REFLEXES
-        ),
-        *(
-            Parameter(f"{muscle}_drive_{k}", percent / 100, 0.02, -0.3, 1.5, group="drive")
             for muscle in MUSCLES
             for k, percent in enumerate(_DRIVES[muscle])
         ),
@@ -203,4 +210,4 @@ ADULT = Controller(
         "clock",
     ),
     sided=True,
-)
+)  # fmt: skip

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,6 +35,21 @@ class Parameter:
     """Neighbouring parameters of one group reach `step` as the array `gains.<group>`."""
     offset: tuple[str, float] | None = None
     """For a gain: the offset that it adds to, and its sensor's typical value. A search moves the two together."""
+    meaning: str = dataclasses.field(default="", kw_only=True)
+
+
+def switch(name: str, value: float, meaning: str) -> Parameter:
+    """One that turns something on or off."""
+    return Parameter(name, value, unit="1 or 0", meaning=meaning)
+
+
+def revised(parameters: Iterable[Parameter], changes: Mapping[str, Sequence[float]]) -> list[Parameter]:
+    """With another value, spread and bounds, or the first of those, for some."""
+    fields = ("value", "spread", "low", "high")
+    return [
+        dataclasses.replace(p, **dict(zip(fields, changes.get(p.name, ()), strict=False)))  # type: ignore[arg-type]
+        for p in parameters
+    ]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -128,23 +128,24 @@ def speed_step(gains: Record, senses: Record, memory: Record, out: Record) -> No
     )
 
 
-def _per_pathway(name: str, value: float, spread: float, low: float, high: float) -> list[Parameter]:
-    return [Parameter(f"{pathway}.{name}", value, spread, low, high, group=name) for pathway in PATHWAYS]
+def _per_pathway(name: str, numbers: tuple[float, float, float, float], unit: str, meaning: str) -> list[Parameter]:
+    return [Parameter(f"{each}.{name}", *numbers, unit, name, meaning=meaning.format(each)) for each in PATHWAYS]
 
 
 _MIX = (
     *reflex.PARAMETERS,
-    *_per_pathway("alpha", 1.0, 0.08, 0.0, 1.0),
-    *_per_pathway("constant", 0.0, 0.0, 0.0, 1.0),  # 1 selects the constant predictor
-    Parameter("frequency", 1.0, 0.03, 0.2, 2.5, "of the learnt frequency"),
-    Parameter("amplitude", 1.0, 0.05, 0.1, 4.0),
-    Parameter("lead_in", 2.0, unit="resets of a clock before its predictors are mixed in"),
+    *_per_pathway("alpha", (1.0, 0.08, 0.0, 1.0), "share", "Of feedback in {}; the rest is its predictor"),
+    *_per_pathway("constant", (0.0, 0.0, 0.0, 1.0), "1 or 0", "Predicts {} by a constant, and not by an oscillator"),
+    Parameter("frequency", 1.0, 0.03, 0.2, 2.5, "factor", meaning="On the clocks' learnt frequency"),
+    Parameter("amplitude", 1.0, 0.05, 0.1, 4.0, "factor", meaning="On the oscillators' learnt shapes"),
+    Parameter("lead_in", 2.0, unit="resets", meaning="Of a clock, before its predictors are mixed in"),
 )
+_CONSTANTS = Parameter("constant_amplitude", 1.0, 0.05, 0.1, 4.0, "factor", meaning="On the constant predictors")
 CPG = dataclasses.replace(
     reflex.REFLEX,
     name="cpg",
     step=step,
-    parameters=(*_MIX, Parameter("constant_amplitude", 1.0, 0.05, 0.1, 4.0)),
+    parameters=(*_MIX, _CONSTANTS),
     memory={
         **reflex.MEMORY,
         **dict.fromkeys(("learnt_frequency", "commands", "drive"), ()),
@@ -170,13 +171,15 @@ CPG_SPEED = dataclasses.replace(
     patterns=(*PATHWAYS, "constants", "frequency", "speeds", "drives"),
     parameters=(
         *_MIX,
-        Parameter("speed", 1.25, unit="m/s"),
-        Parameter("natural_speed", 1.25, unit="m/s"),
-        Parameter("drive_rate", 0.25, 0.03, 0.05, 2.0, "m/s^2"),
-        Parameter("frequency_slope", 0.4, 0.08, -1.0, 2.0, "s/m"),
-        Parameter("frequency_curve", 0.0, 0.1, -2.0, 2.0, "s^2/m^2"),
-        *_per_pathway("level", 1.0, 0.1, 0.0, 4.0),
-        *_per_pathway("slope", 0.0, 0.4, -8.0, 8.0),
-        *_per_pathway("curve", 0.0, 0.4, -8.0, 8.0),
+        Parameter("speed", 1.25, unit="m/s", meaning="The commanded speed"),
+        Parameter("natural_speed", 1.25, unit="m/s", meaning="The speed at which the drive is 0"),
+        Parameter("drive_rate", 0.25, 0.03, 0.05, 2.0, "m/s^2", meaning="How fast the drive follows the command"),
+        Parameter("frequency_slope", 0.4, 0.08, -1.0, 2.0, "s/m", meaning="Adds to the frequency by the drive"),
+        Parameter("frequency_curve", 0.0, 0.1, -2.0, 2.0, "s^2/m^2", meaning="Adds to it by the drive's square"),
+        *_per_pathway("level", (1.0, 0.1, 0.0, 4.0), "factor", "On the predictor of {} at no drive"),
+        *_per_pathway("slope", (0.0, 0.4, -8.0, 8.0), "s/m", "Adds to the factor on that of {} by the drive"),
+        *_per_pathway(
+            "curve", (0.0, 0.4, -8.0, 8.0), "s^2/m^2", "Adds to the factor on that of {} by the drive's square"
+        ),
     ),
 )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from mjwalk.arrays import Record
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
-from mjwalk.control.controller import Controller, Parameter, Port
+from mjwalk.control.controller import Controller, Parameter, Port, switch
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -49,10 +49,10 @@ def _exoskeleton(ending: str, sides: str) -> Device:
         sensors={"phase": Port([f"{LEGS[side]}.phase" for side in sides])},
         outputs={"ankle": Port([f"ankle_angle_{side}" for side in sides])},
         parameters=(
-            Parameter("peak_torque", 10.0, 4.0, 0.0, 80.0, "N m"),
-            Parameter("peak_time", 0.5, 0.02, 0.3, 0.6, "stride"),
-            Parameter("rise_time", 0.25, 0.03, 0.1, 0.4, "stride"),
-            Parameter("fall_time", 0.1, 0.02, 0.05, 0.2, "stride"),
+            Parameter("peak_torque", 10.0, 4.0, 0.0, 80.0, "N m", meaning="The largest plantarflexing torque"),
+            Parameter("peak_time", 0.5, 0.02, 0.3, 0.6, "stride", meaning="When it comes, after the foot's strike"),
+            Parameter("rise_time", 0.25, 0.03, 0.1, 0.4, "stride", meaning="How long the torque rises"),
+            Parameter("fall_time", 0.1, 0.02, 0.05, 0.2, "stride", meaning="How long it falls"),
         ),
         mass={f"{segment}_{side}": mass for segment, mass in (("tibia", 0.5), ("calcn", 0.2)) for side in sides},
     )
@@ -70,11 +70,11 @@ def _spring(name: str, joint: str, sides: str) -> Device:
         },
         outputs={"torque": Port(joints)},
         parameters=(
-            Parameter("stiffness", 50.0, 20.0, 0.0, 1000.0, "N m/rad"),
-            Parameter("rest", 0.0, 0.03, -2.0, 2.0, "rad"),
-            Parameter("damping", 0.0, unit="N m s/rad"),
-            Parameter("direction", 0.0, unit="0 resists both ways, 1 only a rise of the angle, -1 only a fall"),
-            Parameter("clutch", 0.0, unit="1 frees it in swing"),
+            Parameter("stiffness", 50.0, 20.0, 0.0, 1000.0, "N m/rad", meaning="The spring's stiffness"),
+            Parameter("rest", 0.0, 0.03, -2.0, 2.0, "rad", meaning="The joint's angle at which it gives no torque"),
+            Parameter("damping", 0.0, unit="N m s/rad", meaning="The damper beside the spring"),
+            Parameter("direction", 0.0, unit="1, 0 or -1", meaning="Resists a rise of the angle, both ways, or a fall"),
+            switch("clutch", 0.0, "Frees the spring in swing"),
         ),
         memory={"started": (), "rest": len(sides)},
     )

@@ -7,7 +7,7 @@ Each leg has six such neurons in the pattern generator, and one that sets the kn
 """
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Controller, Parameter, Port
+from mjwalk.control.controller import Controller, Parameter, Port, switch
 from mjwalk.jit import jitable
 
 NEURONS = ("hip_flexor", "hip_extensor", "knee_extensor", "knee_flexor", "ankle_forward", "ankle_backward", "posture")
@@ -18,39 +18,42 @@ LEG_LENGTH, GRAVITY = 0.9, 9.8  # m, and m/s^2
 KNEE_STOP_STIFFNESS, KNEE_STOP_DAMPING, JOINT_DAMPING = 2000.0, 200.0, 1.0
 
 
-def _scaled(name: str, value: float, unit: str = "") -> Parameter:
-    return Parameter(name, value, value / 20, value / 5, value * 5, unit)
+def _scaled(name: str, value: float, unit: str, meaning: str) -> Parameter:
+    return Parameter(name, value, value / 20, value / 5, value * 5, unit, meaning=meaning)
 
 
 PARAMETERS = (
-    _scaled("hip_flexor", 19.0, "N m"),  # p1
-    _scaled("hip_extensor", 19.0, "N m"),  # p2
-    _scaled("knee_extensor", 24.5, "N m"),  # p3
-    _scaled("knee_flexor", 19.0, "N m"),  # p4
-    _scaled("ankle_forward", 18.0, "N m"),  # p5
-    _scaled("ankle_backward", 5.0, "N m"),  # p6
-    _scaled("hip_limit", 0.345575, "rad"),  # x_h
-    _scaled("hip_limit_stiffness", 300.0, "N m/rad"),
-    _scaled("hip_limit_damping", 30.0, "N m s/rad"),
-    _scaled("knee_limit", 0.942478, "rad"),  # x_k
-    _scaled("knee_limit_stiffness", 400.0, "N m/rad"),
-    Parameter("knee_limit_damping", 40.0, 4.0, 0.0, 100.0, "N m s/rad"),
-    _scaled("posture_stiffness", 400.0, "N m/rad"),
-    _scaled("posture_damping", 40.0, "N m s/rad"),
-    _scaled("posture_flexion", 50.0, "N m"),  # alpha
-    _scaled("posture_limit", 90.0, "N m"),  # delta
-    _scaled("recovery", 0.75, "s"),
-    _scaled("knee_flexor_recovery", 0.15, "s"),
-    _scaled("posture_recovery", 0.5, "s"),
-    _scaled("tonic_drive", 0.3),  # gamma
-    Parameter("first_kick", 0.02, 0.005, 0.001, 0.3),  # of the left hip flexor: a symmetric start cannot choose a leg
-    Parameter("posture_control", 1.0, unit="1 for on, 0 for off"),
-    Parameter("landing_angle", 0.0, unit="rad; a push's cue takes its place"),
-    # Beyond the paper: a landing angle from how far the hip's speed is below a threshold. Off at a gain of 0.
-    Parameter("rule_gain", 0.0, 0.1, 0.0, 10.0, "rad s/m"),
-    Parameter("rule_speed", 0.3, 0.05, -1.0, 1.5, "m/s"),
-    Parameter("rule_lead_gain", 0.0, 0.3, -5.0, 5.0, "1/s"),
-    Parameter("rule_limit", 0.35, 0.03, 0.0, 1.2, "rad"),
+    _scaled("hip_flexor", 19.0, "N m", "The torque of the hip's flexor neuron at full firing, p1"),
+    _scaled("hip_extensor", 19.0, "N m", "That of the hip's extensor neuron, p2"),
+    _scaled("knee_extensor", 24.5, "N m", "That of the knee's extensor neuron, p3"),
+    _scaled("knee_flexor", 19.0, "N m", "That of the knee's flexor neuron, p4"),
+    _scaled("ankle_forward", 18.0, "N m", "That of the ankle's neuron that drives the body forward, p5"),
+    _scaled("ankle_backward", 5.0, "N m", "That of the ankle's neuron that holds it back, p6"),
+    _scaled("hip_limit", 0.345575, "rad", "The angle between the thighs at which the hip's limiter engages, x_h"),
+    _scaled("hip_limit_stiffness", 300.0, "N m/rad", "The spring of the hip's limiter"),
+    _scaled("hip_limit_damping", 30.0, "N m s/rad", "The damper of the hip's limiter"),
+    _scaled("knee_limit", 0.942478, "rad", "The flexion at which the swinging knee's limiter engages, x_k"),
+    _scaled("knee_limit_stiffness", 400.0, "N m/rad", "The spring of the knee's limiter"),
+    Parameter("knee_limit_damping", 40.0, 4.0, 0.0, 100.0, "N m s/rad", meaning="The damper of the knee's limiter"),
+    _scaled("posture_stiffness", 400.0, "N m/rad", "The spring that holds the knee at its landing angle"),
+    _scaled("posture_damping", 40.0, "N m s/rad", "The damper beside that spring"),
+    _scaled("posture_flexion", 50.0, "N m", "The flexing torque of a posture neuron at full firing, alpha"),
+    _scaled("posture_limit", 90.0, "N m", "The largest torque of the posture controller, delta"),
+    _scaled("recovery", 0.75, "s", "The time constant of most neurons' recovery"),
+    _scaled("knee_flexor_recovery", 0.15, "s", "That of the knee's flexor neurons"),
+    _scaled("posture_recovery", 0.5, "s", "That of the posture neurons"),
+    _scaled("tonic_drive", 0.3, "potential", "The constant input to every neuron, gamma"),
+    # A symmetric start cannot choose a leg.
+    Parameter("first_kick", 0.02, 0.005, 0.001, 0.3, "potential", meaning="That of the left hip's flexor at the start"),
+    switch("posture_control", 1.0, "Sets the knee's angle at touchdown"),
+    Parameter(
+        "landing_angle", 0.0, unit="rad", meaning="The knee's flexion at touchdown; a push's cue takes its place"
+    ),
+    # Beyond the paper: a landing angle from how far the hip's speed is below a threshold.
+    Parameter("rule_gain", 0.0, 0.1, 0.0, 10.0, "rad s/m", meaning="Adds to the landing angle for a lack of speed"),
+    Parameter("rule_speed", 0.3, 0.05, -1.0, 1.5, "m/s", meaning="The hip's speed under which that rule acts"),
+    Parameter("rule_lead_gain", 0.0, 0.3, -5.0, 5.0, "1/s", meaning="Counts the hip's lead over the foot as speed"),
+    Parameter("rule_limit", 0.35, 0.03, 0.0, 1.2, "rad", meaning="The most that the rule adds"),
 )
 
 

@@ -35,37 +35,46 @@ PATHWAYS = {
     "vasti_knee": (VAS, -1.0, STANCE),
 }
 MUSCLE_PATHWAYS = 9  # the first nine come from muscle sensors
-COUNT = len(PATHWAYS)
+COUNT, OWN_LENGTH = len(PATHWAYS), list(PATHWAYS).index("iliopsoas_length")
 TARGET, SIGN, GATE = map(np.array, zip(*PATHWAYS.values(), strict=True))
 
 STANCE_LOAD, SWING_LOAD = 0.1, 0.02  # body weights; with one threshold, a lightly loaded heel chatters
 KNEE_LIMIT, KNEE_GAIN = -0.1745, 2.0  # the knee guard acts within 10 degrees of straight; 1/rad
 GLUT_MAX_SHARE = 0.68  # of the trunk's proportional gain
 
+_BY_FORCE, _BY_LENGTH = "1/maximum force", "1/optimal length"
+# Each with its value, spread, bounds, unit and meaning.
+_GAINS = (
+    ("soleus_force", 1.2, 0.08, 0.5, 2.6, _BY_FORCE, "Stimulates soleus in stance by its own force"),
+    ("tib_ant_soleus", 0.3, 0.08, 0.1, 1.8, _BY_FORCE, "Inhibits tib_ant in stance by soleus's force"),
+    ("tib_ant_length", 1.1, 0.15, 0.5, 3.0, _BY_LENGTH, "Stimulates tib_ant by its own length"),
+    ("gastroc_force", 1.1, 0.1, 0.0, 2.0, _BY_FORCE, "Stimulates gastroc in stance by its own force"),
+    ("vasti_force", 1.15, 0.08, 0.5, 2.5, _BY_FORCE, "Stimulates vasti in stance by its own force"),
+    ("hamstrings_force", 0.65, 0.08, 0.0, 1.5, _BY_FORCE, "Stimulates hamstrings in swing by its own force"),
+    ("iliopsoas_length", 0.35, 0.08, 0.1, 2.0, _BY_LENGTH, "Stimulates iliopsoas in swing by its own length"),
+    ("glut_max_force", 0.4, 0.08, 0.0, 1.5, _BY_FORCE, "Stimulates glut_max in swing by its own force"),
+    ("iliopsoas_hamstrings", 4.0, 0.4, 0.0, 6.0, _BY_LENGTH, "Inhibits iliopsoas in swing by the length of hamstrings"),
+    ("tib_ant_offset", 0.71, 0.03, 0.0, 1.0, "optimal length", "The length beyond which tib_ant_length acts"),
+    ("iliopsoas_offset", 0.6, 0.05, 0.0, 1.0, "optimal length", "The length beyond which iliopsoas_length acts"),
+    ("hamstrings_offset", 0.85, 0.04, 0.5, 1.5, "optimal length", "The length beyond which iliopsoas_hamstrings acts"),
+    ("load_gain", 1.5, 0.1, 0.5, 3.0, "1/body weight", "Gates the trunk's balance and the trailing vasti by the loads"),
+    ("trunk_stiffness", 1.91, 0.2, 0.5, 6.0, "1/rad", "Stimulates the stance hip by the error of the trunk's lean"),
+    ("trunk_damping", 0.25, 0.04, 0.02, 1.0, "s/rad", "Stimulates the stance hip by the rate of that lean"),
+    ("trunk_lean", 0.105, 0.02, -0.1, 0.35, "rad", "The forward lean that the stance leg holds"),
+    ("swing_initiation", 0.25, 0.06, 0.0, 1.05, "stimulation", "Flexes the trailing hip in double support"),
+    ("iliopsoas_lean", 1.15, 0.2, 0.0, 4.0, "1/rad", "Stimulates iliopsoas in swing by the lean's error at take-off"),
+)
 PARAMETERS = (
-    Parameter("soleus_force", 1.2, 0.08, 0.5, 2.6),
-    Parameter("tib_ant_soleus", 0.3, 0.08, 0.1, 1.8),
-    Parameter("tib_ant_length", 1.1, 0.15, 0.5, 3.0),
-    Parameter("gastroc_force", 1.1, 0.1, 0.0, 2.0),
-    Parameter("vasti_force", 1.15, 0.08, 0.5, 2.5),
-    Parameter("hamstrings_force", 0.65, 0.08, 0.0, 1.5),
-    Parameter("iliopsoas_length", 0.35, 0.08, 0.1, 2.0),
-    Parameter("glut_max_force", 0.4, 0.08, 0.0, 1.5),
-    Parameter("iliopsoas_hamstrings", 4.0, 0.4, 0.0, 6.0),
-    Parameter("tib_ant_offset", 0.71, 0.03, 0.0, 1.0, "optimal length"),
-    Parameter("iliopsoas_offset", 0.6, 0.05, 0.0, 1.0, "optimal length"),
-    Parameter("hamstrings_offset", 0.85, 0.04, 0.5, 1.5, "optimal length"),
-    Parameter("load_gain", 1.5, 0.1, 0.5, 3.0, "1/body weight"),
-    Parameter("trunk_stiffness", 1.91, 0.2, 0.5, 6.0, "1/rad"),
-    Parameter("trunk_damping", 0.25, 0.04, 0.02, 1.0, "s/rad"),
-    Parameter("trunk_lean", 0.105, 0.02, -0.1, 0.35, "rad"),
-    Parameter("swing_initiation", 0.25, 0.06, 0.0, 1.05),
-    Parameter("iliopsoas_lean", 1.15, 0.2, 0.0, 4.0, "1/rad"),
+    *(Parameter(*gain[:6], meaning=gain[6]) for gain in _GAINS),
     *(
-        Parameter(f"{muscle}_basal", basal, 0.012, 0.0, 0.3, group="basal")
+        Parameter(f"{muscle}_basal", basal, 0.012, 0.0, 0.3, "stimulation", "basal", meaning=f"Of {muscle}, always")
         for muscle, basal in zip(MUSCLES, (0.01, 0.01, 0.01, 0.09, 0.03, 0.03, 0.03), strict=True)
     ),
-)
+    Parameter(
+        "iliopsoas_length_sign", 1.0, unit="1 or -1",
+        meaning="That pathway excites, as in Geyer and Herr, or inhibits, as Dzeladini's Table 1 prints",
+    ),
+)  # fmt: skip
 SENSORS = {
     "force": Port([f"{muscle}_{{side}}.mtu_force_norm" for muscle in MUSCLES[:HFL]], DELAYS[:HFL]),
     "tib_ant_length": Port("tib_ant_{side}.fiber_length_norm", ANKLE_DELAY),
@@ -141,7 +150,8 @@ def drive_motoneurons(gains: Record, memory: Record, interneuron: Floats, out: R
     for muscle in range(len(MUSCLES)):
         out.stimulation[leg, muscle] = gains.basal[muscle]
     for k in range(COUNT):
-        out.stimulation[leg, TARGET[k]] += SIGN[k] * gates[GATE[k]] * gains.leg_pathway[leg, k] * interneuron[leg, k]
+        sign = gains.iliopsoas_length_sign if k == OWN_LENGTH else SIGN[k]
+        out.stimulation[leg, TARGET[k]] += sign * gates[GATE[k]] * gains.leg_pathway[leg, k] * interneuron[leg, k]
     out.stimulation[leg, HFL] += trailing * gains.swing_initiation
     out.stimulation[leg, GLU] -= trailing * gains.swing_initiation
 

@@ -57,19 +57,26 @@ _TYPICAL_FORCE = 0.1
 
 
 def _parameters() -> list[Parameter]:
-    offsets = [Parameter(f"{m}.C0", _START[m][0], 0.08, -1.0, 1.0, group="offset") for m in MUSCLES]
+    offsets = [
+        Parameter(f"{m}.C0", _START[m][0], 0.08, -1.0, 1.0, "stimulation", "offset", meaning=f"Of {m}, always")
+        for m in MUSCLES
+    ]
     lengths, forces = [], []
     for name, (target, source) in zip(NAMES, CONNECTIONS, strict=True):
         _, length, force = _START.get(name, (0.0, 0.0, 0.0))
-        low, high = (0.0, 2.0) if target == source else (-2.0, 0.0)
+        (low, high), base = (0.0, 2.0) if target == source else (-2.0, 0.0), f"{target}.C0"
         lengths.append(
             Parameter(
-                f"{name}.KL", length, 0.2, low, high, group="length", offset=(f"{target}.C0", _TYPICAL_LENGTH[source])
+                f"{name}.KL", length, 0.2, low, high, "1/optimal length", "length", (base, _TYPICAL_LENGTH[source]),
+                meaning=f"Stimulates {target} by the length of {source}",
             )
-        )
+        )  # fmt: skip
         forces.append(
-            Parameter(f"{name}.KF", force, 0.2, -2.0, 2.0, group="force", offset=(f"{target}.C0", _TYPICAL_FORCE))
-        )
+            Parameter(
+                f"{name}.KF", force, 0.2, -2.0, 2.0, "1/maximum force", "force", (base, _TYPICAL_FORCE),
+                meaning=f"Stimulates {target} by the force of {source}",
+            )
+        )  # fmt: skip
     return offsets + lengths + forces
 
 

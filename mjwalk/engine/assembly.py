@@ -18,6 +18,7 @@ from mjwalk.jit import records, rows_of
 from mjwalk.muscles.musculature import MODELS
 from mjwalk.world.contact import SOLE
 from mjwalk.world.footfalls import FOOTFALLS
+from mjwalk.world.sight import SEEN
 from mjwalk.world.support import SUPPORT
 
 SAMPLE_PERIOD = 0.01  # s, rounded to whole steps
@@ -29,7 +30,7 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     driven = set(wiring.outward.taps["target"].tolist())
     limited = [*body.stops["joint"], *body.ligaments["joint"][body.ligaments["size"].any(axis=1)]]
     driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in limited}
-    idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top"]
+    idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top", "foothold.*", "edge.*"]
     idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
     assisted = any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints)
     idle += ["device.power", "device.work"] * (not assisted) + ["muscles.*_work"] * (not body.muscle_names)
@@ -65,6 +66,8 @@ def assemble(
     c.sensors = [model.sensor(f"ground_{side}").adr[0] for side in "rl"]
     c.touch_sensor = model.sensor("obstacle").adr[0] if len(terrain.obstacles) else 0
     c.uneven, c.anchored = terrain.own_planes, anchored
+    c.sees_footholds = len(terrain.footholds) > SEEN + 1
+    c.sees_edges = terrain.own_planes and wiring.signals["edge.x"] in wiring.inward.sources
 
     pairs = [
         {"geom": geom, "plane": plane, "pair": pair, "body": model.geom_bodyid[geom]}

@@ -26,6 +26,7 @@ from mjwalk.world.contact import anchor_feet, follow_ground, locate, measure_sol
 from mjwalk.world.footfalls import track_footfalls
 from mjwalk.world.obstacles import see_obstacles
 from mjwalk.world.pushes import apply_pushes
+from mjwalk.world.sight import see_edge, see_footholds, see_nothing
 from mjwalk.world.support import apply_support
 from mjwalk.world.surfaces import move_belts, ride_belts, set_friction
 
@@ -39,7 +40,7 @@ SETTLING_STEP, SETTLING_STEPS = 0.002, 60
 
 CLOCK = np.dtype(
     [(name, "i8") for name in ("step", "status", "mode", "row", "stride", "segment", "joints", "muscle_model")]
-    + [("recording", "i8"), ("auditing", "i8")]
+    + [(name, "i8") for name in ("recording", "auditing", "sees_footholds", "foothold", "sees_edges", "edge")]
     + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
     + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
 )
@@ -97,6 +98,8 @@ class Engine(NamedTuple):
     belts: Floats
     patches: Floats
     obstacles: Floats
+    footholds: Floats
+    edges: Floats
     pushes: Rows
     support: Rows
     columns: Ints  # what is recorded: places in `flat`, then in `memory`
@@ -167,6 +170,11 @@ def _perceive(clock: Record, signals: Record, e: Engine) -> None:
     if len(e.obstacles):
         see_obstacles(e.obstacles, signals)
         signals.touch += 1.0 if e.mj.sensordata[clock.touch_sensor] > 0.0 else 0.0
+    see_nothing(signals)
+    if clock.sees_footholds:
+        clock.foothold = see_footholds(e.footholds, clock.foothold, signals)
+    if clock.sees_edges:
+        clock.edge = see_edge(e.edges, clock.edge, signals)
     track_footfalls(e.footfalls[0], signals)
 
 

@@ -84,6 +84,8 @@ class Runner:
             reverse=True,
         )
         self.scheduled_at_start = {name for step, name, _ in self._schedule if not step}
+        first = self.gait.parameters | {name: value for step, name, value in self._schedule if not step}
+        self._begins_standing = bool(settings.standing) and first.get("speed") == 0
         self.noise_period = max(1, round(NOISE_PERIOD / self.timestep))
         self.noise: np.random.Generator | None = None
         self.changes, self.step, self.switching = list(self._schedule), 0, Switching(gait.source)
@@ -163,7 +165,7 @@ class Runner:
         )
         mujoco.mj_resetData(self.body.model, self.data)
         harness.pull(self.body, self.data, settings.world.harness)
-        start = settings.start if start is None else start
+        start = settings.standing if self._begins_standing else settings.start if start is None else start
         if (asked := (tuple(start.items()), jitter, jitter_size, mirrored)) != self._placed[0]:
             place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
             self.data.qvel[clock["x"]] -= e.belts[:1, 1:].sum() / 2

@@ -22,6 +22,7 @@ from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations, Settings
 from mjwalk.world import harness
 from mjwalk.world.ground import parse_ground
 from mjwalk.world.obstacles import parse_obstacles
+from mjwalk.world.sight import edge_rows, foothold_rows
 from mjwalk.world.surfaces import parse_surface
 
 if TYPE_CHECKING:
@@ -33,12 +34,14 @@ OBSTACLE_DEPTH = 2.0  # m that a box reaches down from its top, so that it meets
 
 
 class Terrain(NamedTuple):
-    """The rows of `world.ground`, `world.surfaces` and `world.obstacles`."""
+    """The rows of `world.ground`, `world.surfaces`, `world.obstacles` and `world.sight`."""
 
     corners: Floats
     belts: Floats
     patches: Floats
     obstacles: Floats
+    footholds: Floats
+    edges: Floats
 
     @property
     def own_planes(self) -> bool:
@@ -49,9 +52,10 @@ class Terrain(NamedTuple):
 def read_terrain(settings: Settings) -> Terrain:
     world, direction = settings.world, settings.start.get("pelvis_tx_u", 0.0)
     corners, surface = parse_ground(world.ground, direction), parse_surface(world.ground, direction)
-    if len(surface.belts) and world.obstacles:
-        raise InputError("A treadmill cannot have obstacles.")
-    return Terrain(corners, *surface, parse_obstacles(world.obstacles, corners))
+    if len(surface.belts) and (world.obstacles or world.footholds):
+        raise InputError("A treadmill cannot have obstacles or footholds.")
+    obstacles = parse_obstacles(world.obstacles, corners)
+    return Terrain(corners, *surface, obstacles, foothold_rows(world.footholds), edge_rows(corners))
 
 
 def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain) -> bodies.Body:

@@ -10,6 +10,7 @@ import numpy as np
 from mjwalk.bodies.body import MAX_JOINTS, MAX_MUSCLES
 from mjwalk.bodies.legs import LEGS
 from mjwalk.engine import mean_loads
+from mjwalk.world.sight import SEEN
 
 _PER_JOINT = {
     "angle": "{}",
@@ -53,6 +54,7 @@ SIGNALS = np.dtype(
     + [(field, "f8", 3) for field in _VECTORS]
     + [(field, "f8", 2) for field in _PER_LEG]
     + [("obstacle", "f8", len(OBSTACLE_FIELDS)), ("tents", "f8", (2, mean_loads.COUNT + 1))]
+    + [("foothold", "f8", (2, SEEN)), ("edge", "f8", 2)]
 )
 
 
@@ -76,4 +78,6 @@ def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, i
     labels |= {field: [stem + axis for axis in "xyz"] for field, stem in _VECTORS.items()}
     labels |= {field: [pattern.format(leg) for leg in LEGS.values()] for field, pattern in _PER_LEG.items()}
     labels["obstacle"] = [f"obstacle.{name}" for name in OBSTACLE_FIELDS]
+    labels["foothold"] = [f"foothold.{axis}_{k + 1}" for axis in "xz" for k in range(SEEN)]
+    labels["edge"] = ["edge.x", "edge.height"]
     return {name: offset(SIGNALS, field) + i for field, names in labels.items() for i, name in enumerate(names)}

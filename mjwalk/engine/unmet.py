@@ -7,6 +7,7 @@ from mjwalk.engine.runner import Runner
 from mjwalk.errors import listed
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.idle import idle_in_gait
+from mjwalk.world.footholds import foothold_notes
 from mjwalk.world.surfaces import KINDS
 
 REACH = 0.6  # m from the pelvis within which a foot may come
@@ -53,5 +54,5 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
         notes.append(f"The run ended at {end:g} s, before the last speed of the ground {settings.world.ground}.")
     if not settings.world.ground.strip().startswith(("flat", *KINDS)) and not np.interp(passed, *corners.T).any():
         notes.append(f"The ground {settings.world.ground} was level wherever the run went.")
-    recording.notes += notes
+    recording.notes += notes + foothold_notes(recording)
     return recording

@@ -1,6 +1,7 @@
 """Refuses values that the schema's types allow but that make no sense, and guesses what was meant."""
 
 import math
+from collections.abc import Sequence
 
 from mjwalk.energy.metabolism import MODELS
 from mjwalk.errors import InputError, unknown, within
@@ -9,6 +10,19 @@ from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Settings
 MAX_FACTOR = 10
 GRAVITIES = (0.01, 5.0)
 MAX_LIFT = 0.95  # body weights
+MAX_FOOTHOLDS, FURTHEST = 2000, 1400.0  # and m
+
+
+def check_footholds(places: Sequence[Sequence[float]]) -> None:
+    if len(places) > MAX_FOOTHOLDS:
+        raise InputError(f"There are {len(places)} footholds; the limit is {MAX_FOOTHOLDS}.")
+    for number, (x, y) in enumerate(places, 1):
+        within(f"The x of foothold {number}", x, 0, FURTHEST, "m")
+        within(f"The y of foothold {number}", y, -FURTHEST, FURTHEST, "m")
+        if number > 1 and x <= places[number - 2][0]:
+            raise InputError(
+                f"Footholds are in the order of walking, so x must rise. It does not at foothold {number}."
+            )
 
 
 def check_values(settings: Settings) -> None:
@@ -29,6 +43,7 @@ def check_values(settings: Settings) -> None:
                     f"alter.{key}.{name} is in radians, and cannot be {angle:g}. "
                     f"For so many degrees, write {math.radians(angle):.4f}."
                 )
+    check_footholds(world.footholds)
     within("world.gravity, a factor on the body's own,", world.gravity, *GRAVITIES)
     within("The forward force of world.harness", world.harness[0], -1, 1, "body weights")
     within("The upward force of world.harness", world.harness[1], -1, MAX_LIFT, "body weights")

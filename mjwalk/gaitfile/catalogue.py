@@ -13,6 +13,7 @@ _CONTROLLERS = {
     "spinal": ("spinal", "SPINAL"),
     "voluntary": ("voluntary", "VOLUNTARY"),
     "v1/voluntary": ("voluntary.v1", "VOLUNTARY"),
+    "v2/voluntary": ("voluntary.v2", "VOLUNTARY"),
     "adult": ("adult", "ADULT"),
     "fivelink": ("fivelink", "FIVELINK"),
 }

@@ -68,11 +68,12 @@ class Gait:
 
     @functools.cached_property
     def declared(self) -> "dict[str, Parameter]":
-        """Every parameter's unit, spread and bounds. A device's are named `device.parameter`."""
+        """Every parameter's unit, meaning, spread and bounds. A device's are named `device.parameter`."""
         declared = {parameter.name: parameter for parameter in self.controller.parameters}
         declared |= {f"{device.name}.{p.name}": p for device in self.devices for p in device.parameters}
         return declared | {
-            LEFT + name: mjwalk.Parameter(LEFT + name, 1.0, 0.1, 0.0, 5.0) for name in self.left_pathways
+            LEFT + name: mjwalk.Parameter(LEFT + name, 1.0, 0.1, 0.0, 5.0, "factor", meaning=f"On {name}, on the left")
+            for name in self.left_pathways
         }
 
     @property

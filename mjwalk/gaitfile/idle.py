@@ -33,6 +33,10 @@ def idle_in_gait(gait: Gait) -> list[str]:
         "start.clearance has no effect beside start.pelvis_ty.": {"clearance", "pelvis_ty"} <= set(settings.start),
         "gait_states has no effect without reflexes.": settings.gait_states != GaitStates() and not settings.reflexes,
         f"{controller.name} does not read these patterns: {unread}.": unread,
+        f"world.footholds has no effect, since {controller.name} does not see them.": world.footholds
+        and ("foothold" not in sensed or gait.parameters.get("footing") == 0),
+        f"standing has no effect, since {controller.name} takes no speed command.": settings.standing
+        and "speed" not in gait.declared,
     }
     notes = [note for note, applies in idle.items() if applies]
     notes += [

@@ -9,7 +9,7 @@ from mjwalk import files
 from mjwalk.arrays import Json
 from mjwalk.gaitfile.schema import FORMAT, Settings, Tuning
 
-REWRITTEN = {"voluntary": 1}  # each controller that has changed, with the last format that knew its earlier form
+REWRITTEN = {"voluntary": 2}  # each controller that has changed, with the last format that has a form of its own
 
 
 def released_name(name: str, version: int) -> str:
@@ -21,7 +21,7 @@ def released_name(name: str, version: int) -> str:
 
 
 def released_controller(name: str, version: int) -> str:
-    return f"v{REWRITTEN[name]}/{name}" if version <= REWRITTEN.get(name, 0) else name
+    return f"v{version}/{name}" if version <= REWRITTEN.get(name, 0) else name
 
 
 def name_in(name: str, version: int) -> str:

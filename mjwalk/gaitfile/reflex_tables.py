@@ -66,7 +66,8 @@ class _Tables:
         numbers = given if isinstance(given, tuple) else (given,)
         if len(numbers) not in (1, 2, 4):
             raise InputError(f"{name} must be a number, a name, [value, spread] or [value, spread, low, high].")
-        parameter = Parameter(name, *numbers, group="value")  # type: ignore[misc,arg-type]
+        unit, meaning = _described(name)
+        parameter = Parameter(name, *numbers, unit=unit, group="value", meaning=meaning)  # type: ignore[misc,arg-type]
         if parameter.spread < 0 or parameter.low > parameter.high:
             raise InputError(f"{name} needs a spread of 0 or more, and its lower bound first.")
         if self.parameters.setdefault(name, parameter) != parameter:
@@ -107,6 +108,31 @@ class _Tables:
         places = [_place(self.targets, _sided(reflex.target, side)), "rl".index(side), _place(self.pathways, name)]
         row = [*places, self.gain(f"{name}.C0", reflex.C0), first, len(self.terms), reflex.condition, *watched, *limits]
         self.reflexes.append([*row, *(state in reflex.states for state in gait_states.STATES)])
+
+
+_SENSED = {
+    "L": ("optimal length", "fibre length"), "F": ("maximum force", "force"), "A": ("activation", "activation"),
+    "S": ("spindle rate", "spindle's signal"), "P": ("(rad or m)", "angle or place"),
+    "V": ("(optimal length, rad or m)/s", "velocity"),
+}  # fmt: skip
+
+
+def _described(name: str) -> tuple[str, str]:
+    """A gain's unit and meaning."""
+    owner, _, key = name.rpartition(".")
+    if key.endswith("_threshold"):
+        state = key.removesuffix("_threshold")
+        if state.endswith("_load"):
+            return "body weights", f"The load at which a leg enters {state.removesuffix('_load')}"
+        return "leg lengths", f"The foot's place ahead of the pelvis at which a leg enters {state}"
+    if key in ("pos_min", "pos_max"):
+        return "rad", f"The {'least' if key == 'pos_min' else 'largest'} angle of the guard, in {owner}"
+    if key == "C0":
+        return "stimulation", f"The constant of the reflex {owner}"
+    unit, signal = _SENSED[key.strip("K0")]
+    if key.startswith("K"):
+        return f"per {unit}", f"The gain on the {signal}, in the reflex {owner}"
+    return unit, f"The offset of the {signal}, in the reflex {owner}"
 
 
 def _place(items: list, item: object) -> int:  # type: ignore[type-arg]

@@ -35,6 +35,7 @@ class World(Table, frozen=True):
     obstacles: tuple[str, ...] = ()
     harness: tuple[Finite, Finite] = (0.0, 0.0)
     gravity: Finite = 1.0
+    footholds: tuple[tuple[Finite, Finite], ...] = ()
 
 
 class Alterations(Table, frozen=True):
@@ -144,6 +145,9 @@ class Trial(Table, frozen=True):
     delay: Annotated[float, Meta(ge=0, le=MAX_DURATION)] = 0.0
     duration: Duration | None = None
     objective: dict[str, Finite] | None = None
+    footholds: (
+        tuple[Annotated[float, Meta(ge=0.3, le=2)], Share, Annotated[float, Meta(ge=0, le=0.14)], Share] | None
+    ) = None
 
 
 class Stage(Table, frozen=True):
@@ -200,6 +204,7 @@ class Settings(Table, frozen=True, kw_only=True):
     reflexes: Annotated[tuple[Reflex, ...], Meta(max_length=MAX_REFLEXES)] = ()
     tuning: Tuning = Tuning()
     energy: str = "wang"
+    standing: dict[str, Annotated[float, Meta(ge=-100, le=100)]] = {}
 
     def inputs(self) -> list[str]:
         """The user's files that a run reads."""

@@ -56,8 +56,8 @@ def rate(claims: Claims) -> None:
                 peaks[1] > max(least, peaks[0]),
                 "more in the second, and over",
             )
-    for label, origin in (("Skipping", "the runs"), ("Backward running", "the backward walk")):
-        claims.unshown(label, f"Searches from {origin} kept that kind of gait.")
+    for label in ("Skipping", "Backward running"):
+        claims.unshown(label)
 
     with claims.touched("Walk and run are joined by tuned bridges; none was found for the hop."):
         for label, names in ROUNDS.items():

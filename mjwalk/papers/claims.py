@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from mjwalk import files
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
+from mjwalk.analysis.summary import summarise
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
+from mjwalk.papers.causes import cause_of
 from mjwalk.parallel import Pool
 from mjwalk.render import page
 from mjwalk.results import Claim, ClaimKind, Measures
@@ -29,12 +31,13 @@ def new_figure(rows: int, columns: int, width: float = 12.0, height: float = 3.0
     return figure, figure.subplots(rows, columns, **options)
 
 
-def _measure(duration: float, gait: Gait) -> Measures | None:
+def measures_of(duration: float, gait: Gait) -> Measures | None:
+    """None for a gait that does not keep going."""
     try:
-        recording = gait.run(duration)
+        analysis = Analysis(gait.run(duration))
     except SimulationError:
         return None
-    return recording.measures() if keeps_going(Analysis(recording)) else None
+    return summarise(analysis) if keeps_going(analysis) else None
 
 
 @dataclasses.dataclass
@@ -48,6 +51,7 @@ class Claims:
     parts: list[str] = dataclasses.field(default_factory=list)
     _note: str = ""
     _calibrating: bool = False
+    _beyond: str = ""
 
     @contextlib.contextmanager
     def touched(self, note: str) -> Iterator[None]:
@@ -55,6 +59,13 @@ class Claims:
         outer, self._note = self._note, f"{self._note} {note}".strip()
         yield
         self._note = outer
+
+    @contextlib.contextmanager
+    def beyond(self, gait: str) -> Iterator[None]:
+        """Make the rows inside further tests, of a gait that departs from the paper."""
+        self._beyond = gait
+        yield
+        self._beyond = ""
 
     @contextlib.contextmanager
     def calibration(self) -> Iterator[None]:
@@ -69,18 +80,20 @@ class Claims:
         kind: ClaimKind | None = None,
     ) -> None:  # fmt: skip
         """`rule` says what counts as met. With `ours`, `published` is the mark of a test that is not in the paper."""
+        if self._beyond:
+            claim, ours = f"{self._beyond}: {claim}", True
+        cause = "" if met or ours else cause_of(self.paper, claim)
         self.rows.append(
             Claim(
                 paper=self.paper, claim=claim, published=published, measured=measured, met=bool(met), rule=rule,
                 source="mjwalk" if ours else "paper", touched_by=self._note,
-                kind=kind or ("ours" if ours else "published"), calibrated=self._calibrating,
+                kind=kind or ("ours" if ours else "published"), calibrated=self._calibrating, cause=cause,
             )
         )  # fmt: skip
 
-    def unshown(self, claim: str, reason: str) -> None:
+    def unshown(self, claim: str) -> None:
         """A published claim for which there is no gait to measure. It is counted apart from those that were."""
-        with self.touched(reason):
-            self.claim(claim, "exists", None, False, kind="unshown")
+        self.claim(claim, "exists", None, False, kind="unshown")
 
     def between(
         self,
@@ -119,9 +132,9 @@ class Claims:
         count = sum(result["sound"] for result in self.pool.map(soundness, gaits))
         self.at_least(f"Of {label}, sound", len(gaits), count, ours=True)
 
-    def plausible(self, result: Measures) -> None:
+    def plausible(self, result: Measures, planar: bool = True) -> None:
         """Whether a walk's measures are plausible. If not, it gives the marks that are missed."""
-        name, verdict = result["gait"], plausibility(result, planar=True)
+        name, verdict = result["gait"], plausibility(result, planar)
         missed = [f"{key} {mark['value']:.3g}" for key, mark in verdict["marks"].items() if mark["met"] is False]
         self.claim(
             f"{name}: plausible", True, ", ".join(missed) or verdict["plausible"], verdict["plausible"], ours=True
@@ -140,4 +153,4 @@ class Claims:
 
     def measure(self, gaits: Sequence[Gait], duration: float) -> list[Any]:
         """Each gait's measures, in parallel, or None for one that does not keep going."""
-        return self.pool.map(functools.partial(_measure, duration), gaits)
+        return self.pool.map(functools.partial(measures_of, duration), gaits)

@@ -57,14 +57,14 @@ def factorise(signals: Floats, count: int) -> tuple[Floats, Floats]:
     return weights, basis
 
 
-def resembles_palsy(analysis: Analysis) -> bool:
-    """Section 4.1: the ankle flexes from the first contact, and its moment has two humps."""
+def signs_of_palsy(analysis: Analysis) -> tuple[bool, bool]:
+    """Section 4.1: whether the ankle flexes from the first contact, and whether its moment has two humps."""
     from scipy.signal import find_peaks
 
     angle, moment = (analysis.mean_cycle(name) for name in ("ankle", "ankle_moment"))
     if angle is None or moment is None:
-        return False
-    return bool(angle[:10].min() > angle[0] - 1.0 and len(find_peaks(moment[:70], prominence=0.1)[0]) >= 2)
+        return False, False
+    return bool(angle[:10].min() > angle[0] - 1.0), len(find_peaks(moment[:70], prominence=0.1)[0]) >= 2
 
 
 def reproduce(claims: Claims) -> None:
@@ -76,9 +76,9 @@ def reproduce(claims: Claims) -> None:
     passives = [gait for gait in claims.pool.map(with_predictors, solutions) if gait]
     with claims.touched(f"Over the {len(passives)} swarms' gaits from which patterns can be learnt."):
         _rate_predictors(claims, passives)
-        dzeladini_feedback.rate(claims, passives)
+        insensitive = dzeladini_feedback.rate(claims, passives)
     _rate_minimal_feedback(claims, walk)
-    dzeladini_maps.rate(claims)
+    dzeladini_maps.rate(claims, insensitive)
     dzeladini_speed.rate(claims)
     with claims.touched("Tuned on pushes, slopes and steps."):
         dzeladini_robustness.rate(claims)
@@ -117,7 +117,7 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
         )
         claims.share(
             "Some have the ankle of cerebral palsy: early flexion and two humps",
-            list(map(resembles_palsy, analyses[1:])),
+            [all(signs_of_palsy(analysis)) for analysis in analyses[1:]],
             0.1,
         )
 
@@ -146,15 +146,15 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
     claims.figure("cycles", "Figure 5: their cycles, with reflex-walk", gait_figure(analyses))
 
 
-def _factorised(recording: Recording) -> tuple[float, Floats]:
-    """The correlation of all pathways' cycles with their factorisation into four signals, and those."""
+def factorised(recording: Recording, count: int = 4) -> tuple[float, Floats]:
+    """The correlation of all pathways' cycles with their factorisation into so many signals, and those."""
     analysis, stance, other = Analysis(recording), recording["leg1_r.stance"], recording["leg0_l.stance"]
     gates = {STANCE: stance, SWING: 1 - stance, TRAILING: stance * other * (recording["leg1_r.stance_clock"] > 0.3)}
     opened = [
         np.abs(recording[f"{name}_r.interneuron"]) * gates.get(gate, 1.0) for name, (_, _, gate) in PATHWAYS.items()
     ]
     signals = np.array([analysis.stride_curves(values, "r").mean(axis=0) for values in opened])
-    weights, basis = factorise(signals, 4)
+    weights, basis = factorise(signals, count)
     return float(np.corrcoef(signals.ravel(), (weights @ basis).ravel())[0, 1]), basis
 
 
@@ -165,7 +165,7 @@ def _rate_predictors(claims: Claims, passives: list[Gait]) -> None:
         f"Each muscle pathway correlates with its predictor at 0.98 (lowest {min(lowest):.2f})",
         [r >= 0.98 for r in lowest],
     )
-    fits, bases = zip(*map(_factorised, recordings), strict=True)
+    fits, bases = zip(*map(factorised, recordings), strict=True)
     claims.share(
         f"Four signals give all pathways at 0.98 (lowest {min(fits):.2f})", [round(r, 2) >= 0.98 for r in fits]
     )

@@ -73,7 +73,7 @@ def least_feedback(gait: Gait) -> Gait:
     return gait
 
 
-def _mean_push(gait: Gait) -> float:
+def mean_push(gait: Gait) -> float:
     if not lasting_speed(gait, DURATION):
         return np.nan
     with parallel.pool(1) as pool:
@@ -86,11 +86,12 @@ def study(gait: Gait) -> Study:
         np.array([_scan(gait, name, False) for name in PATHWAYS]) / usual,
         np.array([_scan(gait, name, True) for name in FROM_MUSCLES]) / usual,
         [feedback_share(least, names) for names in (FROM_MUSCLES, PATHWAYS)],
-        list(map(_mean_push, (gait, least, *(mixed(gait, name, 1.0, False) for name in BALANCE)))),
+        list(map(mean_push, (gait, least, *(mixed(gait, name, 1.0, False) for name in BALANCE)))),
     )
 
 
-def rate(claims: Claims, gaits: Sequence[Gait]) -> None:
+def rate(claims: Claims, gaits: Sequence[Gait]) -> Gait:
+    """Return the gait whose muscle pathways are the least sensitive."""
     oscillators, constants, least, pushes = map(np.array, zip(*claims.pool.map(study, gaits), strict=True))
     order = list(PATHWAYS)
     sensitivity = np.isnan(oscillators[..., 0]).mean(axis=2)  # the least alpha that still walks
@@ -120,6 +121,7 @@ def rate(claims: Claims, gaits: Sequence[Gait]) -> None:
     axes.set_yticks(range(len(gaits)), [f"swarm/{gait.name}" for gait in gaits])
     claims.figure("sensitivity", "Table 4: feedback sensitivity", figure)
     _draw_trends(claims, constants[0], oscillators[0])
+    return gaits[int(sensitivity[:, :MUSCLE_PATHWAYS].mean(axis=1).argmin())]
 
 
 def _rate_trends(claims: Claims, oscillators: Floats, constants: Floats) -> None:

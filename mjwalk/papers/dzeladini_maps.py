@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mjwalk.arrays import Floats, Json
-from mjwalk.gaitfile.gait import load
-from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.arrays import Fields, Floats
+from mjwalk.gaitfile.gait import Gait, load
+from mjwalk.papers.claims import Claims, measures_of, new_figure
+from mjwalk.parallel import Pool
 
-MODELS = ("cpg-ankle", "cpg-biarticular", "cpg-hip-a", "cpg-hip-b")
 FREQUENCIES, AMPLITUDES = np.linspace(0.2, 2.5, 11), np.linspace(0.1, 4.0, 11)  # Hz, and times the learnt shape
 KEYS = ("speed", "stride_length", "stride_time")
 # The signal that the paper varies in each model, and the way in which the speed then goes.
@@ -18,6 +18,7 @@ DIRECTIONS = {
     "cpg-hip-a": ("frequency", 1),
     "cpg-hip-b": ("amplitude", -1),
 }
+DURATION = 20.0  # s
 MAX_ASYMMETRY, SAME_LENGTH = 3.0, 5.0  # degrees; per cent
 
 
@@ -36,31 +37,42 @@ def widest_line(cells: Floats, signal: str) -> Line:
     `cells` has `KEYS` by amplitude and frequency, with NaN where the model does not walk.
     """
     lines, values = (cells, FREQUENCIES) if signal == "frequency" else (cells.swapaxes(0, 1), AMPLITUDES)
+    if not np.isfinite(cells).any():
+        return Line(*np.full((4, 2), np.nan))
     line = max((each for each in lines if np.isfinite(each).any()), key=lambda each: _span(each[:, 0]))
     ends = [np.nanargmin(line[:, 0]), np.nanargmax(line[:, 0])]
     return Line(values[ends], *line[ends].T)
 
 
 def _span(values: Floats) -> float:
-    return float(np.nanmax(values) - np.nanmin(values))
+    return float(np.fmax.reduce(values) - np.fmin.reduce(values))
 
 
-def _walks_evenly(result: Json | None) -> bool:
-    return bool(result and result["kind"] == "walk" and (result["asymmetry"] or 0) < MAX_ASYMMETRY)
+def _cell(gait: Gait) -> list[float]:
+    """`KEYS`, or NaN unless it walks evenly."""
+    result: Fields = measures_of(DURATION, gait) or {}
+    walks = result and result["kind"] == "walk" and (result["asymmetry"] or 0) < MAX_ASYMMETRY
+    return [result[key] if walks else np.nan for key in KEYS]
 
 
-def _map(claims: Claims, name: str) -> Floats:
-    gait = load(name)
+def mix_of(name: str, passive: Gait) -> Gait:
+    """A gait with passive predictors, given the shares of one of the shipped models of Table 3."""
+    return passive.replace(parameters={key: x for key, x in load(name).parameters.items() if key.endswith(".alpha")})
+
+
+def speed_map(pool: Pool, gait: Gait) -> Floats:
     learnt = gait.settings.patterns["frequency"][0]
     grid = [gait.replace(parameters={"frequency": f / learnt, "amplitude": a}) for a in AMPLITUDES for f in FREQUENCIES]
-    cells = [[r[key] if _walks_evenly(r) else np.nan for key in KEYS] for r in claims.measure(grid, 20)]
-    return np.reshape(cells, (len(AMPLITUDES), len(FREQUENCIES), -1))
+    return np.reshape(pool.map(_cell, grid), (len(AMPLITUDES), len(FREQUENCIES), -1))
 
 
-def rate(claims: Claims) -> None:
-    maps = {name: _map(claims, name) for name in MODELS}
+def rate(claims: Claims, passive: Gait) -> None:
+    """`passive` is the swarms' gait of least sensitivity."""
+    maps = {name: speed_map(claims.pool, mix_of(name, passive)) for name in DIRECTIONS}
     speeds = np.array([cells[..., 0] for cells in maps.values()])
-    with claims.touched("The mixes are our reading of Table 3, on reflex-walk; cpg-ankle's gains were retuned."):
+    with claims.touched(
+        f"The mixes are our reading of Table 3, on swarm/{passive.name}, which is the least sensitive."
+    ):
         span = [float(np.nanmin(speeds)), float(np.nanmax(speeds))]
         label = "Speeds of the four Table 3 models over their maps (m/s)"
         claims.claim(label, [0.75, 1.35], span, span[0] <= 0.75 and span[1] >= 1.35, "spanning")
@@ -68,8 +80,8 @@ def rate(claims: Claims) -> None:
         label = "Cells of the maps that walk: ankle, biarticular, hip-a, hip-b"
         claims.claim(label, "fewest in hip-a", cells, cells[2] < min(cells[:2] + cells[3:]))
         _rate_lines(claims, maps)
-    figure, row = new_figure(1, len(MODELS), sharey=True)
-    for axes, name, values in zip(row, MODELS, speeds, strict=True):
+    figure, row = new_figure(1, len(DIRECTIONS), sharey=True)
+    for axes, name, values in zip(row, DIRECTIONS, speeds, strict=True):
         image = axes.pcolormesh(FREQUENCIES, AMPLITUDES, values, vmin=0.6, vmax=1.6)
         axes.set(title=name, xlabel="Frequency (Hz)", facecolor="0.85")
     row[0].set_ylabel("Amplitude")

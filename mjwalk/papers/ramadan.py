@@ -8,10 +8,10 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats, Ints
 from mjwalk.engine.simulation import Simulation
 from mjwalk.gaitfile.gait import Gait, load
-from mjwalk.papers import ramadan_obstacles, ramadan_reaches
+from mjwalk.papers import ramadan_commands, ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.render.report import gait_figure
-from mjwalk.studies.checks import check, keeps_going, lasting_speed
+from mjwalk.studies.checks import keeps_going, lasting_speed
 from mjwalk.studies.push_limits import DIRECTIONS, push_limits, recovers
 
 # Pushes begin at the right foot's contact, so lateral is to the right.
@@ -21,13 +21,13 @@ PUSHES = {
     "forward": ("forward", 165),
     "backward": ("backward", 130),
 }
-ROBUST = "voluntary-walk-robust"
+PAPERS, ROBUST = "voluntary-walk-paper", "voluntary-walk-robust"
 HEADINGS = (0, 15, 30, 45, -45)  # degrees
 TURN_TIME = 3.0  # s
 LEAN_RANGE = np.radians(2.5)
 BY_LEAN = (0.6, 0.9157)  # m/s over that range, in the authors' recordings; and the paper's R squared
 TURNED_BY = 20.0  # m
-COMMANDS = {"1.0 to 1.5": np.linspace(1.0, 1.5, 6), "0.8 to 1.8": np.linspace(0.8, 1.8, 11)}  # m/s
+COMMANDS = np.linspace(0.8, 1.8, 11)  # m/s
 TAP, TAP_TIME, TAP_WATCH = 60.0, 0.03, 0.16  # N on the foot; s for which it acts, and for which the foot is watched
 ROUGH, ROUGH_LENGTH = "rough:0.02", 50.0  # m
 
@@ -72,47 +72,63 @@ def path_heading(gait: Gait, heading: float) -> tuple[Floats, Floats, Ints, Floa
 
 
 def _heading_after(metres: float, x: Floats, y: Floats, times: Ints, directions: Floats) -> float:
+    if len(x) <= TURN_TIME + 4:
+        return np.nan
     walked = np.append(0, np.hypot(np.diff(x), np.diff(y)).cumsum())
     return float(np.interp(walked[round(TURN_TIME)] + metres, walked[times], directions, right=np.nan))
 
 
 def reproduce(claims: Claims) -> None:
-    gait = load("voluntary-walk")
-    analysis = Analysis(gait.run(100))
-    verdicts = check(gait)
-    for mark in ("sound", "plausible"):
-        claims.claim(mark.capitalize(), True, verdicts[mark], verdicts[mark], ours=True)
+    paper, gait = load(PAPERS), load("voluntary-walk")
+    analyses = [Analysis(each.run(100)) for each in (paper, gait)]
+    claims.figure("cycles", "Figure 2: the gaits beside people's", gait_figure(analyses))
     with claims.touched("Tuned for this speed."):
-        claims.near("Walking speed (m/s)", 1.3, analysis.speed, 0.1)
-    with claims.touched("Human curves guided early stages."):
-        for curve, goal in (("hip", 0.9), ("knee", 0.9), ("ankle", 0.8), ("grf_vertical", 0.9)):
-            found = likeness["unshifted_R"] if (likeness := analysis.likeness(curve)) else None
-            claims.at_least(f"Unshifted R, {curve.replace('grf_vertical', 'vertical force')}", goal, found, ours=True)
-    claims.figure("cycles", "Figure 2: the gait beside people's", gait_figure([analysis]))
-    with claims.touched("Tuned on pushes of 80 N."):
-        _rate_pushes(claims, gait, ours=False)
-        weakest = min(map(min, push_limits(gait)["limits"].values()))
-        claims.at_least("0.2 s push survived in every direction and phase (N)", 80, weakest, ours=True)
-    with claims.touched("Tuned on these pushes, at the right foot's contact."):
-        _rate_pushes(claims, load(ROBUST), ours=True)
-    with claims.touched("Tuned on such ground."):
-        crossed = sum(claims.pool.map(functools.partial(_crosses, gait), range(10)))
-        claims.at_least("Of 10 grounds with 2 cm steps, 50 m crossed", 9, crossed, ours=True)
-    cut, whole = (sum(tap_deflection(gait, 0.0, force, reflex) for force in (TAP, -TAP)) for reflex in (False, True))
-    claims.at_least(
-        "A tapped foot's deflection without the stretch reflex, over that with it", 1.05, cut / whole, ours=True
-    )
-    with claims.touched("The plan and the inverse models depart, and their constants were chosen on reaches."):
-        ramadan_reaches.rate(claims, gait)
-    with claims.touched("Avoidance departs, and was tuned on nearer obstacles."):
-        ramadan_obstacles.rate(claims, gait)
-    _rate_speed_and_heading(claims, gait)
+        claims.near("Walking speed (m/s)", 1.3, analyses[0].speed, 0.1)
+    with claims.touched("Tuned on pushes of 90 to 130 N."):
+        _rate_pushes(claims, paper)
+    ramadan_reaches.rate(claims, paper)
+    with claims.touched("Eq. 24 alone, tuned on nearer hurdles."):
+        ramadan_obstacles.rate(claims, paper)
+    _rate_lean(claims, paper)
+    _rate_heading(claims, paper)
+    claims.sound([paper, gait, load(ROBUST)], "the three gaits")
+    claims.plausible(analyses[0].recording.measures(), planar=False)
+    with claims.beyond(ROBUST), claims.touched("Tuned on these pushes, at the right foot's contact."):
+        _rate_pushes(claims, load(ROBUST))
+    claims.plausible(gait.run(30).measures(), planar=False)
+    with claims.beyond(gait.name):
+        _rate_our_gait(claims, gait, analyses[1])
+        ramadan_commands.rate(claims, gait)
     claims.video("walk", functools.partial(gait.run, 8.0))
     pushes = ["2@0%,0,-300,0.2", "7@0%,-130,0,0.2"]
     claims.video("pushes", functools.partial(load(ROBUST).replace(world={"pushes": pushes}).run, 12.0))
 
 
-def _rate_pushes(claims: Claims, gait: Gait, ours: bool) -> None:
+def _rate_our_gait(claims: Claims, gait: Gait, analysis: Analysis) -> None:
+    with claims.touched("Human curves guided early stages."):
+        for curve, goal in (("hip", 0.9), ("knee", 0.9), ("ankle", 0.8), ("grf_vertical", 0.9)):
+            found = likeness["unshifted_R"] if (likeness := analysis.likeness(curve)) else None
+            claims.at_least(f"Unshifted R, {curve.replace('grf_vertical', 'vertical force')}", goal, found)
+    with claims.touched("Tuned on pushes of 110 N."):
+        weakest = min(map(min, push_limits(gait)["limits"].values()))
+        claims.at_least("0.2 s push survived in every direction and phase (N)", 90, weakest)
+    with claims.touched("Tuned on such ground."):
+        crossed = sum(claims.pool.map(functools.partial(_crosses, gait), range(10)))
+        claims.at_least("Of 10 grounds with 2 cm steps, 50 m crossed", 9, crossed)
+    cut, whole = (sum(tap_deflection(gait, 0.0, force, reflex) for force in (TAP, -TAP)) for reflex in (False, True))
+    claims.at_least("A tapped foot's deflection without the stretch reflex, over that with it", 1.05, cut / whole)
+    with claims.touched("The plan's constants were chosen on reaches."):
+        ramadan_reaches.rate_further(claims, gait)
+    with claims.touched("Tuned on nearer obstacles."):
+        ramadan_obstacles.rate(claims, gait)
+        ramadan_obstacles.rate_courses(claims, gait)
+    with claims.touched("Tuned on commands, with integral feedback."):
+        errors = np.abs(claims.pool.map(functools.partial(commanded_speed, gait), COMMANDS.tolist()) - COMMANDS)
+        claims.at_most("Largest error of speed commands from 0.8 to 1.8 m/s", 0.05, float(errors.max()))
+    _rate_heading(claims, gait)
+
+
+def _rate_pushes(claims: Claims, gait: Gait) -> None:
     """At three times, at the contact of either foot, and then and 20 ms later."""
     speed = lasting_speed(gait, 15) or 1.3
     for direction, (label, force) in PUSHES.items():
@@ -124,45 +140,40 @@ def _rate_pushes(claims: Claims, gait: Gait, ours: bool) -> None:
             for wait in (0.0, 0.02)
         ]
         outcomes = claims.pool.map(functools.partial(recovers, gait, speed=speed), cases)
-        claims.share(f"{gait.name}: {force} N {label} for 0.2 s at foot contact is survived", outcomes, ours=ours)
+        claims.share(f"{force} N {label} for 0.2 s at foot contact is survived", outcomes)
 
 
-def _rate_speed_and_heading(claims: Claims, gait: Gait) -> None:
+def _rate_lean(claims: Claims, gait: Gait) -> None:
+    """Over the leans at which it keeps going for 40 s."""
     leans = gait.parameters["trunk_lean"] + LEAN_RANGE * np.linspace(-0.5, 0.5, 13)
     results = claims.measure([gait.replace(parameters={"trunk_lean": lean}) for lean in leans], 40)
-    speeds, cadences = (
-        np.array([result[key] if result else np.nan for result in results]) for key in ("speed", "cadence")
-    )
+    rows = [(lean, result["speed"], result["cadence"]) for lean, result in zip(leans, results, strict=True) if result]
+    leans, speeds, cadences = np.reshape(rows if len(rows) > 2 else np.full(9, np.nan), (-1, 3)).T
     correlation = float(np.corrcoef(leans, speeds)[0, 1])
-    with claims.touched("The leans are about our own, and feedback pulls the speed back."):
+    with claims.touched(f"Tuned on the two ends. It keeps going at {len(rows)} of the 13 leans."):
         found = [float(speeds[-1] - speeds[0]), correlation * abs(correlation)]
         met = abs(found[0] / BY_LEAN[0] - 1) <= 1 / 3 and found[1] >= BY_LEAN[1]
         label = "Speed gained over 2.5 degrees of trunk lean (m/s), and R squared"
         claims.claim(label, list(BY_LEAN), found, met, "within a third of, and at least,")
-        trend = float(np.corrcoef(speeds, cadences)[0, 1])
-        claims.claim("Cadence against that speed, unlike people's: correlation", "negative", trend, trend < 0)
-    for label, commands in COMMANDS.items():
-        error = np.abs(claims.pool.map(functools.partial(commanded_speed, gait), commands.tolist()) - commands).max()
-        with claims.touched("Tuned on commands, with integral feedback."):
-            claims.at_most(f"Largest error of speed commands from {label} m/s", 0.05, float(error), ours=True)
-    walks = claims.pool.map(functools.partial(path_heading, gait), HEADINGS)
-    reached = [_heading_after(TURNED_BY, *walk) for walk in walks[1:]]
-    errors = [
-        np.abs(directions[26:] - heading).max() if times[-1] == 100 else np.inf
-        for heading, (_, _, times, directions) in zip(HEADINGS, walks, strict=True)
-    ]
-    with claims.touched("The steering departs, and was tuned on turns."):
-        met = np.allclose(reached, HEADINGS[1:], rtol=0, atol=5)
-        claims.claim(f"Heading {TURNED_BY:g} m after a command (deg)", list(HEADINGS[1:]), reached, met, "within 5 of")
-        claims.at_most("Largest heading error from 30 to 100 s (deg)", 5, float(max(errors)), ours=True)
-
-    figure, grid = new_figure(2, 2)
-    for axes, values, label in zip(grid[0], (speeds, cadences), ("Speed (m/s)", "Cadence (steps/min)"), strict=True):
+    trend = float(np.corrcoef(speeds, cadences)[0, 1])
+    claims.claim("Cadence against that speed, unlike people's: correlation", "negative", trend, trend < 0)
+    figure, row = new_figure(1, 2)
+    for axes, values, label in zip(row, (speeds, cadences), ("Speed (m/s)", "Cadence (steps/min)"), strict=True):
         axes.plot(np.degrees(leans), values, "o")
         axes.set(xlabel="Target trunk lean (deg)", ylabel=label)
+    claims.figure("lean", "Figure 7: speed by trunk lean", figure)
+
+
+def _rate_heading(claims: Claims, gait: Gait) -> None:
+    walks = claims.pool.map(functools.partial(path_heading, gait), HEADINGS)
+    reached = [_heading_after(TURNED_BY, *walk) for walk in walks[1:]]
+    with claims.touched("Tuned on turns."):
+        met = np.allclose(reached, HEADINGS[1:], rtol=0, atol=5)
+        claims.claim(f"Heading {TURNED_BY:g} m after a command (deg)", list(HEADINGS[1:]), reached, met, "within 5 of")
+    figure, (above, by_time) = new_figure(1, 2)
     for x, y, times, directions in walks:
-        grid[1, 0].plot(x, y)
-        grid[1, 1].plot(times, directions)
-    grid[1, 0].set(xlabel="Forward (m)", ylabel="Left (m)", aspect="equal")
-    grid[1, 1].set(xlabel="Time (s)", ylabel="Heading (deg)", yticks=HEADINGS)
-    claims.figure("steering", "Figures 7 and 8: speed by trunk lean, and turning", figure)
+        above.plot(x, y)
+        by_time.plot(times, directions)
+    above.set(xlabel="Forward (m)", ylabel="Left (m)", aspect="equal")
+    by_time.set(xlabel="Time (s)", ylabel="Heading (deg)", yticks=HEADINGS)
+    claims.figure(f"turns-{gait.name}", f"Figure 8: turns of {gait.name}", figure)

@@ -65,9 +65,6 @@ def rate(claims: Claims, gait: Gait) -> None:
         for leg, label in (("leg0_l", "left"), ("leg1_r", "right"))
     }
 
-    def passed(courses: Sequence[Course]) -> int:
-        return sum(claims.pool.map(functools.partial(avoids, gait), courses))
-
     places = (RANGE[0] + 0.24 * np.arange(5)).tolist()  # across a stride
     high: list[Course] = [[f"{x:.3f},{height}"] for x in places for height in HURDLES]
     wide: list[Course] = [
@@ -80,12 +77,6 @@ def rate(claims: Claims, gait: Gait) -> None:
         claims.share(f"{label}, at 5 places", claims.pool.map(functools.partial(avoids, gait), courses))
     steps = claims.pool.map(functools.partial(steps_after, gait), [course[0] for course in high])
     claims.share("After those hurdles, the gait is back within a step", [n is not None and n <= 1 for n in steps])
-    for label, courses in (
-        ("hurdles of 15 to 25 cm at random places, cleared", hurdles(1)),
-        ("pairs of them 3 m apart, cleared", hurdles(2, pairs=True)),
-        ("posts at random places in a foot's path, passed", posts(gait, 3)),
-    ):
-        claims.at_least(f"Of {COUNT} {label}", 19, passed(courses), ours=True)
 
     figure, (over, around) = new_figure(1, 2, height=3.5)
     for axes, obstacles, axis, sign in ((over, hurdle, "y", 1), (around, narrow, "z", -1)):
@@ -106,6 +97,17 @@ def rate(claims: Claims, gait: Gait) -> None:
         )
         axes.legend(frameon=False, fontsize=8)
     over.vlines(DISTANCE, 0, max(HURDLES), color="k")
-    claims.figure("obstacles", "Figure 6: the left (solid) and right (dotted) ankles over and around obstacles", figure)
+    claims.figure(
+        f"obstacles-{gait.name}", f"Figure 6: the left (solid) and right (dotted) ankles of {gait.name}", figure
+    )
     for name, obstacle in (("over", [*hurdle.values()][-1]), ("around", [*narrow.values()][-2])):
-        claims.video(name, functools.partial(gait.replace(world={"obstacles": [obstacle]}).run, 8.0))
+        claims.video(f"{name}-{gait.name}", functools.partial(gait.replace(world={"obstacles": [obstacle]}).run, 8.0))
+
+
+def rate_courses(claims: Claims, gait: Gait) -> None:
+    for label, courses in (
+        ("hurdles of 15 to 25 cm at random places, cleared", hurdles(1)),
+        ("pairs of them 3 m apart, cleared", hurdles(2, pairs=True)),
+        ("posts at random places in a foot's path, passed", posts(gait, 3)),
+    ):
+        claims.at_least(f"Of {COUNT} {label}", 19, sum(claims.pool.map(functools.partial(avoids, gait), courses)))

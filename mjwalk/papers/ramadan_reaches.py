@@ -8,6 +8,7 @@ from mjwalk.arrays import Floats
 from mjwalk.control.voluntary.layout import JOINTS
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.parallel import Pool
 from mjwalk.studies.reaching import Reach, Reacher
 
 # The poses and ranges are those of the authors' recordings (FlexibleWalker, commit 4194f27), in degrees of `JOINTS`.
@@ -22,12 +23,8 @@ TARGETS = (
 REACH_TIME = 0.5  # s
 DURATIONS = np.linspace(0.1, 0.6, 11)  # s
 MOVES, SEEDS, USUAL = 100, range(2, 8), (0.25, 0.3, 0.45, 0.6)  # and the durations that are scored, in s
-PAPERS, WALKING = "of the authors' recordings", "of walking"
-RANGES = {
-    PAPERS: np.radians([[-5.7, 6, -59, -21], [5.7, 40, -3, 1]]),
-    WALKING: np.radians([[-10, -15, -70, -20], [10, 45, -5, 15]]),
-}
-DRAWN = {PAPERS: (0.0, 1.0), WALKING: (0.15, 0.85)}  # the shares of each range between which poses are drawn
+AUTHORS = np.radians([[-5.7, 6, -59, -21], [5.7, 40, -3, 1]])  # between which random poses are drawn
+WALKING = np.radians([[-10, -15, -70, -20], [10, 45, -5, 15]])
 
 
 def centre_out(gait: Gait) -> tuple[list[Reach], Reacher]:
@@ -45,7 +42,7 @@ def path_error(reaches: list[Reach]) -> float:
 
 def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
     """Ten seconds between two poses at 1 Hz: times, angles and the sinusoids that they should follow."""
-    low, high = RANGES[WALKING]
+    low, high = WALKING
     middle, amplitude = (high + low) / 2, 0.35 * (high - low) * [1, 1, -1, 1]
     pull = (2 * np.pi) ** 2 * amplitude
     reacher = Reacher(gait)
@@ -59,19 +56,44 @@ def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def _random_errors(gait: Gait, label: str, case: tuple[float, int]) -> Floats:
-    """Each joint's RMS error in degrees, averaged over reaches to random poses in one of `RANGES`."""
-    reacher, duration, random, (low, high) = Reacher(gait), case[0], np.random.default_rng(case[1]), RANGES[label]
-    reaches = [reacher.to_angles(low + (high - low) * random.uniform(*DRAWN[label], 4), duration) for _ in range(MOVES)]
+def _random_errors(gait: Gait, case: tuple[float, int]) -> Floats:
+    """Each joint's mean RMS error in degrees, over reaches of one duration."""
+    (duration, seed), reacher = case, Reacher(gait)
+    random = np.random.default_rng(seed)
+    reaches = [reacher.to_angles(random.uniform(AUTHORS[0], AUTHORS[1], 4), duration) for _ in range(MOVES)]
     return np.degrees(np.mean([np.sqrt(((r.angles - r.planned_angles) ** 2).mean(axis=0)) for r in reaches], axis=0))
 
 
-def rate(claims: Claims, gait: Gait) -> None:
+def usual_errors(pool: Pool, gait: Gait) -> Floats:
+    """Those by seed, usual duration and joint."""
+    errors = pool.map(functools.partial(_random_errors, gait), [(d, seed) for seed in SEEDS for d in USUAL])
+    return np.reshape(errors, (len(SEEDS), len(USUAL), -1))
+
+
+def _rate_accuracy(claims: Claims, gait: Gait) -> tuple[list[Reach], Reacher]:
     reaches, reacher = centre_out(gait)
     lengths = [np.linalg.norm(np.diff(r.planned_ankle, axis=0), axis=1).sum() for r in reaches]
     label = f"Centre-out reaches of {min(lengths):.2f} to {max(lengths):.2f} m: RMS distance from the planned path (mm)"
     with claims.touched("The authors' own recording gives 14 mm."):
         claims.at_most(label, 3, 1000 * path_error(reaches))
+    scored, stem = usual_errors(claims.pool, gait), "Random reaches of 0.25 s or more"
+    legs, ankles = scored[..., :3].max(axis=(1, 2)), scored[..., 3].min(axis=1)
+    claims.share(f"{stem}: hip and knee within 1 degree (worst {legs.max():.3g}), of 6 seeds", (legs < 1).tolist())
+    claims.share(
+        f"{stem}: ankle within 2 degrees at best (worst {ankles.max():.3g}), of 6 seeds", (ankles <= 2).tolist()
+    )
+    return reaches, reacher
+
+
+def rate_further(claims: Claims, gait: Gait) -> None:
+    _rate_accuracy(claims, gait)
+    _, angles, wanted = sinusoids(gait)
+    errors = np.degrees(np.sqrt(((angles - wanted) ** 2).mean(axis=0)))
+    claims.at_most("1 Hz sinusoids: largest RMS error of hip and knee (deg)", 1, float(errors[:3].max()))
+
+
+def rate(claims: Claims, gait: Gait) -> None:
+    reaches, reacher = _rate_accuracy(claims, gait)
     figure, axes = new_figure(1, 1, width=6, height=4.5)
     for reach in reaches:
         axes.plot(*reach.ankle.T[:2], color="C0")
@@ -81,8 +103,6 @@ def rate(claims: Claims, gait: Gait) -> None:
     claims.video("reaches", reacher.simulation.recording)
 
     time, angles, wanted = sinusoids(gait)
-    errors = np.degrees(np.sqrt(((angles - wanted) ** 2).mean(axis=0)))
-    claims.at_most("1 Hz sinusoids: largest RMS error of hip and knee (deg)", 1, float(errors[:3].max()), ours=True)
     figure, rows = new_figure(len(JOINTS), 1, height=1.4, sharex=True)
     for axes, joint, actual, planned in zip(rows, JOINTS, angles.T, wanted.T, strict=True):
         axes.plot(time, np.degrees(actual), "C0", time, np.degrees(planned), "k--")
@@ -90,24 +110,11 @@ def rate(claims: Claims, gait: Gait) -> None:
     rows[-1].set_xlabel("Time (s)")
     claims.figure("sinusoids", "Figure 4: sinusoids (dashed) and the joints", figure)
 
-    figure, row = new_figure(1, len(RANGES))
-    for axes, label in zip(row, RANGES, strict=True):
-        errors_of = functools.partial(_random_errors, gait, label)
-        errors = np.array(claims.pool.map(errors_of, [(duration, 1) for duration in DURATIONS.tolist()]))
-        scored = np.reshape(
-            claims.pool.map(errors_of, [(d, seed) for seed in SEEDS for d in USUAL]), (len(SEEDS), len(USUAL), -1)
-        )
-        legs, ankles = scored[..., :3].max(axis=(1, 2)), scored[..., 3].min(axis=1)
-        stem, ours = f"Random reaches of 0.25 s or more in the range {label}", label == WALKING
-        claims.share(
-            f"{stem}: hip and knee within 1 degree (worst {legs.max():.3g}), of 6 seeds", (legs < 1).tolist(), ours=ours
-        )
-        claims.share(
-            f"{stem}: ankle within 2 degrees at best (worst {ankles.max():.3g}), of 6 seeds",
-            (ankles <= 2).tolist(),
-            ours=ours,
-        )
-        axes.semilogy(DURATIONS, errors, "o-", label=JOINTS)
-        axes.set(title=f"The range {label}", xlabel="Duration (s)", ylabel="RMS error (deg)")
-    row[0].legend(frameon=False)
+    errors = claims.pool.map(
+        functools.partial(_random_errors, gait), [(duration, 1) for duration in DURATIONS.tolist()]
+    )
+    figure, axes = new_figure(1, 1, width=6)
+    axes.semilogy(DURATIONS, errors, "o-", label=JOINTS)
+    axes.set(xlabel="Duration (s)", ylabel="RMS error (deg)")
+    axes.legend(frameon=False)
     claims.figure("random", "Figure 5: errors of random reaches", figure)

@@ -35,12 +35,13 @@ def claim_row(claim: Claim) -> list[str]:
     mark = " ".join(filter(None, [claim["rule"], words(claim["published"])]))
     published = f"not in the paper; {mark}" if claim["source"] == "mjwalk" else mark
     measured, result = words(claim["measured"]), "met" if claim["met"] else "missed"
+    cause = claim["cause"] and f"Cause: {claim['cause']}"
     if claim["kind"] == "unshown":
         measured, result = "", "not shown"
     if effect := claim.get("effect"):
         measured = f"{effect['percent']:+.1f}" + ("" if effect["sd"] is None else f" +- {effect['sd']:.1f}")
         result = result if effect["resolved"] else "not resolved"
-    return [claim["claim"], published, measured, result, claim["touched_by"]]
+    return [claim["claim"], published, measured, result, " ".join(filter(None, [claim["touched_by"], cause]))]
 
 
 def energy_table(claims: Sequence[Claim]) -> tuple[list[str], list[list[str]]]:

@@ -13,6 +13,7 @@ from mjwalk.gaitfile.schema import Settings
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
 from mjwalk.render.puppet import Puppet, Signal
+from mjwalk.world.footholds import NEAR
 
 MAX_SIDE = 4096  # pixels
 CAMERAS = {"side": (90, -7), "left": (-90, -7), "front": (180, -7), "back": (0, -7), "top": (90, -89)}
@@ -103,6 +104,8 @@ class Canvas:
             line([point, point - 0.06j], "#6b7480", 0.01)
         for near, far, top, _, _ in puppet.obstacles if puppet else ():
             line([(near + far) / 2 + 1j * top, (near + far) / 2 + 1j * signal("ground.height")], "#d98026", far - near)
+        for x, _, z in puppet.footholds(signal) if puppet else ():
+            line([x - NEAR + 1j * z, x + NEAR + 1j * z], "#2666d9", 0.025)
         for start, end, colour in puppet.arrows(signal) if puppet else ():
             line([start[0] + 1j * start[2], end[0] + 1j * end[2]], tuple(round(255 * c) for c in colour[:3]), 0.015)
         for part, points in sticks.figure_lines(signal, known).items():

@@ -66,7 +66,10 @@ class Live:
     def _reset(self) -> None:
         self.simulation.reset()
         parameters = self.simulation.gait.parameters
-        self.command = parameters.get("speed") or parameters.get("natural_speed", 0.0)
+        command, self._stands = parameters.get("speed", 0.0), bool(self.simulation.gait.settings.standing)
+        self.command = (
+            command if command > 0 or (self._stands and not command) else parameters.get("natural_speed", 0.0)
+        )
         self._owed, self._diverged, self._playing = 0.0, False, 0
         self._dragged = 0.0 * self.simulation.data.xfrc_applied
 
@@ -88,7 +91,8 @@ class Live:
         elif action in ("harder", "softer"):
             self.force = min(max(self.force * FORCE_FACTOR ** (1 if action == "harder" else -1), FORCES[0]), FORCES[1])
         else:
-            self.command = max(SPEED_STEP, self.command + (SPEED_STEP if action == "faster" else -SPEED_STEP))
+            command = round(self.command + (SPEED_STEP if action == "faster" else -SPEED_STEP), 6)
+            self.command = max(0.0 if self._stands else SPEED_STEP, command)
             self.simulation.set("speed", self.command)
 
     def update(self) -> None:

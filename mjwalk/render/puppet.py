@@ -14,6 +14,7 @@ from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.muscle_paths import read_constants
 from mjwalk.engine import scene
 from mjwalk.gaitfile.schema import Settings
+from mjwalk.world.footholds import NEAR
 
 Signal = Callable[[str], float]
 RELAXED, ACTIVE = np.array([0.42, 0.50, 0.78, 1.0]), np.array([0.95, 0.08, 0.05, 1.0])
@@ -21,12 +22,15 @@ FORCE_COLOUR, PUSH_COLOUR = (0.05, 0.62, 0.30, 0.9), (1.0, 0.55, 0.0, 1.0)
 TILE_COLOURS, WET_COLOUR = ((0.68, 0.7, 0.74, 1.0), (0.8, 0.82, 0.86, 1.0)), (0.45, 0.7, 0.95, 1.0)
 METRES_PER_WEIGHT, METRES_PER_NEWTON = 0.7, 0.0015
 GROUND_WIDTH, GROUND_DEPTH = 3.0, 0.4  # m, half the width and the thickness of the slabs that show uneven ground
+TARGET_COLOUR, DISC = (0.15, 0.4, 0.85, 1.0), np.array([0.0, 0.0, 0.003])  # of a foothold; and its height in m
 SIGHT = 12.0  # m of uneven ground drawn on each side of the walker
 
 
 class Puppet:
     def __init__(self, settings: Settings) -> None:
-        self.corners, _, self.patches, self.obstacles = scene.read_terrain(settings)
+        terrain = scene.read_terrain(settings)
+        self.corners, self.patches, self.obstacles = terrain.corners, terrain.patches, terrain.obstacles
+        self._footholds = np.reshape(settings.world.footholds, (-1, 2))
         self.uneven = bool(self.corners[:, 1].any())
         spec = bodies.load_spec(settings.body)
         self.muscles = list(read_constants(spec)[1])
@@ -69,12 +73,14 @@ class Puppet:
         camera.azimuth, camera.elevation = (60, -12) if "pelvis_tz" in self.joints else (98, -7)
 
     def extras(self, signal: Signal) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
-        """Functions that each turn a geom into one arrow or one slab of ground."""
+        """Functions that each turn a geom into one arrow, one foothold or one slab of ground."""
         for start, end, colour in self.arrows(signal):
             width = 0.022 if colour == PUSH_COLOUR else 0.012  # MuJoCo draws an arrow over half of its connector.
             yield functools.partial(_connect, mujoco.mjtGeom.mjGEOM_ARROW, width, start, 2 * end - start, colour)
         for near, far, _ in self.patches:
             yield functools.partial(_slab, np.array([near, 1e-3]), np.array([far, 1e-3]), WET_COLOUR)
+        for place in self.footholds(signal):
+            yield functools.partial(_connect, mujoco.mjtGeom.mjGEOM_CYLINDER, NEAR, place, place + DISC, TARGET_COLOUR)
         if self.uneven:
             x = signal("com_x")
             marks = np.arange(np.floor(x - SIGHT), x + SIGHT)
@@ -84,6 +90,11 @@ class Puppet:
             for a, b in itertools.pairwise(points):
                 if b[0] - a[0] > 1e-3:
                     yield functools.partial(_slab, a, b, TILE_COLOURS[int(np.floor(a[0])) % 2])
+
+    def footholds(self, signal: Signal) -> Floats:
+        """Those in sight, on the ground."""
+        near = self._footholds[np.abs(self._footholds[:, 0] - signal("pelvis_tx")) < SIGHT]
+        return np.column_stack([near, np.interp(near[:, 0], *self.corners.T)])
 
     def muscle_shapes(self) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
         """The muscles as capsules, for a viewer that cannot recolour tendons."""

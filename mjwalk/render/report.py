@@ -18,6 +18,7 @@ from mjwalk.analysis.wording import measure_rows, side_rows
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
 from mjwalk.render import page, sticks
+from mjwalk.render.swing_figure import swing_figure
 
 MAX_OVERLAID = 20
 _COLOURS = ("#c8452c", "#2366b0", "#2c8f4e", "#8a4fb3", "#d68a00", "#00939c", "#b0357a", "#5b5b5b")
@@ -126,6 +127,8 @@ def report(
             parts.append(page.table(["Measure", *(side.title() for side in result["sides"])], rows))
         if figures and "hip_flexion_r" in analysis.recording:
             parts.append(page.image(page.png(strip_figure(analysis)), "Stick figures through one stride"))
+        if figures and (swing := swing_figure(analysis.source)):
+            parts.append(page.image(page.png(swing), "The last swing: its plan, torques and descending commands"))
     if file is None:
         return page.Inline("report", "\n".join(parts))
     page.write_page(file, "Gait report: " + ", ".join(names), parts)

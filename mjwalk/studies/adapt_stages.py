@@ -138,7 +138,7 @@ def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> 
         "sigma": NEAR * recipe.sigma,
         "free": recipe.free,
     }
-    own = [t for t in recipe.trials if not (t.ground or t.obstacle or t.speed or t.schedule)]
+    own = [t for t in recipe.trials if not (t.ground or t.obstacle or t.footholds or t.speed or t.schedule)]
     quick = [t for t in own if not (t.half_step or t.timestep)]
 
     def stage(count: float, trials: list[Json], **keys: float) -> Json:

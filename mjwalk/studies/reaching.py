@@ -39,7 +39,7 @@ class Reacher:
     """
 
     def __init__(self, gait: Gait, fixed: bool = True) -> None:
-        if gait.settings.controller not in ("voluntary", "v1/voluntary"):
+        if gait.settings.controller not in ("voluntary", "v1/voluntary", "v2/voluntary"):
             raise InputError(
                 f"Reaching needs the voluntary controller, and {gait.name} has {gait.settings.controller}."
             )

@@ -14,6 +14,7 @@ from mjwalk.bodies.legs import LEGS
 from mjwalk.control.fivelink import GRAVITY, TORQUE_LIMITS
 from mjwalk.formats.recording import stacked
 from mjwalk.tuning.rollout import Rollout
+from mjwalk.world.footholds import misses
 
 LEG_JOINTS = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in LEGS]
 CLOCK_SAMPLING = 5  # of the recording's samples, one is compared
@@ -34,6 +35,7 @@ OPTIONAL_COLUMNS = (
     "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
     "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
     "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]", "muscles.*_work",
+    "*.command",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 
@@ -78,10 +80,16 @@ def speed(r: Rollout) -> float | None:
     return None if r.analysis.speed is None else abs(r.analysis.speed - r.target)
 
 
-@_term(worst=10.0, needs_speed=True)
+@_term(worst=40.0, needs_speed=True)
 def pace(r: Rollout) -> float | None:
-    """The squared error of the speed, in (0.1 m/s)^2. The sharp valley of `speed` makes a large search stall."""
-    return None if r.analysis.speed is None else ((r.analysis.speed - r.target) / 0.1) ** 2
+    """The squared error of the speed, in (0.1 m/s)^2. The sharp valley of `speed` makes a large search stall.
+
+    Beyond 0.2 m/s it goes on as a straight line, so that a search that lags far behind is still drawn to its speed.
+    """
+    if r.analysis.speed is None:
+        return None
+    error = abs(r.analysis.speed - r.target) / 0.1
+    return error * error if error < 2.0 else 4.0 * (error - 1.0)
 
 
 @_term(worst=1.0, needs_speed=True)
@@ -401,3 +409,24 @@ def touch(r: Rollout) -> float:
     """Above 0.5 if an obstacle was touched, and rising towards 1 with the time in contact."""
     steps = float(r.recording["obstacle.touches"][-1]) if "obstacle.touches" in r.recording else 0.0
     return 1.0 - 0.5 / (1.0 + steps / 20) if steps else 0.0
+
+
+@_term(columns=("*.pos_[yz]",))
+def footholds(r: Rollout) -> float:
+    """The RMS distance of the footfalls from the footholds that it came to, in units of 0.1 m, and at most 3."""
+    distances = misses(r.recording)
+    return min(rms(distances) / 0.1, 3.0) if len(distances) and r.share == 1.0 else 3.0
+
+
+@_term(columns=("com_[yz]",))
+def obedience(r: Rollout) -> float:
+    """The mean error of the velocity from the scheduled speed, sideways too when that is 0 (m/s). A fall counts 1."""
+    assert r.recording.settings is not None
+    time, rows = r.recording.time, sorted(r.recording.settings.schedule.get("speed", ()))
+    if len(time) < 2:
+        return 1.0
+    times, speeds = np.reshape([(-1.0, -1.0), *rows], (-1, 2)).T
+    command = speeds[np.searchsorted(times, time[1:]) - 1]
+    forward, right = (np.diff(r.recording[name]) / time.item(1) for name in ("com_x", "com_z"))
+    errors = np.where(command > 0, np.abs(forward - command), np.hypot(forward, right) * (command == 0))
+    return float(r.share * mean(errors)) + 1.0 - r.share

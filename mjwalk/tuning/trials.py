@@ -23,8 +23,10 @@ from mjwalk.world.support import support_rows
 
 FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
 FIRST_OBSTACLE, LEAST_SPAN = 4.0, 1.4  # m; the span is about a stride
+FIRST_EDGE = FIRST_FOOTHOLD = 3.0  # m
+STEP_RATE = 2.5  # steps a second, which no walk exceeds
 LAG, LAG_SHARE = 1.0, 0.5  # a rollout ends when it lags the target by this many metres plus this share
-PLACE = re.compile(r"\?(\+\d+\.?\d*)?")  # in an obstacle: a random place, or so many metres beyond it
+PLACE = re.compile(r"\?(\+\d+\.?\d*)?")  # in an obstacle or a ground: a random place, or so many metres beyond it
 IDLE_PUSH = "1e6,0,0,1"  # fills a trial's list, so that trials with and without pushes can share a batch
 
 
@@ -72,11 +74,14 @@ class Trials:
         if trial.ground:
             unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
             world["ground"] = f"{trial.ground},{draw.seed}" if unseeded else trial.ground
+            if "?" in trial.ground and not trial.ground.startswith("csv:"):
+                world["ground"] = _placed(trial.ground, random.uniform(FIRST_EDGE, FIRST_EDGE + LEAST_SPAN))
+        if trial.footholds:
+            world["footholds"] = _footholds(*trial.footholds, draw.horizon, random).round(3).tolist()
         if trial.obstacle:
             further = max(map(float, filter(None, PLACE.findall(trial.obstacle))), default=0.0)
             last = max(self.target(draw) * (draw.horizon - RECOVERY) - further, FIRST_OBSTACLE + LEAST_SPAN)
-            x = random.uniform(FIRST_OBSTACLE, last)
-            world["obstacles"] = PLACE.sub(lambda m: f"{x + float(m[1] or 0):.3f}", trial.obstacle).split(";")
+            world["obstacles"] = _placed(trial.obstacle, random.uniform(FIRST_OBSTACLE, last)).split(";")
         delay = random.uniform(0, trial.delay)
         schedule = {name: [(t and t + delay, value) for t, value in rows] for name, rows in trial.schedule.items()}
         alter = {"motor_noise": trial.motor_noise} if trial.motor_noise else {}
@@ -146,6 +151,20 @@ class Trials:
 @functools.lru_cache(maxsize=16)
 def _without(names: tuple[str, ...], patterns: tuple[str, ...]) -> list[str]:
     return [name for name in names if not any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)]
+
+
+def _placed(text: str, x: float) -> str:
+    return PLACE.sub(lambda match: f"{x + float(match[1] or 0):.3f}", text)
+
+
+def _footholds(
+    length: float, width: float, ahead: float, aside: float, horizon: float, random: np.random.Generator
+) -> Floats:
+    """Regular steps, each moved at random by up to `ahead` and `aside`."""
+    steps = np.arange(round(STEP_RATE * horizon))
+    first, side = FIRST_FOOTHOLD + random.uniform(0, length), random.integers(2)
+    regular = np.column_stack([first + length * steps, width * ((steps + side) % 2 - 0.5)])
+    return regular + random.uniform(-1, 1, regular.shape) * [ahead, aside]
 
 
 def _push_times(horizon: float) -> list[float]:

@@ -1,44 +1,37 @@
 """The walker of Ramadan et al. (2021): reflexes in stance, planned and voluntary movement in swing.
 
-phases -> goals (placement, steering, avoidance, or the user's) -> plan -> inverse models -> stretch reflex
+phases -> goals (placement, steering, avoidance, footing, or the user's) -> plan -> inverse models -> stretch reflex
 
-The delays are those of the paper's Table 1. The stretch reflex's three equal ones are one delay on its output.
+To stop, stand and start, it takes careful steps, in which the legs on the ground are commanded too (halting, posture).
+The delays are those of the paper's Table 1. The stretch reflex's equal ones are one delay on its output.
 """
 
-import dataclasses
-
-from mjwalk.arrays import Record
-from mjwalk.control.controller import Controller, Port
+from mjwalk.arrays import Floats, Record
+from mjwalk.control.controller import Controller, Port, revised, switch
 from mjwalk.control.voluntary import (
     avoidance,
+    footing,
     goals,
+    halting,
     inverse,
     phases,
     placement,
     plan,
+    posture,
+    replanning,
+    senses,
     stance,
     steering,
     step_changes,
     stretch,
     transfer,
 )
-from mjwalk.control.voluntary.internal_model import MODELLED
-from mjwalk.control.voluntary.layout import (
-    ANGLE_LAG,
-    BALANCE_DELAY,
-    JOINTS,
-    MUSCLES,
-    RATE_LAG,
-    REFLEX_DELAY,
-    STATE_DELAY,
-    TRUNK,
-    blend,
-    each,
-)
+from mjwalk.control.voluntary.layout import JOINTS, MUSCLES, REFLEX_DELAY, STATE_DELAY, each
+from mjwalk.control.voluntary.senses import perceive
 from mjwalk.jit import jitable
 
 # Where a search needs other values, spreads or bounds than those of the authors' released model.
-_RETUNED = {
+RETUNED = {
     "early_duration": (0.2, 0.01, 0.1, 0.4), "late_duration": (0.22, 0.01, 0.1, 0.4),
     "early_ankle_rate": (0.0, 0.4, -20, 20), "late_ankle_rate": (0.0, 0.3, -20, 20),
     "early_ankle_acceleration": (0.0, 5.0, -200, 200), "late_ankle_acceleration": (0.0, 5.0, -200, 200),
@@ -46,39 +39,95 @@ _RETUNED = {
     "vasti_guard": (8.0, 2.0, 0, 60), "vasti_guard_offset": (1.0, 0.015, 0.5, 2.5),
     "bifemsh_guard": (2.0, 1.0, 0, 30), "bifemsh_guard_offset": (1.0, 0.02, 0.3, 1.5),
 }  # fmt: skip
-_PARTS = (stance, transfer, placement, phases, plan, stretch, steering, avoidance, goals)
+# The paper's Eq. 24 has these, which the hurdle's geometry otherwise replaces.
+_BY_THE_MAP = {
+    f"avoid_{role}_{joint}_{source}": (0.0, spread)
+    for role in ("lead", "trail")
+    for joint in ("hip", "knee")
+    for source, spread in (("constant", 0.06), ("size", 0.25))
+}
+_DEPARTURES = (
+    *steering.FURTHER,
+    switch("tracked_plan", 1.0, "Keeps to one plan for each phase, from a delayed state; the paper has 0"),
+    switch("avoid_geometry", 1.0, "Takes the goals over a hurdle from its geometry; the paper has 0"),
+)
+_PARTS = (stance, transfer, placement, phases, plan, stretch, steering, avoidance, footing, halting, posture, goals)
 
 
 @jitable
-def perceive(gains: Record, senses: Record, memory: Record) -> None:
-    """Differentiate and filter what the sensors give of the trunk."""
-    dt, started = gains.timestep, memory.started
-    for k in range(2):
-        velocity = (senses.trunk[k] - memory.trunk[k]) / dt
-        if not started or senses.time < BALANCE_DELAY + dt:  # The delayed trunk has not yet begun to move.
-            memory.trunk_velocity[k] = velocity = senses.pelvis_velocity[k]
-        memory.trunk_velocity[k] += blend(RATE_LAG, dt) * (velocity - memory.trunk_velocity[k])
-        memory.trunk[k] = senses.trunk[k]
-        memory.trunk_angle[k] += (blend(ANGLE_LAG, dt) if started else 1.0) * (senses.lean[k] - memory.trunk_angle[k])
-        memory.trunk_rate[k] += blend(RATE_LAG, dt) * (senses.lean_rate[k] - memory.trunk_rate[k])
+def _choose_step(gains: Record, senses: Record, memory: Record) -> None:
+    """At a foot strike."""
+    leg = 1 - int(memory.swing_leg) if memory.started else 0
+    phases.begin_step(gains, senses, memory, leg)
+    halting.choose_gait(gains, senses, memory, leg)
+    if not memory.careful:
+        steering.steer(gains, senses, memory, leg)
+        steering.refine(gains, senses, memory, leg)
+        avoidance.plan_avoidance(gains, senses, memory, leg)
+        footing.plan_step(gains, senses, memory, leg)
+
+
+@jitable
+def _plan_swing(gains: Record, senses: Record, memory: Record, leg: int) -> None:
+    """Set `memory.wanted`, the swing leg's accelerations."""
+    if memory.careful:
+        halting.set_goals(gains, senses, memory, leg)
+    else:
+        phases.set_goals(gains, senses, memory, leg, gains.avoid_geometry != 0.0)
+        steering.offset_roll(gains, senses, memory, leg)
+        footing.aim(gains, senses, memory, leg)
+    if gains.hold or gains.goal_time > senses.time:
+        goals.adopt_goal(gains, senses, memory)
+    plan.estimate(gains, senses, memory, leg)
+    if gains.tracked_plan or memory.careful:
+        plan.follow_plan(gains, senses, memory)
+    else:
+        replanning.follow_plan(gains, senses, memory, leg)
+
+
+@jitable
+def _drive_next_leg(gains: Record, senses: Record, memory: Record, s: Floats, leg: int) -> None:
+    """The leg that swings, or is the next to."""
+    swinging = not memory.pushing
+    if swinging:
+        _plan_swing(gains, senses, memory, leg)
+    if swinging or memory.careful:
+        inverse.plan_torques(senses, memory, leg, 1.0 if swinging else 0.0)
+        for j in range(4):
+            memory.swing_torque[j] = memory.torque[j] if swinging else 0.0
+        if not swinging:
+            posture.add_torques(gains, senses, memory, leg)
+        stretch.descend(gains, senses, memory, s, leg, swinging)
+    else:
+        for j in range(4):
+            memory.swing_torque[j] = 0.0
+        stretch.release(memory, leg)
+        transfer.drive_stance(gains, senses, memory, s, leg)
+    memory.swinging = 1.0 if swinging else 0.0
 
 
 def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     perceive(gains, senses, memory)
     transfer.feel_loads(gains, senses, memory)
-    steering.track_speed(gains, senses, memory)
-    phases.switch_phase(gains, senses, memory)
-    leg = int(memory.swing_leg)
-    phases.set_goals(gains, senses, memory, leg)
-    if memory.pushing:
-        transfer.drive_stance(gains, senses, memory, out.stimulation, leg)
+    replanning.feel_accelerations(gains, senses, memory)
+    posture.feel_balance(gains, senses, memory)
+    steering.track_speed(gains, senses, memory, gains.speed > 0.0)
+    if phases.lands(gains, senses, memory):
+        _choose_step(gains, senses, memory)
+    if memory.careful:
+        halting.move_on(gains, senses, memory)
     else:
-        if gains.hold or gains.goal_time > senses.time:
-            goals.adopt_goal(gains, senses, memory)
-        plan.estimate(gains, senses, memory, leg)
-        plan.follow_plan(gains, senses, memory)
-        stretch.drive_swing(gains, senses, memory, out.stimulation, leg)
-    transfer.drive_stance(gains, senses, memory, out.stimulation, 1 - leg)
+        phases.move_on(gains, senses, memory)
+    leg = int(memory.swing_leg)
+    _drive_next_leg(gains, senses, memory, out.stimulation, leg)
+    if memory.careful:
+        inverse.plan_torques(senses, memory, 1 - leg, 0.0)
+        posture.add_torques(gains, senses, memory, 1 - leg)
+        stretch.descend(gains, senses, memory, out.stimulation, 1 - leg, False)
+    else:
+        stretch.release(memory, 1 - leg)
+        transfer.drive_stance(gains, senses, memory, out.stimulation, 1 - leg)
+        steering.set_tone(gains, memory, out.stimulation, 1 - leg)
     memory.started = 1.0
 
 
@@ -88,44 +137,36 @@ VOLUNTARY = Controller(
     speed_notes=steering.speed_notes,
     outputs={"stimulation": Port(each(MUSCLES), REFLEX_DELAY)},
     sensors={
-        "time": Port("time"),
-        "late_angle": Port(MODELLED, STATE_DELAY),
-        "late_rate": Port([f"{joint}_u" for joint in MODELLED], STATE_DELAY),
-        "late_length": Port(each(MUSCLES, ".fiber_length_norm"), STATE_DELAY),
-        "length": Port(each(MUSCLES, ".fiber_length_norm")),
-        "velocity": Port(each(MUSCLES, ".fiber_velocity_norm")),
-        "late_force": Port(each(MUSCLES, ".mtu_force_norm"), stance.DELAYS),
-        "bifemsh_length": Port("bifemsh_{side}.fiber_length_norm", 0.005),
-        "tib_ant_length": Port("tib_ant_{side}.fiber_length_norm", 0.01),
-        "load": Port("{leg}.grf_norm_y", 0.005),
-        "lean": Port(TRUNK[1:], 0.0175),
-        "lean_rate": Port([f"{joint}_u" for joint in TRUNK[1:]], 0.0025),
-        "trunk_angle": Port(TRUNK, STATE_DELAY),
-        "trunk": Port(["trunk.pos_x", "trunk.pos_z"], BALANCE_DELAY),
-        "pelvis": Port(["pelvis_tx", "pelvis_ty"], BALANCE_DELAY),
-        "pelvis_velocity": Port(["pelvis_tx_u", "pelvis_tz_u"], BALANCE_DELAY),
-        "foot_x": Port("{leg}.pos_x", BALANCE_DELAY),
-        "foot_z": Port("{leg}.pos_z", BALANCE_DELAY),
-        "ankle_x": Port("{leg}.pos_x", STATE_DELAY),
-        "ankle_z": Port("{leg}.pos_z", STATE_DELAY),
-        "ground": Port("ground.height"),
-        "obstacle": Port([f"obstacle.{field}" for field in ("near", "far", "top", "left", "right")]),
+        **senses.SENSORS,
+        "angle": Port(each(JOINTS)),
+        "rate": Port(each(JOINTS, "_u")),
+        "late_velocity": Port(each(MUSCLES, ".fiber_velocity_norm"), STATE_DELAY),
+        **posture.SENSORS,
+        **footing.SENSORS,
     },
-    parameters=[
-        dataclasses.replace(p, **dict(zip(("value", "spread", "low", "high"), _RETUNED.get(p.name, ()), strict=False)))  # type: ignore[arg-type]
-        for part in _PARTS
-        for p in part.PARAMETERS
-    ],
+    parameters=revised(
+        (*(p for part in _PARTS for p in part.PARAMETERS), *_DEPARTURES),
+        RETUNED | _BY_THE_MAP | {"longest_push": (0.17, 0.015, 0.0)},
+    ),
     memory={
-        "started": (),
-        **dict.fromkeys(("trunk", "trunk_velocity", "trunk_angle", "trunk_rate"), 2),
         "change": step_changes.COUNT,
-        **{name: shape for part in (*_PARTS, inverse) for name, shape in getattr(part, "MEMORY", {}).items()},
+        "swinging": (),
+        "swing_torque": len(JOINTS),
+        **{
+            name: shape
+            for part in (*_PARTS, senses, inverse, replanning)
+            for name, shape in getattr(part, "MEMORY", {}).items()
+        },
     },
     recorded={
         "swing_leg": Port("swing.leg"),
         "phase": Port("swing.phase"),
         "goal": Port([f"swing.goal_{joint}" for joint in JOINTS]),
+        "swinging": Port("swing.active"),
+        "planned_angle": Port([f"swing.plan_{joint}" for joint in JOINTS]),
+        "swing_torque": Port([f"swing.torque_{joint}" for joint in JOINTS]),
+        "descending": Port(each(MUSCLES, ".command")),
+        "careful": Port("swing.careful"),
     },
     pathways=stretch.PATHWAYS,
     sided=True,

@@ -10,10 +10,11 @@ come near bows around it. The rest of a step changes by the linear map of Ramada
 import math
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Parameter
+from mjwalk.control.controller import Parameter, switch
 from mjwalk.control.voluntary import step_changes
-from mjwalk.control.voluntary.internal_model import CHAIN, OFFSET
 from mjwalk.control.voluntary.layout import BALANCE_DELAY, YAW
+from mjwalk.control.voluntary.placement import pose_for
+from mjwalk.control.voluntary.step_changes import zeros
 from mjwalk.jit import jitable
 
 NONE, APPROACH, LEAD, TRAIL, AFTER, OUTSIDE, INSIDE = range(7)
@@ -23,44 +24,56 @@ FOOT_ROOM = 0.1  # m that a foot's path keeps from a post
 INWARD = 0.25  # a swinging foot bows inward: its mean path is this share of the way to the other foot
 USUAL_HEIGHT = 0.2  # m, from which a hurdle's size is counted
 SIGHT = 6  # steps
+STRAIGHTEST = 0.8  # the cosine of the least flexion of a knee over a hurdle
 STEP_SHARE = 0.3  # by which each free step changes the expected length of a step
 
 
-def _zeros(names: str) -> dict[str, float]:
-    return dict.fromkeys(names.split(), 0.0)
-
-
-_CROSSING = _zeros("roll ankle late_roll late_hip late_knee hip_rate knee_rate push lean sway late_time")
+_CROSSING = zeros("roll ankle late_roll late_hip late_knee hip_rate knee_rate push lean sway late_time")
 # For each role, the starts of the constants and of the gains on size and distance that are tuned.
 _MAP: dict[str, tuple[dict[str, float], ...]] = {
-    "approach": ({}, _zeros("hip late_roll push lean") | {"early_time": 0.2, "late_time": 0.1, "late_hip": 0.3}, {}),
+    "approach": ({}, zeros("hip late_roll push lean") | {"early_time": 0.2, "late_time": 0.1, "late_hip": 0.3}, {}),
     "lead": (
         _CROSSING | {"early_time": 0.1, "ankle": 0.1},
-        _zeros("late_time late_hip"),
-        _zeros("early_time late_hip"),
+        zeros("late_time late_hip"),
+        zeros("early_time late_hip"),
     ),
-    "trail": (_CROSSING | {"early_time": 0.0, "late_time": 0.06}, _zeros("late_time late_hip"), _zeros("early_time")),
-    "after": (_zeros("early_time late_roll late_hip push lean"), {}, {}),
+    "trail": (_CROSSING | {"early_time": 0.0, "late_time": 0.06}, zeros("late_time late_hip"), zeros("early_time")),
+    "after": (zeros("early_time late_roll late_hip push lean"), {}, {}),
     "outside": ({}, {"roll": -1.3, "late_roll": 0.0}, {}),
     "inside": ({}, {"roll": 1.3, "late_roll": 0.0}, {}),
 }
-_SIDESTEP = _zeros("roll late_hip sway") | {"late_roll": 0.1}
+_SIDESTEP = zeros("roll late_hip sway") | {"late_roll": 0.1}
+
+STEPS = {
+    "approach": "before a hurdle", "lead": "of the first leg over a hurdle", "trail": "of the second leg over a hurdle",
+    "after": "after a hurdle", "outside": "that passes outside a post", "inside": "that passes inside a post",
+}  # fmt: skip
+SOURCES = {
+    "constant": ("", ""),
+    "size": ("m", ", for the size of what it must do"),
+    "distance": ("m", ", for its distance from the usual take-off"),
+}
+_ROOM, _REACH = "How far the {} ankle passes over a hurdle", "How far past a hurdle the {} ankle is in mid-swing"
 
 PARAMETERS = (
-    Parameter("avoidance", 1.0, unit="1 for on, 0 for off"),
-    Parameter("avoid_takeoff", 0.42, 0.03, 0.15, 0.7, "m from the last stance ankle to the hurdle"),
-    Parameter("avoid_step", 0.68, 0.02, 0.4, 1.0, "m, the length of a step until one has been measured"),
-    Parameter("avoid_lead_clearance", 0.2, 0.02, 0.05, 0.5, "m from the hurdle up to the ankle", "clearance"),
-    Parameter("avoid_trail_clearance", 0.28, 0.02, 0.05, 0.5, "m", "clearance"),
-    Parameter("avoid_lead_reach", -0.1, 0.03, -0.5, 0.3, "m from the hurdle forward to the ankle", "reach"),
-    Parameter("avoid_trail_reach", -0.05, 0.03, -0.5, 0.3, "m", "reach"),
-    Parameter("avoid_berth", 0.28, 0.02, 0.15, 0.5, "m from a post to the middle of the path"),
-    *step_changes.gains_of("avoid_{}_per_sidestep", "per_sidestep", 3.0, _SIDESTEP),
+    switch("avoidance", 1.0, "Steps over hurdles and around posts"),
+    Parameter("avoid_takeoff", 0.42, 0.03, 0.15, 0.7, "m", meaning="From the last stance ankle to a hurdle"),
+    Parameter("avoid_step", 0.68, 0.02, 0.4, 1.0, "m", meaning="The length of a step, until one has been measured"),
+    Parameter("avoid_lead_clearance", 0.2, 0.02, 0.05, 0.5, "m", "clearance", meaning=_ROOM.format("first")),
+    Parameter("avoid_trail_clearance", 0.28, 0.02, 0.05, 0.5, "m", "clearance", meaning=_ROOM.format("second")),
+    Parameter("avoid_lead_reach", -0.1, 0.03, -0.5, 0.3, "m", "reach", meaning=_REACH.format("first")),
+    Parameter("avoid_trail_reach", -0.05, 0.03, -0.5, 0.3, "m", "reach", meaning=_REACH.format("second")),
+    Parameter("avoid_berth", 0.28, 0.02, 0.15, 0.5, "m", meaning="From a post to the middle of the path"),
+    *step_changes.gains_of(
+        "avoid_{}_per_sidestep", "per_sidestep", 3.0, _SIDESTEP, "m", "for the way that the path must move aside"
+    ),
     *(
         gain
         for role, inputs in _MAP.items()
-        for source, scale, starts in zip(("constant", "size", "distance"), (1, 4, 4), inputs, strict=True)
-        for gain in step_changes.gains_of(f"avoid_{role}_{{}}_{source}", "avoid_map", scale, starts)
+        for (source, (per, words)), scale, starts in zip(SOURCES.items(), (1, 4, 4), inputs, strict=True)
+        for gain in step_changes.gains_of(
+            f"avoid_{role}_{{}}_{source}", "avoid_map", scale, starts, per, f"in the step {STEPS[role]}{words}"
+        )
     ),
 )
 MEMORY = dict.fromkeys(("role", "step_length", "hurdle_x", "hurdle_top"), ())
@@ -120,7 +133,4 @@ def over_hurdle(gains: Record, senses: Record, memory: Record, leg: int) -> tupl
     forward = (memory.hurdle_x - senses.pelvis[0]) / max(math.cos(senses.trunk_angle[YAW]), 0.3)
     forward += gains.reach[which] - memory.speed * wait
     down = senses.pelvis[1] - memory.hurdle_top - gains.clearance[which]
-    thigh, shank = -memory.link[leg, CHAIN - 2, OFFSET, 2], -memory.link[leg, CHAIN - 1, OFFSET, 2]
-    squared = forward * forward + down * down
-    knee = math.acos(min(max((squared - thigh * thigh - shank * shank) / (2.0 * thigh * shank), -0.7), 0.8))
-    return math.atan2(forward, down) + math.atan2(shank * math.sin(knee), thigh + shank * math.cos(knee)), -knee
+    return pose_for(memory, leg, forward, down, STRAIGHTEST)

@@ -1,17 +1,23 @@
 """The user's own goal for the swing leg, which takes the place of early swing."""
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Parameter
+from mjwalk.control.controller import Parameter, switch
 from mjwalk.control.voluntary.layout import EARLY, JOINTS
 from mjwalk.control.voluntary.plan import begin_plan
 from mjwalk.jit import jitable
 
 PARAMETERS = (
-    Parameter("hold", 0.0, unit="1 keeps the right leg in swing"),
-    Parameter("goal_time", 0.0, unit="s at which the swing leg is to reach the goal below"),
-    *(Parameter(f"goal_{joint}", 0.0, unit="rad", group="goal") for joint in JOINTS),
-    *(Parameter(f"goal_{joint}_acceleration", 0.0, unit="rad/s^2", group="goal_acceleration") for joint in JOINTS),
-)
+    switch("hold", 0.0, "Keeps the right leg in swing, for reaching"),
+    Parameter("goal_time", 0.0, unit="s", meaning="The time at which the swing leg is to reach your goal"),
+    *(Parameter(f"goal_{j}", 0.0, unit="rad", group="goal", meaning=f"Your goal for {j}") for j in JOINTS),
+    *(
+        Parameter(
+            f"goal_{j}_acceleration", 0.0, unit="rad/s^2", group="goal_acceleration",
+            meaning=f"The acceleration with which {j} is to arrive at your goal",
+        )
+        for j in JOINTS
+    ),
+)  # fmt: skip
 
 
 @jitable

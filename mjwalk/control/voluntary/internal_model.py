@@ -60,8 +60,8 @@ def _vector(links: Floats, leg: int, k: int, which: int) -> Vector:
 
 
 @jitable
-def inverse_dynamics(senses: Record, memory: Record, leg: int) -> None:
-    """Set `memory.torque` for the delayed state, with only the leg's joints accelerating, by `memory.wanted`."""
+def inverse_dynamics(senses: Record, memory: Record, leg: int, moving: float) -> None:
+    """Set `memory.torque` for the delayed state. Only the leg's joints accelerate, by `moving` x `memory.wanted`."""
     links, motion = memory.link, memory.motion
     spin, angular, linear = ZERO, ZERO, (-memory.gravity[0], -memory.gravity[1], -memory.gravity[2])
     for k in range(CHAIN):
@@ -74,7 +74,7 @@ def inverse_dynamics(senses: Record, memory: Record, leg: int) -> None:
         angular = add(turn(angular, axis, cosine, -sine), cross(spin, relative))
         spin = add(spin, relative)
         if k >= ROOT:
-            angular = add(angular, scale(axis, memory.wanted[place - ROOT]))
+            angular = add(angular, scale(axis, moving * memory.wanted[place - ROOT]))
             centre = _vector(links, leg, k, CENTRE)
             inertia = (
                 _vector(links, leg, k, INERTIA),

@@ -12,14 +12,14 @@ from mjwalk.jit import jitable
 from mjwalk.muscles import geyer
 from mjwalk.muscles.hill import force_velocity
 
-PASSES = 3
-RESERVE = 1.0  # N m, the strength of an imagined muscle at each joint, which keeps the sharing solvable
+PASSES = 7
 MIN_SPEED_FACTOR = 0.3  # a fibre that takes up slack at top speed will soon slow down
 MEMORY: dict[str, Shape] = {
     **internal_model.MEMORY,
     "arm_fit": (2, 4, 3, COUNT),  # each moment arm as a parabola in its joint's angle
     "muscle": (2, 3, COUNT),  # strength, optimal length and top speed
     "arms": (4, COUNT),
+    "weight": (),  # N
     "rho": (2, 4, COUNT),  # the share of a moment arm that changes its muscle's length
 }
 
@@ -28,6 +28,7 @@ def learn_body(memory: Record, body: Body, _: object) -> None:
     """Give the controller its internal model: the body's dynamics, moment arms and muscle constants."""
     internal_model.learn_chains(memory, body)
     model, data = body.model, mujoco.MjData(body.model)
+    memory.weight = body.weight
     for leg, side in enumerate("rl"):
         rows = [body.muscle_names.index(f"{muscle}_{side}") for muscle in MUSCLES]
         memory.muscle[leg] = [
@@ -48,9 +49,9 @@ def learn_body(memory: Record, body: Body, _: object) -> None:
 
 
 @jitable
-def plan_torques(senses: Record, memory: Record, leg: int) -> None:
+def plan_torques(senses: Record, memory: Record, leg: int, moving: float) -> None:
     """Eq. 10 to 12: inverse dynamics at the delayed state, with only the swing leg accelerating."""
-    internal_model.inverse_dynamics(senses, memory, leg)
+    internal_model.inverse_dynamics(senses, memory, leg, moving)
     for j in range(4):
         q = senses.late_angle[len(TRUNK) + 4 * leg + j]
         for m in range(COUNT):
@@ -60,30 +61,58 @@ def plan_torques(senses: Record, memory: Record, leg: int) -> None:
 
 
 @jitable
-def share_effort(strengths: Floats, torque: Floats, prices: Floats, activation: Floats) -> None:
-    """In place of Eq. 13: the activations with the least sum of squares that give `torque`, none of them negative.
-
-    `strengths` holds each muscle's torques at full activation. The solution is max(strengths.T @ prices, 0). Each pass
-    solves for `prices` over the muscles that the last ones made active. Its matrix is tridiagonal, since only hip and
-    knee, and knee and ankle, share muscles.
-    """
-    y0, y1, y2, y3 = prices[0], prices[1], prices[2], prices[3]
-    for _ in range(PASSES):
-        roll = hip = knee = ankle = RESERVE * RESERVE
-        hip_knee = knee_ankle = 0.0
-        for m in range(COUNT):
-            b0, b1, b2, b3 = strengths[0, m], strengths[1, m], strengths[2, m], strengths[3, m]
-            on = 1.0 if b0 * y0 + b1 * y1 + b2 * y2 + b3 * y3 > 0.0 else 0.0
-            roll, hip, knee, ankle = roll + on * b0 * b0, hip + on * b1 * b1, knee + on * b2 * b2, ankle + on * b3 * b3
-            hip_knee, knee_ankle = hip_knee + on * b1 * b2, knee_ankle + on * b2 * b3
-        from_hip, from_ankle = hip_knee / hip, knee_ankle / ankle
-        knee -= from_hip * hip_knee + from_ankle * knee_ankle
-        y2 = (torque[2] - from_hip * torque[1] - from_ankle * torque[3]) / knee
-        y0, y1, y3 = torque[0] / roll, torque[1] / hip - from_hip * y2, torque[3] / ankle - from_ankle * y2
-    prices[0], prices[1], prices[2], prices[3] = y0, y1, y2, y3
+def _factor(arms: Floats) -> tuple[float, float, float, float, float, float]:
+    """Eliminate in arms @ arms.T. It is tridiagonal: only hip and knee, and knee and ankle, share muscles."""
+    roll = hip = knee = ankle = 1e-9
+    hip_knee = knee_ankle = 0.0
     for m in range(COUNT):
-        share = strengths[0, m] * y0 + strengths[1, m] * y1 + strengths[2, m] * y2 + strengths[3, m] * y3
-        activation[m] = max(share, 0.0)
+        roll, hip, knee, ankle = (
+            roll + arms[0, m] ** 2,
+            hip + arms[1, m] ** 2,
+            knee + arms[2, m] ** 2,
+            ankle + arms[3, m] ** 2,
+        )
+        hip_knee, knee_ankle = hip_knee + arms[1, m] * arms[2, m], knee_ankle + arms[2, m] * arms[3, m]
+    from_hip, from_ankle = hip_knee / hip, knee_ankle / ankle
+    return (
+        1.0 / roll,
+        1.0 / hip,
+        1.0 / (knee - from_hip * hip_knee - from_ankle * knee_ankle),
+        1.0 / ankle,
+        from_hip,
+        from_ankle,
+    )
+
+
+@jitable
+def share_forces(arms: Floats, torque: Floats, capacity: Floats, force: Floats, hand_over: bool) -> None:
+    """Eq. 13: the pseudo-inverse, applied again and again to the torque that its negative forces would give.
+
+    With `hand_over`, force beyond a muscle's capacity is handed on in the same way, and its column of `arms` is zeroed.
+    """
+    for m in range(COUNT):
+        force[m] = 0.0
+    t0, t1, t2, t3 = torque[0], torque[1], torque[2], torque[3]
+    roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
+    for _ in range(PASSES):
+        y2 = (t2 - from_hip * t1 - from_ankle * t3) * knee
+        y0, y1, y3 = t0 * roll, t1 * hip - from_hip * y2, t3 * ankle - from_ankle * y2
+        saturated = False
+        for m in range(COUNT):
+            share = max(arms[0, m] * y0 + arms[1, m] * y1 + arms[2, m] * y2 + arms[3, m] * y3, 0.0)
+            taken = min(share, capacity[m] - force[m]) if hand_over else share
+            force[m] += taken
+            t0, t1, t2, t3 = (
+                t0 - arms[0, m] * taken,
+                t1 - arms[1, m] * taken,
+                t2 - arms[2, m] * taken,
+                t3 - arms[3, m] * taken,
+            )
+            if taken < share:
+                arms[0, m] = arms[1, m] = arms[2, m] = arms[3, m] = 0.0
+                saturated = True
+        if saturated:
+            roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
 
 
 @jitable

@@ -10,34 +10,41 @@ import math
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter
+from mjwalk.control.voluntary.internal_model import CHAIN, OFFSET
 from mjwalk.control.voluntary.layout import YAW
 from mjwalk.jit import jitable
 
+Bounds = tuple[float, float]
+UNBOUNDED = (-math.inf, math.inf)
+
 
 def by_phase(
-    name: str, early: float, late: float, spread: float, unit: str, low: float = -math.inf, high: float = math.inf
+    name: str, values: tuple[float, float], spread: float, unit: str, meaning: str, bounds: Bounds = UNBOUNDED
 ) -> list[Parameter]:
+    """One for early and one for late swing. `meaning` has a place for the phase."""
     return [
-        Parameter(f"{phase}_{name}", value, spread, low, high, unit, group=name)
-        for phase, value in (("early", early), ("late", late))
+        Parameter(f"{phase}_{name}", value, spread, *bounds, unit, group=name, meaning=meaning.format(f"{phase} swing"))
+        for phase, value in zip(("early", "late"), values, strict=True)
     ]
 
 
+_THIGH, _OUTWARD = "The thigh's forward angle at the end of {}", "The leg's outward angle at the end of {}"
+_BY_PLACE, _BY_SPEED = ": less by this for the trunk's lead over the stance ankle", ": more by this for its speed"
 PARAMETERS = (
-    *by_phase("duration", 0.3, 0.2, 0.0, "s"),
-    *by_phase("thigh", 0.4372, -0.2062, 0.06, "rad"),
-    *by_phase("thigh_position_gain", 0.47075, 0.29849, 0.08, "rad/m"),
-    *by_phase("thigh_velocity_gain", 0.17385, 0.19603, 0.04, "rad s/m"),
-    *by_phase("abduction", 0.0, 0.0, 0.02, "rad"),
-    *by_phase("abduction_position_gain", 0.1337, 0.01552, 0.12, "rad/m"),
-    *by_phase("abduction_velocity_gain", 0.30909, 0.34312, 0.05, "rad s/m"),
-    *by_phase("knee", -1.1022, -0.0262, 0.06, "rad", -2.0, 0.2),
-    *by_phase("ankle", 0.1708, 0.1708, 0.05, "rad", -0.7, 0.5),
-    *by_phase("ankle_rate", -20.0, -20.0, 2.0, "rad/s"),
-    *by_phase("ankle_acceleration", -20.0, -100.0, 15.0, "rad/s^2"),
-    *by_phase("turn_gain", 0.0, 0.0, 0.05, "rad/rad"),
-    Parameter("turn_limit", 0.2, 0.03, 0.02, 1.0, "rad"),
-    Parameter("heading", 0.0, unit="degrees to the left"),
+    *by_phase("duration", (0.3, 0.2), 0.0, "s", "The planned duration of {}"),
+    *by_phase("thigh", (0.4372, -0.2062), 0.06, "rad", _THIGH),
+    *by_phase("thigh_position_gain", (0.47075, 0.29849), 0.08, "rad/m", _THIGH + _BY_PLACE),
+    *by_phase("thigh_velocity_gain", (0.17385, 0.19603), 0.04, "rad s/m", _THIGH + _BY_SPEED),
+    *by_phase("abduction", (0.0, 0.0), 0.02, "rad", _OUTWARD),
+    *by_phase("abduction_position_gain", (0.1337, 0.01552), 0.12, "rad/m", _OUTWARD + _BY_PLACE),
+    *by_phase("abduction_velocity_gain", (0.30909, 0.34312), 0.05, "rad s/m", _OUTWARD + _BY_SPEED),
+    *by_phase("knee", (-1.1022, -0.0262), 0.06, "rad", "The knee's angle at the end of {}", (-2.0, 0.2)),
+    *by_phase("ankle", (0.1708, 0.1708), 0.05, "rad", "The ankle's angle at the end of {}", (-0.7, 0.5)),
+    *by_phase("ankle_rate", (-20.0, -20.0), 2.0, "rad/s", "The ankle's rate at the end of {}"),
+    *by_phase("ankle_acceleration", (-20.0, -100.0), 15.0, "rad/s^2", "The ankle's acceleration at the end of {}"),
+    *by_phase("turn_gain", (0.0, 0.0), 0.05, "rad/rad", "The leg's shift to the right in {}, for the heading's error"),
+    Parameter("turn_limit", 0.2, 0.03, 0.02, 1.0, "rad", meaning="The largest error of the heading that counts"),
+    Parameter("heading", 0.0, unit="degrees", meaning="The commanded direction, positive to the left"),
 )
 
 
@@ -56,3 +63,20 @@ def aim(gains: Record, senses: Record, memory: Record, leg: int, phase: int) -> 
     error = math.radians(gains.heading) - senses.trunk_angle[YAW]
     rightward += gains.turn_gain[phase] * min(max(error, -gains.turn_limit), gains.turn_limit)
     return thigh, rightward
+
+
+@jitable
+def leg_length(memory: Record, leg: int) -> float:
+    return float(-memory.link[leg, CHAIN - 2, OFFSET, 2] - memory.link[leg, CHAIN - 1, OFFSET, 2])
+
+
+@jitable
+def pose_for(memory: Record, leg: int, forward: float, down: float, straightest: float) -> tuple[float, float]:
+    """The thigh's angle from the vertical, and the knee's, that put the ankle so far from the hip.
+
+    `straightest` is the cosine of the least flexion of the knee.
+    """
+    thigh, shank = -memory.link[leg, CHAIN - 2, OFFSET, 2], -memory.link[leg, CHAIN - 1, OFFSET, 2]
+    squared = forward * forward + down * down
+    knee = math.acos(min(max((squared - thigh * thigh - shank * shank) / (2.0 * thigh * shank), -0.7), straightest))
+    return math.atan2(forward, down) + math.atan2(shank * math.sin(knee), thigh + shank * math.cos(knee)), -knee

@@ -16,11 +16,11 @@ MAX_ACCELERATION = 2000.0  # rad/s^2
 MAX_CORRECTION = (60.0, 60.0, 100.0, 2000.0)  # rad/s^2, against wind-up; the foot is light
 OVERRUN = 0.15  # s after the deadline for which a goal moves on at its rate
 PARAMETERS = (
-    Parameter("plan_horizon", 0.14, unit="s in which a plan removes an error"),
-    Parameter("estimate_lag", 0.01, unit="s in which the estimated rates follow the sensed ones"),
-    Parameter("correction_lag", 0.08, unit="s in which errors of the inverse models are learnt"),
-    Parameter("ankle_correction", 6.0, unit="times as fast"),
-    Parameter("muscle_lead", 0.025, unit="s by which commands lead the plan"),
+    Parameter("plan_horizon", 0.14, unit="s", meaning="The time in which a tracked plan removes an error"),
+    Parameter("estimate_lag", 0.01, unit="s", meaning="The lag with which the estimated rates follow the sensed ones"),
+    Parameter("correction_lag", 0.08, unit="s", meaning="The lag with which the inverse models' errors are learnt"),
+    Parameter("ankle_correction", 6.0, unit="factor", meaning="How much faster they are learnt at the ankle"),
+    Parameter("muscle_lead", 0.025, unit="s", meaning="How far the commands lead a tracked plan"),
 )
 MEMORY: dict[str, Shape] = {
     **dict.fromkeys(("begun", "deadline"), ()),
@@ -82,19 +82,25 @@ def estimate(gains: Record, senses: Record, memory: Record, leg: int) -> None:
 
 
 @jitable
-def follow_plan(gains: Record, senses: Record, memory: Record) -> None:
-    """Integrate the planned jerk (Eq. 9), and set `memory.wanted`, the accelerations to ask of the muscles."""
+def read_plan(senses: Record, memory: Record, j: int) -> tuple[float, float, float, float]:
+    """Note a joint's angle and rate in the plan from the phase's first state. Return them, and two more derivatives."""
     span, age = max(memory.deadline - memory.begun, 0.01), senses.time - memory.begun
     t, overrun, during = min(age, span), min(max(age - span, 0.0), OVERRUN), 1.0 if age < span else 0.0
+    c0, c1, c2 = memory.origin[0, j], memory.origin[1, j], memory.origin[2, j]
+    c3, c4, c5 = quintic(c0, c1, c2, memory.goal[j], memory.goal_rate[j], memory.goal_acceleration[j], span)
+    angle = c0 + t * (c1 + t * (0.5 * c2 + t * (c3 + t * (c4 + t * c5)))) + overrun * memory.goal_rate[j]
+    rate = c1 + t * (c2 + t * (3.0 * c3 + t * (4.0 * c4 + 5.0 * t * c5))) if overrun < OVERRUN else 0.0
+    acceleration = during * (c2 + t * (6.0 * c3 + t * (12.0 * c4 + 20.0 * t * c5)))
+    memory.planned_angle[j], memory.planned_rate[j] = angle, rate
+    return angle, rate, acceleration, during * (6.0 * c3 + t * (24.0 * c4 + 60.0 * t * c5))
+
+
+@jitable
+def follow_plan(gains: Record, senses: Record, memory: Record) -> None:
+    """Integrate the planned jerk (Eq. 9), and set `memory.wanted`, the accelerations to ask of the muscles."""
     for j in range(4):
-        c0, c1, c2 = memory.origin[0, j], memory.origin[1, j], memory.origin[2, j]
-        c3, c4, c5 = quintic(c0, c1, c2, memory.goal[j], memory.goal_rate[j], memory.goal_acceleration[j], span)
-        angle = c0 + t * (c1 + t * (0.5 * c2 + t * (c3 + t * (c4 + t * c5)))) + overrun * memory.goal_rate[j]
-        rate = c1 + t * (c2 + t * (3.0 * c3 + t * (4.0 * c4 + 5.0 * t * c5))) if overrun < OVERRUN else 0.0
-        acceleration = during * (c2 + t * (6.0 * c3 + t * (12.0 * c4 + 20.0 * t * c5)))
-        memory.planned_angle[j], memory.planned_rate[j] = angle, rate
+        angle, rate, acceleration, jerk = read_plan(senses, memory, j)
         error = memory.angle[j] - angle, memory.rate[j] - rate, memory.acceleration[j] - acceleration
-        jerk = during * (6.0 * c3 + t * (24.0 * c4 + 60.0 * t * c5))
         jerk += 6.0 * quintic(error[0], error[1], error[2], 0.0, 0.0, 0.0, gains.plan_horizon)[0]
         planned = memory.acceleration[j] + jerk * gains.timestep
         memory.acceleration[j] = min(max(planned, -MAX_ACCELERATION), MAX_ACCELERATION)

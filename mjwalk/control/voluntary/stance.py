@@ -1,5 +1,7 @@
 """The five stance modules of Song and Geyer (2015), which Ramadan et al. (2021) use."""
 
+from collections.abc import Sequence
+
 from mjwalk.arrays import Floats, Record
 from mjwalk.control.controller import Parameter
 from mjwalk.control.voluntary.layout import BFSH, COUNT, GAS, GLU, HAB, HAD, HAM, HFL, MUSCLES, RF, SOL, TA, VAS
@@ -8,44 +10,78 @@ from mjwalk.jit import jitable
 MODULES = ("springy_leg", "knee_guard", "trunk_balance", "swing_compensation", "ankle_flexion")
 DELAYS = (0.0025,) * 6 + (0.005,) * 2 + (0.01,) * 3  # s, from each muscle's sensors
 _BASAL = (0.00506, 0.00188, 0.00047, 0.00467, 0.04128, 0.00016, 0.06064, 0.00229, 0.00574, 0.00211, 0.00938)
+Gain = tuple[float, float, float]  # its value, spread and upper bound
+
+
+def _force(muscle: str, value: float, spread: float, high: float) -> Parameter:
+    meaning = f"Stimulates {muscle} in stance by its own force"
+    return Parameter(f"{muscle}_force", value, spread, 0.0, high, "1/maximum force", meaning=meaning)
+
+
+def _trunk(muscle: str, way: str, stiffness: Gain, damping: Gain) -> list[Parameter]:
+    return [
+        Parameter(f"{muscle}_{kind}", value, spread, 0.0, high, unit, meaning=f"Stimulates {muscle} by {what} {way}")
+        for kind, unit, what, (value, spread, high) in (
+            ("stiffness", "1/rad", "the trunk's lean", stiffness),
+            ("damping", "s/rad", "the rate of the trunk's lean", damping),
+        )
+    ]
+
+
+def _copy(name: str, target: str, source: str, value: float, spread: float, high: float) -> Parameter:
+    meaning = f"Stimulates {target} in stance by {source}"
+    return Parameter(name, value, spread, 0.0, high, "factor", meaning=meaning)
+
+
+def _length(name: str, offset_name: str, does: str, gain: Sequence[float], offset: Sequence[float]) -> list[Parameter]:
+    return [
+        Parameter(name, gain[0], gain[1], gain[2], gain[3], "1/optimal length", meaning=does),
+        Parameter(
+            offset_name, offset[0], offset[1], offset[2], offset[3], "optimal length",
+            meaning=f"The length beyond which {name} acts",
+        ),
+    ]  # fmt: skip
+
 
 # The starts are the values of the authors' released model.
 PARAMETERS = (
     *(
-        Parameter(f"{muscle}_basal", basal, 0.015, 0.0, 0.5, group="basal")
-        for muscle, basal in zip(MUSCLES, _BASAL, strict=True)
+        Parameter(f"{name}_basal", basal, 0.015, 0.0, 0.5, "stimulation", "basal", meaning=f"Of {name} in stance")
+        for name, basal in zip(MUSCLES, _BASAL, strict=True)
     ),
-    Parameter("glut_max_force", 0.4267, 0.1, 0.0, 3.0),
-    Parameter("vasti_force", 4.6739, 0.5, 0.0, 8.0),
-    Parameter("soleus_force", 1.0814, 0.08, 0.0, 3.0),
-    Parameter("glut_med_force", 0.2197, 0.08, 0.0, 3.0),
-    Parameter("hamstrings_force", 0.2678, 0.08, 0.0, 3.0),
-    Parameter("gastroc_force", 2.1301, 0.2, 0.0, 4.0),
-    Parameter("vasti_guard", 0.0825, 0.5, 0.0, 20.0),
-    Parameter("vasti_guard_offset", 1.8457, 0.05, 0.5, 2.5, "optimal length"),
-    Parameter("bifemsh_guard", 1.1698, 0.3, 0.0, 10.0),
-    Parameter("bifemsh_guard_offset", 0.7838, 0.06, 0.3, 1.5, "optimal length"),
-    Parameter("trunk_lean", 0.12775, 0.02, -0.1, 0.4, "rad"),
-    Parameter("iliopsoas_stiffness", 0.1599, 0.2, 0.0, 10.0, "1/rad"),
-    Parameter("iliopsoas_damping", 0.1304, 0.04, 0.0, 2.0, "s/rad"),
-    Parameter("glut_max_stiffness", 0.4862, 0.2, 0.0, 10.0, "1/rad"),
-    Parameter("glut_max_damping", 0.1286, 0.04, 0.0, 2.0, "s/rad"),
-    Parameter("hamstrings_balance", 1.2961, 0.2, 0.0, 4.0),
-    Parameter("glut_med_stiffness", 3.5628, 0.4, 0.0, 12.0, "1/rad"),
-    Parameter("glut_med_damping", 0.6275, 0.08, 0.0, 2.0, "s/rad"),
-    Parameter("add_mag_stiffness", 0.3571, 0.2, 0.0, 10.0, "1/rad"),
-    Parameter("add_mag_damping", 0.1134, 0.05, 0.0, 2.0, "s/rad"),
-    Parameter("iliopsoas_from_glut_max", 0.0448, 0.06, 0.0, 2.0),
-    Parameter("iliopsoas_from_hamstrings", 0.0121, 0.06, 0.0, 2.0),
-    Parameter("glut_max_from_iliopsoas", 0.0198, 0.04, 0.0, 2.0),
-    Parameter("glut_max_from_rect_fem", 0.0577, 0.04, 0.0, 2.0),
-    Parameter("hamstrings_compensation", 1.3038, 0.2, 0.0, 4.0),
-    Parameter("glut_med_compensation", 1.295, 0.2, 0.0, 4.0),
-    Parameter("add_mag_compensation", 0.0061, 0.06, 0.0, 2.0),
-    Parameter("tib_ant_length", -0.1361, 0.15, -1.0, 4.0),
-    Parameter("tib_ant_offset", 0.1442, 0.08, 0.0, 1.0, "optimal length"),
-    Parameter("tib_ant_soleus", 0.9568, 0.15, 0.0, 4.0),
-)
+    _force("glut_max", 0.4267, 0.1, 3.0),
+    _force("vasti", 4.6739, 0.5, 8.0),
+    _force("soleus", 1.0814, 0.08, 3.0),
+    _force("glut_med", 0.2197, 0.08, 3.0),
+    _force("hamstrings", 0.2678, 0.08, 3.0),
+    _force("gastroc", 2.1301, 0.2, 4.0),
+    *_length(
+        "vasti_guard", "vasti_guard_offset", "Inhibits vasti by the length of bifemsh, as the knee straightens",
+        (0.0825, 0.5, 0.0, 20.0), (1.8457, 0.05, 0.5, 2.5),
+    ),
+    *_length(
+        "bifemsh_guard", "bifemsh_guard_offset", "Stimulates bifemsh by its length, as the knee straightens",
+        (1.1698, 0.3, 0.0, 10.0), (0.7838, 0.06, 0.3, 1.5),
+    ),
+    Parameter("trunk_lean", 0.12775, 0.02, -0.1, 0.4, "rad", meaning="The forward lean that the stance leg holds"),
+    *_trunk("iliopsoas", "backward", (0.1599, 0.2, 10.0), (0.1304, 0.04, 2.0)),
+    *_trunk("glut_max", "forward", (0.4862, 0.2, 10.0), (0.1286, 0.04, 2.0)),
+    _copy("hamstrings_balance", "hamstrings", "what glut_max gets for the lean", 1.2961, 0.2, 4.0),
+    *_trunk("glut_med", "towards the other leg", (3.5628, 0.4, 12.0), (0.6275, 0.08, 2.0)),
+    *_trunk("add_mag", "away from the other leg", (0.3571, 0.2, 10.0), (0.1134, 0.05, 2.0)),
+    _copy("iliopsoas_from_glut_max", "iliopsoas", "the swing leg's glut_max", 0.0448, 0.06, 2.0),
+    _copy("iliopsoas_from_hamstrings", "iliopsoas", "the swing leg's hamstrings", 0.0121, 0.06, 2.0),
+    _copy("glut_max_from_iliopsoas", "glut_max", "the swing leg's iliopsoas", 0.0198, 0.04, 2.0),
+    _copy("glut_max_from_rect_fem", "glut_max", "the swing leg's rect_fem", 0.0577, 0.04, 2.0),
+    _copy("hamstrings_compensation", "hamstrings", "what glut_max gets from the swing leg", 1.3038, 0.2, 4.0),
+    _copy("glut_med_compensation", "glut_med", "the swing leg's glut_med", 1.295, 0.2, 4.0),
+    _copy("add_mag_compensation", "add_mag", "the swing leg's add_mag", 0.0061, 0.06, 2.0),
+    *_length(
+        "tib_ant_length", "tib_ant_offset", "Stimulates tib_ant in stance by its length",
+        (-0.1361, 0.15, -1.0, 4.0), (0.1442, 0.08, 0.0, 1.0),
+    ),
+    Parameter("tib_ant_soleus", 0.9568, 0.15, 0.0, 4.0, "1/maximum force", meaning="Inhibits it by soleus's force"),
+)  # fmt: skip
 
 
 @jitable

@@ -14,14 +14,23 @@ LOAD_LAG = 0.02  # s
 _LEADING = {"glut_med": 0.05, "glut_max": 0.05, "hamstrings": 0.05, "vasti": 0.1, "tib_ant": 0.1}
 _TRAILING = {"add_mag": 0.0, "iliopsoas": 0.3, "rect_fem": 0.0, "bifemsh": 0.0, "gastroc": 0.0, "soleus": 0.0}
 PARAMETERS = (
-    Parameter("balance_by_load", 0.7, 0.1, 0.0, 1.0, "share of the trunk's balance that is gated"),
-    Parameter("letting_go", 1.5, 0.3, 0.0, 10.0, "1/body weight"),
+    Parameter(
+        "balance_by_load", 0.7, 0.1, 0.0, 1.0, "share",
+        meaning="How much of a leg's balancing of the trunk is gated by its load; the paper has 0",
+    ),
+    Parameter(
+        "letting_go", 1.5, 0.3, 0.0, 10.0, "1/body weight",
+        meaning="How fast the trailing hip and knee let go, as the other leg is loaded",
+    ),
     *(
-        Parameter(f"{role}_{muscle}", starts.get(muscle, 0.0), 0.04 * (muscle in starts), -0.5, 1.0, group=role)
+        Parameter(
+            f"{role}_{muscle}", starts.get(muscle, 0.0), 0.04 * (muscle in starts), -0.5, 1.0, "1/body weight", role,
+            meaning=f"Stimulates {muscle} of the {role} leg by the other leg's load; the paper has 0",
+        )
         for role, starts in (("leading", _LEADING), ("trailing", _TRAILING))
         for muscle in MUSCLES
     ),
-)
+)  # fmt: skip
 MEMORY = {"load": 2}
 
 

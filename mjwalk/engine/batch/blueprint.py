@@ -16,7 +16,7 @@ class Blueprint(Program):
     outputs: dict[str, int]
     gains: list[int]
     noise: list[int]
-    ground: list[int]  # where the lane's corners begin in the tables, and how many there are
+    ground: list[int]  # for each of `stand_ins.GROUNDS`, where the lane's rows begin in the tables, and their count
 
     @functools.cached_property
     def memory_rows(self) -> Ints:

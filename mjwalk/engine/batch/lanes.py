@@ -14,6 +14,7 @@ from mjwalk.engine import loop
 from mjwalk.engine.batch.blueprint import Blueprint
 from mjwalk.engine.batch.copying import Reader
 from mjwalk.engine.batch.marching import FUNCTIONS, JOB, Lanes, Singles, close_ranks, compiled_drive
+from mjwalk.engine.batch.stand_ins import GROUNDS
 from mjwalk.engine.runner import Runner, diverged
 from mjwalk.formats.recording import Columns, Recording
 from mjwalk.tracer.codegen import TABLE_RUN, aligned
@@ -144,8 +145,10 @@ class Batch:
     def _fill(self, lanes: Sequence[int], runner: Runner) -> None:
         a, program = self._lanes, self._program
         state = self._reader.state(runner.engine, runner.step, self.steps).astype(np.float32)
-        if runner.clock["uneven"]:
-            state[program.rows(program.ground)] = self._ground(runner.engine.corners)
+        cells = program.rows(program.ground).reshape(-1, 2)
+        for name, flag, place in zip(GROUNDS, ("uneven", "sees_footholds", "sees_edges"), cells, strict=True):
+            if runner.clock[flag]:
+                state[place] = self._ground(getattr(runner.engine, name), in_pieces=name == "corners")
         watched, noise = state[a.watched], None
         if runner.noise is not None:  # Lanes that would draw the same numbers share them.
             noise = (self.steps, str(runner.noise.bit_generator.state))
@@ -161,13 +164,13 @@ class Batch:
             for step, name, value in reversed(runner.changes):
                 self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
 
-    def _ground(self, corners: Floats) -> tuple[int, int]:
-        """Where a ground begins in the tables, and how many corners it has there."""
-        if not any(known is corners for known, _ in self._grounds):
-            pieces, kept = _in_pieces(corners), self._tables[:-TABLE_RUN]
+    def _ground(self, rows: Floats, in_pieces: bool) -> tuple[int, int]:
+        """Where these begin in the tables, and how many there are of them there."""
+        if not any(known is rows for known, _ in self._grounds):
+            pieces, kept = _in_pieces(rows) if in_pieces else rows, self._tables[:-TABLE_RUN]
             self._tables = np.concatenate([kept, pieces.ravel(), np.zeros(TABLE_RUN)]).astype(np.float32)
-            self._grounds.append((corners, (len(kept), len(pieces))))
-        return next(place for known, place in self._grounds if known is corners)
+            self._grounds.append((rows, (len(kept), len(pieces))))
+        return next(place for known, place in self._grounds if known is rows)
 
     def __getitem__(self, name: str) -> Floats:
         """Each lane's value now, or when it ended."""

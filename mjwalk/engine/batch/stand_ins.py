@@ -1,4 +1,4 @@
-"""The two arrays that are not plain cells in the batch engine: a delay line's ring, and the ground."""
+"""The arrays that are not plain cells in the batch engine: a delay line's ring, and the rows of the ground."""
 
 from mjwalk.engine.delay import DelayLine
 from mjwalk.tracer.cells import look_up
@@ -8,6 +8,8 @@ from mjwalk.tracer.interpreter import Writable
 from mjwalk.tracer.library import Uncounted
 from mjwalk.tracer.operations import Kind, Slot
 from mjwalk.tracer.values import Condition, Number, select
+
+GROUNDS = ("corners", "footholds", "edges")  # the engine's arrays for which a `Ground` stands
 
 
 class Ring(Writable):
@@ -43,7 +45,7 @@ class Ring(Writable):
 
 
 class Ground(Uncounted):
-    """Each lane's own corners, which begin at `first` in the tables."""
+    """Each lane's own corners, footholds or edges, which begin at `first` in the tables."""
 
     def __init__(self, first: float, count: float) -> None:
         self._first, self.count = first, count

@@ -19,7 +19,7 @@ from mjwalk.engine.batch import touching
 from mjwalk.engine.batch.blueprint import Blueprint
 from mjwalk.engine.batch.image import Image, arrays_of
 from mjwalk.engine.batch.physics import Physics, Pose
-from mjwalk.engine.batch.stand_ins import Ground, Ring
+from mjwalk.engine.batch.stand_ins import GROUNDS, Ground, Ring
 from mjwalk.engine.c_calls import call_step, mj_step1, mj_step2
 from mjwalk.engine.runner import Runner
 from mjwalk.engine.signals import SIGNALS, offset
@@ -78,7 +78,7 @@ class _Trace:
             flat=View(self.flow, self.cells, image.addresses("signals")[0]),
             mj=loop.Views(*(arrays[name] for name in loop.Views._fields)),
             calls=[_CallOf(i) for i in range(len(real.calls))],
-            corners=Ground(*self.keep("ground", 2)),
+            **{name: Ground(*self.keep(name, 2)) for name in GROUNDS},
         )
         self.clock, self.signals = self.e.clock[0], self.e.signals[0]
         self.flow.running = self.clock.status == loop.RUNNING
@@ -288,7 +288,7 @@ def trace(runner: Runner) -> Blueprint:
     outputs |= {field: int(image.addresses("clock", field)[0]) for field in ("step", "status")}
     outputs |= {f"push {i}": int(place) for i, place in enumerate(image.addresses("pushes", "start"))}
     gains = (image.starts["gains"] + wiring.parameter_slots).tolist()
-    ground = tracer.own_cells("ground", 2).tolist()
+    ground = [cell for name in GROUNDS for cell in tracer.own_cells(name, 2).tolist()]
 
     # What each phase stores, and what it sends down the delay lines that someone reads.
     stores = {name: {a: node_of(t.graph, number(v)) for a, v in t.changes().items()} for name, t in traces.items()}

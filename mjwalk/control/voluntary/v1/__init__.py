@@ -2,7 +2,7 @@
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Controller, Parameter, Port
-from mjwalk.control.voluntary import goals, inverse, placement, stance
+from mjwalk.control.voluntary import goals, inverse, placement, replanning, stance
 from mjwalk.control.voluntary.internal_model import MODELLED
 from mjwalk.control.voluntary.layout import ANGLE_LAG, EARLY, JOINTS, MUSCLES, RATE_LAG, STATE_DELAY, TRUNK, blend, each
 from mjwalk.control.voluntary.v1 import avoidance, swing
@@ -11,9 +11,9 @@ from mjwalk.control.voluntary.v1.phases import switch_phase
 from mjwalk.jit import jitable
 
 SPEED = (
-    Parameter("speed", 0.0, unit="m/s; 0 leaves the lean as it is"),
-    Parameter("natural_speed", 1.3, unit="m/s"),
-    Parameter("lean_per_speed", 0.2, unit="rad s/m"),
+    Parameter("speed", 0.0, unit="m/s", meaning="The commanded speed; 0 leaves the lean as it is"),
+    Parameter("natural_speed", 1.3, unit="m/s", meaning="The speed without a command"),
+    Parameter("lean_per_speed", 0.2, unit="rad s/m", meaning="Adds to the trunk's lean, for a higher command"),
 )
 
 
@@ -41,7 +41,7 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
         memory.goal[j] += memory.change[j if phase == EARLY else LATE_ROLL + j]
     if gains.hold or gains.goal_time > senses.time:
         swing.adopt_goal(gains, senses, memory, leg)
-    swing.follow_plan(senses, memory, leg, memory.deadline - senses.time, gains.timestep)
+    replanning.replan(senses, memory, memory.acceleration, leg, memory.deadline - senses.time, gains.timestep)
     swing.drive_swing(senses, memory, out, leg, gains.timestep, fresh)
     lean = gains.trunk_lean + (gains.lean_per_speed * (gains.speed - gains.natural_speed) if gains.speed else 0.0)
     stance.support(gains, senses, out.stimulation, 1 - leg, 1.0)

@@ -8,7 +8,10 @@ the steps before them are lengthened or shortened to arrive at a good distance.
 """
 
 from mjwalk.arrays import Record
-from mjwalk.control.controller import Parameter
+from mjwalk.control.controller import Parameter, revised
+from mjwalk.control.voluntary import avoidance
+from mjwalk.control.voluntary.avoidance import SOURCES, STEPS
+from mjwalk.control.voluntary.step_changes import gain_of
 from mjwalk.jit import jitable
 
 # What a step can change: the goals at the end of early swing, then the two durations and the landing.
@@ -37,15 +40,13 @@ _START = {
 def _gain(role: str, change: str, source: str, spread: float) -> Parameter:
     name = f"{role}_{change}_{source}"
     used = source == "size" if role == "approach" else source != "distance" or role in ("lead", "trail")
-    return Parameter(
-        f"avoid_{name}", _START.get(name, 0.0), used * spread * (1 if source == "constant" else 4), group="avoid_map"
-    )
+    size, (per, words) = used * spread * (1 if source == "constant" else 4), SOURCES[source]
+    when = f"in the step {STEPS[role]}{words}"
+    return gain_of(f"avoid_{name}", change, _START.get(name, 0.0), size, "avoid_map", per, when)
 
 
 PARAMETERS = (
-    Parameter("avoidance", 1.0, unit="1 for on, 0 for off"),
-    Parameter("avoid_takeoff", 0.42, 0.03, 0.15, 0.6, "m from the last stance ankle to the hurdle"),
-    Parameter("avoid_step", 0.64, 0.02, 0.4, 1.0, "m, the expected step length"),
+    *revised(avoidance.PARAMETERS[:3], {"avoid_takeoff": (0.42, 0.03, 0.15, 0.6), "avoid_step": (0.64,)}),
     *(
         _gain(role, change, source, spread)
         for role in ROLES

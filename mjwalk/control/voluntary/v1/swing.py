@@ -1,18 +1,15 @@
 """The swing of the authors' released model: plans from the undelayed state, and a stretch reflex that cancels."""
 
-from mjwalk.arrays import Floats, Record
+from mjwalk.arrays import Record
 from mjwalk.control.controller import Shape
-from mjwalk.control.voluntary.inverse import model_muscle, plan_torques
+from mjwalk.control.voluntary.inverse import model_muscle, plan_torques, share_forces
 from mjwalk.control.voluntary.layout import ANKLE, COUNT, EARLY, HIP, KNEE, LIST, ROLL, TILT, blend
 from mjwalk.control.voluntary.placement import aim
-from mjwalk.control.voluntary.plan import MAX_ACCELERATION, quintic
+from mjwalk.control.voluntary.replanning import FREEZE, HOLD_HORIZON
 from mjwalk.jit import jitable
 from mjwalk.muscles import geyer
 
 BALANCE_LAG, REFLEX_LAG, CORRECTION_LAG = 0.1, 0.0025, 0.3  # s, of low-pass filters
-FREEZE = 0.03  # s before the deadline at which replanning stops
-PASSES = 7
-HOLD_HORIZON = 0.2  # s, with which a goal is held once its time has come
 MAX_CORRECTION = (25.0, 25.0, 25.0, 1000.0)  # rad/s^2, against wind-up; the foot is light
 LENGTH_GAIN, VELOCITY_GAIN, THRESHOLD = 5.0, 0.03, 0.65  # K_l (1/m), K_v (s/m) and h
 MEMORY: dict[str, Shape] = {
@@ -53,79 +50,6 @@ def adopt_goal(gains: Record, senses: Record, memory: Record, leg: int) -> None:
 
 
 @jitable
-def follow_plan(senses: Record, memory: Record, leg: int, remaining: float, timestep: float) -> None:
-    """Integrate the planned jerk into `memory.wanted`, the desired accelerations. Past the deadline they are 0."""
-    if remaining >= FREEZE:
-        memory.plan_age = 0.0
-    age = memory.plan_age
-    for j in range(4):
-        if remaining >= FREEZE:
-            memory.plan[j, 0], memory.plan[j, 1], memory.plan[j, 2] = quintic(
-                senses.angle[leg, j], senses.rate[leg, j], memory.acceleration[leg, j],
-                memory.goal[j], memory.goal_rate[j], memory.goal_acceleration[j], remaining,
-            )  # fmt: skip
-        jerk = 6.0 * memory.plan[j, 0] + age * (24.0 * memory.plan[j, 1] + 60.0 * age * memory.plan[j, 2])
-        wanted = min(max(memory.wanted[j] + jerk * timestep, -MAX_ACCELERATION), MAX_ACCELERATION)
-        memory.wanted[j] = wanted if remaining > 0.0 else 0.0
-    memory.plan_age += timestep
-
-
-@jitable
-def _factor(arms: Floats) -> tuple[float, float, float, float, float, float]:
-    """Eliminate in arms @ arms.T. It is tridiagonal: only hip and knee, and knee and ankle, share muscles."""
-    roll = hip = knee = ankle = 1e-9
-    hip_knee = knee_ankle = 0.0
-    for m in range(COUNT):
-        roll, hip, knee, ankle = (
-            roll + arms[0, m] ** 2,
-            hip + arms[1, m] ** 2,
-            knee + arms[2, m] ** 2,
-            ankle + arms[3, m] ** 2,
-        )
-        hip_knee, knee_ankle = hip_knee + arms[1, m] * arms[2, m], knee_ankle + arms[2, m] * arms[3, m]
-    from_hip, from_ankle = hip_knee / hip, knee_ankle / ankle
-    return (
-        1.0 / roll,
-        1.0 / hip,
-        1.0 / (knee - from_hip * hip_knee - from_ankle * knee_ankle),
-        1.0 / ankle,
-        from_hip,
-        from_ankle,
-    )
-
-
-@jitable
-def share_forces(arms: Floats, torque: Floats, capacity: Floats, force: Floats) -> None:
-    """Eq. 13: the pseudo-inverse, applied again and again to the torque that its negative forces would give.
-
-    Force beyond a muscle's capacity is handed on in the same way, and its column of `arms` is then zeroed.
-    """
-    for m in range(COUNT):
-        force[m] = 0.0
-    t0, t1, t2, t3 = torque[0], torque[1], torque[2], torque[3]
-    roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
-    for _ in range(PASSES):
-        y2 = (t2 - from_hip * t1 - from_ankle * t3) * knee
-        y0, y1, y3 = t0 * roll, t1 * hip - from_hip * y2, t3 * ankle - from_ankle * y2
-        saturated = False
-        for m in range(COUNT):
-            share = max(arms[0, m] * y0 + arms[1, m] * y1 + arms[2, m] * y2 + arms[3, m] * y3, 0.0)
-            taken = min(share, capacity[m] - force[m])
-            force[m] += taken
-            t0, t1, t2, t3 = (
-                t0 - arms[0, m] * taken,
-                t1 - arms[1, m] * taken,
-                t2 - arms[2, m] * taken,
-                t3 - arms[3, m] * taken,
-            )
-            if taken < share:
-                arms[0, m] = arms[1, m] = arms[2, m] = arms[3, m] = 0.0
-                saturated = True
-        if saturated:
-            roll, hip, knee, ankle, from_hip, from_ankle = _factor(arms)
-
-
-@jitable
 def stretch_reflex(
     memory: Record, leg: int, m: int, wanted: float, length: float, rate: float, timestep: float, fresh: bool
 ) -> float:
@@ -148,14 +72,14 @@ def stretch_reflex(
 
 @jitable
 def drive_swing(senses: Record, memory: Record, out: Record, leg: int, timestep: float, fresh: bool) -> None:
-    plan_torques(senses, memory, leg)
+    plan_torques(senses, memory, leg, 1.0)
     for m in range(COUNT):
         strength, top_speed = memory.muscle[leg, 0, m], memory.muscle[leg, 2, m]
         capacity, resting = model_muscle(senses.length[leg, m], senses.velocity[leg, m] / top_speed)
         memory.capacity[m] = strength * capacity
         for j in range(4):
             memory.torque[j] -= memory.arms[j, m] * strength * resting
-    share_forces(memory.arms, memory.torque, memory.capacity, memory.force)
+    share_forces(memory.arms, memory.torque, memory.capacity, memory.force, True)
     for m in range(COUNT):
         wanted = min(geyer.MIN_EXCITATION + memory.force[m] / memory.capacity[m], 1.0)  # Eq. 14
         length, rate = (

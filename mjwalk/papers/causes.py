@@ -1,0 +1,5 @@
+CAUSES = {}
+
+
+def cause_of(paper: str, claim: str) -> str:
+    return ""

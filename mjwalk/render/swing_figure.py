@@ -1,0 +1,54 @@
+"""The voluntary walker's chain through one swing: its plan, the torques for that, and the descending commands."""
+
+import itertools
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mjwalk.formats.recording import Recording
+
+PLAN = "swing.plan_"
+_COLUMNS = 4
+
+
+def _last_swing(recording: Recording) -> tuple[slice, str] | None:
+    """Its samples and its side. It is a whole one, if there is any."""
+    legs, active = recording["swing.leg"], recording["swing.active"] > 0
+    edges = np.flatnonzero(np.diff(np.where(active, legs, -1), prepend=-1, append=-1))
+    spans = [(a, b) for a, b in itertools.pairwise(edges) if active[a] and b > a + 1]
+    if not spans:
+        return None
+    first, last = spans[-2] if len(spans) > 1 and spans[-1][1] == len(active) else spans[-1]
+    return slice(first, last), "rl"[int(legs[first])]
+
+
+def swing_figure(recording: Recording) -> Figure | None:
+    """None for a recording without a planned swing."""
+    joints = [name.removeprefix(PLAN) for name in recording if name.startswith(PLAN)]
+    if not (joints and "swing.active" in recording and "swing.leg" in recording and (found := _last_swing(recording))):
+        return None
+    (rows, side), time = found, recording.time[found[0]]
+    commands = recording.ending(f"_{side}.command")
+    figure = Figure(figsize=(12, 10), layout="constrained")
+    grid = iter(figure.subplots(2 + -(-len(commands) // _COLUMNS), _COLUMNS, sharex=True).flat)
+
+    def panel(title: str, unit: str, curves: dict[str, str], scale: float = 1.0) -> None:
+        axes = next(grid)
+        for (label, name), style in zip(curves.items(), ("C3-", "k--"), strict=False):
+            if name in recording:
+                axes.plot(time, scale * recording[name][rows], style, label=label, linewidth=1.2)
+        axes.set_title(title, fontsize=10)
+        axes.set_ylabel(unit)
+        axes.spines[["top", "right"]].set_visible(False)
+
+    for joint in joints:
+        panel(joint, "degrees", {"planned": PLAN + joint, "as it went": f"{joint}_{side}"}, 180 / np.pi)
+    for joint in joints:
+        panel(f"{joint}: torque", "N m", {"planned": f"swing.torque_{joint}", "as it went": f"{joint}_{side}.moment"})
+    for name in commands:
+        panel(f"{name.removesuffix('.command')}: command", "mm", {"planned": name}, 1000.0)
+    for axes in grid:
+        axes.remove()
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    figure.supxlabel("Time (s)")
+    return figure

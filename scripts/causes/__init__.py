@@ -1,0 +1,1 @@
+"""The experiments of explain_misses.py, by paper."""
