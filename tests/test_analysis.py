@@ -5,6 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk.analysis import human, scans
+from mjwalk.analysis.measures import Analysis
 
 
 def made_up(stride=1.2, stance=0.6, offset=0.5, speed=1.5, force=True):
@@ -120,3 +121,10 @@ def test_the_compiled_scans_agree_with_numpy(seed):
     times = [at for at, _ in scans.crossings(time, values, 0.3)]
     assert len(times) == np.count_nonzero(np.diff(values > 0.3))
     assert np.interp(times, time, values) == pytest.approx(0.3, abs=1e-6)
+
+
+@pytest.mark.parametrize("duration", [4.6, 5.0, 5.4, 5.8, 6.2])
+def test_a_short_run_is_measured_by_its_last_strides(walk, duration):
+    analysis = Analysis(walk.run(duration))
+    for side, rows in analysis.strides.items():
+        assert len(rows) in (3, 4) and rows[-1, 1] == analysis.contacts[side].strikes[-1]

@@ -42,6 +42,7 @@ def test_reproduce_measures_each_claim(cli, tmp_path):
     assert speed["met"] == (speed["measured"] >= speed["published"])
     unshown = [claim for claim in claims if claim["kind"] == "unshown"]
     assert len(unshown) == 2 and not any(claim["met"] or claim["measured"] for claim in unshown)
+    assert all(bool(claim["cause"]) == (claim["source"] == "paper" and not claim["met"]) for claim in claims)
     assert (
         (tmp_path / "card" / "index.html").read_text().count("<img")
         == len(list((tmp_path / "card").glob("*.png")))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.control.voluntary.layout import MUSCLES
 from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.papers import ramadan_commands
 from mjwalk.render.puppet import Puppet
@@ -29,7 +30,7 @@ def test_it_stands_on_its_muscles(gait):
     assert not recording.fell and np.ptp(recording["com_x"]) < 0.05
     assert recording["leg1_r.grf_norm_y"][-1] == pytest.approx(0.5, abs=0.1)
     assert max(abs(recording[name][-1]) for name in recording.ending(".limit_torque")) < 1
-    assert standing.replace(alter={"absent": ["soleus", "gastroc"]}).run(10).fell
+    assert standing.replace(alter={"strength": dict.fromkeys(MUSCLES, 0.02)}).run(10).fell
 
 
 def test_it_starts_stops_within_four_steps_and_starts_again(gait):

@@ -4,6 +4,7 @@ import ast
 import json
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from conftest import ROOT
 
 import mjwalk
 from mjwalk import results
+from mjwalk.papers.scorecard import PAPERS
 from mjwalk.tuning.terms import TERMS
 
 ORDER = (
@@ -153,3 +155,16 @@ def test_it_runs_with_nowhere_to_cache(cli, tmp_path):
     (tmp_path / "file").touch()
     environment = os.environ | {"MJWALK_CACHE": str(tmp_path / "file" / "cache")}
     assert not cli("run", "fivelink-walk", "--duration", 1, "--json", env=environment)["fell"]
+
+
+def test_each_published_claim_that_is_missed_has_a_cause_and_its_experiment(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    experiments = runpy.run_path(ROOT / "scripts" / "explain_misses.py")["EXPERIMENTS"]
+    for paper in PAPERS:
+        rows = (ROOT / "docs" / f"{paper}.md").read_text(encoding="utf-8").splitlines()
+        missed = [row for row in rows if re.search(r"\| (\*\*missed\*\*|not shown) \|", row)]
+        published = [row for row in missed if "not in the paper" not in row]
+        assert published
+        for row in published:
+            named = re.search(r"Cause: .* \((\w+)\)\. \|$", row)
+            assert named and named[1] in experiments, row

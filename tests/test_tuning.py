@@ -301,3 +301,8 @@ def test_a_recorded_search_runs_again(cli, tmp_path):
     cli("tune", "a/best.toml", "--replay", "--out", "b", "--workers", 1)
     first, again = (mjwalk.load(tmp_path / name / "best.toml") for name in "ab")
     assert first.parameters == again.parameters != mjwalk.load("starts/reflex").parameters
+
+
+def test_the_pace_term_draws_a_search_to_its_speed_from_afar(recording):
+    costs = [evaluate("pace", Rollout(recording, 15.0, speed)) for speed in np.arange(1.3, 2.2, 0.05)]
+    assert np.all(np.diff(costs) > 0)

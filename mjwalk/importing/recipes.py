@@ -102,7 +102,7 @@ def stages(model: Model, objective: Mapping[str, float], speed: float, free: Seq
         pushed[0] | {"timestep": 0.0005},
     ]
     if not model.planar:
-        finding |= {"side_support": 0.5, "generations": 500}
+        finding |= {"side_support": 0.5, "generations": 900, "population": 64}
         refining["objective"] |= {"heading": 2 / scale, "step_width": 2 / scale}
     return [shared | finding, shared | refining]
 

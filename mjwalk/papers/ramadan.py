@@ -10,6 +10,7 @@ from mjwalk.engine.simulation import Simulation
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import ramadan_commands, ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.parallel import Pool
 from mjwalk.render.report import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
 from mjwalk.studies.push_limits import DIRECTIONS, push_limits, recovers
@@ -84,7 +85,7 @@ def reproduce(claims: Claims) -> None:
     claims.figure("cycles", "Figure 2: the gaits beside people's", gait_figure(analyses))
     with claims.touched("Tuned for this speed."):
         claims.near("Walking speed (m/s)", 1.3, analyses[0].speed, 0.1)
-    with claims.touched("Tuned on pushes of 90 to 130 N."):
+    with claims.touched("Tuned on these pushes, among other trials."):
         _rate_pushes(claims, paper)
     ramadan_reaches.rate(claims, paper)
     with claims.touched("Eq. 24 alone, tuned on nearer hurdles."):
@@ -128,9 +129,9 @@ def _rate_our_gait(claims: Claims, gait: Gait, analysis: Analysis) -> None:
     _rate_heading(claims, gait)
 
 
-def _rate_pushes(claims: Claims, gait: Gait) -> None:
-    """At three times, at the contact of either foot, and then and 20 ms later."""
-    speed = lasting_speed(gait, 15) or 1.3
+def push_outcomes(pool: Pool, gait: Gait) -> dict[tuple[str, int], list[bool]]:
+    """For each of `PUSHES`: at three times, at the contact of either foot, and then and 20 ms later."""
+    survives, outcomes = functools.partial(recovers, gait, speed=lasting_speed(gait, 15) or 1.3), {}
     for direction, (label, force) in PUSHES.items():
         forward, left = (force * sign for sign in DIRECTIONS[direction])
         cases = [
@@ -139,7 +140,12 @@ def _rate_pushes(claims: Claims, gait: Gait) -> None:
             for foot in (0, 1)
             for wait in (0.0, 0.02)
         ]
-        outcomes = claims.pool.map(functools.partial(recovers, gait, speed=speed), cases)
+        outcomes[label, force] = pool.map(survives, cases)
+    return outcomes
+
+
+def _rate_pushes(claims: Claims, gait: Gait) -> None:
+    for (label, force), outcomes in push_outcomes(claims.pool, gait).items():
         claims.share(f"{force} N {label} for 0.2 s at foot contact is survived", outcomes)
 
 

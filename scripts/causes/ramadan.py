@@ -5,9 +5,10 @@ from causes.bench import Bench, experiment, measured, say
 from mjwalk import parallel
 from mjwalk.papers import ramadan, ramadan_obstacles
 from mjwalk.papers.ramadan_reaches import centre_out, path_error, usual_errors
-from mjwalk.studies.push_limits import DIRECTIONS, recovers
+from mjwalk.studies.push_limits import DIRECTIONS
 
 CHAIN = ("hand_over", "passive_model", "planned_velocity", "expected_length", "tracked_plan")
+PHASES = ("early", "late")
 DOUBLE_SUPPORT = ("longest_push", "balance_by_load", "letting_go", "leading_", "trailing_")
 
 
@@ -22,6 +23,8 @@ def departures(_: Bench) -> None:
     for names in ((), *((name,) for name in (*CHAIN, "speed_feedback")), DOUBLE_SUPPORT[:1], DOUBLE_SUPPORT[1:]):
         changed = gait.replace(parameters={key: 0.0 for key in gait.declared if key.startswith(names)})
         say(", ".join(names) or "as shipped", reach=_reach(changed), **measured(changed, "speed", "cost_of_transport"))
+    slow = gait.replace(parameters={"speed_feedback": 0.0, "speed": 0.8})
+    say("speed_feedback, at a command of 0.8 m/s", **measured(slow, "speed"))
 
 
 @experiment
@@ -31,13 +34,14 @@ def reaches(_: Bench) -> None:
     with parallel.pool(1) as pool:
         for count in range(len(CHAIN) + 1):
             changed = gait.replace(parameters=dict.fromkeys(CHAIN[:count], 1.0))
-            worst = float(usual_errors(pool, changed)[:2, :, :3].max())
-            say(", ".join(CHAIN[:count]) or "none", reach=_reach(changed), random=worst)
+            errors = usual_errors(pool, changed)
+            legs, ankle = float(errors[..., :3].max()), float(errors[..., 3].min(axis=1).max())
+            say(", ".join(CHAIN[:count]) or "none", reach=_reach(changed), hip_and_knee=legs, ankle=ankle)
 
 
 @experiment
 def pushes(bench: Bench) -> None:
-    """The largest share of each of the paper's pushes that its gait takes, and the same after a search on them."""
+    """Of 12 of each of the paper's pushes, those that its gait takes, and the same after a search on them alone."""
     gait = mjwalk.load(ramadan.PAPERS)
     forces = {label: [force * sign for sign in DIRECTIONS[way]] for way, (label, force) in ramadan.PUSHES.items()}
     trials = [
@@ -48,17 +52,15 @@ def pushes(bench: Bench) -> None:
     stage = {
         "objective": {"survival": 10.0, "velocity": 1.0},
         "speed": 1.3,
-        "generations": 120,
+        "generations": 200,
         "sigma": 0.4,
         "duration": 7,
     }
     free = gait.settings.tuning.stages[0].free
     found = bench.tune("pushed", gait, stage | {"trials": trials, "trials_per_generation": 4, "free": free})
     for name, each in (("as shipped", gait), ("after the search", found)):
-        taken = {
-            label: next((s for s in (1.0, 0.8, 0.6, 0.4) if recovers(each, [f"5@0%,{s * x},{s * y},0.2"], 1.3)), 0.0)
-            for label, (x, y) in forces.items()
-        }
+        with parallel.pool(1) as pool:
+            taken = {label: sum(outcomes) for (label, _), outcomes in ramadan.push_outcomes(pool, each).items()}
         say(name, **taken, **measured(each, "cost_of_transport"), sound=mjwalk.soundness(each)["sound"])
 
 
@@ -70,3 +72,16 @@ def obstacles(_: Bench) -> None:
     for label, each in (("as shipped", gait), ("unplanned", gait.replace(parameters=unplanned))):
         courses = {"hurdles": ramadan_obstacles.hurdles(1), "posts": ramadan_obstacles.posts(each, 3)}
         say(label, **{name: sum(ramadan_obstacles.avoids(each, c) for c in found) for name, found in courses.items()})
+
+
+@experiment
+def lean(_: Bench) -> None:
+    """Speed and cadence at a lower and a higher lean, as Eq. 1 reaches further for a faster trunk."""
+    gait = mjwalk.load(ramadan.PAPERS)
+    usual = gait.parameters
+    for more in (0.0, 0.1, 0.2, 0.3):
+        reach = {f"{phase}_thigh_velocity_gain": usual[f"{phase}_thigh_velocity_gain"] + more for phase in PHASES}
+        reach |= {f"{phase}_thigh": usual[f"{phase}_thigh"] - 1.3 * more for phase in PHASES}
+        for change in (-0.01, 0.02):
+            leaning = gait.replace(parameters=reach | {"trunk_lean": usual["trunk_lean"] + change})
+            say(f"gains {more:g} higher, lean {change:+g}", **measured(leaning, "speed", "cadence"))
