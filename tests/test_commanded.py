@@ -90,7 +90,7 @@ def test_footholds_are_read_as_people_write_them(text, tmp_path):
     [
         ("x,z\n3,0\n", "columns x and y"), ("x,y,z\n3,0,0\n", "column z"), ("3,0,1\n4,0,1\n", "3 without names"),
         ("x,y\n4,0\n3,0\n", "x must rise"), ("x,y\n3,0\n4,\n5,0\n", "foothold 2 lacks"), ("x,y\n", "no row"),
-        ("x,y\n300,8\n365,-8\n", "not in metres"), ("x,y\n-1,0\n", "x of foothold 1"), ("x (kg),y\n3,0\n", "kg"),
+        ("x,y\n300,8\n365,-8\n", "not in metres"), ("x,y\n1e4,0\n", "x of foothold 1"), ("x (kg),y\n3,0\n", "kg"),
     ],
 )  # fmt: skip
 def test_a_bad_file_of_footholds_is_refused(text, cause, tmp_path):

@@ -17,7 +17,7 @@ def check_footholds(places: Sequence[Sequence[float]]) -> None:
     if len(places) > MAX_FOOTHOLDS:
         raise InputError(f"There are {len(places)} footholds; the limit is {MAX_FOOTHOLDS}.")
     for number, (x, y) in enumerate(places, 1):
-        within(f"The x of foothold {number}", x, 0, FURTHEST, "m")
+        within(f"The x of foothold {number}", x, -FURTHEST, FURTHEST, "m")
         within(f"The y of foothold {number}", y, -FURTHEST, FURTHEST, "m")
         if number > 1 and x <= places[number - 2][0]:
             raise InputError(

@@ -1,8 +1,8 @@
 """Legs that stand by descending commands. This is beyond the paper, whose stance is by reflexes alone.
 
 The body is taken for a linear inverted pendulum. Its *capture point* is where the centre of pressure would have to stay
-to bring it to rest (Hof 2008). Each leg gets the torques that hold a ground force at a wanted centre of pressure, and
-springs on the knee and the trunk. They reach the muscles by the inverse models of the swing leg.
+to bring it to rest (Hof et al. 2010). Each leg gets the torques that hold a ground force at a wanted centre of
+pressure, and springs on the knee and the trunk. They reach the muscles by the swing leg's inverse models.
 
 Places are forward and to the right of the stance ankle, in the heading's frame.
 """

@@ -3,8 +3,8 @@
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.control.voluntary import goals, inverse, placement, replanning, stance
-from mjwalk.control.voluntary.internal_model import MODELLED
-from mjwalk.control.voluntary.layout import ANGLE_LAG, EARLY, JOINTS, MUSCLES, RATE_LAG, STATE_DELAY, TRUNK, blend, each
+from mjwalk.control.voluntary.layout import ANGLE_LAG, EARLY, JOINTS, MUSCLES, RATE_LAG, TRUNK, blend, each
+from mjwalk.control.voluntary.senses import SENSORS
 from mjwalk.control.voluntary.v1 import avoidance, swing
 from mjwalk.control.voluntary.v1.avoidance import LATE_ROLL
 from mjwalk.control.voluntary.v1.phases import switch_phase
@@ -50,6 +50,7 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     memory.started = 1.0
 
 
+_SHARED = ("late_angle", "late_rate", "length", "velocity", "late_force", "bifemsh_length", "tib_ant_length", "load")
 LEAN_ONLY = "The speed command of v1/voluntary only sets its lean, and can be wrong by 0.3 m/s."
 VOLUNTARY = Controller(
     name="v1/voluntary",
@@ -60,16 +61,7 @@ VOLUNTARY = Controller(
         "time": Port("time"),
         "angle": Port(each(JOINTS)),
         "rate": Port(each(JOINTS, "_u")),
-        "late_angle": Port(MODELLED, STATE_DELAY),
-        "late_rate": Port([f"{joint}_u" for joint in MODELLED], STATE_DELAY),
-        "length": Port(each(MUSCLES, ".fiber_length_norm")),
-        "velocity": Port(each(MUSCLES, ".fiber_velocity_norm")),
-        "late_force": Port(each(MUSCLES, ".mtu_force_norm"), stance.DELAYS),
-        "bifemsh_length": Port("bifemsh_{side}.fiber_length_norm", 0.005),
-        "tib_ant_length": Port("tib_ant_{side}.fiber_length_norm", 0.01),
-        "load": Port("{leg}.grf_norm_y", 0.005),
-        "lean": Port(TRUNK[1:], 0.0175),
-        "lean_rate": Port([f"{joint}_u" for joint in TRUNK[1:]], 0.0025),
+        **{name: SENSORS[name] for name in (*_SHARED, "lean", "lean_rate")},
         "trunk_angle": Port(TRUNK),
         "trunk": Port(["trunk.pos_x", "trunk.pos_z"]),
         "pelvis_velocity": Port(["pelvis_tx_u", "pelvis_tz_u"]),
