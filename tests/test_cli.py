@@ -15,7 +15,7 @@ from mjwalk.render.film import painter
 
 def test_list_run_and_analyze(cli, tmp_path):
     assert {"reflex-walk", "spinal-hop", "voluntary-walk"} <= {gait["name"] for gait in cli("list", "--json")["gaits"]}
-    assert len(cli("list", "reflex-walk", "--json")["parameters"]) == 25
+    assert len(cli("list", "reflex-walk", "--json")["parameters"]) == 26
     ran = cli(
         "run", "reflex-walk", "--duration", 8, "--timestep", 0.001, "--jitter", 1, "--out", "<b>$a_$.sto", "--json"
     )

@@ -62,7 +62,10 @@ def test_a_joint_keeps_to_its_range(name, engine):
 def test_an_absent_muscle_has_no_force_activation_or_cost(name, engine):
     run = mjwalk.load(name).replace(alter={"absent": ["soleus_r", "glut_max"]}).run(1, engine=engine)
     gone = [column for column in run if column.startswith(("soleus_r.", "glut_max_"))]
-    assert len(gone) >= 18 and [c for c in gone if run[c].any() and not c.endswith(("neuron", "predictor"))] == []
+    assert (
+        len(gone) >= 18
+        and [c for c in gone if run[c].any() and not c.endswith(("neuron", "predictor", "command"))] == []
+    )
     assert run["soleus_l.mtu_force_norm"].max() > 0.01
 
 

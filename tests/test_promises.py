@@ -1,5 +1,6 @@
 """What was written with, or stored by, each release. They made the files in format1/ and format2/."""
 
+import hashlib
 import inspect
 import json
 import shutil
@@ -97,3 +98,9 @@ def test_a_released_search_is_finished_and_extended(number, origin, way, cli, tm
     assert history.splitlines()[:6] == (FOLDERS[number] / "search" / "history.csv").read_text().splitlines()[:6]
     assert [int(line.split(",")[2]) for line in history.splitlines()[1:]] == list(range(1, 16))
     assert best.parameters["vasti_force"] == mjwalk.load(origin).parameters["vasti_force"]
+
+
+def test_the_voluntary_controller_of_format_2_has_the_parameters_that_its_searches_recorded():
+    """A checkpoint's fingerprint holds them all, in their order. This digest is that of the release."""
+    values = json.dumps(mjwalk.load("v2/voluntary-walk").parameters)
+    assert hashlib.sha256(values.encode()).hexdigest()[:16] == "7dbe3a7844cab5d3"

@@ -37,6 +37,7 @@ def file_keys(pick, gait):
         "start": {pick.choice(["knee_angle_r", "pelvis_tx_u", "clearance"]): -size},
         "schedule": {parameter: [[pick.choice([0.1, 7]), factor]]},
         "reflexes": [{"target": "soleus", "KF": factor}],
+        "standing": {"knee_angle": -size},
         "gait_states": {"stance_load_threshold": factor},
         "patterns": {pick.choice(["frequency", "frequncy"]): [factor]},
     }
@@ -47,6 +48,7 @@ def file_keys(pick, gait):
         "harness": [size, size],
         "contact": "spheres" if gait.settings.world.contact == "anchored" else "anchored",
         "pushes": [pick.choice(["0.1", "9", "0.9+9@50%"]) + ",30,0,0.1"],
+        "footholds": [[pick.choice([0.9, 30]), size]],
         "obstacles": [f"{pick.choice([0.4, 30])},0.3"],
     }
     alter = dict.fromkeys((*MUSCLE_FACTORS, "sensation"), muscle)
@@ -57,7 +59,8 @@ def file_keys(pick, gait):
     alter |= {"stretch_feedback": muscle, "force_feedback": muscle, "device_output": factor}
     assert {*top, "world", "alter", "format", "description", "tuning"} == set(Settings.__struct_fields__)
     assert set(world) == set(World.__struct_fields__) and set(alter) == set(Alterations.__struct_fields__)
-    yield from ((key, {key: value}) for key, value in top.items())
+    halted = {"parameters": {"speed": 0}} if "speed" in gait.declared else {}
+    yield from ((key, {key: value} | (halted if key == "standing" else {})) for key, value in top.items())
     for table, keys in (("world", world), ("alter", alter)):
         yield from ((key, {table: {key: value}}) for key, value in keys.items())
 
@@ -89,6 +92,7 @@ def test_every_key_of_a_stage_changes_the_search_or_is_named(walk, tmp_path, cap
     trial = {"jitter": 2, "mirrored": True, "half_step": True, "timestep": 0.0015, "push": [50, 0, 0.2], "speed": 9}
     trial |= {"push_phase": 9, "ground": "slope:5%,0", "obstacle": "1,0.3", "schedule": {"trunk_lean": [[1, 0.3]]}}
     trial |= {"delay": 1, "motor_noise": 0.2, "duration": 2, "objective": {"upright": 1}}
+    trial |= {"footholds": [0.7, 0, 0.1, 0]}
     assert set(stage) == set(Stage.__struct_fields__) and set(trial) == set(Trial.__struct_fields__)
     base = {"objective": {"distance": 1, "survival": 1}, "duration": 3, "generations": 1, "population": 4}
     cases = [("", {})] + [(key, {key: value}) for key, value in stage.items()]

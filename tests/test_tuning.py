@@ -276,7 +276,7 @@ def test_a_gain_takes_its_offset_along_and_bounds_hold():
 
 def test_every_term_prefers_a_walk_to_a_fall(walk, recording):
     fallen = walk.replace(world={"pushes": ["2,-900,0,0.3"]}).run(15)
-    for name in TERMS.keys() - {"running", "hopping", "skipping", "touch"}:
+    for name in TERMS.keys() - {"running", "hopping", "skipping", "touch", "footholds"}:
         costs = [
             evaluate(name, Rollout(each, 15, 1.25, lambda: walk.run(15, jitter=1), 120)) for each in (recording, fallen)
         ]

@@ -5,6 +5,11 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, GaitStates, Stage
 
 
+def _sees_footholds(gait: Gait) -> bool:
+    names = (name for unit in (gait.controller, *gait.devices) for p in unit.sensors.values() for name in p.expand()[0])
+    return any(name.startswith("foothold.") for name in names) and gait.parameters.get("footing") != 0
+
+
 def idle_in_gait(gait: Gait) -> list[str]:
     settings = gait.settings
     alter, world, controller = settings.alter, settings.world, gait.controller
@@ -34,7 +39,7 @@ def idle_in_gait(gait: Gait) -> list[str]:
         "gait_states has no effect without reflexes.": settings.gait_states != GaitStates() and not settings.reflexes,
         f"{controller.name} does not read these patterns: {unread}.": unread,
         f"world.footholds has no effect, since {controller.name} does not see them.": world.footholds
-        and ("foothold" not in sensed or gait.parameters.get("footing") == 0),
+        and not _sees_footholds(gait),
         f"standing has no effect, since {controller.name} takes no speed command.": settings.standing
         and "speed" not in gait.declared,
     }
@@ -57,10 +62,13 @@ def idle_in_gait(gait: Gait) -> list[str]:
     return notes
 
 
-def idle_in_stage(stage: Stage, planar: bool, pushed: bool) -> list[str]:
-    """`pushed` says whether the gait has pushes of its own."""
-    trials = stage.trials
+def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
+    trials, pushed = stage.trials, bool(gait.settings.world.pushes)
     idle = {
+        f"A trial's footholds have no effect, since {gait.controller.name} does not see them.": not _sees_footholds(
+            gait
+        )
+        and any(trial.footholds for trial in trials),
         "side_support has no effect on a planar body.": stage.side_support and planar,
         "grow_from has no effect unless it is under the duration.": (stage.grow_from or 0) >= stage.duration,
         "A swarm uses all trials, whatever trials_per_generation says.": stage.method == "swarm"

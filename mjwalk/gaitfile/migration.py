@@ -10,6 +10,7 @@ from mjwalk.arrays import Json
 from mjwalk.gaitfile.schema import FORMAT, Settings, Tuning
 
 REWRITTEN = {"voluntary": 2}  # each controller that has changed, with the last format that has a form of its own
+ADDED = {"iliopsoas_length_sign": 1.0}  # parameters that a released controller lacked, with the values that it acted on
 
 
 def released_name(name: str, version: int) -> str:

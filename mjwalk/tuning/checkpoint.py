@@ -77,7 +77,8 @@ class Checkpoint(msgspec.Struct):
 
 
 def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -> str:
-    return hashlib.sha256(msgspec.json.encode((settings, gait.parameters, tuple(plan), seeds))).hexdigest()
+    values = {name: value for name, value in gait.parameters.items() if value != migration.ADDED.get(name)}
+    return hashlib.sha256(msgspec.json.encode((settings, values, tuple(plan), seeds))).hexdigest()
 
 
 def _fingerprint(gait: Gait, plan: Sequence[Stage], seeds: int, version: int = FORMAT) -> str:

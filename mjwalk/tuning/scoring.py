@@ -85,7 +85,7 @@ class Scorer:
                     raise InputError("The term metronome needs the stage's `cadence`, in steps a minute.")
             body = self.trials.new_runner(Draw(i, 0, trial.duration or stage.duration, 1.0)).body
         gait = self.trials.gait
-        return [*body.notes, *idle_in_gait(gait), *idle_in_stage(stage, body.planar, bool(gait.settings.world.pushes))]
+        return [*body.notes, *idle_in_gait(gait), *idle_in_stage(stage, gait, body.planar)]
 
     def _driver(self, draw: Draw, notes: list[str]) -> Driver | None:
         key = draw.trial, draw.support > 0
