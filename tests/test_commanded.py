@@ -163,3 +163,8 @@ def test_the_plan_the_torques_and_the_commands_are_recorded_and_shown(gait, reco
     assert np.corrcoef(walked["swing.torque_hip_flexion"][swings], walked["hip_flexion_r.moment"][swings])[0, 1] > 0.7
     assert walked["vasti_r.command"][swings].all() and not walked["vasti_r.command"][~swings].any()
     assert len(swing_figure(walked).axes) == 4 + 4 + 11 and swing_figure(recording) is None
+
+
+def test_footholds_set_the_pace_in_place_of_a_command(gait):
+    free, commanded = (gait.replace(world={"footholds": PATH}, parameters={"speed": x}).run(5) for x in (-1, 0.9))
+    assert commanded["com_x"] == pytest.approx(free["com_x"], abs=0.01) and "its own pace" in commanded.notes[0]

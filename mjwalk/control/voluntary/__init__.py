@@ -111,7 +111,9 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     transfer.feel_loads(gains, senses, memory)
     replanning.feel_accelerations(gains, senses, memory)
     posture.feel_balance(gains, senses, memory)
-    steering.track_speed(gains, senses, memory, gains.speed > 0.0)
+    steering.track_speed(
+        gains, senses, memory, gains.speed > 0.0 and not footing.is_on_footholds(gains, senses, memory)
+    )
     if phases.lands(gains, senses, memory):
         _choose_step(gains, senses, memory)
     if memory.careful:

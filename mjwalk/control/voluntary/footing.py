@@ -144,17 +144,23 @@ def _guide(gains: Record, memory: Record, leg: int, plan: tuple[float, float, fl
     memory.aiming, memory.planned_length = 1.0, LENGTH + longer
     inputs = (
         1.0,
-        _within(-memory.other_foot[0] - LENGTH, MOST_FORWARD) * memory.started,
+        _within(-memory.other_foot[0] - LENGTH, MOST_FORWARD),
         longer,
         _within(plan[1] - LENGTH, MOST_FORWARD),
         memory.velocity[0] - SPEED,
         _within(plan[2], MOST_ASIDE),
         _within(plan[3], MOST_ASIDE),
         _within(plan[4], MOST_ASIDE),
-        _within((1.0 - 2.0 * leg) * memory.capture[1] - FALL, MOST_ASIDE) * memory.started,
+        _within((1.0 - 2.0 * leg) * memory.capture[1] - FALL, MOST_ASIDE),
     )
     for k in range(len(inputs)):
         step_changes.add(memory, gains.tread_map, k * COUNT, inputs[k])
+
+
+@jitable
+def is_on_footholds(gains: Record, senses: Record, memory: Record) -> bool:
+    """They then set the pace, in place of a speed command."""
+    return bool(gains.footing != 0.0 and senses.foothold_x[0] - senses.hips[0] < SIGHT * memory.step_length)
 
 
 @jitable
@@ -164,7 +170,7 @@ def plan_step(gains: Record, senses: Record, memory: Record, leg: int) -> None:
     along = 1.0 / max(math.cos(senses.trunk_angle[YAW]), 0.3)
     memory.shortfall = memory.aiming * _within(along * (memory.planned_place - here), MOST_ASIDE)
     was, memory.footing, memory.aiming = memory.footing, FREE, 0.0
-    if not gains.footing or memory.role > avoidance.APPROACH:
+    if not gains.footing or memory.role > avoidance.APPROACH or not memory.started:  # The first swing is under way.
         return
     edge, rise = (
         along * (senses.edge[0] - here),
