@@ -64,12 +64,12 @@ def test_it_treads_on_footholds_that_it_would_otherwise_miss(gait):
 
 
 def test_a_foothold_out_of_reach_is_reported(cli, tmp_path):
-    places = [*PATH[:4], [5.6, 0.9], [40, 0]]
+    places = [*PATH, [8.2, 0.9], [40, 0]]
     np.savetxt(tmp_path / "stones.csv", places, delimiter=",", header="x,y", comments="")
-    result = cli("run", "voluntary-walk", "--footholds", "stones.csv", "--duration", 6, "--json")
-    assert len(result["foothold_misses"]) == 5 and result["foothold_misses"][4] > 0.5
-    assert result["footholds_trodden"] == sum(miss <= 0.06 for miss in result["foothold_misses"]) >= 2
-    assert "number 5 at (5.6, 0.9)" in str(result["notes"]) and "from 40 m on" in str(result["notes"])
+    result = cli("run", "voluntary-walk", "--footholds", "stones.csv", "--duration", 8, "--json")
+    assert len(result["foothold_misses"]) == 9 and result["foothold_misses"][8] > 0.5
+    assert result["footholds_trodden"] == sum(miss <= 0.06 for miss in result["foothold_misses"]) >= 4
+    assert "number 9 at (8.2, 0.9)" in str(result["notes"]) and "from 40 m on" in str(result["notes"])
 
 
 def test_a_controller_that_sees_no_footholds_says_so(walk):
