@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.formats import vicon
 
 ANGLES = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
 KEYS = ("speed", "stride_time", "stance_share", "mass")
@@ -117,6 +118,16 @@ def test_a_vicon_export(tmp_path, trial, recording):
     read = mjwalk.read(tmp_path / "a.csv")
     assert read["knee_angle_r"] == pytest.approx(trial["knee_angle_r"])
     assert read.measures()["speed"] == pytest.approx(recording.measures()["speed"], rel=0.02)
+
+
+def test_a_vicon_output_keeps_its_axes_and_unit_when_a_column_is_missing():
+    lines = ["Model Outputs", "100", ",,S1:CentreOfMass,,,S1:RHipAngles,", "Frame,Sub Frame,X,Y,Z,X,Z"]
+    lines += [",,,mm,mm,deg,deg", "1,0,,5,950,20,7", "2,0,,5,950,20,7"]
+    table = vicon.read_export(lines)
+    first = dict(zip(table.labels, table.values[0], strict=True))
+    assert first["pelvis_ty (mm)"] == 950
+    assert first["hip_rotation_r (deg)"] == 7
+    assert np.isnan(first["hip_adduction_r (deg)"])
 
 
 def test_a_c3d_file_gives_angles_plates_and_events(tmp_path, trial, recording):

@@ -110,13 +110,13 @@ def read_export(lines: list[str]) -> Table:
     )
     values = dict(zip(table.labels, table.values.T, strict=True))
     blank, firsts = np.full(len(table.values), np.nan), [i for i, name in enumerate(names[:width]) if name.strip()]
-    found = {
-        names[a].strip(): (
-            np.array([values.get(f"c{i}", blank) for i in range(a, b)]),
-            (units + [""] * width)[a].strip().lower(),
-        )
-        for a, b in zip(firsts, [*firsts[1:], width], strict=True)
-    }
+    found = {}
+    for a, b in zip(firsts, [*firsts[1:], width], strict=True):
+        given = [axis.strip().upper() for axis in axes[a:b]]
+        parts = [values.get(f"c{i}", blank) for i in range(a, b)]
+        if set(given) <= set("XYZ"):  # Where a column was cut out, the others keep their meaning.
+            parts = [parts[given.index(axis)] if axis in given else blank for axis in "XYZ"]
+        found[names[a].strip()] = np.array(parts), next(filter(None, map(str.strip, units[a:b])), "").lower()
     notes, info = list[str](), {}
     try:
         time = (values["c0"] - 1) / float(_title(rate).replace(",", "."))
