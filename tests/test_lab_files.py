@@ -130,6 +130,13 @@ def test_a_vicon_output_keeps_its_axes_and_unit_when_a_column_is_missing():
     assert np.isnan(first["hip_adduction_r (deg)"])
 
 
+def test_vicon_names_that_are_shifted_against_their_axes_are_refused():
+    lines = ["Model Outputs", "100", ",,S1:LHipAngles,,,S1:RHipAngles,,", "Frame,Sub Frame,Y,Z,X,Y,Z"]
+    lines += [",,deg,deg,deg,deg,deg", "1,0,1,2,3,4,5", "2,0,1,2,3,4,5"]
+    with pytest.raises(mjwalk.InputError, match="LHipAngles stands over the axes Y, Z, X"):
+        vicon.read_export(lines)
+
+
 def test_a_c3d_file_gives_angles_plates_and_events(tmp_path, trial, recording):
     ezc3d = pytest.importorskip("ezc3d")
     outputs, c3d, count = plug_in_gait(trial), ezc3d.c3d(), len(trial["time"])

@@ -115,6 +115,8 @@ def read_export(lines: list[str]) -> Table:
         given = [axis.strip().upper() for axis in axes[a:b]]
         parts = [values.get(f"c{i}", blank) for i in range(a, b)]
         if set(given) <= set("XYZ"):  # Where a column was cut out, the others keep their meaning.
+            if given[:3] != sorted(set(given[:3])):
+                raise InputError(f"{names[a].strip()} stands over the axes {', '.join(given)}. Are the names shifted?")
             parts = [parts[given.index(axis)] if axis in given else blank for axis in "XYZ"]
         found[names[a].strip()] = np.array(parts), next(filter(None, map(str.strip, units[a:b])), "").lower()
     notes, info = list[str](), {}
