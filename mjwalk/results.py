@@ -70,6 +70,7 @@ class Measures(CycleMeasures):
     flight_share: Number
     step_phase: Number
     asymmetry: Number
+    trunk_lean: Number
     golden_ratios: list[float] | None
     cost_of_transport: Number
     energy: str | None
@@ -162,6 +163,9 @@ class AdaptResult(TypedDict):
     after: dict[str, Number]
     control: dict[str, Number]
     change: dict[str, Effect]
+    unpowered: dict[str, Number] | None
+    change_from_unpowered: dict[str, Effect] | None
+    muscles: dict[str, Effect]
     sides: dict[str, SideEffects] | None
     tuned: dict[str, float]
     spread: dict[str, Spread] | None

@@ -9,7 +9,7 @@
 
   <custom>
     <text name="muscle_model" data="millard"/>
-    <numeric name="specific_tension" data="0.6"/>
+    <numeric name="specific_tension" data="0.268"/>
     <numeric name="same_soles" data="1"/>
     <!-- Damping (N m s/rad) and stiffness (N m/rad); then size (N m), growth (1/rad) and onset (rad) at each end. -->
     <numeric name="passive/hip_flexion" data="0.1 0  -2.44 5.05 1.81  1.51 -21.88 -0.698"/>
@@ -22,13 +22,13 @@
     <!-- Each is fitted to the Hunt-Crossley force of its sphere, 0.471 E sqrt(radius) depth^1.5, up to 1200 N, and
          to its damping, 1.5 x 2 s/m times that force, at 500 N. The toe's is fitted up to 400 N, and at 150 N. -->
     <default class="heel">
-      <pair friction="0.8 0.8 0 0 0" solref="-11168 -208.1" solimp="0.3092 0.4625 0.0123 0.5 1" solreffriction="0 -69.4"/>
+      <pair friction="0.8 0.8 0 0 0" solref="-8763 -158.5" solimp="0.0001 0.46 0.0067 0.0001 2" solreffriction="0 -52.8"/>
     </default>
     <default class="ball">
-      <pair friction="0.8 0.8 0 0 0" solref="-9986 -208.0" solimp="0.3090 0.4622 0.0137 0.5 1" solreffriction="0 -69.3"/>
+      <pair friction="0.8 0.8 0 0 0" solref="-7844 -158.5" solimp="0.0001 0.46 0.0075 0.0001 2" solreffriction="0 -52.8"/>
     </default>
     <default class="toe">
-      <pair friction="0.8 0.8 0 0 0" solref="-27128 -295.5" solimp="0.4821 0.6566 0.0074 0.5 1" solreffriction="0 -98.5"/>
+      <pair friction="0.8 0.8 0 0 0" solref="-20840 -211.8" solimp="0.0001 0.65 0.0035 0.0001 2" solreffriction="0 -70.6"/>
     </default>
     <!-- user: stiffness (N m/rad) and relaxation speed (rad/s) of the soft stop. -->
     <default class="stop"><joint user="500 0.349066"/></default>
@@ -38,15 +38,15 @@
          specific tension (0 is the body's), damping. -->
     <default class="muscle">
       <tendon rgba="0.75 0.3 0.3 1"/>
-      <default class="hamstrings"><tendon width="0.019" user="4105 0.0976 0.319 10 0.2025 0.49 0.049 1 0.88 0 0.05"/></default>
-      <default class="bifemsh"><tendon width="0.012" user="557 0.1103 0.095 10 0.2147 0.53 0.049 1 0.58 0 0.05"/></default>
-      <default class="glut_max"><tendon width="0.026" user="3338 0.1569 0.111 10 0.3822 0.55 0.049 1 0.92 0 0.05"/></default>
-      <default class="iliopsoas"><tendon width="0.017" user="2697 0.1066 0.152 10 0.2496 0.5 0.049 1 0.78 0 0.05"/></default>
-      <default class="rect_fem"><tendon width="0.014" user="2192 0.0759 0.3449 10 0.2426 0.39 0.049 1 0.96 0 0.05"/></default>
-      <default class="vasti"><tendon width="0.024" user="9594 0.0993 0.1231 10 0.0785 0.54 0.049 1 1.02 0 0.05"/></default>
-      <default class="gastroc"><tendon width="0.017" user="4691 0.051 0.384 10 0.1728 0.57 0.1 0.9 1.01 0 0.05"/></default>
-      <default class="soleus"><tendon width="0.017" user="7925 0.044 0.248 10 0.4939 0.8 0.1 0.9 1.05 0 0.05"/></default>
-      <default class="tib_ant"><tendon width="0.012" user="2117 0.0683 0.243 10 0.1676 0.7 0.049 1 0.81 0 0.05"/></default>
+      <default class="hamstrings"><tendon width="0.019" user="2737 0.0976 0.319 10 0.2025 0.49 0.049 1.14 0.93 0 0.03"/></default>
+      <default class="bifemsh"><tendon width="0.012" user="371 0.1103 0.095 10 0.2147 0.53 0.049 1.09 0.79 0 0.03"/></default>
+      <default class="glut_max"><tendon width="0.026" user="2225 0.1569 0.111 10 0.3822 0.55 0.049 1 0.7 0 0.03"/></default>
+      <default class="iliopsoas"><tendon width="0.017" user="1798 0.1066 0.152 10 0.2496 0.5 0.049 0.81 0.57 0 0.03"/></default>
+      <default class="rect_fem"><tendon width="0.014" user="1461 0.0759 0.3449 10 0.2426 0.39 0.049 0.7 2.27 0 0.03"/></default>
+      <default class="vasti"><tendon width="0.024" user="6396 0.0993 0.1231 10 0.0785 0.54 0.049 0.99 1.09 0 0.03"/></default>
+      <default class="gastroc"><tendon width="0.017" user="3127 0.051 0.384 10 0.1728 0.57 0.1 1.06 0.63 0 0.03"/></default>
+      <default class="soleus"><tendon width="0.017" user="5283 0.044 0.248 10 0.4939 0.8 0.1 1.01 0.91 0 0.03"/></default>
+      <default class="tib_ant"><tendon width="0.012" user="1411 0.0683 0.243 10 0.1676 0.7 0.049 1 0.72 0 0.03"/></default>
     </default>
   </default>
 
@@ -62,8 +62,8 @@
       <joint name="pelvis_ty" type="slide" axis="0 0 1" ref="0.9806"/>
       <joint name="pelvis_tilt"/>
       <!-- Pelvis and torso as one rigid segment. -->
-      <inertial mass="46.0136" pos="-0.115343 0 0.298738" diaginertia="2.99 2.933416 0.874"/>
-      <site name="trunk" pos="-0.115343 0 0.298738"/>
+      <inertial mass="46.0136" pos="-0.0945 0 0.2998" diaginertia="2.99 2.933416 0.874"/>
+      <site name="trunk" pos="-0.0945 0 0.2998"/>
       <camera name="side" mode="trackcom" pos="0 -3.2 0" xyaxes="1 0 0 0 0 1"/>
       <light mode="trackcom" directional="true" pos="1 -1.5 3" dir="-1 1.5 -4" diffuse="0.4 0.4 0.4" specular="0.1 0.1 0.1"/>
       <geom class="visual" type="ellipsoid" size="0.085 0.125 0.075" pos="-0.09 0 0.01" material="trunk"/>

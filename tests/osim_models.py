@@ -113,3 +113,17 @@ def walker(file, muscle="Millard2012EquilibriumMuscle", sliding=False, spatial=F
     built.finalizeConnections()
     built.printToXML(str(file))
     return file
+
+
+def amputee(file):
+    """As the models of osim-rl: the right foot has another name, no muscle crosses its ankle, and a spring does."""
+    built = osim.Model(str(walker(file)))
+    for muscle in ("soleus_r", "gastroc_r", "tib_ant_r"):
+        built.updForceSet().remove(built.getForceSet().getIndex(muscle))
+    spring = osim.SpringGeneralizedForce("ankle_angle_r")
+    spring.setName("keel"), spring.setStiffness(225), spring.setViscosity(1), spring.setRestLength(0.02)
+    built.addForce(spring)
+    built.finalizeConnections()
+    built.printToXML(str(file))
+    file.write_text(file.read_text().replace("calcn_r", "pros_foot_r").replace("tibia_r", "pros_tibia_r"))
+    return file

@@ -1,10 +1,14 @@
 """The body `adult`, its controller and its walk."""
 
+import runpy
+
 import mujoco
 import numpy as np
 import pytest
+from conftest import ROOT
 
 import mjwalk
+from mjwalk.analysis.measures import Analysis
 from mjwalk.engine.runner import Runner
 from mjwalk.tuning import sensitivity
 from mjwalk.tuning.rollout import Rollout
@@ -30,8 +34,20 @@ def test_it_takes_pushes_in_every_phase(adult):
 
 
 def test_its_muscles_weigh_what_a_persons_do(adult):
-    body = Runner(adult).body
-    assert 0.12 < body.muscles["mass"].sum() / body.model.body_mass.sum() < 0.18
+    """Handsfield et al. 2014 give each leg 47 cm^3 for each kg m of mass times height, and 1285 cm^3."""
+    kilograms = 2 * (47 * 74.5 * 1.8 + 1285) * 1.06e-3
+    assert Runner(adult).body.muscles["mass"].sum() == pytest.approx(kilograms, rel=0.05)
+
+
+def test_its_relaxed_leg_has_peoples_moments():
+    script = runpy.run_path(str(ROOT / "scripts" / "fit_passive.py"))
+    leg = script["RelaxedLeg"]()
+    assert leg.shipped == pytest.approx(leg.fit(), abs=0.021) and leg.rms(leg.shipped).max() < 2.5
+
+
+def test_its_hips_swing_over_a_persons_range(adult):
+    ours, people = Analysis(adult.run(20)).beside_people("hip")
+    assert abs(np.mean(ours - people.mean)) < 10
 
 
 @pytest.mark.parametrize("sphere, forces", [("heel", (200, 1000)), ("ball", (200, 1000)), ("toe", (60, 350))])

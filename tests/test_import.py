@@ -3,7 +3,7 @@
 import mujoco
 import numpy as np
 import pytest
-from osim_models import osim, walker
+from osim_models import amputee, osim, walker
 from test_muscles import muscle_of
 
 import mjwalk
@@ -235,3 +235,16 @@ def test_a_model_that_no_controller_fits_gets_true_advice_and_progress(tmp_path)
     file.write_text(file.read_text().replace("soleus", "calf"))
     advice = mjwalk.import_model(file, tmp_path / "out", progress=shares.append)["advice"]
     assert "reflexes" in advice and "mjwalk tune" not in advice and shares == sorted(shares) and shares[-1] > 0.9
+
+
+def test_an_amputees_foot_and_its_spring_come_in(tmp_path):
+    result = mjwalk.import_model(amputee(tmp_path / "model.osim"), tmp_path)
+    gait = mjwalk.load(result["gait"])
+    run = gait.run(0.4, engine="batch")
+    spring = -225 * (run["ankle_angle_r"] - 0.02) - run["ankle_angle_r_u"]
+    assert "from the batch engine" in run.notes[-1] and "pros_foot_r" in str(result["notes"])
+    assert np.median(np.abs(run["ankle_angle_r.device_torque"] - spring)) < 1 < np.abs(spring).mean()
+    assert (
+        run["soleus_l.excitation"].any() and "soleus_r.excitation" not in run and run["leg1_r.grf_norm_y"].max() > 0.5
+    )
+    assert all("!ankle-spring-r.*" in stage.free for stage in gait.settings.tuning.stages)

@@ -1,10 +1,15 @@
 """What a recording's muscles spend by each model of energy, and whether their work adds up."""
 
+import numpy as np
+
+from mjwalk.analysis.human import POINTS
 from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.quantities import of_device, series
 from mjwalk.arrays import mean
 from mjwalk.energy.metabolism import MODELS
 
 LARGE_IMBALANCE = 0.02
+AFTER_LIFT = 3  # per cent of the stride in which the ankle still extends
 
 
 def costs(analysis: Analysis) -> dict[str, float | None] | None:
@@ -33,6 +38,17 @@ def device_power(analysis: Analysis) -> float | None:
     """The mean over the steady strides, in W."""
     work, (start, end) = analysis.gain("device.work"), analysis.window
     return work / (end - start) if work is not None and end > start else None
+
+
+def push_off(analysis: Analysis, side: str) -> tuple[float, float] | None:
+    """The ankle's peak power (W/kg) and its positive work (J/kg) in late stance, with that of any device."""
+    own, added = (curve(analysis.recording, "ankle_power", side) for curve in (series, of_device))
+    alone = analysis.of_side(side)
+    if own is None or not alone.stance or not alone.stride_time:
+        return None
+    late = slice(round(POINTS * alone.stance / 2), round(POINTS * alone.stance) + AFTER_LIFT)
+    power = mean(analysis.stride_curves(own if added is None else own + added, side, late))
+    return float(power.max()), float(np.maximum(power, 0.0).sum() * alone.stride_time / POINTS)
 
 
 def imbalance_notes(*shares: float | None) -> list[str]:

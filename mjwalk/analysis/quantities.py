@@ -39,16 +39,22 @@ QUANTITIES = {
     "hip_adduction": Quantity("Hip adduction", "deg", "hip_adduction_{side}", DEGREES),
     **{name: Quantity(label, "activation", f"{name}_{{side}}.activation") for name, label in _MUSCLES.items()},
 }
+TRUNK = "trunk"
+CURVES = {TRUNK: Quantity("Forward lean of the trunk", "deg", "pelvis_tilt", -DEGREES), **QUANTITIES}
+"""All that can be drawn. The trunk belongs to no leg, so tables of curves lack it."""
 _COLUMNS = {
     (name, side): quantity.column.format(side=side, leg=leg)
-    for name, quantity in QUANTITIES.items()
+    for name, quantity in CURVES.items()
     for side, leg in LEGS.items()
 }
 
 
 def series(recording: Recording, name: str, side: str) -> Floats | None:
     """One leg's quantity over time, or None if the recording lacks what it takes."""
-    quantity, column = QUANTITIES[name], _COLUMNS[name, side]
+    quantity, column = CURVES[name], _COLUMNS[name, side]
+    if name == TRUNK:  # Our trunk is fixed to the pelvis. A person's is known only with the angle of the back.
+        back = recording.get("lumbar_extension", 0.0 if "trunk.pos_x" in recording else None)
+        return None if back is None or column not in recording else quantity.scale * (recording[column] + back)
     if quantity.unit == "W/kg":
         power, mass = column.replace(".moment", ".power"), recording.info.get("mass")
         if f"{power}_per_kg" in recording:
@@ -66,3 +72,13 @@ def series(recording: Recording, name: str, side: str) -> Floats | None:
         rate = column.removesuffix(".moment") + "_u"
         return values * recording[rate] if rate in recording else None
     return values
+
+
+def of_device(recording: Recording, name: str, side: str) -> Floats | None:
+    """What the devices add to a joint's moment or power, in its units. None if none acts on that joint."""
+    quantity, column = CURVES[name], _COLUMNS[name, side]
+    joint, mass = column.removesuffix(".moment"), recording.info.get("mass")
+    if joint == column or f"{joint}.device_torque" not in recording or not mass:
+        return None
+    torque = quantity.scale * recording[f"{joint}.device_torque"] / float(mass)
+    return torque * recording[f"{joint}_u"] if quantity.unit == "W/kg" else torque

@@ -6,7 +6,7 @@ import numpy as np
 
 from mjwalk.analysis import energetics, human
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.quantities import QUANTITIES, series
+from mjwalk.analysis.quantities import QUANTITIES, TRUNK, series
 from mjwalk.analysis.references import read_reference
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
@@ -53,6 +53,7 @@ def summarise(analysis: Analysis) -> Measures:
         "flight_share": flight,
         "step_phase": analysis.step_phase,
         "asymmetry": analysis.asymmetry,
+        "trunk_lean": None if (lean := analysis.mean_cycle(TRUNK)) is None else float(lean.mean()),
         "golden_ratios": [1 / stance, stance / (1 - stance), (1 - stance) / double]
         if golden and stance and double
         else None,
@@ -82,7 +83,7 @@ def stride_measures(analysis: Analysis) -> StrideMeasures:
     speed = None if _stands(analysis) else analysis.speed
     active, knees, pitches = analysis.activations, analysis.stance_knees, analysis.landing_pitches
     force = analysis.mean_cycle("grf_vertical")
-    if active is not None and (settings := analysis.source.settings) and settings.alter.absent:
+    if active is not None and (settings := analysis.source.settings) and (settings.alter.absent or settings.devices):
         active = active[active.any(axis=1)] if active.any() else None
     return {
         "speed": speed,

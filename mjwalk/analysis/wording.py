@@ -13,13 +13,16 @@ LABELS = {
     "strides": "Steady strides", "stride_time": "Stride time (s)", "stride_length": "Stride length (m)",
     "cadence": "Cadence (steps/min)", "step_length": "Step length (m)", "step_width": "Step width (m)",
     "stance_share": "Stance share", "double_support_share": "Double-support share", "flight_share": "Flight share",
-    "asymmetry": "Left-right difference (deg)", "golden_ratios": "Golden ratios",
+    "asymmetry": "Left-right difference (deg)", "trunk_lean": "Forward lean of the trunk (deg)",
+    "golden_ratios": "Golden ratios",
     "cost_of_transport": "Cost of transport (J/(kg m))", "energy": "Energy model",
     "energy_imbalance": "Energy imbalance (share)", "mean_activation": "Mean activation",
     "saturated_share": "Share of activations over 0.9", "peak_force": "Peak of the mean vertical force (weights)",
     "straight_knee_share": "Share of stance on a straight knee", "heel_first_share": "Share of strikes heel first",
     "obstacle_touched": "Touched an obstacle", "footholds_trodden": "Footholds trodden on, within 6 cm",
     "push_off": "Peak plantarflexor moment (N m/kg)", "device_power": "Device power (W)",
+    "push_off_power": "Push-off power, with any device (W/kg)",
+    "push_off_work": "Push-off work, with any device (J/kg)",
     "muscle_power": "Metabolic power of the muscles (W)",
     "device_work": "Device work (J)", "reference": "Compared with",
 }  # fmt: skip
@@ -35,6 +38,11 @@ BRIEF = (
     "footholds_trodden",
     "device_work",
 )
+SUMMARY = (
+    "kind", "fell", "speed", "cadence", "stride_length", "stance_share", "asymmetry", "trunk_lean", "peak_force",
+    "cost_of_transport", "obstacle_touched", "footholds_trodden", "device_work",
+)  # fmt: skip
+MAIN_CURVES = ("hip", "knee", "ankle", "grf_vertical")
 
 
 def words(value: object) -> str:
@@ -63,6 +71,17 @@ def measure_rows(results: Sequence[Fields], brief: bool = False) -> list[list[st
     curves = {"All curves": [result["overall_likeness"] for result in results]}
     curves |= {f"{q.label} ({q.unit})": [r["likeness"].get(name) for r in results] for name, q in QUANTITIES.items()}
     return rows + [[label, *map(_likeness, found)] for label, found in curves.items() if any(found) and not brief]
+
+
+def summary_rows(results: Sequence[Fields]) -> list[list[str]]:
+    """The few that most readers want."""
+    values = {LABELS[key]: [result.get(key) for result in results] for key in SUMMARY}
+    for name in MAIN_CURVES:
+        found = (result["likeness"].get(name) for result in results)
+        values[f"Likeness, R: {QUANTITIES[name].label.lower()}"] = [
+            each and f"{each['unshifted_R']:.2f}" for each in found
+        ]
+    return [[label, *map(words, row)] for label, row in values.items() if any(x is not None for x in row)]
 
 
 def side_rows(result: Fields) -> list[list[str]]:

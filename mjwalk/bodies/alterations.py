@@ -76,22 +76,22 @@ def _add_loads(model: mujoco.MjModel, loads: Iterable[Mapping[str, float]]) -> f
     before, segments = float(model.body_mass.sum()), segments_of(model)
     for load in loads:
         for key, given in load.items():
-            name, at, place = key.partition("@")
-            for segment, kilograms in by_side({name: given}, segments, "segment"):
+            for segment, kilograms in by_side({key.partition("@")[0]: given}, segments, "segment"):
                 kilograms = within(f"The mass added to {segment}", kilograms, 0, 500, "kg")
-                if at:
-                    point = numbers(place, range(2, 4), f"place of the load on {name}", PLACE_EXAMPLE)
-                    forward, up, out = (
-                        within(f"The place of the load on {name}", x, -2, 2, "m") for x in [*point, 0][:3]
-                    )
-                    _move_centre(
-                        model,
-                        model.body(segment).id,
-                        kilograms,
-                        np.array([forward, out if segment.endswith("_l") else -out, up]),
-                    )
+                if (point := place_of(key, segment)) is not None:
+                    _move_centre(model, model.body(segment).id, kilograms, point)
                 model.body(segment).mass += kilograms
     return float(model.body_mass.sum()) - before
+
+
+def place_of(key: str, segment: str) -> Floats | None:
+    """That of a load in its segment, in MuJoCo's axes, if its key gives one."""
+    name, at, place = key.partition("@")
+    if not at:
+        return None
+    point = numbers(place, range(2, 4), f"place of the load on {name}", PLACE_EXAMPLE)
+    forward, up, out = (within(f"The place of the load on {name}", x, -2, 2, "m") for x in [*point, 0][:3])
+    return np.array([forward, out if segment.endswith("_l") else -out, up])
 
 
 def _move_centre(model: mujoco.MjModel, body: int, kilograms: float, point: Floats) -> None:

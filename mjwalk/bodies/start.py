@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import mujoco
 import numpy as np
@@ -14,6 +15,8 @@ from mjwalk.errors import InputError, unknown, within
 JITTER_ANGLE = math.radians(0.5)
 JITTER_SPEED = 0.02
 _HINGE = int(mujoco.mjtJoint.mjJNT_HINGE)
+MUSCLE_STATES = (".activation", ".fiber_length_norm")
+RHYTHM = (".phase", ".stride_time", ".stance_time")  # of each leg
 CLEARANCE = -0.003  # m from the ground to the lowest foot sphere, unless the start gives it
 
 
@@ -24,7 +27,7 @@ def _places(joints: tuple[str, ...], keys: tuple[str, ...]) -> list[tuple[bool, 
     for key in keys:
         name = key.removesuffix("_u")
         matches = [joints.index(joint) for joint in (name, f"{name}_r", f"{name}_l") if joint in joints]
-        if not matches and key != "clearance":
+        if not matches and key != "clearance" and not key.endswith((*MUSCLE_STATES, *RHYTHM)):
             raise unknown("start value", key, [*joints, *(f"{joint}_u" for joint in joints), "clearance"])
         found.append((key.endswith("_u"), matches))
     return found
@@ -41,6 +44,31 @@ def _widest(joint: str) -> float:
 
 def _in_degrees(joint: str, value: float) -> str:
     return f"Start angles are radians, and {joint} is {value:g}. For so many degrees, write {math.radians(value):.4f}."
+
+
+def is_whole(start: Mapping[str, float]) -> bool:
+    """Whether a start gives the muscles' states too."""
+    return any(key.endswith(MUSCLE_STATES) for key in start)
+
+
+class MuscleStates(NamedTuple):
+    activation: Floats
+    length: Floats  # of the fibre, in optimal lengths
+
+
+def muscle_states(body: Body, start: Mapping[str, float]) -> MuscleStates | None:
+    """Those that a start gives, which must be all or none."""
+    if not (given := [key for key in start if key.endswith(MUSCLE_STATES)]):
+        return None
+    activations, lengths = ([muscle + ending for muscle in body.muscle_names] for ending in MUSCLE_STATES)
+    for key in set(given) - {*activations, *lengths}:
+        raise unknown("start value", key, [*activations, *lengths])
+    if missing := [key for key in (*activations, *lengths) if key not in start]:
+        raise InputError(f"A start that gives {given[0]} must give the states of all muscles, and lacks {missing[0]}.")
+    return MuscleStates(
+        np.array([within(f"start.{key}", start[key], 0, 1) for key in activations]),
+        np.array([within(f"start.{key}", start[key], 0, 3) for key in lengths]),
+    )
 
 
 def place(

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import mjwalk
 from mjwalk import files
 from mjwalk.analysis.energetics import imbalance_notes
-from mjwalk.analysis.wording import LABELS, measure_rows, side_rows, words
+from mjwalk.analysis.wording import LABELS, measure_rows, side_rows, summary_rows, words
 from mjwalk.arrays import Fields
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
@@ -18,11 +18,23 @@ from mjwalk.gaitfile.idle import idle_in_gait
 from mjwalk.gaitfile.schema import Alterations
 
 
-def list_gaits(gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None, json: o.Json = False) -> None:
-    """List the shipped gaits, or the parameters of one gait."""
+def list_gaits(
+    gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None,
+    everything: Annotated[bool, Option("--all", help="Also the gaits in subfolders, such as swarm/1.")] = False,
+    devices: Annotated[bool, Option("--devices", help="List the shipped devices, with their parameters.")] = False,
+    json: o.Json = False,
+) -> None:
+    """List the shipped gaits or devices, or the parameters of one gait."""
     rows: list[Any]
-    if gait is None:
-        key, header, rows = "gaits", ["name", "description"], list(mjwalk.gaits().items())
+    if (gait is not None) + everything + devices > 1:
+        raise InputError("Give only one of a gait, --all and --devices.")
+    if devices:
+        from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
+
+        key, header = "devices", ["name", "parameters"]
+        rows = [(name, ", ".join(f"{p.name}={p.value:g}" for p in d.parameters)) for name, d in SHIPPED_DEVICES.items()]
+    elif gait is None:
+        key, header, rows = "gaits", ["name", "description"], list(mjwalk.gaits(all=everything).items())
     else:
         loaded = mjwalk.load(gait)
         values = loaded.parameters
@@ -59,6 +71,8 @@ def run(
     ] = None,
     video: Annotated[list[Path] | None, Option(metavar="FILE", help="Write a video (.mp4, .gif).")] = None,
     report: o.Report = None,
+    panels: o.Panels = None,
+    label: Annotated[str | None, Option(metavar="TEXT", help="Its name in the report and the video.")] = None,
     code: o.Code = None,
     interpreted: Annotated[bool, Option("--interpreted", help="Run the loop as plain Python, for debugging.")] = False,
     engine: o.Engine = "mujoco",
@@ -67,6 +81,7 @@ def run(
     """Simulate a gait. A fall is a result, not an error."""
     kinds = ((out, files.RECORDINGS), (report, files.REPORTS), (video, files.VIDEOS))
     outputs = [files.check_writable(path, suffixes) for paths, suffixes in kinds for path in paths or ()]
+    curves = o.panels_of(panels, report)
     loaded = o.load_gait(
         gait,
         o.run_code(code),
@@ -95,6 +110,7 @@ def run(
             engine=engine,
             switches=switches,
         )
+    recording.info |= {"label": label} if label else {}
     measures = recording.measures()
     for note in recording.notes + imbalance_notes(measures["cost_of_transport"] and measures["energy_imbalance"]):
         warn(note)
@@ -130,14 +146,14 @@ def run(
     for path in out or ():
         recording.save(path)
     for path in report or ():
-        recording.report(path)
+        mjwalk.report(recording, path, panels=curves)
     for path in video or ():
         with progress_bar("Rendering", recording.duration) as update:
             recording.video(path, progress=update)
     if json:
         print_json(measures)
     else:
-        print_table(["Gait", recording.name], measure_rows([measures], brief=True))
+        print_table(["Gait", recording.label], measure_rows([measures], brief=True))
         for path in outputs:
             print(f"Wrote {path}")
 
@@ -294,6 +310,9 @@ def analyze(
         Path | None, Option(metavar="FILE", help="Compare with these curves, not the shipped ones.")
     ] = None,
     mass: Annotated[float | None, Option(metavar="KG", help="The body mass, in place of the file's.")] = None,
+    everything: Annotated[bool, Option("--all", help="Print every measure, and each leg's.")] = False,
+    panels: o.Panels = None,
+    labels: o.Labels = None,
     json: o.Json = False,
 ) -> None:
     """Measure recordings and compare them with people."""
@@ -303,23 +322,34 @@ def analyze(
     )
     if forces and len(forces) != len(paths):
         raise InputError(f"There are {len(paths)} files and {len(forces)} of --forces. Give one for each.")
+    if labels and len(labels) != len(paths):
+        raise InputError(f"There are {len(paths)} files and {len(labels)} of --label. Give one for each.")
+    curves, names = o.panels_of(panels, report), labels or [path.name for path in paths]
     recordings = [
         mjwalk.read(path, mass=mass, forces=forces[i] if forces else None, rate=rate) for i, path in enumerate(paths)
     ]
     results = [mjwalk.analyze(recording, reference) for recording in recordings]
     for path in report or ():
-        mjwalk.report(recordings, path, reference)
+        mjwalk.report(recordings, path, reference, panels=curves, labels=labels or _told_apart(recordings, names))
     if json:
         print_json(results[0] if len(results) == 1 else {"files": results})
     else:
-        print_table(["Measure", *(path.name for path in paths)], measure_rows(results))
-        for path, result in zip(paths, results, strict=True):
-            if rows := side_rows(result):
+        print_table(["Measure", *names], (measure_rows if everything else summary_rows)(results))
+        for name, result in zip(names, results, strict=True):
+            if everything and (rows := side_rows(result)):
                 print()
-                print_table([path.name, *(side.title() for side in result["sides"])], rows)
-        for path, result in zip(paths, results, strict=True):
+                print_table([name, *(side.title() for side in result["sides"])], rows)
+        for name, result in zip(names, results, strict=True):
             for note in result["notes"]:
-                print(printable(f"{path.name}: {note}" if len(paths) > 1 else note))
+                print(printable(f"{name}: {note}" if len(paths) > 1 else note))
+        if not everything:
+            print("Add --all for every measure, and for each leg.")
+
+
+def _told_apart(recordings: "list[mjwalk.Recording]", files: list[str]) -> list[str]:
+    """Their own labels or, if two are the same, the names of their files."""
+    labels = [recording.label for recording in recordings]
+    return labels if len(set(labels)) == len(labels) else files
 
 
 def video(
@@ -332,6 +362,8 @@ def video(
     slow: Annotated[float, Option(metavar="FACTOR", help="Slow motion: 4 is a quarter of the speed.")] = 1.0,
     start: Annotated[float | None, Option(metavar="S", help="The time at which to begin.")] = None,
     end: Annotated[float | None, Option(metavar="S", help="The time at which to stop.")] = None,
+    labels: o.Labels = None,
+    own_time: Annotated[bool, Option("--own-time", help="Do not bring the gaits into phase.")] = False,
 ) -> None:
     """Make a video of recordings."""
     width, height = map(int, numbers(size.lower().replace("x", ","), range(2, 3), "size", "Write it as 1280x720."))
@@ -348,6 +380,8 @@ def video(
                 slow=slow,
                 start=start,
                 end=end,
+                labels=labels,
+                in_phase=not own_time,
                 progress=update,
             )
         print(f"Wrote {path}")

@@ -39,7 +39,11 @@ Alter = Annotated[
 ]
 Devices = Annotated[
     list[str] | None,
-    Option("--device", metavar="NAME", help="Wear a device, such as ankle-exoskeleton or ankle-spring-r."),
+    Option(
+        "--device",
+        metavar="NAME",
+        help="Wear a device, such as ankle-exoskeleton, prosthesis-r or hip-curve-exoskeleton=FILE.csv.",
+    ),
 ]
 Friction = Annotated[float | None, Option(help="The ground's coefficient of friction.")]
 Gravity = Annotated[float | None, Option(metavar="FACTOR", help="A factor on gravity: 0.38 is that of Mars.")]
@@ -65,6 +69,12 @@ Report = Annotated[
     list[Path] | None, Option(metavar="FILE", help="Write the gait figure (.png, .pdf, .svg) or page (.html).")
 ]
 
+Panels = Annotated[
+    str | None,
+    Option(metavar="NAME,...", help="The report's curves, such as knee,ankle_power; or angles, muscles or all."),
+]
+Labels = Annotated[list[str] | None, Option("--label", metavar="TEXT", help="A recording's name, once for each.")]
+
 user_files: set[str] = set()
 """Errors that pass through these files keep their traceback."""
 
@@ -79,6 +89,18 @@ class Command(TyperCommand):
             if single and given.count(option) > 1:
                 warn(f"{option.opts[0]} was given {given.count(option)} times, and only the last counts.")
         return super().parse_args(context, arguments)
+
+
+def panels_of(text: str | None, reports: list[Path] | None) -> list[str] | None:
+    """Checked now, before any work is done."""
+    if text is None:
+        return None
+    from mjwalk.render.gait_figures import chosen
+
+    if not reports:
+        warn("--panels has no effect without --report.")
+    chosen(names := [name.strip() for name in text.split(",")])
+    return names
 
 
 def expand(paths: list[Path]) -> list[Path]:
@@ -174,9 +196,22 @@ def changes_of(
         world["footholds"] = read_footholds(footholds)
     changes |= {"energy": energy} if energy is not None else {}
     own = {device.name: device for device in gait.own_devices}
-    if added := [name for name in devices or () if name not in gait.settings.devices]:
+    named = [text.partition("=") for text in devices or ()]
+    if added := [name for name, _, _ in named if name not in gait.settings.devices]:
         changes["devices"] = [own.get(name, name) for name in (*gait.settings.devices, *added)]
-    return changes | {"world": world} | ({"alter": _alterations(gait, alter)} if alter else {})
+    changes |= {"world": world} | ({"alter": _alterations(gait, alter)} if alter else {})
+    curves = {name: _torque_curve(gait.replace(**changes), name, file) for name, given, file in named if given}
+    return changes | ({"patterns": curves} if curves else {})
+
+
+def _torque_curve(gait: mjwalk.Gait, device: str, file: str) -> list[float]:
+    from mjwalk.control.exoskeletons import POINTS
+    from mjwalk.formats.torque_curves import read_torque_curve
+    from mjwalk.studies.changes import size_of
+
+    if not any(each.name == device and device in (each.patterns or ()) for each in gait.devices):
+        raise InputError(f"{device} takes no curve from a file. Those with `curve` in their name do.")
+    return read_torque_curve(file, POINTS, size_of(gait)[1])
 
 
 def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:

@@ -13,7 +13,7 @@ from mjwalk.analysis.wording import LABELS, words
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
-from mjwalk.errors import InputError, numbers, printable, within
+from mjwalk.errors import InputError, numbers, within
 from mjwalk.results import AdaptResult, SideEffects
 
 SHOWN = ("seed", "share", "sound", "fell", "speed", "cost_of_transport", "cadence", "stride_length")
@@ -83,17 +83,22 @@ def adapt(
     if json:
         return print_json(result)
     _print_effects("Measure", result)
+    if idle := result["unpowered"]:
+        print()
+        worn: SideEffects = {"after": result["after"], "control": idle, "change": result["change_from_unpowered"] or {}}
+        _print_effects("Against zero torque", worn, "Unpowered")
     for side, found in (result["sides"] or {}).items():
         print()
         _print_effects(f"{side.title()} leg", found)
-    for name, value in result["tuned"].items():
-        print(printable(f"{name} = {value:.4g}"))
+    if result["tuned"]:
+        print()
+        print_table(["Tuned", "Value"], ([name, f"{value:.4g}"] for name, value in result["tuned"].items()))
     print(f"The gait is in {result['best']}, and is {'' if result['sound'] else 'not '}sound. See {result['report']}")
     if result["share"] < 1:
         print(f"It has only {math.floor(100 * result['share'])} % of the change, so it does not answer the question.")
 
 
-def _print_effects(title: str, found: AdaptResult | SideEffects) -> None:
+def _print_effects(title: str, found: AdaptResult | SideEffects, base: str = "Control") -> None:
     """Where there is an effect, the two values are its means over the seeds."""
     rows = []
     for key, after in found["after"].items():
@@ -103,7 +108,7 @@ def _print_effects(title: str, found: AdaptResult | SideEffects) -> None:
             rows.append([LABELS[key], *map(words, cells)])
         elif after is not None or found["control"][key] is not None:
             rows.append([LABELS[key], words(found["control"][key]), words(after), "-", "-"])
-    print_table([title, "Control", "With the change", "Effect", "Resolved"], rows)
+    print_table([title, base, "With the change", "Effect", "Resolved"], rows)
 
 
 def _values(text: str) -> tuple[str, list[float]]:

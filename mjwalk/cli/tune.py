@@ -34,7 +34,7 @@ def tune(
     generations: Annotated[int | None, Option(help="Generations in each stage.")] = None,
     population: Annotated[int | None, Option(help="Candidates in each generation.")] = None,
     duration: Annotated[float | None, Option(metavar="S", help="The length of a rollout.")] = None,
-    method: Annotated[str | None, Option(help="cma or swarm.")] = None,
+    method: Annotated[str | None, Option(help="cma, swarm or pairs.")] = None,
     seed: Annotated[int | None, Option(help="The first seed.")] = None,
     seeds: Annotated[int, Option(help="Search from this many seeds and keep the best.")] = 1,
     budget: Annotated[float | None, Option(metavar="S", help="Stop after this many seconds; --resume goes on.")] = None,

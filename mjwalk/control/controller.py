@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mjwalk.bodies.body import Body
 
 MAX_DELAY = 1.0  # s
+LEFT = "left."  # begins the name of a parameter that makes the left leg differ from the right
 Shape = int | Sequence[int]
 Patterns = Mapping[str, Sequence[float]]
 
@@ -103,6 +104,8 @@ class Controller:
     """`step` reads its weights as `gains.leg_pathway[leg, k]`, so that they can differ between the legs."""
     speed_notes: Callable[[Sequence[float], Patterns], list[str]] | None = dataclasses.field(default=None, kw_only=True)
     """Given the values that a gait asks of the parameter `speed`, it says which of them it cannot follow."""
+    first_values: Mapping[str, str] = dataclasses.field(default_factory=dict, kw_only=True)
+    """Parameters that give the first value of a recorded column, with that column. They move with a gait's start."""
 
     def __post_init__(self) -> None:
         names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]

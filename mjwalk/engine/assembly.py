@@ -30,7 +30,7 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     driven = set(wiring.outward.taps["target"].tolist())
     limited = [*body.stops["joint"], *body.ligaments["joint"][body.ligaments["size"].any(axis=1)]]
     driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in limited}
-    idle = ["pelvis_*.moment", "*.phase", "obstacle.[nflr]*", "obstacle.top", "foothold.*", "edge.*"]
+    idle = ["pelvis_*.moment", "*.phase", "*.stance_phase", "obstacle.[nflr]*", "obstacle.top", "foothold.*", "edge.*"]
     idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
     assisted = any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints)
     idle += ["device.power", "device.work"] * (not assisted) + ["muscles.*_work"] * (not body.muscle_names)

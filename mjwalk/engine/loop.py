@@ -35,12 +35,16 @@ MAX_RATE = 1e3  # rad/s or m/s; anything faster has diverged
 MAX_TILT = 1.3  # rad; a trunk that leans further has fallen
 STEPPING, PLACING, SETTLING = range(3)
 """The clock's modes. Outside the first, time stands still, the fibres come to rest, and that state becomes the whole
-past of the delay lines. `PLACING` has the present excitations, and `SETTLING` those that the controller asks for."""
+past of the delay lines. `PLACING` has the present excitations, and `SETTLING` those that the controller asks for.
+The fibres take `clock.relaxing` steps then. With none, the muscles keep the states that they have."""
 SETTLING_STEP, SETTLING_STEPS = 0.002, 60
 
 CLOCK = np.dtype(
     [(name, "i8") for name in ("step", "status", "mode", "row", "stride", "segment", "joints", "muscle_model")]
-    + [(name, "i8") for name in ("recording", "auditing", "sees_footholds", "foothold", "sees_edges", "edge")]
+    + [
+        (name, "i8")
+        for name in ("recording", "auditing", "sees_footholds", "foothold", "sees_edges", "edge", "relaxing")
+    ]
     + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
     + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
 )
@@ -246,7 +250,7 @@ def integrate(clock: Record, signals: Record, e: Engine) -> None:
         clock.step += 1
     else:
         mj_kinematics(e.model, e.data)
-        for i in range(len(e.muscles)):
+        for i in range(len(e.muscles) if clock.relaxing else 0):
             signals.activation[i] = signals.excitation[i]
 
 
@@ -275,7 +279,7 @@ def pose(clock: Record, signals: Record, e: Engine) -> None:
 def sense(clock: Record, signals: Record, e: Engine) -> None:
     """Let the fibres follow their paths, send the signals on their way, and see whether the run goes on."""
     stepping = clock.mode == STEPPING
-    for _ in range(1 if stepping else SETTLING_STEPS):
+    for _ in range(1 if stepping else clock.relaxing):
         musculature.contract(clock.muscle_model, e.muscles, signals, clock.timestep if stepping else SETTLING_STEP)
     _perceive(clock, signals, e)
     if stepping:

@@ -47,6 +47,7 @@ class Recorder:
             derived |= self._powers(columns)
         info = {"gait": self._gait.name, "fell": fell, "timestep": body.model.opt.timestep, "duration": duration}
         info |= {"mass": mass, "carried_mass": body.carried, "pushes": [p for p in pushes if p[0] <= duration]}
+        info |= {"label": self._gait.label} if self._gait.label != self._gait.name else {}
         info |= {"switches": begun} if (begun := [s for s in switches if s[0] <= duration]) else {}
         info |= {"energy": settings.energy} if body.muscle_names else {}
         if body.carried:  # Controllers sense a force as a share of all that is carried. It is reported in own weights.

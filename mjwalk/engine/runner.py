@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from mjwalk import jit
 from mjwalk.arrays import Floats, Rows
 from mjwalk.bodies.ligaments import damp_implicitly
-from mjwalk.bodies.start import place
+from mjwalk.bodies.start import MuscleStates, muscle_states, place
 from mjwalk.engine import loop, mean_loads, scene
 from mjwalk.engine.assembly import assemble, recorded_signals
 from mjwalk.engine.c_calls import stepping
@@ -25,7 +25,9 @@ from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, MAX_TIMESTEP, MIN_TIMESTEP
+from mjwalk.gaitfile.worn import with_devices
 from mjwalk.world import harness
+from mjwalk.world.footfalls import recall
 from mjwalk.world.pushes import parse_pushes
 
 CHUNK = 10_000  # steps between returns to Python, which then sees Ctrl-C
@@ -66,7 +68,11 @@ class Runner:
         self._warnings = self.data.warning.number
         self._pushes = parse_pushes(settings.world.pushes, body.planar)
         self.wiring = wiring = Wiring(
-            [gait.controller, *gait.devices], body, settings.alter, gait.left_pathways, compiled
+            [gait.controller, *gait.devices],
+            body,
+            with_devices(settings.alter, gait.devices),
+            gait.left_pathways,
+            compiled,
         )
         columns = recorded_signals(body, wiring, terrain)
         anchored = settings.world.contact == "anchored"
@@ -91,6 +97,9 @@ class Runner:
         self.changes, self.step, self.switching = list(self._schedule), 0, Switching(gait.source)
         self._placed: tuple[object, Floats, Floats] = (None, self.data.qpos, self.data.qvel)
         """The last start that was asked for, which the candidates of a search often share, and its state."""
+        self.first_states: MuscleStates | None = None
+        """Those that this start gives. With them it needs no settling."""
+        self._footfalls = self.engine.footfalls.copy()
         self._advance = loop.compiled_advance(self.engine) if compiled else loop.advance
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -170,24 +179,30 @@ class Runner:
             place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
             self.data.qvel[clock["x"]] -= e.belts[:1, 1:].sum() / 2
             self._placed = asked, self.data.qpos.copy(), self.data.qvel.copy()
+            self.first_states, self._footfalls[:] = muscle_states(self.body, start), 0
+            recall(self._footfalls[0], start)
         self.data.qpos[:], self.data.qvel[:] = self._placed[1:]
         wiring.gains[wiring.parameter_slots] = self._parameters if parameters is None else parameters
         self.changes, self.switching = list(self._schedule), Switching(self.gait.source)
         if settings.alter.sensor_noise or settings.alter.motor_noise:
             self.noise = np.random.default_rng([settings.alter.seed, jitter or 0])
         clock["step"] = clock["row"] = clock["status"] = self.step = 0
-        e.flat[:], e.footfalls[:], e.stops["damping"], e.soles["touching"] = 0.0, 0, 0.0, 0
+        e.flat[:], e.footfalls[:], e.stops["damping"], e.soles["touching"] = 0.0, self._footfalls, 0.0, 0
         e.senses[:] = e.commands[:] = 0.0
         e.ligaments["torque"] = e.ligaments["limit"] = 0.0
         present, count = e.muscles["present"], len(e.muscles)
         e.signals["excitation"][0, :count], e.signals["length"][0, :count] = FIRST_ACTIVATION * present, present
+        if given := self.first_states:
+            e.signals["excitation"][0, :count] = given.activation * present
+            e.signals["length"][0, :count] = np.where(given.length > 0, given.length, 1.0) * present
         self._until_event()
         wiring.memory[:] = self._memory
+        relaxing = (1, 0) if given else (loop.SETTLING_STEPS,) * (1 + settled)
         try:
-            for clock["mode"] in (loop.PLACING, loop.SETTLING)[: 1 + settled]:
+            for clock["mode"], clock["relaxing"] in zip((loop.PLACING, loop.SETTLING), relaxing, strict=False):
                 self._call(1)
         finally:
-            clock["mode"] = loop.STEPPING
+            clock["mode"], clock["relaxing"] = loop.STEPPING, 0
         wiring.memory[:] = self._memory
 
     def _kind(self) -> tuple[object, ...]:

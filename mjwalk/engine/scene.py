@@ -19,6 +19,7 @@ from mjwalk.bodies.muscle_paths import check_tendons, read_constants
 from mjwalk.bodies.ranges import set_ranges
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations, Settings
+from mjwalk.gaitfile.worn import with_devices
 from mjwalk.world import harness
 from mjwalk.world.ground import parse_ground
 from mjwalk.world.obstacles import parse_obstacles
@@ -64,7 +65,16 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
     loads = [settings.alter.load, *(device.mass for device in devices)]
     obstacles, moving = terrain.obstacles, bool(len(terrain.belts))
     harnessed = any(settings.world.harness)
-    key = (settings.body, settings.alter, loads, terrain.own_planes, moving, obstacles.tolist(), harnessed, version)
+    key = (
+        settings.body,
+        with_devices(settings.alter, devices),
+        loads,
+        terrain.own_planes,
+        moving,
+        obstacles.tolist(),
+        harnessed,
+        version,
+    )
     shared = _build(msgspec.json.encode(key))
     tables = {name: getattr(shared, name).copy() for name in ("muscles", "stops", "ligaments")}
     body = dataclasses.replace(shared, model=copy.copy(shared.model), **tables)

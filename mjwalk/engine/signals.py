@@ -27,7 +27,13 @@ _PER_MUSCLE = {
     "length": "{}.fiber_length_norm",
     "velocity": "{}.fiber_velocity_norm",  # optimal lengths per second
 }
-_PER_LEG = {"phase": "{}.phase", "clearance": "{}.clearance", "slip": "{}.slip", "belt": "{}.belt_speed"}
+_PER_LEG = {
+    "phase": "{}.phase",
+    "stance_phase": "{}.stance_phase",
+    "clearance": "{}.clearance",
+    "slip": "{}.slip",
+    "belt": "{}.belt_speed",
+}
 _LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "twist": "{}.grm_", "foot": "{}.pos_"}
 _VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
 SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip", ".grm_x", ".grm_y", ".grm_z")

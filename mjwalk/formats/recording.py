@@ -91,6 +91,11 @@ class Recording(Mapping[str, Floats]):
         return str(self.info.get("gait", "recording"))
 
     @property
+    def label(self) -> str:
+        """Its name in tables and pictures."""
+        return str(self.info.get("label") or self.name)
+
+    @property
     def time(self) -> Floats:
         return self["time"]
 

@@ -3,9 +3,13 @@
 import importlib
 
 from mjwalk.control.controller import Controller
-from mjwalk.control.devices import SHIPPED_DEVICES, Device
+from mjwalk.control.devices import Device
+from mjwalk.control.exoskeletons import EXOSKELETONS
+from mjwalk.control.prostheses import PROSTHESES
+from mjwalk.control.springs import SPRINGS
 from mjwalk.errors import InputError, unknown
 
+SHIPPED_DEVICES = {device.name: device for device in (*EXOSKELETONS, *PROSTHESES, *SPRINGS)}
 _CONTROLLERS = {
     "reflex": ("reflex", "REFLEX"),
     "cpg": ("cpg", "CPG"),

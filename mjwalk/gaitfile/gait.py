@@ -14,6 +14,7 @@ import tomli_w
 
 import mjwalk
 from mjwalk import files
+from mjwalk.control.controller import LEFT
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile import migration, toml_files
 from mjwalk.gaitfile.bounds import check_values
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from mjwalk.control.controller import Controller, Parameter
     from mjwalk.control.devices import Device
 
-LEFT = "left."
+UNTELLING = ("best", "gait")  # the names of files that commands write into a folder
 SHORT_ITEMS = re.compile(r' = \[\n((?: +(?:[-+.\de]+|"[\w*!.]+"),\n)+)\]')
 
 
@@ -57,6 +58,12 @@ class Gait:
                 return table, devices
             devices.insert(0, cast("Device", table))
         return self.own_controller or find_controller(self.settings.controller), devices
+
+    @property
+    def label(self) -> str:
+        """Its name in tables and pictures. A search's `best.toml` goes by its folder."""
+        folder = Path(self.source).parent.name
+        return folder if self.name in UNTELLING and folder not in ("", "..") else self.name
 
     @property
     def controller(self) -> "Controller":
@@ -164,9 +171,10 @@ def _packed(match: re.Match[str]) -> str:
     return " = [\n" + textwrap.indent(textwrap.fill(items, 116, break_on_hyphens=False), "    ") + "\n]"
 
 
-def gaits() -> dict[str, str]:
-    """The names of the shipped gaits, with their descriptions."""
-    return {name: toml_files.read(toml_files.locate(name)).get("description", "") for name in toml_files.shipped()}
+def gaits(*, all: bool = False) -> dict[str, str]:
+    """The names of the main shipped gaits, or of `all`, with their descriptions."""
+    names = sorted(toml_files.shipped("**/*.toml" if all else "*.toml"), key=lambda name: "/" in name)
+    return {name: toml_files.read(files.CONTROLLERS / f"{name}.toml").get("description", "") for name in names}
 
 
 def load(gait: files.PathLike, *, controller: "Controller | None" = None, devices: "Sequence[Device]" = ()) -> Gait:

@@ -1,13 +1,27 @@
 """Finds the keys of a gait that can have no effect, so that they are named rather than ignored."""
 
+import math
+
 from mjwalk.gaitfile.bounds import MAX_FACTOR
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, GaitStates, Stage
+from mjwalk.gaitfile.worn import with_devices
 
 
 def _sees_footholds(gait: Gait) -> bool:
     names = (name for unit in (gait.controller, *gait.devices) for p in unit.sensors.values() for name in p.expand()[0])
     return any(name.startswith("foothold.") for name in names) and gait.parameters.get("footing") != 0
+
+
+def _beyond_the_motors(gait: Gait) -> list[str]:
+    values, notes = gait.parameters, []
+    for name in gait.settings.devices:
+        asked = {key: x for key, x in values.items() if key.startswith(f"{name}.") and key.endswith("_torque")}
+        most = asked.pop(f"{name}.max_torque", math.inf)
+        curve = [x * values.get(f"{name}.scale", 1.0) for x in gait.settings.patterns.get(name, ())]
+        if (largest := max(map(abs, (*asked.values(), *curve)), default=0.0)) > most:
+            notes.append(f"{name} is asked for {largest:g} N m, and gives no more than its max_torque of {most:g}.")
+    return notes
 
 
 def idle_in_gait(gait: Gait) -> list[str]:
@@ -17,7 +31,7 @@ def idle_in_gait(gait: Gait) -> list[str]:
     learners = [unit for unit in (controller, *gait.devices) if unit.prepare]
     read = {name for unit in learners for name in (settings.patterns if unit.patterns is None else unit.patterns)}
     unread = ", ".join(name for name in settings.patterns if name not in read)
-    lacking = {f"{name}{side}" for name in alter.absent for side in ("", "_r", "_l")}
+    lacking = {f"{name}{side}" for name in with_devices(alter, gait.devices).absent for side in ("", "_r", "_l")}
     sensed = {
         name.partition(".")[0]
         for unit in (controller, *gait.devices)
@@ -32,6 +46,8 @@ def idle_in_gait(gait: Gait) -> list[str]:
         f"alter.delays has no effect, since {controller.name} has no delays.": alter.delays != 1
         and not any(any(port.expand()[1]) for port in ports),
         "alter.device_output has no effect without a device.": alter.device_output != 1 and not settings.devices,
+        "alter.device_alterations has no effect without a device that alters the body.": alter.device_alterations != 1
+        and not any(device.alter for device in gait.devices),
         f"alter.sensor_noise has no effect, since {controller.name} senses nothing.": alter.sensor_noise
         and not controller.sensors,
         'world.friction has no effect with contact = "anchored".': world.friction and world.contact == "anchored",
@@ -55,6 +71,7 @@ def idle_in_gait(gait: Gait) -> list[str]:
         for name in getattr(alter, key)
         if name in lacking or {f"{name}_r", f"{name}_l"} <= lacking
     ]
+    notes += _beyond_the_motors(gait)
     if controller.speed_notes:
         commands, first = [value for _, value in settings.schedule.get("speed", ())], gait.parameters["speed"]
         commands += [first] * bool(first or gait.declared["speed"].value)

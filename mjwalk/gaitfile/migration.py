@@ -10,7 +10,12 @@ from mjwalk.arrays import Json
 from mjwalk.gaitfile.schema import FORMAT, Settings, Tuning
 
 REWRITTEN = {"voluntary": 2}  # each controller that has changed, with the last format that has a form of its own
-ADDED = {"iliopsoas_length_sign": 1.0}  # parameters that a released controller lacked, with the values that it acted on
+ADDED = {"iliopsoas_length_sign": 1.0} | {
+    f"ankle-exoskeleton{ending}.{name}": value
+    for ending in ("", "-r", "-l")
+    for name, value in {"lag": 0.0, "max_torque": 200.0, "max_speed": 40.0}.items()
+}
+"""Parameters that a released controller or device lacked, with values at which it acts as it did."""
 
 
 def released_name(name: str, version: int) -> str:

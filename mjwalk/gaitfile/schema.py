@@ -61,6 +61,7 @@ class Alterations(Table, frozen=True):
     segment_mass: dict[str, Factor] = {}
     range_low: dict[str, Finite] = {}
     range_high: dict[str, Finite] = {}
+    device_alterations: Share = 1.0
 
 
 MUSCLE_FACTORS = {
@@ -153,7 +154,7 @@ class Trial(Table, frozen=True):
 class Stage(Table, frozen=True):
     """One search. A recipe is a list of them, each starting from the result of the last."""
 
-    method: Literal["cma", "swarm"] = "cma"
+    method: Literal["cma", "swarm", "pairs"] = "cma"
     objective: dict[str, Finite] = {}
     limits: dict[str, Finite] = {}
     speed: Finite | None = None
@@ -177,7 +178,8 @@ class Stage(Table, frozen=True):
 class Tuning(Table, frozen=True):
     """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait.
 
-    `adaptation` has those with which `mjwalk adapt` settles a change, if the gait has its own.
+    `adaptation` has those with which `mjwalk adapt` settles a change, if the gait has its own. `waypoints` names
+    shipped gaits that were tuned from this one on slopes, from which an adaptation to such a slope may set out.
     """
 
     stages: tuple[Stage, ...] = ()
@@ -185,6 +187,7 @@ class Tuning(Table, frozen=True):
     mujoco: str = ""
     history: tuple[Stage, ...] = ()
     adaptation: tuple[Stage, ...] = ()
+    waypoints: tuple[str, ...] = ()
 
 
 class Settings(Table, frozen=True, kw_only=True):

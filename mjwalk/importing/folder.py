@@ -51,6 +51,7 @@ def import_model(
     model = Reader(probe, notes).model()
     complete(model, notes)
     tables = _tables(model, scenario, Path(par) if par else None, notes)
+    _wear_springs(tables, model)
     tables["world"] = tables.get("world", {}) | {"ground": model.ground}
     errors = fit_paths(model, probe, progress or (lambda _: None))
     if far := [name for name, error in errors.items() if error["length"] > CLOSE[0] or error["moment_arm"] > CLOSE[1]]:
@@ -72,6 +73,17 @@ def import_model(
         "advice": _advice(gait, folder),
         "notes": list(dict.fromkeys(notes)),
     }
+
+
+def _wear_springs(tables: Json, model: Model) -> None:
+    """No search changes them, and with a spring on one side the gait may limp."""
+    if not model.springs:
+        return
+    values = {f"{device}.{name}": x for device, own in model.springs.items() for name, x in own.items()}
+    tables |= {"devices": list(model.springs), "parameters": tables.get("parameters", {}) | values}
+    for stage in tables["tuning"]["stages"]:
+        stage["free"] = [*stage["free"], *(f"!{device}.*" for device in model.springs)]
+        stage["objective"] = {term: weight for term, weight in stage["objective"].items() if term != "limp"}
 
 
 def _advice(gait: Gait, folder: Path) -> str:

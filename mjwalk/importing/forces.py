@@ -10,9 +10,11 @@ import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies.stops import PARTS
+from mjwalk.control.devices import JOINTS
 from mjwalk.importing.model import Joint, Point, Sphere, Stop, StopPart
 from mjwalk.importing.probe import TO_MUJOCO, Component, Probe, body_of, opensim, vector
 
+SPRING_AT = {f"{joint}_{side}": f"{name}-spring-{side}" for name, joint in JOINTS.items() for side in "rl"}
 STOP_OVERSHOOT = math.radians(5)  # at which a stop's damping equals OpenSim's
 SHARP = math.radians(0.1)  # a narrower transition is none
 LEVEL = 5e-4  # the grade under which ground is level
@@ -41,6 +43,7 @@ class Forces:
         self._planes: dict[str, Component] = {}
         self._left: list[str] = []
         self.spheres: list[Sphere] = []
+        self.springs: dict[str, dict[str, float]] = {}
 
     def read(self, joints: Mapping[str, Joint], signs: Mapping[str, float]) -> str:
         """Give the joints their stops, find the spheres, and return the ground."""
@@ -58,6 +61,8 @@ class Forces:
                 limits[name].append(_limit(limit, signs[name]))
             elif limit and limit.get_coordinate() not in joints:
                 continue  # It is welded, with a note.
+            elif kind == "SpringGeneralizedForce" and self._spring(part, signs):
+                continue
             elif kind == "HuntCrossleyForce":
                 self._hunt_crossley(force)
             elif smooth := osim.SmoothSphereHalfSpaceForce.safeDownCast(part):
@@ -74,6 +79,18 @@ class Forces:
                 f"These parts can change the motion, and were left out: {', '.join(sorted(self._left))}."
             )
         return ground
+
+    def _spring(self, part: Component, signs: Mapping[str, float]) -> bool:
+        """The first at a hip, knee or ankle becomes a device."""
+        spring = opensim().SpringGeneralizedForce.safeDownCast(part)
+        joint = spring.get_coordinate()
+        device = SPRING_AT.get(joint)
+        if device is None or device in self.springs:
+            return False
+        rest = signs[joint] * spring.get_rest_length()
+        self.springs[device] = {"stiffness": spring.get_stiffness(), "rest": rest, "damping": spring.get_viscosity()}
+        self._notes.append(f"The spring {part.getName()} became the device {device}.")
+        return True
 
     def _hunt_crossley(self, force: Component) -> None:
         for law in ElementTree.fromstring(force.dump().replace("::", "_")).iter("HuntCrossleyForce_ContactParameters"):

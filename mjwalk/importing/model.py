@@ -97,6 +97,8 @@ class Model:
     state_point: str  # as `foot` in a gait file's gait states
     frames: dict[str, Frame]
     ground: str
+    springs: dict[str, dict[str, float]] = dataclasses.field(default_factory=dict)
+    """The parameters of each of our springs, by the device's name."""
 
     @property
     def trunk(self) -> Segment:

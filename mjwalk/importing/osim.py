@@ -18,6 +18,7 @@ ROOT = ("pelvis_tx", "pelvis_ty", "pelvis_tz", "pelvis_rotation", "pelvis_tilt",
 LEG = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
 WALKING = {"hip_flexion": (-20, 40), "knee_angle": (-70, 0), "ankle_angle": (-20, 20)}  # degrees; others have 10
 GENERIC_FOOT = 0.1788  # m from the heel bone's origin to the toes' in OpenSim's gait models
+HEEL_BONE = np.array([-0.04877, 0.0, -0.04195])  # m from the ankle to its origin there
 SLIDING = 1e-4  # m by which a joint may leave a fixed axis unnoted
 
 
@@ -30,9 +31,12 @@ class Reader:
         self.probe, self.notes = probe, notes
         free = set(probe.coordinates) - probe.held
         missing = [name for name in ("pelvis_tx", "pelvis_ty", "pelvis_tilt", *LEG) if name not in free]
-        missing += [name for name in ("pelvis", "calcn_r", "calcn_l") if name not in probe.bodies]
+        missing += ["pelvis"] * ("pelvis" not in probe.bodies)
         if missing or not probe.muscles:
             raise InputError(f"A walker needs muscles, and these bodies and free coordinates: {', '.join(missing)}.")
+        self.feet = {self._foot(side): f"calcn_{side}" for side in "rl"}
+        """OpenSim's body of each foot, with our name for it."""
+        self._note("These feet are now named calcn", {name for name, ours in self.feet.items() if name != ours})
         probe.pose({})
         self.rest, lengths = {name: probe.frame(name) for name in probe.bodies}, probe.lengths()
         self.signs = dict.fromkeys(probe.coordinates, 1.0) | {name: self._sign(name) for name in ("pelvis_tilt", *LEG)}
@@ -51,9 +55,15 @@ class Reader:
         self.offsets = {name: np.zeros(3) for name in probe.bodies}
         """By how much the best fixed axes move each body from where OpenSim has it in the straight pose."""
 
+    def _foot(self, side: str) -> str:
+        """The heel bone or, for a prosthesis, the body that the ankle moves."""
+        if f"calcn_{side}" in self.probe.bodies:
+            return f"calcn_{side}"
+        return body_of(self.probe.coordinates[f"ankle_angle_{side}"].getJoint().getChildFrame())
+
     def _sign(self, name: str) -> float:
         """1 if the coordinate turns the foot's toes up, as ours do."""
-        foot = "calcn_l" if name.endswith("_l") else "calcn_r"
+        foot = list(self.feet)[name.endswith("_l")]
         self.probe.pose({name: 0.2})
         return -1.0 if (self.probe.frame(foot)[0] @ self.rest[foot][0].T)[2, 0] < 0 else 1.0
 
@@ -112,8 +122,8 @@ class Reader:
 
         visit("ground", fixed := list[str]())
         for bodies, _, _ in groups:
-            name = next((body for body in bodies if body in ("pelvis", "calcn_r", "calcn_l")), bodies[0])
-            self.segment_of |= dict.fromkeys(bodies, name)
+            name = next((body for body in bodies if body in ("pelvis", *self.feet)), bodies[0])
+            self.segment_of |= dict.fromkeys(bodies, self.feet.get(name, name))
         if fixed or groups[0][0][0] != "pelvis" or sum(parent == "ground" for _, parent, _ in groups) > 1:
             raise InputError("Every body must hang from the pelvis, and only the pelvis from the ground.")
         merged = (self._merge(*group) for group in groups)
@@ -136,7 +146,7 @@ class Reader:
             inertia = axes * (sizes + lack * np.array([1, 1, 0])) @ axes.T
             note = f"No rigid body has the inertia of {name}. Its two smaller moments rose by {lack:.1g} kg m^2."
             self.notes += [note] * int(lack > 1e-6)
-        origin = self._place(name, np.zeros(3)).place
+        origin = self._place(name, np.zeros(3)).place if name in bodies else joints[0].anchor + HEEL_BONE
         return Segment(
             name,
             self.segment_of.get(parent, ""),
@@ -198,13 +208,13 @@ class Reader:
         leg = np.linalg.norm(segments["calcn_r"].origin - segments[self.segment_of["pelvis"]].origin)
         foot = (
             np.linalg.norm(self.rest["toes_r"][1] - self.rest["calcn_r"][1]) / GENERIC_FOOT
-            if "toes_r" in self.rest
+            if {"toes_r", "calcn_r"} <= set(self.rest)
             else leg / 0.946
         )
         gravity = -probe.model.getGravity().get(1)
         if not gravity > 0 or np.abs(vector(probe.model.getGravity())[:2]).max() > 1e-6:
             raise InputError("The model's gravity must point along -y. For a slope, use --ground.")
-        point = "ankle" if "talus_r" in probe.bodies else "centre"
+        point = "ankle" if {"talus_r", "talus_l"} & set(probe.bodies) else "centre"
         return Model(
             probe.model.getName(),
             gravity,
@@ -218,4 +228,5 @@ class Reader:
             point,
             {body: self._frame(body) for body in probe.bodies},
             ground,
+            forces.springs,
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 from msgspec.structs import replace
 
@@ -47,13 +48,20 @@ def _sideways() -> list[Reflex]:
     return reflexes
 
 
+def _on_its_legs(reflex: Reflex, muscles: set[str]) -> Reflex | None:
+    """For the legs that have its muscles, which after an amputation may be only one."""
+    needed = {reflex.target, reflex.source or reflex.target}
+    sides: list[Literal["r", "l"]] = [s for s in ("r", "l") if {f"{name}_{s}" for name in needed} <= muscles]
+    return replace(reflex, side=sides[0], name=name_of(reflex)) if len(sides) == 1 else reflex if sides else None
+
+
 def nearest_controller(model: Model, notes: list[str]) -> Json:
     """The reflexes of `phase-walk` whose muscles the model has. Without its main muscles, only a resting tone."""
     names = {muscle.name for muscle in model.muscles}
     paired = sorted(name[:-2] for name in names if name.endswith("_r") and f"{name[:-2]}_l" in names)
     shipped = load(NEAREST).settings
     start = shipped.start | {"pelvis_tx_u": shipped.start["pelvis_tx_u"] * natural_speed(model) / SPEED}
-    if missing := [name for name in NEEDED if name not in paired]:
+    if missing := [name for name in NEEDED if not {f"{name}_r", f"{name}_l"} & names]:
         if not paired:
             raise InputError("The model needs muscles in pairs, with names that end in _r and _l.")
         notes.append(f"No shipped controller fits a model without {', '.join(missing)}. Add your own reflexes.")
@@ -62,8 +70,9 @@ def nearest_controller(model: Model, notes: list[str]) -> Json:
             "start": start,
             "reflexes": [{"target": name, "C0": LEAST_STIMULATION} for name in paired],
         }
-    kept = [reflex for reflex in shipped.reflexes if {reflex.target, reflex.source or reflex.target} <= set(paired)]
-    dropped = tuple(f"{name_of(reflex)}." for reflex in shipped.reflexes if reflex not in kept)
+    fitted = [_on_its_legs(reflex, names) for reflex in shipped.reflexes]
+    kept = list(filter(None, fitted))
+    dropped = tuple(f"{name_of(reflex)}." for reflex, found in zip(shipped.reflexes, fitted, strict=True) if not found)
     notes.append(f"The controller has {len(kept)} of the {len(shipped.reflexes)} reflexes of {NEAREST}.")
     joints = {joint.name for joint in model.joints()}
     if {"glut_med", "add_mag"} <= set(paired) and {"pelvis_list", "pelvis_tz", "hip_adduction_r"} <= joints:

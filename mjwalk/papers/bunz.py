@@ -12,7 +12,7 @@ from mjwalk.control import spinal
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import bunz_variety
 from mjwalk.papers.claims import Claims, new_figure
-from mjwalk.render.report import gait_figure
+from mjwalk.render.gait_figures import gait_figure
 from mjwalk.studies.checks import lasting_speed
 
 DURATION, STARTS = 30.0, range(21, 31)

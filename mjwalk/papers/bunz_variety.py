@@ -8,7 +8,7 @@ import numpy as np
 from mjwalk.analysis.measures import Analysis
 from mjwalk.gaitfile.gait import load
 from mjwalk.papers.claims import Claims, new_figure
-from mjwalk.render.report import gait_figure
+from mjwalk.render.gait_figures import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
 
 RUNS = ("bunz/run-230", "bunz/run-272", "bunz/run-310", "spinal-run")

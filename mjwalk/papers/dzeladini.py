@@ -16,7 +16,7 @@ from mjwalk.gaitfile.gait import Gait, gaits, load
 from mjwalk.papers import dzeladini_feedback, dzeladini_maps, dzeladini_robustness, dzeladini_speed
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.papers.dzeladini_feedback import FROM_MUSCLES, feedback_share
-from mjwalk.render.report import gait_figure
+from mjwalk.render.gait_figures import gait_figure
 from mjwalk.studies.checks import keeps_going
 from mjwalk.studies.push_limits import PROTOCOLS, limit_map
 

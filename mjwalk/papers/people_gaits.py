@@ -13,10 +13,12 @@ from mjwalk.studies.degrees import Adaptation
 from mjwalk.studies.effects import FEWEST_SEEDS
 
 ORIGIN, FOLDER = "adult-walk", "experiments"
-MASS, SPEED, CADENCE = 74.5, 1.25, 112.0  # kg, m/s and steps a minute, of the origin
+MASS, SPEED, CADENCE = 74.5, 1.25, 113.0  # kg, m/s and steps a minute, of the origin
 BRACES = (160, 378)  # N m/rad, which is 2.8 and 6.6 N m a degree
 CALVES = ("soleus", "gastroc")
-EXOSKELETON = "ankle-exoskeleton-r"
+EXOSKELETON, BOTH = "ankle-exoskeleton-r", "ankle-exoskeleton"
+GENERIC = {"peak_torque": round(0.544 * MASS, 1), "peak_time": 0.529, "rise_time": 0.262, "fall_time": 0.098}
+"""The torque that Poggensee and Collins (2021) gave to everyone."""
 ANKLE_DEVICE = {"tibia": 0.25, "calcn": 0.2}  # kg of a spring or a brace; the exoskeleton has a mass of its own
 
 
@@ -36,9 +38,9 @@ def _slope(grade: int) -> Condition:
     return Condition({"world": {"ground": f"slope:{grade}%"}})
 
 
-def _wearing(device: str, alter: Json, free: tuple[str, ...] = (), **values: float) -> Condition:
+def wearing(device: str, alter: Json | None = None, free: tuple[str, ...] = (), **values: float) -> Condition:
     parameters = {f"{device}.{name}": value for name, value in values.items()}
-    return Condition({"devices": [device], "parameters": parameters, "alter": alter}, free=free)
+    return Condition({"devices": [device], "parameters": parameters, "alter": alter or {}}, free=free)
 
 
 _WEAK = {"strength": dict.fromkeys(CALVES, 0.2)}
@@ -46,7 +48,7 @@ CONDITIONS = {
     "level": Condition({}, seeds=5),
     "up-10": _slope(10)._replace(seeds=5),
     "down-10": _slope(-10)._replace(seeds=5),
-    "waist-16": _altered(load={"pelvis@0,0.1": 16})._replace(seeds=5),
+    "waist-16": _altered(load={"pelvis@-0.08,0.1": 16})._replace(seeds=5),
     "fast": Condition({}, 1.83),
     "slow": Condition({}, 0.67),
     "up-5": _slope(5),
@@ -56,13 +58,16 @@ CONDITIONS = {
     "feet-8": _altered(load={"calcn": 4}),
     "long-steps": Condition({}, cadence=round(0.8 * CADENCE, 1)),
     "short-steps": Condition({}, cadence=round(1.2 * CADENCE, 1)),
-    "exoskeleton-off": _wearing(EXOSKELETON, {}, peak_torque=0),
-    "exoskeleton-fixed": _wearing(EXOSKELETON, {}, peak_torque=0.75 * MASS, peak_time=0.48),
-    "exoskeleton-tuned": _wearing(EXOSKELETON, {}, (f"{EXOSKELETON}.*",), peak_torque=0.5 * MASS),
-    "spring": _wearing("ankle-spring", {"load": ANKLE_DEVICE}, stiffness=180, clutch=1, direction=1),
+    "exoskeleton-off": wearing(EXOSKELETON, peak_torque=0),
+    "exoskeleton-fixed": wearing(EXOSKELETON, peak_torque=0.75 * MASS, peak_time=0.48),
+    "exoskeleton-tuned": wearing(EXOSKELETON, free=(f"{EXOSKELETON}.*",), peak_torque=0.5 * MASS),
+    "exoskeletons-off": wearing(BOTH, peak_torque=0),
+    "exoskeletons-generic": wearing(BOTH, **GENERIC),
+    "prosthesis": wearing("prosthesis-r"),
+    "spring": wearing("ankle-spring", {"load": ANKLE_DEVICE}, stiffness=180, clutch=1, direction=1),
     "aged": _altered(strength=dict.fromkeys(MUSCLES, 0.7), muscle_mass=dict.fromkeys(MUSCLES, 0.7)),
     "weak": Condition({"alter": _WEAK}),
-    **{f"brace-{k}": _wearing("ankle-spring", _WEAK | {"load": ANKLE_DEVICE}, stiffness=k) for k in BRACES},
+    **{f"brace-{k}": wearing("ankle-spring", _WEAK | {"load": ANKLE_DEVICE}, stiffness=k) for k in BRACES},
     "contracture": _altered(fiber_length=dict.fromkeys(CALVES, 0.7)),
     "spastic": _altered(stretch_feedback=dict.fromkeys(CALVES, 0.3), force_feedback=dict.fromkeys(CALVES, 0.5)),
     "level-free": Condition({}, "free"),
@@ -75,17 +80,20 @@ def runs_of(names: Iterable[str]) -> list[tuple[str, int]]:
     return [(name, seed) for name in names for seed in range(CONDITIONS[name].seeds)]
 
 
-def find(folder: Path, run: tuple[str, int]) -> Gait | None:
-    """Adapt to a condition, or go on with that. None if no sound gait has the whole of it."""
-    (name, seed), origin = run, load(ORIGIN)
-    condition, file = CONDITIONS[name], folder / f"{name}-{seed}.toml"
+def adapt_to(condition: Condition, file: Path, seed: int) -> Gait | None:
+    """Save it as `file`, with its searches beside it, or go on with those. None if no sound gait has all the change."""
+    origin = load(ORIGIN)
     after = origin.replace(**condition.changes)
     adaptation = Adaptation(origin, after, condition.speed, condition.free, cadence=condition.cadence)
-    result = adaptation.run(folder / "searches" / file.stem, seed, resume=True)
+    result = adaptation.run(file.parent / "searches" / file.stem, seed, resume=True)
     if not result.whole:
         return None
     result.gait.replace(tuning={"stages": []}).save(file)
     return load(file)
+
+
+def find(folder: Path, run: tuple[str, int]) -> Gait | None:
+    return adapt_to(CONDITIONS[run[0]], folder / f"{run[0]}-{run[1]}.toml", run[1])
 
 
 def _shipped(run: tuple[str, int]) -> Gait | None:

@@ -11,7 +11,7 @@ from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import ramadan_commands, ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.parallel import Pool
-from mjwalk.render.report import gait_figure
+from mjwalk.render.gait_figures import gait_figure
 from mjwalk.studies.checks import keeps_going, lasting_speed
 from mjwalk.studies.push_limits import DIRECTIONS, push_limits, recovers
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
+from mjwalk.arrays import Floats
 from mjwalk.errors import InputError, numbers, within
 from mjwalk.gaitfile.schema import Settings
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
-from mjwalk.render.puppet import Puppet, Signal
+from mjwalk.render.puppet import FORCE_COLOUR, Puppet, Signal
 from mjwalk.world.footholds import NEAR
 
 MAX_SIDE = 4096  # pixels
@@ -76,12 +77,31 @@ class Canvas:
         model, data, everything = puppet.model, puppet.data, mujoco.mjtCatBit.mjCAT_ALL
         mujoco.mjv_updateCamera(model, data, self._camera, self._scene)  # first, since the floor is laid around it
         mujoco.mjv_updateScene(model, data, mujoco.MjvOption(), None, self._camera, everything, self._scene)
-        puppet.decorate(self._scene, signal)
+        puppet.decorate(self._scene, signal, forces=False)
         viewport = mujoco.MjrRect(0, 0, self.width, self.height)
         pixels = np.empty((self.height, self.width, 3), np.uint8)
         mujoco.mjr_render(viewport, self._scene, self._context)
         mujoco.mjr_readPixels(pixels, None, viewport, self._context)
-        return Image.fromarray(pixels[::-1])
+        image = Image.fromarray(pixels[::-1])
+        for start, end, colour in puppet.arrows(signal):
+            if colour == FORCE_COLOUR:  # It points up the leg, which would hide it.
+                self._arrow(image, start, end, tuple(round(255 * part) for part in colour[:3]))
+        return image
+
+    def _arrow(self, image: Image.Image, start: Floats, end: Floats, colour: tuple[int, ...]) -> None:
+        """Draw one over all else."""
+        eye = mujoco.mjv_averageCamera(*self._scene.camera)
+        axes = np.array([np.cross(eye.forward, eye.up), eye.up, eye.forward])
+        right, up, depth = axes @ (np.array([start, end]) - eye.pos).T
+        if depth.min() <= eye.frustum_near:
+            return
+        scale = self.height / 2 * eye.frustum_near / eye.frustum_top
+        tail, tip = (self.width + 1j * self.height) / 2 + scale * (right - 1j * up) / depth
+        size, pen = max(self.height / 150, 1.5), ImageDraw.Draw(image)
+        along = (tip - tail) / max(abs(tip - tail), 1e-6) * min(4 * size, abs(tip - tail))
+        outline = [(z.real, z.imag) for z in (tip, tip - along * (1 + 0.45j), tip - along * (1 - 0.45j))]
+        pen.line([(z.real, z.imag) for z in (tail, tip - along)], colour, round(size))
+        pen.polygon(outline, colour)
 
     def _sticks(self, signal: Signal, known: Container[str]) -> Image.Image:
         puppet, width, height = self.puppet, self.width, self.height

@@ -5,20 +5,27 @@ import logging
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import imageio_ffmpeg
+import msgspec
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from mjwalk import files
+from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.wording import words
+from mjwalk.arrays import Floats
 from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.recording import Recording
+from mjwalk.gaitfile.schema import Settings
 from mjwalk.render import sticks
 from mjwalk.render.canvas import Canvas, even_size
 from mjwalk.render.page import Inline
+from mjwalk.render.report import labels_of
 
 FRAME_RATE = 25
-MAX_PANELS = 4
+MAX_PANELS, MAX_LINES = 4, 6  # and lines of alterations in a caption
 MAX_INLINE = 120.0  # s of video, which a notebook then holds in itself
 SMOOTHING = 1.0  # s over which the speed shown and the camera's height are averaged
 # A palette for each frame lets a GIF stream; mediapy's own, for the whole film, would hold it all in memory.
@@ -40,17 +47,21 @@ def video(
     start: float | None = None,
     end: float | None = None,
     progress: Callable[[float], None] | None = None,
+    labels: Sequence[str] | None = None,
+    in_phase: bool = True,
 ) -> Inline | None:
     """Write `.mp4` or `.gif`, with several recordings side by side. Without a path, return it for a notebook.
 
     `slow` is the factor of slow motion, and `start` and `end` are times. `progress` is told the time of each frame.
+    With `in_phase`, later recordings play faster or slower, so that their right feet land with the first one's.
     """
     panels = [recordings] if isinstance(recordings, Recording) else list(recordings)
     if not 1 <= len(panels) <= MAX_PANELS:
         raise InputError(f"A video takes 1 to {MAX_PANELS} recordings, not {len(panels)}.")
     file = None if path is None else files.check_writable(path, files.VIDEOS)
+    names, clocks = labels_of(panels, labels), [_clock(panels[0], panel, in_phase) for panel in panels]
     width, height = even_size(width, height)
-    times = _times(panels, start, end, within("The factor of slow motion", slow, 0.05, 100))
+    times = _times(panels, clocks, start, end, within("The factor of slow motion", slow, 0.05, 100))
     if file is None and len(times) > MAX_INLINE * FRAME_RATE:
         raise InputError(f"A video in a notebook may last {MAX_INLINE:g} s. Give a path, or a start and an end.")
     with contextlib.ExitStack() as stack:
@@ -61,8 +72,8 @@ def video(
             for time in times:
                 frame = Image.new("RGB", (width, height), "white")
                 for k, (panel, paint) in enumerate(zip(panels, painters, strict=True)):
-                    held = min(max(time, panel.time[0]), panel.time[-1])
-                    frame.paste(caption(paint(held), panel, held), (k * each, 0))
+                    held = min(max(clocks[k](time), panel.time[0]), panel.time[-1])
+                    frame.paste(caption(paint(held), panel, held, names[k]), (k * each, 0))
                 yield frame
                 if progress:
                     progress(time)
@@ -76,8 +87,32 @@ def video(
         return Inline("video", mediapy.html_from_compressed_video(file.read_bytes(), width, height))
 
 
-def _times(panels: Sequence[Recording], start: float | None, end: float | None, slow: float) -> list[float]:
-    first, last = min(panel.time[0] for panel in panels), max(panel.time[-1] for panel in panels)
+class _Clock(NamedTuple):
+    """Times of the video, and those of a recording that go with them. Beyond them both pass alike."""
+
+    shown: Floats
+    own: Floats
+
+    def __call__(self, time: float) -> float:
+        return time + float(np.interp(time, self.shown, self.own - self.shown))
+
+
+def _clock(leader: Recording, recording: Recording, in_phase: bool) -> _Clock:
+    """Gaits of different kinds have no phase in common, and pushes should be seen when they come."""
+    pair = (leader, recording)
+    if in_phase and recording is not leader and not any(each.info.get("pushes") for each in pair):
+        ours, theirs = map(Analysis, pair)
+        if ours.kind == theirs.kind and all("r" in a.strides and a.recording is a.source for a in (ours, theirs)):
+            shown, own = (a.contacts["r"].strikes[a.contacts["r"].strikes > a.time[0]] for a in (ours, theirs))
+            return _Clock(shown[: len(own)], own[: len(shown)])
+    return _Clock(np.zeros(1), np.zeros(1))
+
+
+def _times(
+    panels: Sequence[Recording], clocks: Sequence[_Clock], start: float | None, end: float | None, slow: float
+) -> list[float]:
+    first = min(panel.time[0] for panel in panels)
+    last = max(_Clock(clock.own, clock.shown)(panel.time[-1]) for clock, panel in zip(clocks, panels, strict=True))
     begin = first if start is None else within("The video's start", start, first, last, "s")
     if end is not None and within("The video's end", end, begin, 1e9, "s") > last + 1 / FRAME_RATE:
         logging.getLogger("mjwalk").warning(f"The recording ends at {last:g} s, and so does the video.")
@@ -118,13 +153,26 @@ def painter(
         yield paint
 
 
-def caption(image: Image.Image, recording: Recording, time: float) -> Image.Image:
-    """Write the gait's name, the time and the speed on a frame."""
+def caption(image: Image.Image, recording: Recording, time: float, label: str | None = None) -> Image.Image:
+    """Write the gait's name, the time, the speed and what was altered on a frame."""
     since = max(recording.time[0], time - SMOOTHING)
     now, before = sticks.signal_at(recording, time), sticks.signal_at(recording, since)
     forward, right = (now(name) - before(name) for name in ("pelvis_tx", "pelvis_tz"))
     speed = np.copysign(np.hypot(forward, right), forward) / (time - since) if time > since else now("pelvis_tx_u")
-    size = max(11, image.height // 24)
-    text = f"{recording.name}\n{time:.2f} s\n{speed:.2f} m/s"
-    ImageDraw.Draw(image).multiline_text((size, size * 0.8), text, fill="#1d2733", font=ImageFont.load_default(size))
+    size, pen = max(11, image.height // 24), ImageDraw.Draw(image)
+    text = f"{label or recording.label}\n{time:.2f} s\n{speed:.2f} m/s"
+    pen.multiline_text((size, size * 0.8), text, fill="#1d2733", font=ImageFont.load_default(size))
+    if changes := "\n".join(_altered(recording.settings) if recording.settings else ()):
+        pen.multiline_text((size, size * 4.8), changes, fill="#a33a00", font=ImageFont.load_default(0.75 * size))
     return image
+
+
+def _altered(settings: Settings) -> list[str]:
+    """As the command line has it."""
+    lines = list(settings.devices)
+    for key, value in msgspec.to_builtins(settings.alter).items():
+        if isinstance(value, dict):
+            lines += [f"{key}.{name} = {x:g}" for name, x in value.items()]
+        else:
+            lines.append(f"{key} = {words(value)}")
+    return lines if len(lines) <= MAX_LINES else [*lines[: MAX_LINES - 1], f"and {len(lines) - MAX_LINES + 1} more"]

@@ -13,7 +13,7 @@ from mjwalk.render.puppet import Puppet
 
 PACES = (1.0, 0.25, 0.05)
 FIRST_FORCE, FORCE_FACTOR, FORCES = 40.0, 2.0, (5.0, 5120.0)  # N
-PUSH_TIME = 0.2  # s
+PUSH_TIME, SHOWN_FOR = 0.2, 1.0  # s, and for which a banner tells of it
 SPEED_STEP = 0.1  # m/s
 FRAME = 1 / 60  # s
 LONGEST_FRAME = 0.25  # s of lag that are made up for
@@ -40,6 +40,7 @@ KEYS = {
     "slower": Key(45, "Minus", "-"),
     "next gait": Key(267, "PageDown", "Page Down"),
 }
+MOUSE = "Drag: turn the camera   Wheel: zoom\nDouble-click a segment, then Ctrl + right-drag: pull it"
 _PUSHES = {"push back": (-1, 0), "push forward": (1, 0), "push left": (0, 1), "push right": (0, -1)}
 
 
@@ -58,7 +59,7 @@ class Live:
         )
         absent += ["next gait"] * (len(self._gaits) == 1)
         self.actions = [action for action in KEYS if action not in absent]
-        self.paused, self.pace, self.force = False, 0, FIRST_FORCE
+        self.pace, self.force, self.resets = 0, FIRST_FORCE, -1
         self._reset()
         self._clock = time.monotonic()
         self.puppet.pose(self.simulation.__getitem__)
@@ -71,9 +72,12 @@ class Live:
             command if command > 0 or (self._stands and not command) else parameters.get("natural_speed", 0.0)
         )
         self._owed, self._diverged, self._playing = 0.0, False, 0
+        self.paused, self.resets, self._pushed = False, self.resets + 1, (-1.0, "")
         self._dragged = 0.0 * self.simulation.data.xfrc_applied
 
     def _act(self, action: str) -> None:
+        if self._ended and action not in ("reset", "slow", "harder", "softer"):
+            return
         if action == "pause":
             self.paused = not self.paused
         elif action == "step":
@@ -88,6 +92,7 @@ class Live:
         elif action in _PUSHES:
             forward, left = _PUSHES[action]
             self.simulation.push(self.force * forward, self.force * left, PUSH_TIME)
+            self._pushed = self.simulation.time, f"A push of {self.force:g} N, {action.removeprefix('push ')}"
         elif action in ("harder", "softer"):
             self.force = min(max(self.force * FORCE_FACTOR ** (1 if action == "harder" else -1), FORCES[0]), FORCES[1])
         else:
@@ -114,6 +119,21 @@ class Live:
         if not self._diverged:
             self.puppet.pose(simulation.__getitem__)
 
+    @property
+    def _ended(self) -> bool:
+        return self._diverged or self.simulation.fell
+
+    def banner(self) -> str:
+        """What a viewer shows in large letters, if anything."""
+        if self._ended:
+            why = "The simulation diverged" if self._diverged else "It fell, and a run ends as the fall begins"
+            return f"{why}.\nPress {KEYS['reset'].label} to start again."
+        since, push = self.simulation.time - self._pushed[0], self._pushed[1]
+        if self.paused:
+            waiting = f"\n{push}, comes then." * bool(push and since < PUSH_TIME)
+            return f"Paused. Press {KEYS['pause'].label} to go on.{waiting}"
+        return push if since < SHOWN_FOR else ""
+
     def status(self) -> str:
         simulation = self.simulation
         state = (
@@ -131,9 +151,4 @@ class Live:
 
     def help(self) -> str:
         keys = [f"{KEYS[action].label}: {action}" for action in self.actions]
-        return (
-            "   ".join(keys[:4])
-            + "\n"
-            + "   ".join(keys[4:])
-            + "\nDouble-click a segment, then Ctrl + right-drag: pull it"
-        )
+        return "   ".join(keys[:4]) + "\n" + "   ".join(keys[4:]) + f"\n{MOUSE}"

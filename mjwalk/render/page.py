@@ -10,9 +10,12 @@ from matplotlib.figure import Figure
 
 from mjwalk import files
 
+_VIEWPORT = '<meta name="viewport" content="width=device-width, initial-scale=1">'
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
 img, video { max-width: 100%; margin: 0.5rem 0 } table { border-collapse: collapse; margin: 1rem 0 }
+.wide { overflow-x: auto } .wide img { min-width: 44rem } h1 { font-size: 1.5rem; overflow-wrap: anywhere }
+summary { cursor: pointer; font-weight: 600; margin: 0.6rem 0 }
 th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #dde2e8 }
 .met { color: #17753a } .missed { color: #b3261e; font-weight: 600 }
 """
@@ -44,7 +47,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         return f'<td class="{text}">{text}</td>' if text in ("met", "missed") else tag("td", text)
 
     lines = ["".join(tag("th", text) for text in header), *("".join(map(cell, row)) for row in rows)]
-    return "<table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+    return _wide("<table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table>")
+
+
+def _wide(html: str) -> str:
+    """On a narrow screen it scrolls by itself."""
+    return f'<div class="wide">{html}</div>'
+
+
+def folded(title: str, parts: Iterable[str]) -> str:
+    return "\n".join([f"<details>{tag('summary', title)}", *parts, "</details>"])
 
 
 def png(figure: Figure) -> bytes:
@@ -54,7 +66,7 @@ def png(figure: Figure) -> bytes:
 
 
 def image(data: bytes, description: str) -> str:
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(data).decode()}">'
+    return _wide(f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(data).decode()}">')
 
 
 def video(name: str) -> str:
@@ -62,7 +74,8 @@ def video(name: str) -> str:
 
 
 def write_page(path: files.PathLike, title: str, parts: Iterable[str]) -> None:
-    head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8">{tag("title", title)}<style>{_STYLE}</style>'
+    head = f'<!doctype html>\n<html lang="en"><meta charset="utf-8">{_VIEWPORT}{tag("title", title)}'
+    head += f"<style>{_STYLE}</style>"
     files.write_text(path, "\n".join([head, "<body>", tag("h1", title), *parts, "</body></html>\n"]))
 
 

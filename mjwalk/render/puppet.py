@@ -13,13 +13,17 @@ from mjwalk.bodies.alterations import resize
 from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.muscle_paths import read_constants
 from mjwalk.engine import scene
+from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
 from mjwalk.gaitfile.schema import Settings
+from mjwalk.gaitfile.worn import with_devices
+from mjwalk.render.outfit import dress
 from mjwalk.world.footholds import NEAR
 
 Signal = Callable[[str], float]
 RELAXED, ACTIVE = np.array([0.42, 0.50, 0.78, 1.0]), np.array([0.95, 0.08, 0.05, 1.0])
 FORCE_COLOUR, PUSH_COLOUR = (0.05, 0.62, 0.30, 0.9), (1.0, 0.55, 0.0, 1.0)
 TILE_COLOURS, WET_COLOUR = ((0.68, 0.7, 0.74, 1.0), (0.8, 0.82, 0.86, 1.0)), (0.45, 0.7, 0.95, 1.0)
+LEFT_COLOUR, LEFT_SHADE = np.array([0.0, 0.42, 0.5, 1.0]), 0.6  # towards which the left leg is tinted, and how far
 METRES_PER_WEIGHT, METRES_PER_NEWTON = 0.7, 0.0015
 GROUND_WIDTH, GROUND_DEPTH = 3.0, 0.4  # m, half the width and the thickness of the slabs that show uneven ground
 TARGET_COLOUR, DISC = (0.15, 0.4, 0.85, 1.0), np.array([0.0, 0.0, 0.003])  # of a foothold; and its height in m
@@ -35,16 +39,27 @@ class Puppet:
         spec = bodies.load_spec(settings.body)
         self.muscles = list(read_constants(spec)[1])
         scene.add_obstacles(spec, self.obstacles)
+        worn = [SHIPPED_DEVICES[name] for name in settings.devices if name in SHIPPED_DEVICES]
+        dress(spec, settings.alter.load, worn)
         self.model = bodies.compile_spec(spec)
         self.data = mujoco.MjData(self.model)
         self.size = resize(self.model, settings.alter.height, settings.alter.mass)[0]
         self.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
         self.joints = [self.model.joint(i).name for i in range(self.model.njnt)]
         self._tendons = [self.model.tendon(name).id for name in self.muscles]
-        for muscle, _ in by_side(dict.fromkeys(settings.alter.absent), self.muscles, "muscle"):
-            self.model.tendon(muscle).group = 5  # which is not drawn
+        for muscle, _ in by_side(dict.fromkeys(with_devices(settings.alter, worn).absent), self.muscles, "muscle"):
+            self.model.tendon_group[self.model.tendon(muscle).id] = 5  # which is not drawn
+        for muscle, factor in by_side(settings.alter.strength, self.muscles, "muscle"):
+            self.model.tendon_width[self.model.tendon(muscle).id] *= np.clip(np.sqrt(factor), 0.3, 1.5)
+        self._shade_left_leg()
         if self.uneven:
             self.model.geom_group[self.model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE] = 5
+
+    def _shade_left_leg(self) -> None:
+        model = self.model
+        for geom in (i for i in range(model.ngeom) if model.body(model.geom_bodyid[i]).name.endswith("_l")):
+            own = model.mat_rgba[material] if (material := model.geom_matid[geom]) >= 0 else model.geom_rgba[geom]
+            model.geom_rgba[geom] = own + LEFT_SHADE * (LEFT_COLOUR - own) * [1, 1, 1, 0]
 
     def pose(self, signal: Signal) -> None:
         """Take the pose and the muscle colours from named signals."""
@@ -72,9 +87,9 @@ class Puppet:
         camera.distance = (2.9 if self.muscles else 2.2) * self.size
         camera.azimuth, camera.elevation = (60, -12) if "pelvis_tz" in self.joints else (98, -7)
 
-    def extras(self, signal: Signal) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
+    def extras(self, signal: Signal, forces: bool = True) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
         """Functions that each turn a geom into one arrow, one foothold or one slab of ground."""
-        for start, end, colour in self.arrows(signal):
+        for start, end, colour in (arrow for arrow in self.arrows(signal) if forces or arrow[2] != FORCE_COLOUR):
             width = 0.022 if colour == PUSH_COLOUR else 0.012  # MuJoCo draws an arrow over half of its connector.
             yield functools.partial(_connect, mujoco.mjtGeom.mjGEOM_ARROW, width, start, 2 * end - start, colour)
         for near, far, _ in self.patches:
@@ -99,7 +114,7 @@ class Puppet:
     def muscle_shapes(self) -> Iterator[Callable[[mujoco.MjvGeom], None]]:
         """The muscles as capsules, for a viewer that cannot recolour tendons."""
         points = self.data.wrap_xpos.reshape(-1, 3)
-        for t in self._tendons:
+        for t in (t for t in self._tendons if self.model.tendon_group[t] != 5):
             path = points[self.data.ten_wrapadr[t] :][: self.data.ten_wrapnum[t]].copy()
             for a, b in itertools.pairwise(path):
                 yield functools.partial(
@@ -123,8 +138,8 @@ class Puppet:
             tip = vector("trunk.pos_") - 0.13 * push / size
             yield tip - (0.2 + min(METRES_PER_NEWTON * size, 1.5)) * push / size, tip, PUSH_COLOUR
 
-    def decorate(self, drawn: mujoco.MjvScene, signal: Signal) -> None:
-        for make in self.extras(signal):
+    def decorate(self, drawn: mujoco.MjvScene, signal: Signal, forces: bool = True) -> None:
+        for make in self.extras(signal, forces):
             if drawn.ngeom < drawn.maxgeom:
                 make(drawn.geoms[drawn.ngeom])
                 drawn.ngeom += 1

@@ -1,97 +1,26 @@
-"""The standard gait figure, and the page that holds it with the measures."""
+"""A report: one figure of some recordings, or a page with their main curves and measures, and the rest folded away."""
 
-import math
+import logging
 from collections.abc import Sequence
 
-import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-
 from mjwalk import files
-from mjwalk.analysis import human
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.quantities import QUANTITIES, series
 from mjwalk.analysis.references import read_reference
 from mjwalk.analysis.summary import summarise
-from mjwalk.analysis.wording import measure_rows, side_rows
-from mjwalk.errors import InputError
+from mjwalk.analysis.wording import measure_rows, side_rows, summary_rows
+from mjwalk.errors import InputError, listed
 from mjwalk.formats.recording import Recording
-from mjwalk.render import page, sticks
+from mjwalk.render import gait_figures, page
+from mjwalk.render.gait_figures import GROUPS, drawable, gait_figure
 from mjwalk.render.swing_figure import swing_figure
 
 MAX_OVERLAID = 20
-_COLOURS = ("#c8452c", "#2366b0", "#2c8f4e", "#8a4fb3", "#d68a00", "#00939c", "#b0357a", "#5b5b5b")
-_COLUMNS = 4
 
 
-def gait_figure(analyses: Sequence[Analysis]) -> Figure:
-    """Each leg's mean cycles with one standard deviation, over the human band. Without any stride: the time series."""
-    strides = any(analysis.strides for analysis in analyses)
-    names = [
-        n
-        for n in QUANTITIES
-        if any(a.cycle(n) if strides else series(a.recording, n, "r") is not None for a in analyses)
-    ]
-    rows = max(1, math.ceil(len(names) / _COLUMNS))
-    figure = Figure(figsize=(12, 0.7 + 2.1 * rows), layout="constrained")
-    reference = next((analysis.reference for analysis in analyses if analysis.reference and strides), None)
-    percent = 100 * human.PHASE
-    handles: dict[str, Artist] = {}
-    for place, name in enumerate(names):
-        axes = figure.add_subplot(rows, _COLUMNS, place + 1)
-        if reference and name in reference.cycles:
-            mean, spread = reference.cycles[name]
-            handles[reference.name] = axes.fill_between(
-                percent, mean - spread, mean + spread, color="0.86", linewidth=0
-            )
-            axes.plot(percent, mean, color="0.6", linewidth=0.8)
-        for k, analysis in enumerate(analyses):
-            colour, label = _COLOURS[k % len(_COLOURS)], analysis.recording.name + " " * k
-            for side in analysis.strides:
-                if cycle := analysis.of_side(side).cycle(name):
-                    (line,) = axes.plot(percent, cycle.mean, color=colour, linestyle="-" if side == "r" else "--")
-                    handles.setdefault(label, line)
-                    low, high = cycle.mean - cycle.spread, cycle.mean + cycle.spread
-                    axes.fill_between(percent, low, high, color=colour, alpha=0.15, linewidth=0)
-            if not strides and (values := series(analysis.recording, name, "r")) is not None:
-                (handles[label],) = axes.plot(analysis.time, values, color=colour, marker="." * (len(values) == 1))
-            if found := analysis.likeness(name):
-                box = {"facecolor": "white", "alpha": 0.6, "pad": 1, "linewidth": 0}
-                axes.text(
-                    0.98,
-                    0.96 - 0.11 * k,
-                    f"R = {found['unshifted_R']:.2f}",
-                    color=colour,
-                    ha="right",
-                    va="top",
-                    transform=axes.transAxes,
-                    fontsize=9,
-                    bbox=box,
-                )
-        axes.set_title(QUANTITIES[name].label, fontsize=10)
-        axes.set(ylabel=QUANTITIES[name].unit, xlim=(0, 100) if strides else None)
-        if place >= len(names) - _COLUMNS:
-            axes.set_xlabel("Stride (%)" if strides else "Time (s), right leg")
-        axes.spines[["top", "right"]].set_visible(False)
-    if strides:
-        handles["left leg"] = Line2D([], [], color="0.3", linestyle="--")
-    if handles:
-        figure.legend(handles.values(), map(page.plain, handles), loc="outside upper center", ncols=4, frameon=False)
-    else:
-        figure.text(0.5, 0.5, "There is no joint angle, moment or ground force to draw.", ha="center")
-    return figure
-
-
-def strip_figure(analysis: Analysis) -> Figure:
-    """Stick figures through the last steady stride."""
-    start, end = next((rows[-1] for rows in analysis.strides.values()), analysis.window)
-    figure = Figure(figsize=(12, 2.4), layout="constrained")
-    times = np.linspace(start, end, 11 if end > start else 1)
-    sticks.draw_strip(
-        figure.add_subplot(), analysis.recording, times.tolist(), spacing=math.copysign(0.7, analysis.speed or 1)
-    )
-    return figure
+def labels_of(recordings: Sequence[Recording], labels: Sequence[str] | None) -> list[str]:
+    if labels and (isinstance(labels, str) or len(labels) != len(recordings)):
+        raise InputError(f"There are {len(recordings)} recordings, so give a list of as many labels.")
+    return list(labels or (recording.label for recording in recordings))
 
 
 def report(
@@ -100,36 +29,63 @@ def report(
     reference: files.PathLike | None = None,
     *,
     figures: bool = True,
+    panels: Sequence[str] | None = None,
+    labels: Sequence[str] | None = None,
 ) -> page.Inline | None:
     """Overlay recordings in one figure (`.png`, `.pdf`, `.svg`), or in one page with their measures (`.html`).
 
     Without a path, return that page for a notebook. Without `figures`, a page has only the measures and notes.
+    `panels` names the curves to draw, or groups of them such as `muscles` or `all`, and `labels` the recordings.
     """
     file = None if path is None else files.check_writable(path, files.REPORTS)
     recordings = [recordings] if isinstance(recordings, Recording) else recordings
     if not 1 <= len(recordings) <= MAX_OVERLAID:
         raise InputError(f"A report takes 1 to {MAX_OVERLAID} recordings, not {len(recordings)}.")
-    curves = read_reference(reference) if reference else None
+    names, curves = labels_of(recordings, labels), read_reference(reference) if reference else None
     analyses = [Analysis(recording, curves) for recording in recordings]
+    shown = _panels(analyses, [panels] if isinstance(panels, str) else panels) if figures else None
     if file and file.suffix.lower() != ".html":
         if not figures:
             raise InputError(f"{file} would be a figure, and figures=False.")
-        page.save_figure(gait_figure(analyses), file)
+        page.save_figure(gait_figure(analyses, shown, names), file)
         return None
-    results = [summarise(analysis) for analysis in analyses]
-    names = [recording.name for recording in recordings]
-    parts = [page.image(page.png(gait_figure(analyses)), "Gait curves")] if figures else []
-    parts.append(page.table(["Measure", *names], measure_rows(results)))
-    for analysis, result in zip(analyses, results, strict=True):
-        parts += [page.tag("h2", result["gait"])] * (figures or len(results) > 1)
-        parts += [page.tag("p", note) for note in result["notes"]]
-        if figures and (rows := side_rows(result)):
-            parts.append(page.table(["Measure", *(side.title() for side in result["sides"])], rows))
-        if figures and "hip_flexion_r" in analysis.recording:
-            parts.append(page.image(page.png(strip_figure(analysis)), "Stick figures through one stride"))
-        if figures and (swing := swing_figure(analysis.source)):
-            parts.append(page.image(page.png(swing), "The last swing: its plan, torques and descending commands"))
+    parts = _parts(analyses, names, shown)
     if file is None:
         return page.Inline("report", "\n".join(parts))
     page.write_page(file, "Gait report: " + ", ".join(names), parts)
     return None
+
+
+def _panels(analyses: Sequence[Analysis], asked: Sequence[str] | None) -> list[str]:
+    if not asked:
+        return gait_figures.usual_panels(analyses)
+    found = drawable(analyses, gait_figures.chosen(asked))
+    if lacking := [name for name in asked if not set(GROUPS.get(name, (name,))) & set(found)]:
+        logging.getLogger("mjwalk").warning(f"No recording has these panels: {listed(lacking)}.")
+    return found
+
+
+def _parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Sequence[str] | None) -> list[str]:
+    """With no figures if `shown` is None."""
+    results, header = [summarise(analysis) for analysis in analyses], ["Measure", *labels]
+    parts = [] if shown is None else [page.image(page.png(gait_figure(analyses, shown, labels)), "Gait curves")]
+    parts.append(page.table(header, summary_rows(results)))
+    for label, result in zip(labels, results, strict=True):
+        parts += [page.tag("p", f"{label}: " * (len(results) > 1) + note) for note in result["notes"]]
+    if shown is not None:
+        if muscles := gait_figures.muscle_figure(results, labels):
+            parts.append(page.image(page.png(muscles), "The metabolic power of each muscle"))
+        if rest := [name for name in drawable(analyses, GROUPS["all"]) if name not in shown]:
+            figure = page.image(page.png(gait_figure(analyses, rest, labels)), "Further curves")
+            parts.append(page.folded("Further curves", [figure]))
+    parts.append(page.folded("All measures", [page.table(header, measure_rows(results))]))
+    for label, analysis, result in zip(labels, analyses, results, strict=True) if shown is not None else ():
+        own = []
+        if rows := side_rows(result):
+            own.append(page.table(["Measure", *(side.title() for side in result["sides"])], rows))
+        if "hip_flexion_r" in analysis.recording:
+            own.append(page.image(page.png(gait_figures.strip_figure(analysis)), "Stick figures through one stride"))
+        if swing := swing_figure(analysis.source):
+            own.append(page.image(page.png(swing), "The last swing: its plan, torques and descending commands"))
+        parts += [page.folded(f"Each leg of {label}", own)] * bool(own)
+    return parts

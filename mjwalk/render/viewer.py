@@ -68,12 +68,12 @@ def _show(live: Live) -> None:
             show_left_ui=False,
             show_right_ui=False,
         ) as window:
-            with window.lock():
-                puppet.frame(window.cam)
-            font, corner = mujoco.mjtFontScale.mjFONTSCALE_100, mujoco.mjtGridPos
+            font, corner, framed = mujoco.mjtFontScale.mjFONTSCALE_100, mujoco.mjtGridPos, -1
             while window.is_running():
                 live.update()
                 with window.lock():
+                    if framed != (framed := live.resets):
+                        puppet.frame(window.cam)
                     puppet.aim(window.cam, signal)
                     window.user_scn.ngeom = 0
                     puppet.decorate(window.user_scn, signal)
@@ -81,6 +81,7 @@ def _show(live: Live) -> None:
                     [
                         (font, corner.mjGRID_TOPLEFT, live.status(), ""),
                         (font, corner.mjGRID_BOTTOMLEFT, live.help(), ""),
+                        *[(mujoco.mjtFont.mjFONT_BIG, corner.mjGRID_TOP, live.banner(), "")] * bool(live.banner()),
                     ]
                 )
                 window.sync()

@@ -13,8 +13,10 @@ from websockets.asyncio.server import ServerConnection
 from websockets.http11 import Request, Response
 
 from mjwalk.errors import SimulationError
-from mjwalk.render.live import KEYS, Live
+from mjwalk.render.live import KEYS, MOUSE, Live
 
+LOWEST_VIEW = -1.0  # degrees of elevation, which keep the camera above the floor
+MARGIN, PANEL_WIDTH, BANNER_WIDTH, BANNER_SCALE = 8.0, 360.0, 560.0, 1.6  # pixels, and a factor on the letters
 _LOCAL = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?", re.IGNORECASE)
 
 
@@ -23,6 +25,8 @@ class Frame:
     """What the simulation's thread hands to the viewer's, whole."""
 
     status: str = ""
+    banner: str = ""
+    resets: int = 0
     geoms: tuple[mujoco.MjvGeom, ...] = ()
 
 
@@ -30,37 +34,50 @@ class Panel(plugin.ViewerPlugin):
     """The status, a button for each key, the mouse, and the camera that follows the walker."""
 
     def __init__(self, live: Live) -> None:
-        self.live, self.frame, self._framed, self._ux = live, Frame(), False, ux.UxState()
+        self.live, self.frame, self._framed, self._ux = live, Frame(), -1, ux.UxState()
 
     @messages.handler
     def on_update(self, _: messages.UpdateEvent) -> None:
         viewer = self.viewer
         if viewer.model.nq != self.live.puppet.model.nq:
             return
-        if not self._framed:
+        if self._framed != self.frame.resets:
             self.live.puppet.frame(viewer.camera)
             viewer.camera.type, viewer.camera.trackbodyid = (
                 mujoco.mjtCamera.mjCAMERA_TRACKING,
                 viewer.model.body("pelvis").id,
             )
             viewer.vis_options.flags[mujoco.mjtVisFlag.mjVIS_TENDON] = False  # The browser's copy has fixed colours.
-            self._framed = True
+            self._framed = self.frame.resets
         viewer.extra_geoms[:] = self.frame.geoms
         inputs.handle_mouse_events(
             viewer.model, viewer.data, viewer.camera, viewer.vis_options, viewer.perturb, self._ux
         )
+        viewer.camera.elevation = min(viewer.camera.elevation, LOWEST_VIEW)
         viewer_utils.apply_perturb(viewer, viewer.model, viewer.data)
 
     @messages.handler
     def on_gui(self, _: messages.BuildGuiEvent) -> None:
-        imgui.Begin("mjwalk", flags=int(imgui.WindowFlags.AlwaysAutoResize) | int(imgui.WindowFlags.NoNav))
-        imgui.Text(self.frame.status)
-        for action in self.live.actions:
+        size, flags = imgui.GetIO().DisplaySize, imgui.WindowFlags
+        imgui.SetNextWindowPos(imgui.Vec2(MARGIN, size.y - MARGIN), int(imgui.Cond.Always), imgui.Vec2(0, 1))
+        imgui.SetNextWindowSize(imgui.Vec2(min(size.x - 2 * MARGIN, PANEL_WIDTH), 0))
+        imgui.Begin("mjwalk", flags=int(flags.NoResize) | int(flags.NoNav))
+        imgui.TextWrapped(self.frame.status)
+        for place, action in enumerate(self.live.actions):
             key = KEYS[action]
+            if place % 2:
+                imgui.SameLine(min(size.x - 2 * MARGIN, PANEL_WIDTH) / 2)
             if imgui.Button(f"{action} ({key.label})") or imgui.IsKeyPressed(getattr(imgui.Key, key.imgui), False):
                 self.live.requests.put(action)
-        imgui.Text(self.live.help().splitlines()[-1])
+        imgui.TextWrapped(MOUSE)
         imgui.End()
+        if self.frame.banner:
+            imgui.SetNextWindowPos(imgui.Vec2(size.x / 2, 3 * MARGIN), int(imgui.Cond.Always), imgui.Vec2(0.5, 0))
+            imgui.SetNextWindowSize(imgui.Vec2(min(size.x - 2 * MARGIN, BANNER_WIDTH), 0))
+            imgui.Begin("banner", flags=int(flags.NoDecoration) | int(flags.NoInputs) | int(flags.NoFocusOnAppearing))
+            imgui.SetWindowFontScale(BANNER_SCALE)
+            imgui.TextWrapped(self.frame.banner)
+            imgui.End()
 
 
 def _own_pages_only(serve_sockets: Callable[..., object]) -> Callable[..., object]:
@@ -92,6 +109,6 @@ def serve(live: Live, port: int) -> None:
             geoms = tuple(mujoco.MjvGeom() for _ in makers)
             for make, geom in zip(makers, geoms, strict=True):
                 make(geom)
-            panel.frame = Frame(live.status(), geoms)
+            panel.frame = Frame(live.status(), live.banner(), live.resets, geoms)
             handle.sync(puppet.model, puppet.data)
     raise SimulationError("The web viewer stopped. Is its port free?")

@@ -4,21 +4,23 @@ import statistics
 from collections.abc import Callable, Sequence
 
 from mjwalk import files
-from mjwalk.analysis.energetics import imbalance_notes
+from mjwalk.analysis.energetics import imbalance_notes, muscle_power
+from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import check_engine
-from mjwalk.results import AdaptResult, SideEffects, Spread
+from mjwalk.results import AdaptResult, Effect, SideEffects, Spread
 from mjwalk.studies import effects
 from mjwalk.studies.degrees import Adaptation, Adapted, check_generations, check_speed, ends_of
 from mjwalk.studies.steady import MEASURES, side_measures, steady_measures
 
 DURATION = 30.0  # s of the runs that are compared
 UNSETTLED = 0.05  # of the cost
-OUTPUTS = ("best.toml", "control.toml", "report.html", "searches")
+NEAR_BOUND = 0.5  # spreads
+OUTPUTS = ("best.toml", "control.toml", "unpowered.toml", "report.html", "searches")
 
 
 def adapt(
@@ -38,9 +40,9 @@ def adapt(
 ) -> AdaptResult:
     """Adapt a gait to `changes`, which are those of `Gait.replace`, and compare it with the same searches without them.
 
-    It writes `best.toml`, `control.toml` and `report.html` in `out`. `speed` is in m/s, or `held` or `free`, and
-    `cadence` in steps a minute. `free` names more parameters to tune, such as a device's. `progress` is told what is
-    under way, and the share of the whole that is done.
+    It writes `best.toml`, `control.toml` and `report.html` in `out`, and for an exoskeleton `unpowered.toml`. `speed`
+    is in m/s, or `held` or `free`, and `cadence` in steps a minute. `free` names more parameters to tune, such as a
+    device's. `progress` is told what is under way, and the share of the whole that is done.
     """
     from mjwalk.render.report import report
 
@@ -55,30 +57,32 @@ def adapt(
         advice = "Add --resume to go on with it, or choose" if "searches" in taken else "Choose"
         raise InputError(f"{folder} already holds {taken[0]}. {advice} another folder.")
     kinds = {"seed": adaptation, "control": adaptation.control()}
+    kinds |= {"unpowered": worn} if (worn := adaptation.unpowered()) else {}
     jobs = [
         effects.Job(each, folder / "searches" / f"{kind}-{seed}", seed, f"{kind.title()} {seed}: ")
         for seed in range(seeds)
         for kind, each in kinds.items()
     ]
     results = effects.run_all(jobs, workers, progress)
-    changed, controls = _Outcome(results[::2], "after"), _Outcome(results[1::2], "control")
-    changed.best.gait.save(folder / "best.toml")
-    controls.best.gait.save(folder / "control.toml")
-
-    usable = [
-        seed for seed in range(seeds) if changed.usable(seed, adaptation) and controls.usable(seed, kinds["control"])
-    ]
-    change = effects.effects(*([each.measures[seed] for seed in usable] for each in (changed, controls)))
+    outcomes = {
+        kind: _Outcome(each, results[k :: len(kinds)], {"seed": "after"}.get(kind, kind))
+        for k, (kind, each) in enumerate(kinds.items())
+    }
+    for kind, outcome in outcomes.items():
+        outcome.best.gait.save(folder / f"{'best' if kind == 'seed' else kind}.toml")
+    changed, controls, idle = outcomes["seed"], outcomes["control"], outcomes.get("unpowered")
+    usable, change = changed.usable_with(controls), changed.against(controls)
     last, measures = changed.runs[changed.leader], changed.measures[changed.leader]
     notes = _notes(changed.best, adaptation, measures) + notes
     if seeds > 1:
         notes.append(
             f"{len(usable)} of {seeds} seeds gave a sound gait at its speed, with the whole change and without."
         )
+    notes += _at_their_bounds(changed.best.gait, adaptation.also_free())
     if adaptation.identity() != kinds["control"].identity():
         notes += effects.doubts(change.get("cost_of_transport"))
     last.notes += notes + imbalance_notes(measures["energy_imbalance"])
-    report([controls.runs[controls.leader], last], folder / "report.html")
+    report([*(each.runs[each.leader] for each in (controls, idle) if each), last], folder / "report.html")
     whole = [found for result, found in zip(changed.results, changed.measures, strict=True) if result.whole]
     return {
         "best": str(folder / "best.toml"),
@@ -90,7 +94,10 @@ def adapt(
         "after": measures,
         "control": controls.measures[controls.leader],
         "change": change,
-        "sides": {SIDES[s]: _of_side(changed, controls, usable, s) for s in SIDES} if adaptation.one_sided else None,
+        "unpowered": idle and idle.measures[idle.leader],
+        "change_from_unpowered": idle and changed.against(idle),
+        "muscles": changed.against(controls, _muscle_powers),
+        "sides": {SIDES[s]: _of_side(changed, controls, s) for s in SIDES} if adaptation.one_sided else None,
         "tuned": {name: changed.best.gait.parameters[name] for name in adaptation.also_free()},
         "spread": _spread(whole) if len(whole) > 1 else None,
         "notes": last.notes,
@@ -98,28 +105,38 @@ def adapt(
 
 
 class _Outcome:
-    """The seeds of an adaptation, or of its control."""
+    """The seeds of an adaptation, or of what it is compared with."""
 
-    def __init__(self, results: Sequence[Adapted], name: str) -> None:
+    def __init__(self, adaptation: Adaptation, results: Sequence[Adapted], name: str) -> None:
         self.results, self.runs = results, [_named(result.gait, name) for result in results]
         self.measures = [steady_measures(run) for run in self.runs]
         costs = [each["cost_of_transport"] or 1e9 for each in self.measures]
         self.leader = max(range(len(results)), key=lambda i: (results[i].sound, results[i].share, -costs[i]))
         self.best = results[self.leader]
+        self._usable = {i for i, each in enumerate(results) if each.whole and not adaptation.misses(self.measures[i])}
 
-    def usable(self, seed: int, adaptation: Adaptation) -> bool:
-        return self.results[seed].whole and not adaptation.misses(self.measures[seed])
+    def usable_with(self, other: "_Outcome") -> list[int]:
+        return sorted(self._usable & other._usable)
+
+    def against(
+        self, other: "_Outcome", measure: Callable[[Recording], effects.Measured] = steady_measures
+    ) -> dict[str, Effect]:
+        seeds = self.usable_with(other)
+        return effects.effects(*([measure(each.runs[seed]) for seed in seeds] for each in (self, other)))
 
 
-def _of_side(changed: _Outcome, controls: _Outcome, seeds: Sequence[int], side: str) -> SideEffects:
-    new, old = ([side_measures(run, side) for run in each.runs] for each in (changed, controls))
-    change = effects.effects([new[seed] for seed in seeds], [old[seed] for seed in seeds])
-    return {"after": new[changed.leader], "control": old[controls.leader], "change": change}
+def _muscle_powers(recording: Recording) -> dict[str, float]:
+    return muscle_power(Analysis(recording)) or {}
+
+
+def _of_side(changed: _Outcome, controls: _Outcome, side: str) -> SideEffects:
+    new, old = (side_measures(each.runs[each.leader], side) for each in (changed, controls))
+    return {"after": new, "control": old, "change": changed.against(controls, lambda run: side_measures(run, side))}
 
 
 def _named(gait: Gait, name: str) -> Recording:
     recording = gait.run(DURATION)
-    recording.info["gait"] = name
+    recording.info |= {"gait": name, "label": name}
     return recording
 
 
@@ -132,9 +149,21 @@ def _notes(result: Adapted, adaptation: Adaptation, measures: Json) -> list[str]
         "The result is not sound. Try more --generations or --seeds.": not result.sound,
         f"The last searches still lowered the cost by {100 * result.gain:.0f} %, so it may be several per cent too "
         "high. Try three times the --generations.": result.gain > UNSETTLED,
+        f"It set out from the gait {adaptation.waypoint and adaptation.waypoint.source}, not from the level one.": (
+            adaptation.waypoint
+        ),
         f"The adapted gait starts on the slope, at {adaptation.moved_start or 0:g} m.": adaptation.moved_start,
     }
     return [note for note, applies in notes.items() if applies] + adaptation.misses(measures) * (result.share == 1)
+
+
+def _at_their_bounds(gait: Gait, names: Sequence[str]) -> list[str]:
+    return [
+        f"{name} ended near {bound:g}, the end of its range, so a value beyond that may be better."
+        for name in names
+        for bound in (gait.declared[name].low, gait.declared[name].high)
+        if abs(gait.parameters[name] - bound) < NEAR_BOUND * gait.declared[name].spread
+    ]
 
 
 def _spread(measures: Sequence[Json]) -> dict[str, Spread]:

@@ -1,7 +1,7 @@
 """The searches of an adaptation: a gait's own `tuning.adaptation`, or else the usual ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import msgspec
@@ -28,7 +28,12 @@ EFFORTS = ("effort", "transport", "fatigue", "exertion", "jolt", "shock")
 GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
-OWN_DEGREE = 0.1  # the same as a share of the longest of a gait's own
+OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
+ROUNDS, SETTLED = (
+    12,
+    0.015,
+)  # of a gait's own first search at most; and the share of the cost that the last two may gain
+USUAL_ROUNDS = 4
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
 CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
 USUAL_DEGREE = 0.4  # the share of a change that one degree brings in
@@ -45,6 +50,12 @@ class Stages(NamedTuple):
     bold: float
     """The step size after a failure."""
     heavier: float
+    own: bool = False
+    """Whether they are the gait's own. The first is then repeated until the cost has settled."""
+
+    def again(self, costs: Sequence[float]) -> bool:
+        """Given the objective before the first search and after each round of it."""
+        return self.own and len(costs) <= ROUNDS and (len(costs) < 3 or costs[-1] < (1 - SETTLED) * costs[-3])
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""
@@ -78,6 +89,7 @@ class Gauge:
 
     def __init__(self, stages: Stages) -> None:
         self._degree, self._settling = _work(stages.degree), [_work(stage) for stage in stages.settling]
+        self._settling[:1] *= USUAL_ROUNDS if stages.own else 1
         self._done = self._current = self._ahead = self._shown = 0.0
 
     def begin(self, stage: Json, share: float) -> None:
@@ -116,15 +128,14 @@ def _own(recipe: tuple[Stage, ...], generations: int | None) -> Stages:
         | {"generations": math.ceil(share * stage.generations), "sigma": stage.sigma, "free": stage.free}
         for stage in recipe
     ]
-    # `velocity` tells candidates apart that all fall, and these have no cycle to start on.
+    # `velocity` tells candidates apart that all fall.
     degree = settling[0] | {
         "objective": {"velocity": 2.0} | first.objective,
         "trials": QUIET,
-        "free": ("start.*", *first.free),
+        "population": math.ceil(first.population / 3) * 2,
     }
     degree["generations"] = OWN_DEGREE * share * longest
-    degree |= {"reshape_every": math.ceil(OWN_DEGREE * longest)} if first.reshape_every else {}
-    return Stages(settling, degree, 2 * first.sigma, 1.0)
+    return Stages(settling, degree, 1.5 * first.sigma, 1.0, own=True)
 
 
 def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> Stages:

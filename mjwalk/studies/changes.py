@@ -98,6 +98,7 @@ def between(before: Gait, after: Gait, share: float) -> Json:
     old, new = (asdict(gait.settings.alter) for gait in (before, after))
     old["height"], old["mass"] = size_of(before)
     old["device_output"] *= bool(before.settings.devices or not after.settings.devices)
+    old["device_alterations"] *= any(d.alter for d in before.devices) or not any(d.alter for d in after.devices)
     alter: Json = {}
     for key, value in new.items():
         if key in RANGES and value:

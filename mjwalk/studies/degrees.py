@@ -13,26 +13,38 @@ from typing import NamedTuple
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import stride_measures
 from mjwalk.arrays import Json
+from mjwalk.control.controller import LEFT
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, within
-from mjwalk.gaitfile.gait import LEFT, Gait
-from mjwalk.gaitfile.schema import CADENCES
-from mjwalk.studies import changes
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import CADENCES, Stage
+from mjwalk.studies import changes, waypoints
 from mjwalk.studies.adapt_stages import BY_KIND, Gauge, stages_for
 from mjwalk.studies.checks import lasting_speed, soundness
 from mjwalk.tuning.search import tune
 from mjwalk.tuning.space import Space
+from mjwalk.tuning.store import Store
 from mjwalk.tuning.terms import TERMS
 from mjwalk.world.ground import slope_start
 
 FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 20
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
-MISSED, PULL = 0.04, 4.0  # m/s by which a search misses its speed; and how many times more that then weighs
+MISSED = 0.04  # m/s by which a search misses its speed
+PULL, MOST_PULL = 4.0, 16.0  # times more that speed then weighs, each time and in all
 SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a result holds them
 METRONOME = 40.0  # the weight of a cadence that is to be held
 ON_THE_SLOPE = 2.0  # m beyond its beginning
+ALIKE = f"!{LEFT}*"  # in a recipe, this keeps the legs alike
+FREE_STRIDE = 1.25  # times longer are the rollouts at a free speed
 
-Search = Callable[[Gait, Json, float], Gait]
+
+class Found(NamedTuple):
+    gait: Gait
+    costs: tuple[float, float]
+    """The objective before the search and after it."""
+
+
+Search = Callable[[Gait, Json, float], Found]
 """Tunes a gait by a stage, with a share of the change."""
 
 
@@ -44,7 +56,7 @@ class Adapted(NamedTuple):
     cautious: bool = False
     """Whether it is the result of searches that put balance before effort."""
     gain: float = 0.0
-    """The share of the cost that the settling searches took off."""
+    """The share of the cost that the last searches took off."""
 
     @property
     def whole(self) -> bool:
@@ -137,6 +149,7 @@ class Adaptation:
         self.one_sided = changes.is_one_sided(self.after)
         self.after = self._with_left_leg(self.after)
         self.moved_start = self._on_the_slope()
+        self.waypoint = waypoints.nearest(before, self.after) if self.moved_start else None
         Space(self.after, self._free())
         Runner(self.after)  # so that a bad change is refused now, and not after some searches
         # A gait's own recipe always goes by degrees, so that one control serves all changes.
@@ -163,17 +176,29 @@ class Adaptation:
         after = self.after
         fixed = self._fixed + [f"{device.name}.{p.name}" for device in after.devices for p in device.parameters]
         known = [name for name in fixed if name in after.declared and after.declared[name].spread]
-        return [*(stage or self._stages.degree)["free"], *(f"!{name}" for name in known), *self.free]
+        usual = [each for each in (stage or self._stages.degree)["free"] if not (self.one_sided and each == ALIKE)]
+        return [*usual, *(f"!{name}" for name in known), *self.free]
 
     def control(self) -> "Adaptation":
         """The same searches with no change. If the speed is all that changes, this keeps the gait's own."""
         control = copy.copy(self)
         control.after, control.cadence, control.moved_start = self._with_left_leg(self.before), None, None
+        control.waypoint = None
         names = [*control.after.declared, *(f"start.{key}" for key in control.after.settings.start)]
         control.free = [pattern for pattern in self.free if fnmatch.filter(names, pattern.removeprefix("!"))]
         if isinstance(self.speed, str) or not (self._changed or self.cadence):
             control.target = round(self._first_speed, 3)
         return control
+
+    def unpowered(self) -> "Adaptation | None":
+        """The same with new devices worn but giving no torque. None unless they have mass, and replace no muscle."""
+        after, new = self.after, [d for d in self.after.devices if d.name not in self.before.settings.devices]
+        idle = not after.settings.alter.device_output
+        if idle or self.before.settings.devices or not any(d.mass for d in new) or any(d.alter for d in new):
+            return None
+        worn = copy.copy(self)
+        worn.after, worn.free = after.replace(alter={"device_output": 0.0}), self.control().free
+        return worn
 
     def also_free(self) -> list[str]:
         """The parameters that `free` adds to those of the recipe."""
@@ -198,12 +223,17 @@ class Adaptation:
         if self.cadence:
             objective["metronome"] = METRONOME
             keys["cadence"] = round(self._first_cadence + share * (self.cadence - self._first_cadence), 2)
+        if self._stages.own:  # Its rollouts are a few strides long, whatever their time.
+            slower = math.sqrt(self._first_speed / keys["speed"]) if keys["speed"] else FREE_STRIDE
+            slower = self._first_cadence / keys["cadence"] if self.cadence else slower
+            keys["duration"] = round(stage.get("duration", Stage().duration) * slower, 1)
         return stage | keys | {"objective": objective, "free": self._free(stage)}
 
     def _at(self, share: float, tuned: Gait) -> Gait:
         """With so much of the change, and with the start and the free parameters of `tuned`."""
         gait = self.after.replace(parameters=tuned.settings.parameters, start=tuned.settings.start)
-        return gait.replace(**changes.between(self.before, self.after, share))
+        outset = waypoints.on_ground_of(self.waypoint, self.before)
+        return gait.replace(**changes.between(outset, self.after, share))
 
     def run(
         self,
@@ -216,7 +246,7 @@ class Adaptation:
         """Keep each search in a numbered folder. Resuming goes the same way again, through those that have ended."""
         numbers, gauge = itertools.count(1), Gauge(self._stages)
 
-        def search(gait: Gait, stage: Json, share: float) -> Gait:
+        def search(gait: Gait, stage: Json, share: float) -> Found:
             def tell(row: dict[str, float]) -> None:
                 if progress:
                     label = f"Search {number}, with {100 * share:.0f} % of the change"
@@ -225,22 +255,23 @@ class Adaptation:
             number = next(numbers)
             gauge.begin(stage, share)
             stages, place = [stage | {"seed": 100 * seed + number}], folder / f"{number:02}"
-            return tune(gait, place, stages=stages, workers=workers, resume=resume, progress=tell, engine=self.engine)
+            best = tune(gait, place, stages=stages, workers=workers, resume=resume, progress=tell, engine=self.engine)
+            return Found(best, Store(place).first_and_last_cost())
 
-        def cautious_search(gait: Gait, stage: Json, share: float) -> Gait:
+        def cautious_search(gait: Gait, stage: Json, share: float) -> Found:
             return search(gait, self._stages.cautious(stage), share)
 
-        start = self._at(0.0, self.after)
+        start = self._at(0.0, waypoints.moving_as(self.waypoint, self.after))
         result = self._settle(search, *self._by_degrees(search, start, self._at_once), workers)
         if not result.whole:  # A fragile gait may get there once it has been made sturdy.
-            sturdy = cautious_search(start, self._stage(self._stages.after(failures=2, bold=True), 0.0), 0.0)
+            sturdy = cautious_search(start, self._stage(self._stages.after(failures=2, bold=True), 0.0), 0.0).gait
             gait, reached = self._by_degrees(cautious_search, sturdy, self._at_once and lasts(self._at(1.0, sturdy)))
             if reached >= result.share:
                 second = self._settle(search, gait, reached, workers)
                 if not second.sound:
                     second = self._settle(cautious_search, gait, reached, workers)._replace(cautious=True)
                 result = max(result, second, key=lambda each: (each.sound, each.share))
-        record = {"origin": self.before.source, "history": []}  # Its searches were on other bodies, so none replays.
+        record = {"origin": self.before.source, "history": [], "waypoints": []}  # No search replays on its own.
         return result._replace(gait=result.gait.replace(description=f"Adapted from {self.before.name}", tuning=record))
 
     def _by_degrees(self, search: Search, tuned: Gait, at_once: bool) -> tuple[Gait, float]:
@@ -250,23 +281,27 @@ class Adaptation:
             if reached == 1.0 or step < LEAST_STEP:
                 break
             share = 1.0 if reached + 1.2 * step >= 1 else round(reached + step, 3)
-            found = search(self._at(share, tuned), self._stage(self._stages.after(failures, bold), share), share)
+            found = search(self._at(share, tuned), self._stage(self._stages.after(failures, bold), share), share).gait
             if bold := not lasts(found):
                 step, failures = (share - reached) / 2, failures + 1
             else:
-                tuned, reached, step = found, share, (share - reached) * GROWTH
+                tuned, reached, step = found, share, (share - reached) * (1.0 if self._stages.own else GROWTH)
         return self._at(reached, tuned), reached
 
     def _settle(self, search: Search, gait: Gait, share: float, workers: int | None) -> Adapted:
-        pull, needed, first = 1.0, len(self._stages.settling), _cost(gait)
-        for count, plain in enumerate(itertools.chain(self._stages.settling, self._stages.repairs()), 1):
+        stages, pull, first, costs = self._stages, 1.0, _cost(gait), list[float]()
+        waiting, repairs = list(stages.settling), stages.repairs()
+        while plain := waiting.pop(0) if waiting else next(repairs, None):
             stage = self._stage(plain, share, settling=True)
             for name in {"speed", "pace"} & set(stage["objective"]):
                 stage["objective"][name] *= pull
-            gait = search(gait, stage, share)
-            speed = count < needed and stage["speed"] and lasting_speed(gait, PROBE_TIME)
+            gait, (before, after) = search(gait, stage, share)
+            if plain is stages.settling[0] and stages.again(costs := [*(costs or [before]), after]):
+                waiting.insert(0, plain)
+            speed = waiting and stage["speed"] and pull < MOST_PULL and lasting_speed(gait, PROBE_TIME)
             if speed and abs(speed - stage["speed"]) > MISSED:
                 pull *= PULL
-            if sound := count >= needed and soundness(gait, workers=workers)["sound"]:
+            if sound := not waiting and soundness(gait, workers=workers)["sound"]:
                 break
-        return Adapted(gait, share, sound, gain=1 - _cost(gait) / first if first and sound else 0.0)
+        gain = 1 - costs[-1] / costs[-3:][0] if stages.own else 1 - _cost(gait) / first if first else 0.0
+        return Adapted(gait, share, sound, gain=gain * sound)

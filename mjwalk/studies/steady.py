@@ -33,6 +33,8 @@ SIDE_MEASURES = (
     "mean_activation",
     "peak_force",
     "push_off",
+    "push_off_power",
+    "push_off_work",
     "muscle_power",
 )
 
@@ -44,6 +46,12 @@ def side_measures(recording: Recording, side: str) -> dict[str, Number]:
         return dict.fromkeys(SIDE_MEASURES)
     alone, powers = analysis.of_side(side), energetics.muscle_power(analysis) or {}
     found: Fields = {**stride_measures(alone), **steps_of(analysis, side), "push_off": _push_off(alone)}
+    found = {
+        **found,
+        **dict(
+            zip(("push_off_power", "push_off_work"), energetics.push_off(analysis, side) or (None,) * 2, strict=True)
+        ),
+    }
     power = sum(watts for muscle, watts in powers.items() if muscle.endswith(f"_{side}"))
     return {key: found.get(key, power) for key in SIDE_MEASURES}
 

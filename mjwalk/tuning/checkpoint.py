@@ -57,6 +57,10 @@ class Checkpoint(msgspec.Struct):
     support: float = 1.0
     horizon: float = 0.0
     optimiser: Json = {}
+    survival: float = 0.0
+    """The share of the last generation that lasted."""
+    shape_owed: bool = False
+    """Whether the last try at a shape failed, and is to be made again."""
     contenders: list[Contender] = []
     judged: int = 0
     """The generation at which MuJoCo last judged the contenders."""

@@ -7,6 +7,8 @@ controller must then survive, at every time step, which costs effort and stalls 
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
+from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.start import MUSCLE_STATES, RHYTHM, is_whole
 from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
 
@@ -14,20 +16,44 @@ DURATION = 10.0  # s
 PLACES = ("pelvis_tx", "pelvis_ty", "pelvis_tz", "pelvis_rotation")
 
 
-def on_its_cycle(gait: Gait, share: float) -> Gait:
-    """With the angles and rates of its start as they are this share of a stride after right foot strike.
+def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
+    """With the values of its start as they are this share of a stride after right foot strike.
 
+    A `whole` start gains every joint, the muscles' states and the rhythm, so that the first stride is like all others.
     A gait that falls or takes no strides has no cycle, and keeps its start.
     """
     try:
         recording = gait.replace(world={"pushes": []}).run(DURATION)
     except SimulationError:
         return gait
-    strides = Analysis(recording).strides
-    if recording.fell or "r" not in strides:
+    analysis = Analysis(recording)
+    if recording.fell or "r" not in analysis.strides:
         return gait
-    moment = np.interp(share, [0, 1], strides["r"][-1])
-    names = [name for name in gait.settings.start if name in recording and name not in PLACES]
+    moment = float(np.interp(share, [0, 1], analysis.strides["r"][-1]))
+
+    def then(column: str) -> float:
+        return round(float(np.interp(moment, recording.time, recording[column])), 6)
+
+    names, more = [name for name in gait.settings.start if name in recording], {}
+    if whole or is_whole(gait.settings.start):
+        rates = [name for name in recording.ending("_u") if name.removesuffix("_u") in recording]
+        names += [name.removesuffix("_u") for name in rates] + rates
+        names += [name for ending in MUSCLE_STATES for name in recording.ending(ending)]
+        more = {"clearance": min(then(f"{leg}.clearance") for leg in LEGS.values())} | _rhythm(analysis, moment)
     return gait.replace(
-        start={name: round(float(np.interp(moment, recording.time, recording[name])), 6) for name in names}
+        start={name: then(name) for name in names if name not in PLACES} | more,
+        parameters={name: then(column) for name, column in gait.controller.first_values.items()},
     )
+
+
+def _rhythm(analysis: Analysis, moment: float) -> dict[str, float]:
+    """Each leg's last whole stride before a moment, and its phase then."""
+    found = {}
+    for side, leg in LEGS.items():
+        strikes, lifts, _ = analysis.contacts[side]
+        last = int(np.searchsorted(strikes, moment, "right")) - 1
+        if last < 1 or not (stride := strikes[last] - strikes[last - 1]) < DURATION:
+            return {}
+        values = min((moment - strikes[last]) / stride, 1.0), stride, lifts[last - 1] - strikes[last - 1]
+        found |= {leg + ending: round(float(value), 6) for ending, value in zip(RHYTHM, values, strict=True)}
+    return found

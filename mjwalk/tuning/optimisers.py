@@ -1,16 +1,21 @@
-"""CMA-ES and a particle swarm behind one interface. Their whole state is plain arrays, for checkpoints."""
+"""Three optimisers behind one interface. Their whole state is plain arrays, for checkpoints."""
+
+import base64
+import math
 
 import cmaes
 import numpy as np
 
 from mjwalk.arrays import Floats, Json
 from mjwalk.gaitfile.schema import Stage
+from mjwalk.tuning.sensitivity import Shaping
 from mjwalk.tuning.space import Space
 
 
 class Cma:
     """CMA-ES (Hansen), from the `cmaes` library."""
 
+    SHAPING = Shaping(samples=6.0, floor=0.06)
     _FIELDS = ("_mean", "_C", "_sigma", "_p_sigma", "_pc", "_g")
 
     def __init__(self, space: Space, stage: Stage) -> None:
@@ -93,4 +98,53 @@ class Swarm:
             setattr(self, field, np.array(state[field]))
 
 
-OPTIMISERS: dict[str, type[Cma] | type[Swarm]] = {"cma": Cma, "swarm": Swarm}
+class Pairs:
+    """An evolution strategy with mirrored samples (Brockhoff et al. 2010) and momentum, for hundreds of parameters.
+
+    It learns no shape from costs, which would take thousands of generations, and its steps keep their size. So it goes
+    on along a shallow valley, in which the steps of CMA-ES shrink. Its centre is the mean of where it lately was.
+    """
+
+    SHAPING = Shaping(samples=2.5, floor=0.2)
+    MOMENTUM, RATE, MEMORY = 0.6, 0.75, 0.85
+    UNSHAPED = 0.3  # of sigma, since steps that are the same in all parameters must suit the most sensitive
+    _FIELDS = ("_mean", "_recent", "_velocity", "_steps")
+
+    def __init__(self, space: Space, stage: Stage) -> None:
+        self._count, self._steps = stage.population, self.UNSHAPED * stage.sigma * np.eye(len(space.names))
+        self._mean, self._recent, self._velocity = np.zeros((3, len(space.names)))
+        better = stage.population // 2
+        weights = np.log(better + 0.5) - np.log(np.arange(1, better + 1))
+        self._weights = weights / weights.sum()
+
+    def ask(self, seed: int) -> Floats:
+        half = np.random.default_rng(seed).normal(size=(math.ceil(self._count / 2), len(self._mean))) @ self._steps
+        self._moves = np.vstack([half, -half])[: self._count]
+        return self._mean + self._moves
+
+    def tell(self, costs: Floats) -> None:
+        better = self._moves[np.argsort(costs, kind="stable")[: len(self._weights)]]
+        self._velocity = self.MOMENTUM * self._velocity + self.RATE * self._weights @ better
+        self._mean = self._mean + self._velocity
+        self._recent = self.MEMORY * self._recent + (1 - self.MEMORY) * self._mean
+
+    def centre(self) -> Floats:
+        return self._recent
+
+    def reshape(self, covariance: Floats, sigma: float) -> None:
+        self._steps = sigma * np.linalg.cholesky(covariance).T
+
+    def state(self) -> Json:
+        """Packed, since a checkpoint is written every second."""
+        return {
+            field: base64.b64encode(getattr(self, field).astype("<f8").tobytes()).decode() for field in self._FIELDS
+        }
+
+    def restore(self, state: Json) -> None:
+        for field in self._FIELDS:
+            values = np.frombuffer(base64.b64decode(state[field]), "<f8")
+            setattr(self, field, values.reshape(getattr(self, field).shape))
+
+
+Optimiser = Cma | Swarm | Pairs
+OPTIMISERS: dict[str, type[Optimiser]] = {"cma": Cma, "swarm": Swarm, "pairs": Pairs}

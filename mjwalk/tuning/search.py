@@ -23,7 +23,7 @@ from mjwalk.gaitfile.schema import Settings, Stage, Trial, check_engine
 from mjwalk.tuning import checkpoint, sensitivity
 from mjwalk.tuning.checkpoint import Best, Checkpoint, Contender, Ending
 from mjwalk.tuning.cycle_start import on_its_cycle
-from mjwalk.tuning.optimisers import OPTIMISERS, Cma
+from mjwalk.tuning.optimisers import OPTIMISERS, Cma, Pairs, Swarm
 from mjwalk.tuning.scoring import COST, OwnTerms, Scorer
 from mjwalk.tuning.space import Space
 from mjwalk.tuning.store import Store
@@ -38,6 +38,7 @@ ENTRANTS = 15  # that may wait beside those, to be scored together
 SAVE_EVERY = 1.0  # s
 PROMOTION = 0.4  # the share of a generation that must last the horizon for the task to get harder
 FADE, LAST_SUPPORT, GROWTH = 0.9, 0.03, 1.3
+RETRY_SHAPE, SHAPE_SURVIVAL = 6, 0.7  # generations; and the share that must last for another try at a shape
 OUTDATED = 1e300  # the cost of a gait that was scored on an easier task
 
 
@@ -184,7 +185,7 @@ class _Stage:
         state, origin = search.state, search.with_settings(search.state.origin)
         stage = search.plan[state.stage]
         if stage.cycle_start is not None:
-            origin = on_its_cycle(origin, stage.cycle_start)
+            origin = on_its_cycle(origin, stage.cycle_start, whole=stage.method == "pairs")
         self.search, self.state, self.stage = search, state, replace(stage, seed=(stage.seed + state.seed) % 2**32)
         self.space, self.scorer = Space(origin, stage.free), Scorer(origin, self.stage, search.terms)
         self.trials = stage.trials or (Trial(),)
@@ -204,21 +205,24 @@ class _Stage:
         each = stage.population * len(self._draws(np.random.default_rng(0)))
         while state.generation < stage.generations and time.monotonic() < deadline:
             random = np.random.default_rng([stage.seed, state.generation])
-            if stage.reshape_every and state.generation % stage.reshape_every == 0 and isinstance(optimiser, Cma):
-                self._reshape(optimiser, batch)
+            if stage.reshape_every and not isinstance(optimiser, Swarm):
+                again = state.shape_owed and state.generation % RETRY_SHAPE == 0 and state.survival >= SHAPE_SURVIVAL
+                if again or state.generation % stage.reshape_every == 0:
+                    state.shape_owed = not self._reshape(optimiser, batch) and isinstance(optimiser, Pairs)
             points = optimiser.ask(int(random.integers(2**31)))
             costs, survived, _ = self._score(self._draws(random), points, batch).T
             optimiser.tell(costs)
-            state.generation += 1
+            state.generation, state.survival = state.generation + 1, float(np.mean(survived >= 1.0))
             last = state.generation == stage.generations
             if last or state.generation % CHECK_EVERY == 0:
-                finalists = np.array([optimiser.centre(), points[costs.argmin()]])
+                lucky = [] if isinstance(optimiser, Pairs) else [points[costs.argmin()]]  # Its samples lie far out.
+                finalists = np.array([optimiser.centre(), *lucky])
                 self._enter(finalists) if batch else self._judge(finalists, state.generation)
                 due = min(max(state.judged * each, JUDGE_FIRST * self.checks), JUDGE_EVERY * self.checks)
                 if last or (state.generation - state.judged) * each >= due:
                     self._judge_contenders()
             search.report(costs, survived)
-            if search.easy() and np.mean(survived >= 1.0) >= PROMOTION:
+            if search.easy() and state.survival >= PROMOTION:
                 self._harden()
             if time.monotonic() > saved + SAVE_EVERY:
                 state.optimiser, saved = optimiser.state(), time.monotonic()
@@ -231,15 +235,16 @@ class _Stage:
             self.state = search.state = copy.deepcopy(state)
             self._judge_contenders()
 
-    def _reshape(self, optimiser: Cma, batch: bool) -> None:
+    def _reshape(self, optimiser: Cma | Pairs, batch: bool) -> bool:
         """Under the first trial. Around a gait that mostly falls, the search keeps the shape that it has."""
         search, size = self.search, len(self.space.names)
         random = np.random.default_rng([self.stage.seed, self.state.generation, 1])
-        steps = random.normal(0, sensitivity.STEP, (sensitivity.SAMPLES * max(size, 4), size))
+        steps = random.normal(0, sensitivity.STEP, (math.ceil(optimiser.SHAPING.samples * max(size, 4)), size))
         draw, values = self._draw(0, int(random.integers(2000, 2**31))), self.space.values(optimiser.centre() + steps)
-        shape = sensitivity.covariance(steps, self.scorer.motions(search.pool, draw, values, batch, search.notes))
-        if shape is not None:
+        motions = self.scorer.motions(search.pool, draw, values, batch, search.notes)
+        if (shape := sensitivity.covariance(steps, motions, optimiser.SHAPING.floor)) is not None:
             optimiser.reshape(shape, self.stage.sigma)
+        return shape is not None
 
     def _draw(self, trial: int, seed: int) -> Draw:
         trial %= len(self.trials)

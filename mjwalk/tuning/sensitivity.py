@@ -2,10 +2,11 @@
 
 With many parameters, a few combinations change the motion a great deal, and most change it hardly at all. CMA-ES takes
 thousands of generations to learn that from costs alone. The motion itself tells it at once: a regression over some
-hundreds of rollouts gives its derivative J, and steps of covariance (J J' + FLOOR^2)^-1 all change it about equally.
+hundreds of rollouts gives its derivative J, and steps of covariance (J J' + floor^2)^-1 all change it about equally.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +17,18 @@ from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
 
 COLUMNS = ("*.activation", "*.clearance")
-SAMPLES, STEP = 6, 0.04  # rollouts for each parameter, and their distance in spreads
-FLOOR = 0.06  # units of motion for each spread
+STEP = 0.04  # spreads between the rollouts
 # The changes that each count as one unit of motion.
 ANGLE, ACTIVATION, CLEARANCE, SPEED, STRIDE_TIME = math.radians(1), 0.02, 0.005, 0.02, 0.02
 UNSTEADY = 3.0  # times more weighs a stride's difference from the mean one, which shows how the gait recovers
 IRREGULAR = 0.15  # of the usual stride time
 _PHASES, _MID_SWING = np.arange(0.0, 1.0, 0.05), np.arange(0.72, 0.9, 0.04)
 _JOINTS = ["pelvis_tilt", *(f"{name}_{side}" for name in ("hip_flexion", "knee_angle", "ankle_angle") for side in LEGS)]
+
+
+class Shaping(NamedTuple):
+    samples: float  # rollouts for each parameter
+    floor: float  # units of motion for each spread
 
 
 def motion_of(recording: Recording | None) -> Floats | None:
@@ -47,7 +52,7 @@ def motion_of(recording: Recording | None) -> Floats | None:
     return np.hstack([lengths / STRIDE_TIME, speeds / SPEED, *parts]).astype(np.float32)
 
 
-def covariance(steps: Floats, motions: list[Floats | None]) -> Floats | None:
+def covariance(steps: Floats, motions: list[Floats | None], floor: float) -> Floats | None:
     """From the motion after each step in the parameters, with a typical variance of 1. None if too few kept going."""
     going = [(step, motion) for step, motion in zip(steps, motions, strict=True) if motion is not None]
     if not going:
@@ -63,6 +68,6 @@ def covariance(steps: Floats, motions: list[Floats | None]) -> Floats | None:
     outputs = np.hstack([typical, (strides - typical[:, None]).reshape(len(going), -1) * UNSTEADY / math.sqrt(count)])
     slopes = np.linalg.pinv(inputs - inputs.mean(axis=0)) @ (outputs - outputs.mean(axis=0))
     squares, axes = np.linalg.eigh(slopes @ slopes.T)
-    precisions = squares + FLOOR**2
+    precisions = squares + floor**2
     shaped: Floats = axes * (np.exp(np.log(precisions).mean()) / precisions) @ axes.T
     return shaped

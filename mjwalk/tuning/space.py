@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mjwalk.arrays import Floats
+from mjwalk.bodies.start import MUSCLE_STATES, RHYTHM
 from mjwalk.control.controller import Parameter
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile.gait import Gait
@@ -16,6 +17,8 @@ DIGITS = 6  # decimals kept, so that a gait file holds exactly what was scored
 def _start_parameter(key: str, value: float) -> Parameter:
     if key == "clearance":
         return Parameter(key, value, 0.002, -0.02, 0.1)
+    if key.endswith((*MUSCLE_STATES, *RHYTHM)):
+        return Parameter(key, value)
     slide = key.startswith(("pelvis_tx", "pelvis_ty", "pelvis_tz"))
     spread = (0.05 if slide else 0.3) if key.endswith("_u") else (0.005 if slide else 0.03)
     return Parameter(key, value, spread, value - 30 * spread, value + 30 * spread)

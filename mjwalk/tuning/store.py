@@ -13,6 +13,7 @@ import msgspec
 import numpy as np
 
 from mjwalk import files
+from mjwalk.arrays import Rows
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.gait import Gait, text_in
 from mjwalk.gaitfile.schema import FORMAT, Settings
@@ -140,13 +141,20 @@ class Store:
         if checkpoint.history_waiting:
             self._attempt(self._history.name, append if row else lambda: files.patiently(append), not row)
 
+    def first_and_last_cost(self) -> tuple[float, float]:
+        """The best one after the first generation and after the last."""
+        best = self._rows()["best"]
+        return float(best[0]), float(best[-1])
+
+    def _rows(self) -> Rows:
+        return np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
+
     def plot(self) -> None:
         from mjwalk.render.page import save_figure
         from mjwalk.render.plots import convergence_figure
 
         def draw() -> None:
-            history = np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
-            save_figure(convergence_figure(history), self.folder / "convergence.png")
+            save_figure(convergence_figure(self._rows()), self.folder / "convergence.png")
 
         if os.path.getsize(self._history):
             self._attempt("convergence.png", draw)

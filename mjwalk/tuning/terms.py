@@ -135,9 +135,13 @@ def jolt(r: Rollout) -> float | None:
 
 @_term(worst=5.0)
 def shock(r: Rollout) -> float | None:
-    """The mean squared rate of each foot's vertical force, in (10 weights/s)^2, for each metre a second."""
-    loads = np.array([r.load(leg)[r.analysis.steady] for leg in LEGS.values()])
-    rate = rms(loads[:, 1:] - loads[:, :-1]) / r.recording.time.item(1)
+    """The mean squared rate of each foot's vertical force, in (10 own weights/s)^2, for each metre a second.
+
+    The rate is taken over 40 ms, so that it does not depend on where a spike falls between two samples.
+    """
+    loads = stacked(r.recording, [f"{leg}.grf_norm_y" for leg in LEGS.values()], r.analysis.steady)
+    rises = loads[:, 2:] - loads[:, :-2]
+    rate = rms(rises[:, 2:] + 2.0 * rises[:, 1:-1] + rises[:, :-2]) / (8.0 * r.recording.time.item(1))
     return (rate / 10) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
 
 

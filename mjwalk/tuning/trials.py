@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.arrays import Flags, Floats, Json
+from mjwalk.bodies.start import is_whole
 from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import SimulationError
@@ -22,6 +23,7 @@ from mjwalk.world.pushes import parse_pushes
 from mjwalk.world.support import support_rows
 
 FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
+EARLY_PUSH = 0.2  # s, in place of the first for a start that is on its cycle
 FIRST_OBSTACLE, LEAST_SPAN = 4.0, 1.4  # m; the span is about a stride
 FIRST_EDGE = FIRST_FOOTHOLD = 3.0  # m
 STEP_RATE = 2.5  # steps a second, which no walk exceeds
@@ -66,10 +68,11 @@ class Trials:
         if trial.push:
             phase = trial.push_phase
             starts = [
-                t + random.uniform(0, 1.2) if phase is None else f"{t}@{phase}%" for t in _push_times(draw.horizon)
+                t + random.uniform(0, 1.2) if phase is None else f"{t}@{phase}%" for t in self._push_times(draw.horizon)
             ]
             pushes = tuple(",".join(map(str, (start, *trial.push))) for start in starts)
-        longest = (len(_push_times(each.duration or self.stage.duration)) for each in self.stage.trials if each.push)
+        durations = (each.duration or self.stage.duration for each in self.stage.trials if each.push)
+        longest = (len(self._push_times(duration)) for duration in durations)
         pushes += (IDLE_PUSH,) * (max(longest, default=0) - len(pushes))
         if trial.ground:
             unseeded = trial.ground.startswith(("rough", "trapezoids")) and "," not in trial.ground
@@ -86,6 +89,10 @@ class Trials:
         schedule = {name: [(t and t + delay, value) for t, value in rows] for name, rows in trial.schedule.items()}
         alter = {"motor_noise": trial.motor_noise} if trial.motor_noise else {}
         return {"world": world, "schedule": schedule, "alter": alter}, pushes
+
+    def _push_times(self, horizon: float) -> list[float]:
+        first = EARLY_PUSH if is_whole(self.gait.settings.start) else FIRST_PUSH
+        return list(np.arange(first, max(horizon - RECOVERY, first + 1), PUSH_SPACING).tolist())
 
     def new_runner(self, draw: Draw) -> Runner:
         """One that has not yet been started."""
@@ -165,10 +172,6 @@ def _footholds(
     first, side = FIRST_FOOTHOLD + random.uniform(0, length), random.integers(2)
     regular = np.column_stack([first + length * steps, width * ((steps + side) % 2 - 0.5)])
     return regular + random.uniform(-1, 1, regular.shape) * [ahead, aside]
-
-
-def _push_times(horizon: float) -> list[float]:
-    return list(np.arange(FIRST_PUSH, max(horizon - RECOVERY, FIRST_PUSH + 1), PUSH_SPACING).tolist())
 
 
 def _lags(travelled: Floats, target: Floats | float, time: float) -> Flags:

@@ -137,6 +137,8 @@ class Batch:
     def settle(self) -> None:
         """Finish the start of every lane, before the first step, as `Runner.restart` would have."""
         state, runner, memory = self._lanes.state, self._runners[0], self._program.memory_rows
+        if runner.first_states:
+            return
         before = state[:, memory].copy()
         self._drive(0, settling=round(loop.SETTLING_STEPS * loop.SETTLING_STEP / runner.timestep))
         state[:, memory] = before

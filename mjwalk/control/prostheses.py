@@ -1,0 +1,82 @@
+"""Below-knee prostheses, each with the amputation that it needs. docs/devices.md has their sources."""
+
+from mjwalk.arrays import Record
+from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
+from mjwalk.control.controller import Parameter, Port
+from mjwalk.control.devices import Device
+from mjwalk.control.motors import limits, within_limits
+
+LOST = ("soleus", "gastroc", "tib_ant")
+STANCE_LOAD = 0.3  # body weights, from which the powered ankle has its whole stiffness
+
+
+def passive_step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
+    """torque = -stiffness (angle - alignment) - damping rate"""
+    out.torque = -gains.stiffness * (senses.angle - gains.alignment) - gains.damping * senses.rate
+
+
+def powered_step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
+    """Finite-state impedance control (Sup, Bohara and Goldfarb 2008): each state is a spring and a damper.
+
+    Push-off begins when the loaded ankle passes `trigger`, and ends when the foot lifts. It moves the spring's rest.
+    """
+    if senses.load < CONTACT_LOAD:
+        memory.pushing = 0.0
+    elif senses.angle > gains.trigger:
+        memory.pushing = 1.0
+    aim = gains.push_angle if memory.pushing else 0.0
+    memory.rest += (aim - memory.rest) * gains.timestep / (gains.timestep + max(gains.push_time, 0.0))
+    stretch = senses.angle - gains.alignment - memory.rest
+    loaded = gains.stiffness if stretch > 0.0 else gains.heel_stiffness
+    stiffness = gains.swing_stiffness + (loaded - gains.swing_stiffness) * min(senses.load / STANCE_LOAD, 1.0)
+    out.torque = within_limits(gains, -stiffness * stretch - gains.damping * senses.rate, senses.rate)
+
+
+_DAMPING = Parameter("damping", 1.0, unit="N m s/rad", meaning="The damper beside the spring")
+_ALIGNMENT = Parameter("alignment", 0.0, 0.02, -0.3, 0.3, "rad", meaning="The dorsiflexion at which the foot rests")
+
+
+def _for_leg(side: str) -> list[Device]:
+    ankle = f"ankle_angle_{side}"
+    sensors, outputs = {"angle": Port(ankle), "rate": Port(f"{ankle}_u")}, {"torque": Port(ankle)}
+
+    def amputation(shank: float, foot: float) -> dict[str, object]:
+        masses = {f"tibia_{side}": shank, f"calcn_{side}": foot}
+        return {"absent": [f"{muscle}_{side}" for muscle in LOST], "segment_mass": masses}
+
+    passive = Device(
+        name=f"prosthesis-{side}",
+        step=passive_step,
+        sensors=sensors,
+        outputs=outputs,
+        parameters=(
+            Parameter("stiffness", 800.0, 50.0, 100.0, 1200.0, "N m/rad", meaning="The foot's, about the ankle"),
+            _ALIGNMENT,
+            _DAMPING,
+        ),
+        alter=amputation(0.65, 0.55),
+    )
+    powered = Device(
+        name=f"powered-prosthesis-{side}",
+        step=powered_step,
+        sensors=sensors | {"load": Port(f"{LEGS[side]}.grf_norm_y")},
+        outputs=outputs,
+        parameters=(
+            Parameter("stiffness", 400.0, 30.0, 100.0, 1000.0, "N m/rad", meaning="In stance, against dorsiflexion"),
+            Parameter("heel_stiffness", 150.0, 20.0, 20.0, 800.0, "N m/rad", meaning="In stance, the other way"),
+            Parameter("swing_stiffness", 40.0, 5.0, 5.0, 300.0, "N m/rad", meaning="Without load"),
+            Parameter("trigger", 0.18, 0.02, 0.0, 0.45, "rad", meaning="The dorsiflexion that begins push-off"),
+            Parameter("push_angle", -0.15, 0.02, -0.5, 0.0, "rad", meaning="To which push-off moves the spring's rest"),
+            Parameter("push_time", 0.08, 0.01, 0.02, 0.3, "s", meaning="The time constant of that move"),
+            _ALIGNMENT,
+            _DAMPING,
+            *limits(168.0, 6.0),
+        ),
+        memory={"pushing": (), "rest": ()},
+        mass={f"tibia_{side}@0,-0.33": 1.87},
+        alter=amputation(0.5, 0.55),
+    )
+    return [passive, powered]
+
+
+PROSTHESES = [device for side in LEGS for device in _for_leg(side)]

@@ -1,0 +1,35 @@
+"""A body's alterations, with those that come with the devices that it wears."""
+
+from collections.abc import Sequence
+
+import msgspec
+from msgspec.structs import replace
+
+from mjwalk.control.devices import Device
+from mjwalk.errors import InputError
+from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations
+
+FACTORS = (*MUSCLE_FACTORS, "segment_mass", "sensation")
+
+
+def _own(device: Device) -> Alterations:
+    if strange := sorted(set(device.alter) - {*FACTORS, "absent"}):
+        raise InputError(f"{device.name} cannot alter {strange[0]}. A device can alter absent, {', '.join(FACTORS)}.")
+    try:
+        return msgspec.convert(dict(device.alter), Alterations)
+    except msgspec.ValidationError as error:
+        raise InputError(f"The alterations of {device.name}: {error}") from None
+
+
+def with_devices(alter: Alterations, devices: Sequence[Device]) -> Alterations:
+    """Factors multiply. With `alter.device_alterations` under 1 they go only so far, and an absent muscle is weak."""
+    share = alter.device_alterations
+    for own in (_own(device) for device in devices if device.alter):
+        tables = {key: dict(getattr(own, key)) for key in FACTORS}
+        if share < 1:
+            tables |= {key: tables[key] | dict.fromkeys(own.absent, 0.0) for key in ("strength", "sensation")}
+        for key, factors in tables.items():
+            table = getattr(alter, key)
+            tables[key] = table | {n: table.get(n, 1.0) * (1 + share * (x - 1)) for n, x in factors.items()}
+        alter = replace(alter, absent=tuple(dict.fromkeys(alter.absent + own.absent * (share == 1))), **tables)
+    return alter
