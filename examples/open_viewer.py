@@ -1,4 +1,4 @@
-"""Watch and push a gait on rough ground: python examples/open_viewer.py [GAIT]. On macOS, use mjpython."""
+"""Watch and push a gait on rough ground: python open_viewer.py [GAIT]. On macOS, use mjpython."""
 
 import sys
 

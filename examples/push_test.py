@@ -1,4 +1,4 @@
-"""Print the largest pushes that a gait survives: python examples/push_test.py [GAIT]"""
+"""Print the largest pushes that a gait survives: python push_test.py [GAIT]"""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""Write a video of every shipped gait: python examples/render_gaits.py [FOLDER]"""
+"""Write a video of every shipped gait: python render_gaits.py [FOLDER]"""
 
 import sys
 from pathlib import Path

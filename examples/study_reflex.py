@@ -1,4 +1,4 @@
-"""A new reflex, written from scratch, for `--code`. docs/study-reflex.md tries it.
+"""A new reflex, written from scratch, for `--code`. docs/extending.md tries it.
 
 When the trunk's speed differs from its recent mean, the stance leg's ankle muscles resist the change.
 """

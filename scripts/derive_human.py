@@ -2,7 +2,7 @@
 
     python scripts/derive_human.py FOLDER
 
-FOLDER holds the public data sets as CSV; docs/analysis.md credits them and gives their layout.
+FOLDER holds the public data sets as CSV; docs/data.md credits them. Each has a row for each per cent of the stride.
 """
 
 import json

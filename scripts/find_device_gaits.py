@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from mjwalk import files, parallel
-from mjwalk.papers.people_gaits import BOTH, adapt_to, wearing
+from mjwalk.papers.people_gaits import BOTH, adapt_to, designing, wearing
 
 STARTS = {  # of the co-design in docs/devices.md
     "weak": {},
@@ -20,7 +20,7 @@ STARTS = {  # of the co-design in docs/devices.md
 PLAIN = ("prosthesis-l", "powered-prosthesis-r", "powered-prosthesis-l", "hip-exoskeleton", "knee-exoskeleton")
 CONDITIONS = {
     **{name: wearing(name) for name in PLAIN},
-    **{f"design-{name}": wearing(BOTH, free=(f"{BOTH}.*",), **values) for name, values in STARTS.items()},
+    **{f"design-{name}": designing(BOTH, **values) for name, values in STARTS.items()},
     **{
         f"sweep-{torque}-{percent}": wearing(BOTH, peak_torque=torque, peak_time=percent / 100)
         for torque in (40, 70)

@@ -1,43 +1,190 @@
-"""Put the scorecard's tables into the model pages, and measure the table of all gaits.
+"""Measure the figures of the manual again: its tables, and what its commands print.
 
-mjwalk reproduce --json > claims.json && python scripts/update_docs.py claims.json
+python scripts/update_docs.py [CLAIMS.json...]
+
+Each file is the output of `mjwalk reproduce --json`, and renews its papers' parts of docs/scorecard.md.
 """
 
+import functools
 import json
 import re
+import runpy
+import shlex
+import statistics
+import subprocess
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import mjwalk
-from mjwalk.papers.scorecard import HEADER, claim_row, energy_table
+from mjwalk.analysis.wording import LABELS, words
+from mjwalk.gaitfile.toml_files import shipped
+from mjwalk.papers.scorecard import HEADER, PAPERS, PEOPLE, claim_row, energy_table
+from mjwalk.results import Claim
+from mjwalk.studies.effects import effect
+from mjwalk.studies.steady import side_measures, steady_measures
 
-MEASURES = {
-    "speed": "m/s",
-    "cost_of_transport": "J/(kg m)",
-    "mean_activation": "Activation",
-    "peak_force": "Peak force",
-    "straight_knee_share": "Straight knee",
+ROOT = Path(__file__).parent.parent
+SESSION = re.compile(r"(?ms)^```sh\n((?:(?!```).)*)```\n```text\n(.*?)```")
+COST = "cost_of_transport"
+Table = list[list[str]]
+
+
+@functools.cache
+def run(name: str) -> mjwalk.Recording:
+    return mjwalk.load(name).run(30)
+
+
+def seeds(condition: str, key: str = COST) -> list[float]:
+    return [steady_measures(run(name))[key] for name in shipped(f"experiments/{condition}-[0-9].toml")]
+
+
+def percent(changed: Sequence[float], control: Sequence[float]) -> str:
+    found = effect(changed, control[: len(changed)])
+    return f"{found['percent']:+.1f}" + ("" if found["sd"] is None else f" +- {found['sd']:.1f}") + " %"
+
+
+def effects_of(condition: str, count: int, keys: Iterable[str]) -> Table:
+    pairs = {LABELS[key]: [seeds(name, key)[:count] for name in ("level", condition)] for key in keys}
+    return [[label, *(words(statistics.fmean(x)) for x in pair), percent(*pair[::-1])] for label, pair in pairs.items()]
+
+
+def all_gaits() -> Table:
+    def row(name: str) -> list[str]:
+        result = run(name).measures()
+        values = [(result["overall_likeness"] or {}).get(key) for key in ("unshifted_R", "within_sd")]
+        values += [result[key] for key in ("speed", COST, "mean_activation", "peak_force")]
+        return [f"`{name}`", *("" if value is None else f"{value:.2f}" for value in values)]
+
+    return list(map(row, mjwalk.gaits()))
+
+
+def adult() -> Table:
+    result, limits = run("adult-walk").measures(), mjwalk.push_limits(mjwalk.load("adult-walk"))["limits"]
+    likeness = result["likeness"]
+    scores = ", ".join(f"{likeness[name]['unshifted_R']:.2f}" for name in ("hip", "knee", "ankle", "grf_vertical"))
+    body = [found["within_sd"] for name, found in likeness.items() if re.match("hip|knee|ankle|grf", name)]
+    return [
+        ["Net cost of transport, J/(kg m)", f"{result[COST]:.2f}", "about 2.2"],
+        ["Steps a minute", f"{result['cadence']:.0f}", "107"],
+        ["Stance", f"{100 * result['stance_share']:.0f} %", "62 %"],
+        ["R of hip, knee, ankle and vertical force", scores, "0.96 or more between laboratories"],
+        ["Angles, moments and forces within one standard deviation", f"{100 * statistics.fmean(body):.0f} %", ""],
+        ["Peak knee extensor moment, N m/kg", f"{result['peaks']['knee_moment'][1]:.2f}", "0.42"],
+        ["Pushes survived in the worst phase, forward and back", ", ".join(f"{min(x)} N" for x in limits.values()), ""],
+    ]
+
+
+def spreads() -> Table:
+    names = {"level": "None", "waist-16": "16 kg at the waist", "up-10": "10 % uphill", "down-10": "10 % downhill"}
+    costs = {label: seeds(name) for name, label in names.items()}
+    return [
+        [label, f"{statistics.fmean(x):.2f}", f"{100 * statistics.stdev(x) / statistics.fmean(x):.1f} %"]
+        for label, x in costs.items()
+    ]
+
+
+def generic() -> Table:
+    helped, others = seeds("exoskeletons-generic"), {"No device": "level", "Worn unpowered": "exoskeletons-off"}
+    costs = {label: seeds(name)[: len(helped)] for label, name in others.items()}
+    rows = [[label, f"{statistics.fmean(x):.2f}", percent(helped, x)] for label, x in costs.items()]
+    return [*rows, ["The generic torque", f"{statistics.fmean(helped):.2f}", ""]]
+
+
+def designs() -> Table:
+    def row(name: str) -> list[str]:
+        values, digits = (
+            mjwalk.load(name).parameters,
+            {"peak_torque": 0, "peak_time": 3, "rise_time": 2, "fall_time": 2},
+        )
+        found = [f"{values[f'ankle-exoskeleton.{key}']:.{count}f}" for key, count in digits.items()]
+        return [f"`{name}`", *found, f"{steady_measures(run(name))[COST]:.2f}"]
+
+    return list(map(row, [*shipped("devices/design-*.toml")[::-1], *shipped("devices/sweep-*.toml")]))
+
+
+def prostheses() -> Table:
+    def row(name: str) -> list[str]:
+        side = mjwalk.load(name).settings.devices[0][-1]
+        legs = [side_measures(run(name), each) for each in (side, "rl".replace(side, ""))]
+        pairs = (", ".join(f"{leg[key]:.2f}" for leg in legs) for key in ("push_off_work", "stance_share"))
+        return [f"`{name}`", f"{steady_measures(run(name))[COST]:.2f}", *pairs]
+
+    return list(map(row, ["experiments/prosthesis-0", *shipped("devices/*prosthesis-?.toml")]))
+
+
+def reflex() -> Table:
+    plain, brake = mjwalk.load("reflex-walk-robust"), runpy.run_path(str(ROOT / "examples/study_reflex.py"))["brake"]
+    gaits = {"Without the reflex": plain, "With it": plain.replace(devices=[brake])}
+    limits = {label: mjwalk.push_limits(gait)["limits"].values() for label, gait in gaits.items()}
+    return [[label, *(f"{statistics.fmean(x):.0f}" for x in found)] for label, found in limits.items()]
+
+
+TABLES: dict[tuple[str, str], Callable[[], Table]] = {  # by their page, and by how their header begins
+    ("first-steps", "Measure"): lambda: effects_of("up-5", 1, ("speed", COST, "cadence")),
+    ("gaits", "Gait | R"): all_gaits,
+    ("adult", "Of a walk"): adult,
+    ("adapting", "With weak calves"): lambda: effects_of("weak", 3, (COST, "cadence", "push_off")),
+    ("adapting", "Change | Cost"): spreads,
+    ("devices", "Over three seeds"): generic,
+    ("devices", "Gait | Peak"): designs,
+    ("devices", "Gait after"): prostheses,
+    ("extending", "Largest push"): reflex,
 }
 
 
-def put_table(name: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    table = "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
-    page = Path(__file__).parent.parent / "docs" / f"{name}.md"
-    before, after = re.split(rf"(?m)^\| {re.escape(header[0])} \|.*\n(?:\|.*\n)*", page.read_text(encoding="utf-8"))
-    page.write_text(before + table.replace("| missed |", "| **missed** |") + after, encoding="utf-8")
+def lines(rows: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def gait_row(name: str) -> list[str]:
-    result = mjwalk.load(name).run(30).measures()
-    likeness = result["overall_likeness"] or {}
-    values = [likeness.get("unshifted_R"), likeness.get("within_sd"), *(result[key] for key in MEASURES)]
-    return [f"`{name}`", *("" if value is None else f"{value:.2f}" for value in values)]
+def body_of(text: str, header: str) -> re.Match[str]:
+    """Its first group is the rows of a page's table."""
+    (found,) = re.finditer(rf"(?m)^\| {re.escape(header)}.*\n\|.*\n((?:\|.*\n)*)", text)
+    return found
 
 
-claims = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))["claims"]
-for paper in dict.fromkeys(claim["paper"] for claim in claims):
-    put_table(paper, HEADER, [claim_row(claim) for claim in claims if claim["paper"] == paper])
-if (by_model := energy_table(claims))[1]:
-    put_table("people", *by_model)
-put_table("gaits", ["Gait", "Unshifted R", "Within 1 SD", *MEASURES.values()], list(map(gait_row, mjwalk.gaits())))
+def printed(commands: str, folder: str) -> str:
+    text = ""
+    for line in commands.splitlines():
+        command = [sys.executable, "-m", *shlex.split(line)]
+        text += subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return re.sub(r"(?m) +$", "", text)
+
+
+def scorecard_part(claims: Sequence[Claim]) -> str:
+    def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+        return lines([header, ["---"] * len(header), *rows]).replace("| missed |", "| **missed** |")
+
+    text = table(HEADER, (claim_row(claim) for claim in claims if claim["kind"] != "ours"))
+    if ours := [claim_row(claim)[::2] for claim in claims if claim["kind"] == "ours"]:
+        text += "\nThese further measurements are not in the paper.\n\n" + table(
+            ["Test", "Measured", "Touched by"], ours
+        )
+    if (by_model := energy_table(claims))[1]:
+        text += "\nThe same gaits, scored by each energy model:\n\n" + table(*by_model)
+    return text
+
+
+def main(files: Sequence[str]) -> None:
+    pages = {page.stem: page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md")}
+    claims = [claim for file in files for claim in json.loads(Path(file).read_text(encoding="utf-8"))["claims"]]
+    for paper, title in (PAPERS | PEOPLE).items():
+        if own := [claim for claim in claims if claim["paper"] == paper]:
+            before, after = re.split(
+                rf"(?ms)(?<=^## {re.escape(title)}\n\n).*?(?=^\n## |\Z)", pages["scorecard"], maxsplit=1
+            )
+            pages["scorecard"] = before + scorecard_part(own) + after
+    for (name, header), rows in TABLES.items():
+        start, end = body_of(pages[name], header).span(1)
+        pages[name] = pages[name][:start] + lines(rows()) + pages[name][end:]
+    for name, text in pages.items():
+        with tempfile.TemporaryDirectory() as folder:
+            for session in SESSION.finditer(text):
+                renewed = f"```sh\n{session[1]}```\n```text\n{printed(session[1], folder)}```"
+                text = text.replace(session[0], renewed)
+        (ROOT / "docs" / f"{name}.md").write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

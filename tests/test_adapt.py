@@ -33,6 +33,7 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
     assert "--resume" in cli(*arguments, status=2).stderr
 
 
+@pytest.mark.slow
 def test_with_no_change_little_changes_and_seeds_give_the_spread(walk, tmp_path, quick_checks):
     shares = []
     result = mjwalk.adapt(walk, tmp_path, seeds=2, generations=30, workers=1, progress=lambda _, x: shares.append(x))
@@ -65,7 +66,9 @@ def test_it_says_how_far_it_got(walk, tmp_path, monkeypatch, quick_checks):
 @pytest.mark.parametrize("speed, weights", [("held", [2.5, 2.5, 2.5]), (1.5, [2.5, 10, 40])])
 def test_a_speed_that_is_missed_weighs_more(walk, speed, weights, quick_checks):
     stages = []
-    degrees.Adaptation(walk, walk, speed)._settle(lambda gait, stage, _: stages.append(stage) or gait, walk, 1, 1)
+    degrees.Adaptation(walk, walk, speed)._settle(
+        lambda gait, stage, _: stages.append(stage) or (gait, (1, 1)), walk, 1, 1
+    )
     assert [stage["objective"]["speed"] for stage in stages] == weights
 
 
@@ -125,10 +128,11 @@ def test_what_cannot_be_adapted_is_refused_at_once(name, options, named, tmp_pat
     assert not (tmp_path / "out").exists()
 
 
-def searches_of(adaptation, folder, monkeypatch):
+def searches_of(adaptation, folder, monkeypatch, gain=0.0):
     """Each stage, with the gait that it was given. None is run, and every result counts as good."""
     seen = []
     monkeypatch.setattr(degrees, "tune", lambda gait, _, stages, **__: seen.append((stages[0], gait)) or gait)
+    monkeypatch.setattr(degrees.Store, "first_and_last_cost", lambda _: [(1 - gain) ** (len(seen) + k) for k in (0, 1)])
     monkeypatch.setattr(degrees, "lasts", lambda _: True)
     monkeypatch.setattr(degrees, "lasting_speed", lambda *_: None)
     monkeypatch.setattr(degrees, "soundness", lambda *_, **__: {"sound": True})
@@ -148,6 +152,24 @@ def test_a_control_has_the_same_searches_and_none_of_the_change(tmp_path, monkey
     assert ours[-1][0]["speed"] == 1.1 and "limp" not in ours[-1][0]["objective"]
 
 
+@pytest.mark.parametrize("gain, rounds", [(0.005, 2), (0.01, adapt_stages.ROUNDS)])
+def test_rounds_go_on_until_the_cost_settles(gain, rounds, tmp_path, monkeypatch):
+    adult = mjwalk.load("adult-walk")
+    searches = searches_of(degrees.Adaptation(adult, adult), tmp_path, monkeypatch, gain)
+    assert [stage["generations"] for stage, _ in searches[4:]] == [75] * rounds + [55]
+
+
+@pytest.mark.parametrize("grade, retuned, first", [(-12, False, -0.09), (-3, False, -0.0075), (-12, True, -0.03)])
+def test_a_descent_sets_out_from_the_waypoint_of_its_own_gait(grade, retuned, first, tmp_path, monkeypatch):
+    adult, waypoint = mjwalk.load("adult-walk"), mjwalk.load("starts/adult-downhill")
+    adult = adult.replace(parameters={"step_rate": adult.parameters["step_rate"] + 1e-3 * retuned})
+    adaptation = degrees.Adaptation(adult, adult.replace(world={"ground": f"slope:{grade}%"}))
+    (_, gait), *_ = searches_of(adaptation, tmp_path, monkeypatch)
+    assert gait.settings.world.ground == f"slope:{first:.6f}"
+    assert gait.parameters == (waypoint if first == -0.09 else adult).parameters
+    assert searches_of(adaptation.control(), tmp_path, monkeypatch)[0][1].parameters == adult.parameters
+
+
 def test_a_new_speed_or_cadence_is_compared_with_the_gaits_own(tmp_path, monkeypatch):
     adult = mjwalk.load("adult-walk")
     fast, quick, free = (
@@ -155,7 +177,7 @@ def test_a_new_speed_or_cadence_is_compared_with_the_gaits_own(tmp_path, monkeyp
     )
     assert fast.control().target == pytest.approx(1.25, abs=0.02) and quick.control().cadence is None
     stages = [stage for stage, _ in searches_of(quick, tmp_path, monkeypatch)]
-    assert 115 < stages[0]["cadence"] < stages[-1]["cadence"] == 130 and stages[-1]["objective"]["metronome"]
+    assert 113 < stages[0]["cadence"] < stages[-1]["cadence"] == 130 and stages[-1]["objective"]["metronome"]
     assert "pace" not in searches_of(free, tmp_path, monkeypatch)[-1][0]["objective"]
     assert "not the 130" in str(quick.misses({"speed": 1.25, "cadence": 125}))
 

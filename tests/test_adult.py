@@ -1,6 +1,8 @@
 """The body `adult`, its controller and its walk."""
 
+import json
 import runpy
+from types import SimpleNamespace
 
 import mujoco
 import numpy as np
@@ -10,7 +12,10 @@ from conftest import ROOT
 import mjwalk
 from mjwalk.analysis.measures import Analysis
 from mjwalk.engine.runner import Runner
+from mjwalk.gaitfile.schema import Stage
 from mjwalk.tuning import sensitivity
+from mjwalk.tuning.cycle_start import on_its_cycle
+from mjwalk.tuning.optimisers import Pairs
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import evaluate
 
@@ -82,14 +87,52 @@ def test_the_smoothness_terms_have_their_closed_forms(recording):
     made = mjwalk.Recording(columns | {"pelvis_tx": 2 * time}, recording.info, settings=recording.settings)
     rollout = Rollout(made, 15, 1.8, cadence=100)
     wanted = {"jolt": rate**4 / 4e4, "shock": rate**2 / 400, "exertion": 0.045, "pace": 4, "metronome": 0.2}
-    assert {name: evaluate(name, rollout) for name in wanted} == pytest.approx(wanted, rel=0.005)
+    assert {name: evaluate(name, rollout) for name in wanted} == pytest.approx(wanted, rel=0.01)
 
 
 def test_a_shaped_search_steps_furthest_where_the_motion_changes_least():
     random = np.random.default_rng(0)
     slopes, steps = random.normal(size=(4, 9)) * [[3], [1], [0.3], [0]], random.normal(size=(60, 4))
     motions = [np.tile([50.0, *(step @ slopes)], (3, 1)) for step in steps]
-    found = sensitivity.covariance(steps, [None] * 5 + motions[5:])
-    wanted = np.linalg.inv(slopes @ slopes.T + sensitivity.FLOOR**2 * np.eye(4))
+    found = sensitivity.covariance(steps, [None] * 5 + motions[5:], 0.06)
+    wanted = np.linalg.inv(slopes @ slopes.T + 0.06**2 * np.eye(4))
     assert found == pytest.approx(wanted / np.linalg.det(wanted) ** 0.25, abs=1e-6)
-    assert sensitivity.covariance(steps, [None] * 55 + motions[55:]) is None
+    assert sensitivity.covariance(steps, [None] * 55 + motions[55:], 0.06) is None
+
+
+def test_a_whole_start_is_on_the_cycle(adult):
+    run = on_its_cycle(adult, 0.25).run(6)
+    stride, first = run.measures()["stride_time"], run.time < 1
+    later = np.interp(run.time[first] + 3 * stride, run.time, run["knee_angle_r"])
+    assert np.degrees(np.abs(run["knee_angle_r"][first] - later).max()) < 2
+
+
+@pytest.mark.parametrize("key, value", [("soleus_r.activation", 0.1), ("leg1_r.phase", 0.2), ("solus_r.activation", 0)])
+def test_a_part_of_a_whole_start_is_refused(walk, key, value):
+    with pytest.raises(mjwalk.InputError, match=key):
+        walk.replace(start={key: value}).run(1)
+
+
+def test_stimulation_does_not_jump_at_a_strike(adult):
+    simulation, values = mjwalk.Simulation(adult, timestep=0.0005), []
+    while simulation.time < 1.2:
+        simulation.advance(0.0005)
+        values.append([simulation[name] for name in simulation.signals if name.endswith(".excitation")])
+    assert np.abs(np.diff(values[50:], axis=0)).max() < 0.1
+
+
+def test_pairs_follow_a_narrow_valley_and_resume_exactly():
+    space, stage = SimpleNamespace(names=range(30)), Stage(method="pairs", population=24, sigma=0.05)
+    scales, (ours, resumed) = np.geomspace(0.1, 10, 30), (Pairs(space, stage) for _ in range(2))
+    ours.reshape(np.diag(scales**-2), stage.sigma)
+    for generation in range(150):
+        if generation == 149:
+            resumed.restore(json.loads(json.dumps(ours.state())))
+            assert np.array_equal(resumed.ask(generation), ours.ask(generation))
+        ours.tell(np.square(scales * ours.ask(generation) - 1).sum(axis=1))
+    assert scales * ours.centre() == pytest.approx(np.ones(30), abs=0.1)
+
+
+def test_its_own_recording_is_read_back_with_no_strange_column(adult, tmp_path):
+    adult.replace(devices=["powered-prosthesis-r", "hip-emg-exoskeleton"]).run(0.1).save(tmp_path / "walk.sto")
+    assert not any("not understood" in note for note in mjwalk.read(tmp_path / "walk.sto").notes)

@@ -34,6 +34,7 @@ def test_the_excitations_follow_the_papers_equation():
         assert simulation[f"{target}_l.excitation"] == pytest.approx(np.clip(total, 0, 1))
 
 
+@pytest.mark.slow
 def test_reproduce_measures_each_claim(cli, tmp_path):
     claims = cli("reproduce", "bunz", "--out", "card", "--json")["claims"]
     assert all(claim.keys() >= {"paper", "claim", "published", "measured", "met"} for claim in claims)

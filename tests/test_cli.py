@@ -28,7 +28,7 @@ def test_list_run_and_analyze(cli, tmp_path):
     assert read[0]["speed"] == pytest.approx(ran["speed"])
     page = (tmp_path / "both.html").read_text()
     assert "&lt;b&gt;" in page and "<b>" not in page and "http" not in page.replace("base64,", "\n").split("\n")[0]
-    assert page.count("data:image/png") == 3
+    assert page.count("data:image/png") == 5
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_a_joint_keeps_to_its_range(name, engine):
 
 
 @pytest.mark.parametrize("engine", ["mujoco", "batch"])
-@pytest.mark.parametrize("name", [ROBUST, "phase-walk", "voluntary-walk"])
+@pytest.mark.parametrize("name", [ROBUST, "phase-walk", pytest.param("voluntary-walk", marks=pytest.mark.slow)])
 def test_an_absent_muscle_has_no_force_activation_or_cost(name, engine):
     run = mjwalk.load(name).replace(alter={"absent": ["soleus_r", "glut_max"]}).run(1, engine=engine)
     gone = [column for column in run if column.startswith(("soleus_r.", "glut_max_"))]

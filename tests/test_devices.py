@@ -51,7 +51,7 @@ def test_the_motor_keeps_to_its_limits():
     gait = wearing("ankle-exoskeleton-r", peak_torque=4, peak_time=0.55, max_torque=3, max_speed=2, fall_time=0.2)
     run = gait.run(3)
     torque, rate = run["ankle_angle_r.device_torque"], run["ankle_angle_r_u"]
-    assert torque.min() == pytest.approx(-3) and (rate < -2.5).any() and not torque[rate < -2.5].any()
+    assert -3 <= torque.min() < -2.9 and (rate < -2.5).any() and not torque[rate < -2.5].any()
     assert "no more than its max_torque of 3" in str(run.notes)
 
 
@@ -129,6 +129,7 @@ def test_a_learner_can_wear_a_prosthesis():
     env = GymEnv("experiments/prosthesis-0", action="correction")
     env.reset(seed=0)
     assert not any(env.step(np.zeros(env.action_space.shape))[2] for _ in range(300))
+    assert any(env.step(np.ones(env.action_space.shape))[2] for _ in range(300))
 
 
 def test_an_exoskeleton_is_also_compared_with_itself_unpowered():

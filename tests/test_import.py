@@ -226,7 +226,7 @@ def test_every_part_is_kept_or_named_wherever_it_is(tmp_path):
     (sphere,), soleus = model.spheres, next(muscle for muscle in model.muscles if muscle.name == "soleus_r")
     assert sphere.point.place - model.segments["calcn_r"].origin == pytest.approx([0.1, 0, 0.01])
     assert sphere.radius == 0.021 and soleus.curves[-1] == 0.03
-    assert "left out: brace (SpringGeneralizedForce)." in notes and notes.count("edited") == 1
+    assert "brace became the device ankle-spring-r." in notes and notes.count("edited") == 1
     assert "an edited ForceVelocityCurve, which was lost when they became our millard muscle: soleus_r." in notes
 
 

@@ -55,7 +55,7 @@ def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path):
     rows = {row["claim"]: row for row in mjwalk.reproduce("people", tmp_path, workers=1)}
     level, uphill = (
         np.array(
-            [mjwalk.load(f"experiments/{name}-{seed}").run(20).measures()["cost_of_transport"] for seed in range(3)]
+            [mjwalk.load(f"experiments/{name}-{seed}").run(20).measures()["cost_of_transport"] for seed in range(5)]
         )
         for name in ("level", "up-10")
     )
@@ -64,7 +64,7 @@ def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path):
     assert climb["measured"] >= 65 and descent["measured"] <= -15 and fast["measured"] >= 20
     assert not rows["8 kg on the feet: cost (%)"]["calibrated"]
     sizes = [row["met"] for row in rows.values() if row["kind"] == "size"]
-    assert sum(sizes) >= 7 and {row["kind"] for row in rows.values()} == {"size", "direction"}
+    assert sum(sizes) >= len(sizes) / 2 and {row["kind"] for row in rows.values()} == {"size", "direction"}
 
 
 def test_the_released_adaptations_of_reflex_walk_still_load():

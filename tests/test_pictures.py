@@ -10,6 +10,8 @@ from conftest import ROOT
 
 import mjwalk
 from mjwalk import rl
+from mjwalk.analysis.measures import Analysis
+from mjwalk.render import film
 from mjwalk.render.backend import find_backend
 
 
@@ -44,6 +46,7 @@ def test_a_notebook_shows_users_text_as_text(recording):
         assert "&lt;b&gt;mine" in html and "<b>" not in html and "Stride time" in html
 
 
+@pytest.mark.slow
 def test_the_tutorial_has_no_outputs_and_runs(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
@@ -93,3 +96,32 @@ def test_dm_controls_wrappers_and_viewer_take_it():
     env.step(np.zeros(14))
     assert env.simulation.data.body("pelvis").xfrc_applied[0] == 40
     env.close()
+
+
+def test_compared_gaits_land_together(recording):
+    other = mjwalk.load("phase-walk").run(15)
+    ours, theirs = (Analysis(each).contacts["r"].strikes for each in (recording, other))
+    strikes = ours[ours > 0][:10]
+    assert all(np.abs(theirs - film._clock(recording, other, True)(time)).min() < 1e-9 for time in strikes)
+    assert film._clock(recording, other, False)(5.0) == 5.0 and np.abs(theirs - strikes[-1]).min() > 0.02
+
+
+def test_a_summary_is_short_and_the_rest_comes_on_request(cli, tmp_path, recording):
+    recording.save(tmp_path / "walk.sto")
+    short = cli("analyze", "walk.sto", "--label", "<mine>", "--panels", "knee,muscles", "--report", "r.html").stdout
+    assert len(short.splitlines()) < 25 < 60 < len(cli("analyze", "walk.sto", "--all").stdout.splitlines())
+    assert "<mine>" in short and "<th>&lt;mine&gt;</th>" in (tmp_path / "r.html").read_text()
+    with pytest.raises(mjwalk.InputError, match="knee"):
+        mjwalk.report(recording, panels=["kne"])
+    steady = recording.time > 5
+    assert recording.measures()["trunk_lean"] == pytest.approx(
+        -np.degrees(recording["pelvis_tilt"][steady].mean()), abs=0.2
+    )
+
+
+def test_a_searchs_gait_goes_by_its_folder_and_all_gaits_can_be_listed(walk, tmp_path):
+    (tmp_path / "uphill").mkdir()
+    walk.save(tmp_path / "uphill" / "best.toml")
+    run = mjwalk.load(tmp_path / "uphill" / "best.toml").run(1)
+    assert (run.name, run.label) == ("best", "uphill")
+    assert "swarm/3" in set(mjwalk.gaits(all=True)) - set(mjwalk.gaits())

@@ -6,6 +6,7 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -98,10 +99,26 @@ def test_no_module_uses_anothers_private_names():
     assert foreign == set()
 
 
-def test_the_docs_name_the_whole_api_and_every_term():
-    api, tuning = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "tuning.md"))
+def test_the_docs_name_the_whole_api_and_every_term_is_explained(cli):
+    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in mjwalk.__all__ if f"`{name}" not in api or not getattr(mjwalk, name)] == []
-    assert [name for name in TERMS if f"`{name}`" not in tuning] == []
+    assert [term["name"] for term in cli("list", "--terms", "--json")["terms"] if term["cost"]] == list(TERMS)
+
+
+def assert_same_figures(shown, measured):
+    """Another processor rounds otherwise, which moves a last digit."""
+    number = r"[-+]?\d+(?:\.\d+)?"
+    assert re.sub(rf"{number}|[\s─]", "", shown) == re.sub(rf"{number}|[\s─]", "", measured)
+    for old, new in zip(re.findall(number, shown), re.findall(number, measured), strict=True):
+        assert float(old) == pytest.approx(float(new), rel=0.02, abs=2.5 * 10.0 ** -len(old.partition(".")[2]))
+
+
+def test_the_tables_of_adaptations_are_as_measured():
+    updater = runpy.run_path(ROOT / "scripts" / "update_docs.py")
+    for (page, header), rows in updater["TABLES"].items():
+        if page in ("first-steps", "adapting", "devices"):
+            text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+            assert_same_figures(updater["body_of"](text, header)[1], updater["lines"](rows()))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -112,19 +129,21 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path, 
     for text in blocks(page, "toml"):
         (tmp_path / "example.toml").write_text(text)
         assert not mjwalk.load("example.toml").run(2).fell
-    for line in "".join(blocks(page, "sh")).splitlines():
-        program, *arguments = shlex.split(line, comments=True)
-        assert program == "mjwalk"
-        cli(*arguments, *(["--generations", 1, "--workers", 1] if arguments[0] == "tune" else []))
+    for commands, shown in re.findall(r"(?ms)^```sh\n(.*?)^```(?:\n```text\n(.*?)^```)?", page.read_text("utf-8")):
+        printed = ""
+        for program, *arguments in map(shlex.split, commands.splitlines()):
+            assert program == "mjwalk"
+            printed += cli(*arguments, *(["--generations", 1, "--workers", 1] * (arguments[0] == "tune"))).stdout
+        assert_same_figures(shown, printed if shown else "")
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
-            assert re.search(rf"(?im)^#+ {anchor.replace('-', '[ -]')}$", linked.read_text(encoding="utf-8")), anchor
+            assert re.search(rf"(?im)^#+ {anchor.replace('-', '[ .-]+')}$", linked.read_text(encoding="utf-8")), anchor
 
 
-@pytest.mark.parametrize("study", ["weakness", "exoskeleton", "reflex"])
-def test_a_studys_commands_are_accepted(study, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["first-steps", "adapting", "devices", "extending"])
+def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch):
     """Each runs as far as its first search or push."""
     from typer.testing import CliRunner
 
@@ -139,10 +158,11 @@ def test_a_studys_commands_are_accepted(study, tmp_path, monkeypatch):
     for name in ("degrees.tune", "push_limits.limit_map", "sweep._compare"):
         monkeypatch.setattr(f"mjwalk.studies.{name}", begin)
     monkeypatch.chdir(tmp_path)
-    lines = "".join(blocks(ROOT / "docs" / f"study-{study}.md", "console")).splitlines()
+    shutil.copy(ROOT / "examples" / "study_reflex.py", tmp_path)
+    lines = "".join(blocks(ROOT / "docs" / f"{page}.md", "console")).replace("\\\n", "").splitlines()
     assert lines
     for line in lines:
-        arguments = [str(ROOT / part) if part.startswith("examples/") else part for part in shlex.split(line)[1:]]
+        arguments = shlex.split(line)[1:]
         assert isinstance(CliRunner().invoke(app, [*arguments, "--workers", "1"]).exception, Begun), line
 
 
@@ -151,6 +171,7 @@ def test_the_benchmark_replays_the_same_motion(tmp_path):
     assert all(results[name].keys() >= {"closed_loop_us", "bare_us"} for name in ("reflex-walk", "fivelink-walk"))
 
 
+@pytest.mark.slow
 def test_it_runs_with_nowhere_to_cache(cli, tmp_path):
     (tmp_path / "file").touch()
     environment = os.environ | {"MJWALK_CACHE": str(tmp_path / "file" / "cache")}
@@ -160,11 +181,19 @@ def test_it_runs_with_nowhere_to_cache(cli, tmp_path):
 def test_each_published_claim_that_is_missed_has_a_cause_and_its_experiment(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "scripts")
     experiments = runpy.run_path(ROOT / "scripts" / "explain_misses.py")["EXPERIMENTS"]
-    for paper in PAPERS:
-        rows = (ROOT / "docs" / f"{paper}.md").read_text(encoding="utf-8").splitlines()
-        missed = [row for row in rows if re.search(r"\| (\*\*missed\*\*|not shown) \|", row)]
-        published = [row for row in missed if "not in the paper" not in row]
+    parts = (ROOT / "docs" / "scorecard.md").read_text(encoding="utf-8").split("\n## ")
+    for title in PAPERS.values():
+        (rows,) = (part.splitlines() for part in parts if part.startswith(title))
+        published = [row for row in rows if re.search(r"\| (\*\*missed\*\*|not shown) \|", row)]
         assert published
         for row in published:
             named = re.search(r"Cause: .* \((\w+)\)\. \|$", row)
             assert named and named[1] in experiments, row
+
+
+@pytest.mark.parametrize("name, printed", [("compare_gaits", "J/(kg m)"), ("push_test", "forward")])
+def test_an_example_runs_in_another_folder(name, printed, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [name])
+    runpy.run_path(shutil.copy(ROOT / "examples" / f"{name}.py", tmp_path), run_name="__main__")
+    assert printed in capsys.readouterr().out

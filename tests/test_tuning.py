@@ -64,7 +64,7 @@ def test_workers_and_a_cluster_that_loses_one_give_the_same_search(walk, tmp_pat
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("method", ["cma", "swarm"])
+@pytest.mark.parametrize("method", ["cma", pytest.param("swarm", marks=pytest.mark.slow)])
 def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
     arguments = f"tune reflex-walk --generations 70 --population 4 --duration 6 --workers 1 --method {method}".split()
     cli(*arguments, "--out", "whole")
@@ -163,7 +163,8 @@ def test_our_draw_of_a_generation_is_the_librarys(walk):
         optimiser.tell(np.abs(points - 1).sum(axis=1))
 
 
-def test_the_readmes_slow_walk_is_sound(cli):
+@pytest.mark.slow
+def test_the_manuals_slow_walk_is_sound(cli):
     cli("tune", "reflex-walk", "--speed", 0.9, "--out", "slow")
     result = cli("check", "slow/best.toml", "--json")
     assert result["sound"] and result["speed"] == pytest.approx(0.9, abs=0.05)
@@ -283,6 +284,7 @@ def test_every_term_prefers_a_walk_to_a_fall(walk, recording):
         assert costs[0] < costs[1], name
 
 
+@pytest.mark.slow
 def test_a_recorded_search_runs_again(cli, tmp_path):
     cli(
         "tune",

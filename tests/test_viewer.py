@@ -135,3 +135,15 @@ def test_the_web_viewer_listens_on_loopback_and_answers_only_its_own_page():
     finally:
         server.send_signal(signal.SIGINT)
         server.communicate(timeout=30)
+
+
+def test_it_says_that_it_is_paused_pushed_or_fallen_and_reset_always_walks():
+    live = Live(mjwalk.load("reflex-walk"))
+    assert live.banner() == ""
+    press(live, "pause", *["harder"] * 6, "push back")
+    assert "Paused" in live.banner() and "2560 N, back" in live.banner()
+    live.simulation.advance(3)
+    press(live, "pause", "pause")
+    assert "It fell" in live.banner() and "Backspace" in live.banner()
+    press(live, "reset")
+    assert live.banner() == "" and live.resets == 1 and live.simulation.time > 0

@@ -28,7 +28,7 @@ def analyze(recording: Recording, reference: PathLike | None = None) -> Measures
 
 
 def summarise(analysis: Analysis) -> Measures:
-    """All measures, in SI units. docs/analysis.md defines them."""
+    """All measures, in SI units. docs/data.md defines them."""
     source, shared = analysis.source, _of_strides(analysis)
     stance, (flight, _, double) = analysis.stance, analysis.support or (None, None, None)
     steps = {side: steps_of(analysis, side) for side in analysis.strides}

@@ -22,13 +22,21 @@ def list_gaits(
     gait: Annotated[str | None, Argument(metavar="[GAIT]")] = None,
     everything: Annotated[bool, Option("--all", help="Also the gaits in subfolders, such as swarm/1.")] = False,
     devices: Annotated[bool, Option("--devices", help="List the shipped devices, with their parameters.")] = False,
+    terms: Annotated[bool, Option("--terms", help="List the terms of a search's objective.")] = False,
     json: o.Json = False,
 ) -> None:
-    """List the shipped gaits or devices, or the parameters of one gait."""
+    """List the shipped gaits, devices or terms, or the parameters of one gait."""
     rows: list[Any]
-    if (gait is not None) + everything + devices > 1:
-        raise InputError("Give only one of a gait, --all and --devices.")
-    if devices:
+    if (gait is not None) + everything + devices + terms > 1:
+        raise InputError("Give only one of a gait, --all, --devices and --terms.")
+    if terms:
+        from mjwalk.tuning.terms import TERMS
+
+        key, header = "terms", ["name", "cap", "cost"]
+        rows = [
+            (name, term.worst or "", " ".join((term.measure.__doc__ or "").split())) for name, term in TERMS.items()
+        ]
+    elif devices:
         from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
 
         key, header = "devices", ["name", "parameters"]

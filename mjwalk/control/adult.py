@@ -233,8 +233,11 @@ ADULT = Controller(
         *_knots(left=False),
         *_knots(left=True),
     ),
-    memory={"started": (), "step": (), "left": (), "swinging": (), "clock": 2, "pace": 2, "blend": KNOTS // 2 + 1}
-    | {"asked": (2, COUNT), "jump": (2, COUNT)},
+    memory={
+        **dict.fromkeys(("started", "step", "left", "swinging"), ()),
+        **{"clock": 2, "pace": 2, "blend": KNOTS // 2 + 1},
+        **dict.fromkeys(("asked", "jump"), (2, COUNT)),
+    },
     recorded={"clock": Port("{leg}.drive_clock"), "pace": Port(["pelvis.lagged_speed", "pelvis.smoothed_speed"])},
     pathways=(*(reflex.name for reflex in REFLEXES), "clock"),
     sided=True,

@@ -147,7 +147,9 @@ def _of_joint(joint: str, ending: str, sides: str) -> list[Device]:
             sensors={key: Port(names) for key, names in (sensed | {"rate": [f"{a}_u" for a in angles]}).items()},
             outputs={"torque": Port(angles)},
             parameters=(*own, lag, *limits(design.max_torque, design.max_speed)),
-            memory={"lagged": len(sides)} | ({"curve": POINTS + 1} if curved else {"sign": len(humps), "wraps": ()}),
+            memory={"lagged": len(sides), "curve": POINTS + 1}
+            if curved
+            else {"lagged": len(sides), "sign": len(humps), "wraps": ()},
             prepare=functools.partial(_set_curve, name, humps[0].sign)
             if curved
             else functools.partial(_set_signs, humps, len(humps) > 1 and not kind),

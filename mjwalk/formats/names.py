@@ -55,7 +55,7 @@ _KINDS = {
 }
 _OTHERS = re.compile(
     r"frame|percent|swing\..*|push\.cue|obstacle\.touches|belt\.travel|device\.work|muscles\.\w+_work"
-    r"|.*\.(\w+_norm|stance|state|\w+_clock|interneuron|predictor|neuron|landing|command)"
+    r"|.*\.(\w+_norm|stance|state|\w+_clock|(lagged|smoothed)_speed|interneuron|predictor|neuron|landing|command)"
 )
 
 

@@ -113,7 +113,7 @@ def _add_contact(root: Element, model: Model, names: list[str], notes: list[str]
 
 def body_text(model: Model, notes: list[str]) -> str:
     root = Element("mujoco", model=model.name)
-    root.append(Comment(" Imported from OpenSim. docs/studies.md explains the classes and the user values. "))
+    root.append(Comment(" Imported from OpenSim. docs/extending.md explains the classes and the user values. "))
     _add(root, "include", file="scene.xml")
     _add(root, "option", gravity=[0, 0, -model.gravity])
     custom = _add(root, "custom")

@@ -1,14 +1,10 @@
-"""Published results on people, beside what `adult-walk` does once it has adapted. docs/people.md has the sources."""
-
-from collections.abc import Sequence
-
-from matplotlib.figure import Figure
+"""Published results on people, beside what `adult-walk` does once it has adapted. docs/trust.md has the sources."""
 
 from mjwalk.papers import people_stepping
-from mjwalk.papers.claims import Claims, new_figure
+from mjwalk.papers.claims import Claims
 from mjwalk.papers.people_effects import Experiments, measure
 from mjwalk.papers.people_gaits import BRACES, MASS, SPEED, adapted_gaits
-from mjwalk.results import Claim
+from mjwalk.render.plots import size_figure
 
 PEOPLES_POWER = 2.2 * SPEED * MASS  # W, net, for a person of this mass on the level
 CADENCE_EXPONENT = 0.49  # of people's cadence against their speed
@@ -24,8 +20,8 @@ def reproduce(claims: Claims) -> None:
     _devices(claims, rate)
     _impairments(claims, rate)
     people_stepping.rate(claims)
-    claims.figure("sizes", "The model's effects against people's", _plot(claims.rows))
-    for name in ("up-10", "down-10", "pack-15", "weak", "contracture"):
+    claims.figure("sizes", "The model's effects against people's", size_figure(claims.rows))
+    for name in ("up-10", "down-10", "pack-15", "prosthesis", "weak", "contracture"):
         if gait := gaits[name, 0]:
             claims.video(name, lambda gait=gait: gait.run(8.0))  # type: ignore[misc]
 
@@ -59,7 +55,15 @@ def _devices(claims: Claims, rate: Experiments) -> None:
     fixed = "The same with 0.75 N m/kg at 48 % of the stride"
     rate.size(f"{fixed}: cost (%)", -17.1, "exoskeleton-fixed", base=off, sd=7.6)
     rate.size(f"{fixed}: soleus activity (%)", -41, "exoskeleton-fixed", "right_soleus", off)
+    both = "Both ankles with a generic torque, against zero torque: cost (%)"
+    with claims.touched("People's figure is that after about two hours of training."):
+        rate.size(both, -31, "exoskeletons-generic", base="exoskeletons-off")
     rate.size("Clutched ankle springs of 180 N m/rad and 0.45 kg: cost (%)", -7.2, "spring", sd=2.6)
+    rate.direction("A passive prosthesis: cost (%)", 1, "prosthesis")
+    rate.direction("A passive prosthesis: stance of the sound leg over the other's (%)", 1, "prosthesis", "left_stance")
+    share = rate.mean("prosthesis", "right_push_off")
+    label = "A passive prosthesis: push-off work over the sound leg's"
+    claims.between(label, "under half", share, 0, 0.5, kind="direction")
 
 
 def _impairments(claims: Claims, rate: Experiments) -> None:
@@ -82,17 +86,3 @@ def _impairments(claims: Claims, rate: Experiments) -> None:
         for label, name in (("Calf fibres 30 % shorter", "contracture"), ("Spastic calves", "spastic")):
             share = rate.mean(name, "heel_first_share")
             claims.between(f"{label}: share of strikes heel first", "none", share, 0, 0.1, kind="direction")
-
-
-def _plot(rows: Sequence[Claim]) -> Figure:
-    sized = [row for row in rows if row["kind"] == "size" and "effect" in row][::-1]
-    figure, axes = new_figure(1, 1, width=10.0, height=1.0 + 0.3 * len(sized))
-    places, found = range(len(sized)), [row["effect"] for row in sized]
-    axes.barh(places, [row["published"] for row in sized], color="0.8", label="People")
-    percents, spreads = [each["percent"] for each in found], [each["sd"] or 0.0 for each in found]
-    axes.errorbar(percents, places, xerr=spreads, fmt="o", color="C3", label="adult-walk, with the SD of its seeds")
-    axes.set_yticks(places, [row["claim"].removesuffix(" (%)") for row in sized])
-    axes.axvline(0, color="0.3", linewidth=0.8)
-    axes.set_xlabel("Change against the control (%)")
-    axes.legend(frameon=False)
-    return figure

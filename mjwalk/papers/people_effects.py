@@ -13,7 +13,7 @@ from mjwalk.papers.people_gaits import CONDITIONS
 from mjwalk.results import Effect, Number
 from mjwalk.studies import effects
 from mjwalk.studies.degrees import misses
-from mjwalk.studies.steady import steady_measures
+from mjwalk.studies.steady import side_measures, steady_measures
 
 DURATION = 20.0  # s
 COST = "cost_of_transport"
@@ -31,7 +31,14 @@ def measure(task: tuple[str, Gait | None]) -> Json:
     knees = analysis.stance_knees
     if not found["speed"] or angle is None or power is None or knees is None or misses(found, speed, condition.cadence):
         return {}
+    right, left = (side_measures(recording, side) for side in "rl")
+
+    def ratio(first: Number, second: Number) -> Number:
+        return first / second if first is not None and second else None
+
     return found | {
+        "left_stance": ratio(left["stance_share"], right["stance_share"]),
+        "right_push_off": ratio(right["push_off_work"], left["push_off_work"]),
         "costs": recording.measures()["costs"],
         "dorsiflexion": float(angle.max()),
         "ankle_power": float(power.max()),

@@ -38,9 +38,14 @@ def _slope(grade: int) -> Condition:
     return Condition({"world": {"ground": f"slope:{grade}%"}})
 
 
-def wearing(device: str, alter: Json | None = None, free: tuple[str, ...] = (), **values: float) -> Condition:
+def wearing(device: str, alter: Json | None = None, /, **values: float) -> Condition:
     parameters = {f"{device}.{name}": value for name, value in values.items()}
-    return Condition({"devices": [device], "parameters": parameters, "alter": alter or {}}, free=free)
+    return Condition({"devices": [device], "parameters": parameters, "alter": alter or {}})
+
+
+def designing(device: str, /, **start: float) -> Condition:
+    """The device's parameters are tuned with the gait."""
+    return wearing(device, **start)._replace(free=(f"{device}.*",))
 
 
 _WEAK = {"strength": dict.fromkeys(CALVES, 0.2)}
@@ -60,7 +65,7 @@ CONDITIONS = {
     "short-steps": Condition({}, cadence=round(1.2 * CADENCE, 1)),
     "exoskeleton-off": wearing(EXOSKELETON, peak_torque=0),
     "exoskeleton-fixed": wearing(EXOSKELETON, peak_torque=0.75 * MASS, peak_time=0.48),
-    "exoskeleton-tuned": wearing(EXOSKELETON, free=(f"{EXOSKELETON}.*",), peak_torque=0.5 * MASS),
+    "exoskeleton-tuned": designing(EXOSKELETON, peak_torque=0.5 * MASS),
     "exoskeletons-off": wearing(BOTH, peak_torque=0),
     "exoskeletons-generic": wearing(BOTH, **GENERIC),
     "prosthesis": wearing("prosthesis-r"),

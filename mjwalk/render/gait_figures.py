@@ -63,7 +63,10 @@ def gait_figure(
     """Each leg's mean cycles with one standard deviation, over the human band. Without any stride: the time series."""
     names = drawable(analyses, GROUPS["all"]) if names is None else names
     labels = labels or [analysis.source.label for analysis in analyses]
-    strides, columns = any(analysis.strides for analysis in analyses), 3 if len(names) in (5, 6, 9) else min(max(len(names), 2), _COLUMNS)
+    strides, columns = (
+        any(analysis.strides for analysis in analyses),
+        3 if len(names) in (5, 6, 9) else min(max(len(names), 2), _COLUMNS),
+    )
     rows = max(1, math.ceil(len(names) / columns))
     figure = Figure(figsize=(3 * columns, 0.7 + 2.3 * rows), layout="constrained")
     reference = next((analysis.reference for analysis in analyses if analysis.reference and strides), None)
@@ -120,8 +123,16 @@ def _scores(axes: Axes, analyses: Sequence[Analysis], name: str) -> None:
     ]
     if texts:
         row = HPacker(children=[TextArea("R", textprops={"color": "0.3", "size": 8}), *texts], pad=0, sep=5)
-        place = {"bbox_to_anchor": (0.5, 1.0), "bbox_transform": axes.transAxes}
-        axes.add_artist(AnchoredOffsetbox("lower center", child=row, pad=0, borderpad=0.2, frameon=False, **place))
+        box = AnchoredOffsetbox(
+            "lower center",
+            child=row,
+            pad=0,
+            borderpad=0.2,
+            frameon=False,
+            bbox_to_anchor=(0.5, 1.0),
+            bbox_transform=axes.transAxes,
+        )
+        axes.add_artist(box)
 
 
 def muscle_figure(results: Sequence[Measures], labels: Sequence[str]) -> Figure | None:

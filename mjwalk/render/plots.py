@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,7 +12,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from mjwalk.analysis.wording import LABELS
 from mjwalk.arrays import Json, Rows
 from mjwalk.render.page import plain
-from mjwalk.results import PushLimits
+from mjwalk.results import Claim, PushLimits
 
 SWEPT = {key: LABELS[key] for key in ("cost_of_transport", "speed", "cadence", "stride_length", "push_off")}
 SWEPT["fell"] = "Share of runs that fell"
@@ -79,4 +80,29 @@ def sweep_figure(rows: Sequence[Json], names: Sequence[str]) -> Figure:
             axes.plot(*((places, means) if key == "fell" else (x, y)), ".", color=colours[k], markersize=4)
     if len(names) > 1 and keys:
         figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def size_figure(claims: Sequence[Claim]) -> Figure:
+    """The model's effects against people's, with the line of equality. Each point has its row's number."""
+    rows = [row for row in claims if row["kind"] == "size" and "effect" in row]
+    figure = Figure(figsize=(11, 5.8), layout="constrained")
+    axes, key = figure.subplots(1, 2, width_ratios=[1, 0.85])
+    ends = np.array([-70.0, 110.0])
+    axes.fill_between([ends[0], 0, ends[1]], *np.outer([0.65, 1.35], [ends[0], 0, ends[1]]), color="0.9", lw=0)
+    axes.plot(ends, ends, color="0.4", linewidth=0.8)
+    for number, row in enumerate(rows, 1):
+        effect, colour = row["effect"], "#2366b0" if row["met"] else "#c8452c"
+        point, style = (cast(float, row["published"]), effect["percent"]), "s" if row["calibrated"] else "o"
+        axes.errorbar(*point, yerr=effect["sd"], fmt=style, color=colour, markersize=5)
+        offset = (5, -9) if number % 2 else (-5, 4)
+        axes.annotate(
+            str(number), point, offset, textcoords="offset points", size=8, ha="left" if number % 2 else "right"
+        )
+        text = f"{number}  {row['claim'].removesuffix(' (%)').removesuffix(': cost')}"
+        key.text(0, 1 - (number - 0.5) / len(rows), text, color=colour, fontsize=8.5, va="center")
+    axes.set(xlabel="Change in people (%)", ylabel="Change in adult-walk (%)", xlim=ends, ylim=ends, aspect="equal")
+    axes.set_title("Blue is met. The band is 35 %, and squares guided the design.", fontsize=10)
+    key.set_title("Each is a change of cost, unless it names another measure.", fontsize=10, loc="left")
+    key.set_axis_off()
     return figure

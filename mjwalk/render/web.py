@@ -17,6 +17,7 @@ from mjwalk.render.live import KEYS, MOUSE, Live
 
 LOWEST_VIEW = -1.0  # degrees of elevation, which keep the camera above the floor
 MARGIN, PANEL_WIDTH, BANNER_WIDTH, BANNER_SCALE = 8.0, 360.0, 560.0, 1.6  # pixels, and a factor on the letters
+STUDIO_BAR = 44.0  # pixels at the bottom, which Studio keeps for its own status
 _LOCAL = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?", re.IGNORECASE)
 
 
@@ -59,7 +60,7 @@ class Panel(plugin.ViewerPlugin):
     @messages.handler
     def on_gui(self, _: messages.BuildGuiEvent) -> None:
         size, flags = imgui.GetIO().DisplaySize, imgui.WindowFlags
-        imgui.SetNextWindowPos(imgui.Vec2(MARGIN, size.y - MARGIN), int(imgui.Cond.Always), imgui.Vec2(0, 1))
+        imgui.SetNextWindowPos(imgui.Vec2(MARGIN, size.y - STUDIO_BAR), int(imgui.Cond.Always), imgui.Vec2(0, 1))
         imgui.SetNextWindowSize(imgui.Vec2(min(size.x - 2 * MARGIN, PANEL_WIDTH), 0))
         imgui.Begin("mjwalk", flags=int(flags.NoResize) | int(flags.NoNav))
         imgui.TextWrapped(self.frame.status)

@@ -10,7 +10,7 @@ except ImportError as error:
 
 __all__ = ["DmEnv", "GymEnv"]
 
-GAITS = {"Adult": "adult-walk", "Geyer": "reflex-walk", "H0918": "spinal-walk", "Song": "voluntary-walk"}
+GAITS = {"Geyer": "reflex-walk", "H0918": "spinal-walk", "Song": "voluntary-walk", "Adult": "adult-walk"}
 
 for _body, _gait in GAITS.items():
     gymnasium.register(

@@ -27,7 +27,7 @@ def pass_on(gains: Record, senses: Record, memory: Record, out: Record) -> None:
 
 
 class Task:
-    """What all interfaces share. docs/studies.md describes the options."""
+    """What all interfaces share. docs/extending.md describes the options."""
 
     def __init__(
         self,
@@ -57,10 +57,11 @@ class Task:
         if action == "stimulation":
             gait = gait.replace(controller=Controller("agent", pass_on, outputs, parameters=parameters))
         else:
-            gait = gait.replace(devices=[*gait.devices, Device("agent", pass_on, outputs, parameters=parameters)])
+            worn = [device for device in gait.devices if device.name in gait.settings.devices]
+            gait = gait.replace(devices=[*worn, Device("agent", pass_on, outputs, parameters=parameters)])
         self.runner = runner = Runner(gait)
         self._canvas: tuple[object, Canvas] | None = None
-        self.parameters = list(runner.slots)[-len(self.actuated) :]
+        self.parameters = [name if action == "stimulation" else f"agent.{name}" for name in self.actuated]
         self._speed = within("The target speed", speed, -20, 20, "m/s")
         self.steps = round(within("The control period", period, runner.timestep, 1.0, "s") / runner.timestep)
         self.last = round(check_duration(duration) / runner.timestep)

@@ -48,7 +48,7 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
 
 def _rhythm(analysis: Analysis, moment: float) -> dict[str, float]:
     """Each leg's last whole stride before a moment, and its phase then."""
-    found = {}
+    found: dict[str, float] = {}
     for side, leg in LEGS.items():
         strikes, lifts, _ = analysis.contacts[side]
         last = int(np.searchsorted(strikes, moment, "right")) - 1

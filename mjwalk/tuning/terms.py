@@ -60,6 +60,7 @@ def evaluate(name: str, rollout: Rollout) -> float:
 
 @_term()
 def survival(r: Rollout) -> float:
+    """The share of the horizon that is lost to a fall."""
     return 1.0 - r.share
 
 
@@ -77,6 +78,7 @@ def velocity(r: Rollout) -> float:
 
 @_term(worst=1.0, needs_speed=True)
 def speed(r: Rollout) -> float | None:
+    """The error from the target speed (m/s)."""
     return None if r.analysis.speed is None else abs(r.analysis.speed - r.target)
 
 
@@ -108,6 +110,7 @@ def activation(r: Rollout) -> float:
 
 @_term(worst=10.0)
 def transport(r: Rollout) -> float | None:
+    """The metabolic cost of transport (J/(kg m))."""
     return r.analysis.cost_of_transport
 
 
@@ -120,7 +123,7 @@ def fatigue(r: Rollout) -> float | None:
 
 @_term(worst=0.5, columns=("*.activation",))
 def exertion(r: Rollout) -> float | None:
-    """The same with the squared activation (Falisse et al. 2019)."""
+    """The mean squared activation of all muscles, for each metre a second (Falisse et al. 2019)."""
     active, speed = r.analysis.activations, r.analysis.speed
     return None if active is None or not speed else float(np.vdot(active, active)) / active.size / abs(speed)
 
@@ -180,7 +183,7 @@ EFFORT = {"transport": 0.5, "fatigue": 15.0, "stops": 1.0, "locked_knee": 1.0, "
 
 @_term(columns=tuple(pattern for name in EFFORT for pattern in TERMS[name].columns))
 def effort(r: Rollout) -> float:
-    """The one objective for walking. It knows nothing of how people walk."""
+    """The usual objective for walking: 0.5 transport + 15 fatigue + stops + locked_knee + 8 ground_force."""
     return sum(weight * evaluate(name, r) for name, weight in EFFORT.items())
 
 
@@ -207,7 +210,7 @@ def metronome(r: Rollout) -> float | None:
 
 @_term(worst=1.0, columns=("*.pos_[yz]",))
 def step_width(r: Rollout) -> float | None:
-    """The share by which it is outside 0.1 to 0.17 m."""
+    """The share by which the step width is outside 0.1 to 0.17 m."""
     width = steps_of(r.analysis, "r")["step_width"]
     return 0.0 if width is None else max(0.0, 1.0 - width / 0.1, width / 0.17 - 1.0)
 
@@ -239,7 +242,7 @@ def periodicity(r: Rollout) -> float:
 
 @_term(worst=0.5)
 def settling(r: Rollout) -> float:
-    """The same over the first two seconds, which makes the start lie on the gait."""
+    """As periodicity, over the first two seconds, which makes the start lie on the gait."""
     return _stride_change(r, slice(200), 1)
 
 
@@ -276,13 +279,16 @@ def overextension(r: Rollout) -> float:
     return float(sum(np.maximum(r.recording[f"knee_angle_{side}"], 0.0).mean() for side in LEGS))
 
 
-def _unlikeness(quantity: str, r: Rollout) -> float | None:
-    found = r.analysis.likeness(quantity)
-    return found and 1.0 - found["R"]  # type: ignore[return-value]
+def _unlikeness(quantity: str) -> Measure:
+    def measure(r: Rollout) -> float | None:
+        found = r.analysis.likeness(quantity)
+        return None if found is None else 1.0 - found["R"]
+
+    measure.__doc__ = f"One less the correlation R of {quantity} with people's."
+    return measure
 
 
-for _name in ("hip", "knee", "ankle", "grf_vertical"):
-    TERMS[f"human_{_name}"] = Term(functools.partial(_unlikeness, _name), 1.0, False)
+TERMS |= {f"human_{name}": Term(_unlikeness(name), 1.0, False) for name in ("hip", "knee", "ankle", "grf_vertical")}
 
 
 @_term(worst=1.0)

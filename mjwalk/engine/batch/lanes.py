@@ -135,7 +135,10 @@ class Batch:
         a.state[blocks, self._gains[own], seats] = parameters[:, own]
 
     def settle(self) -> None:
-        """Finish the start of every lane, before the first step, as `Runner.restart` would have."""
+        """Finish the start of every lane, before the first step, as `Runner.restart` would have.
+
+        A whole start needs no settling. Its candidates share the stimulation that the gait's own parameters gave last.
+        """
         state, runner, memory = self._lanes.state, self._runners[0], self._program.memory_rows
         if runner.first_states:
             return
