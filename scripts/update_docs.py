@@ -125,7 +125,7 @@ TABLES: dict[tuple[str, str], Callable[[], Table]] = {  # by their page, and by 
     ("first-steps", "Measure"): lambda: effects_of("up-5", 1, ("speed", COST, "cadence")),
     ("gaits", "Gait | R"): all_gaits,
     ("adult", "Of a walk"): adult,
-    ("adapting", "With weak calves"): lambda: effects_of("weak", 3, (COST, "cadence", "push_off")),
+    ("adapting", "With weak calves"): lambda: effects_of("weak", 1, (COST, "cadence", "push_off")),
     ("adapting", "Change | Cost"): spreads,
     ("devices", "Over three seeds"): generic,
     ("devices", "Gait | Peak"): designs,
