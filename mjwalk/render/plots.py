@@ -91,14 +91,14 @@ def size_figure(claims: Sequence[Claim]) -> Figure:
     ends = np.array([-70.0, 110.0])
     axes.fill_between([ends[0], 0, ends[1]], *np.outer([0.65, 1.35], [ends[0], 0, ends[1]]), color="0.9", lw=0)
     axes.plot(ends, ends, color="0.4", linewidth=0.8)
-    for number, row in enumerate(rows, 1):
+    points = np.array([(cast(float, row["published"]), row["effect"]["percent"]) for row in rows])
+    for number, (row, point) in enumerate(zip(rows, points, strict=True), 1):
         effect, colour = row["effect"], "#2366b0" if row["met"] else "#c8452c"
-        point, style = (cast(float, row["published"]), effect["percent"]), "s" if row["calibrated"] else "o"
+        style = "s" if row["calibrated"] else "o"
         axes.errorbar(*point, yerr=effect["sd"], fmt=style, color=colour, markersize=5)
-        offset = (5, -9) if number % 2 else (-5, 4)
-        axes.annotate(
-            str(number), point, offset, textcoords="offset points", size=8, ha="left" if number % 2 else "right"
-        )
+        away = ((point - points) / (1 + ((point - points) ** 2).sum(axis=1, keepdims=True)) ** 2).sum(axis=0) + 1e-9
+        offset = tuple(10 * away / np.hypot(*away))  # from its neighbours
+        axes.annotate(str(number), point, offset, textcoords="offset points", size=8, ha="center", va="center")
         text = f"{number}  {row['claim'].removesuffix(' (%)').removesuffix(': cost')}"
         key.text(0, 1 - (number - 0.5) / len(rows), text, color=colour, fontsize=8.5, va="center")
     axes.set(xlabel="Change in people (%)", ylabel="Change in adult-walk (%)", xlim=ends, ylim=ends, aspect="equal")
