@@ -29,10 +29,8 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
-ROUNDS, SETTLED = (
-    12,
-    0.015,
-)  # of a gait's own first search at most; and the share of the cost that the last two may gain
+ROUNDS = 12  # of a gait's own first search, at most
+SETTLED = 0.015  # of the cost, that the last two rounds may gain
 USUAL_ROUNDS = 4
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
 CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N

@@ -45,13 +45,9 @@ def side_measures(recording: Recording, side: str) -> dict[str, Number]:
     if not (keeps_going(analysis) and side in analysis.strides):
         return dict.fromkeys(SIDE_MEASURES)
     alone, powers = analysis.of_side(side), energetics.muscle_power(analysis) or {}
-    found: Fields = {**stride_measures(alone), **steps_of(analysis, side), "push_off": _push_off(alone)}
-    found = {
-        **found,
-        **dict(
-            zip(("push_off_power", "push_off_work"), energetics.push_off(analysis, side) or (None,) * 2, strict=True)
-        ),
-    }
+    peak, work = energetics.push_off(analysis, side) or (None, None)
+    pushing = {"push_off": _push_off(alone), "push_off_power": peak, "push_off_work": work}
+    found: Fields = {**stride_measures(alone), **steps_of(analysis, side), **pushing}
     power = sum(watts for muscle, watts in powers.items() if muscle.endswith(f"_{side}"))
     return {key: found.get(key, power) for key in SIDE_MEASURES}
 
