@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from mjwalk.control.controller import Controller, Parameter, Port
     from mjwalk.control.devices import Device
     from mjwalk.engine.simulation import Simulation, run
+    from mjwalk.fitting.fit import fit
     from mjwalk.formats.recording import Recording
     from mjwalk.importing.folder import import_model
     from mjwalk.papers.scorecard import reproduce
@@ -38,6 +39,7 @@ _HOMES = {
     "adapt": "studies.adapt",
     "analyze": "analysis.summary",
     "check": "studies.checks",
+    "fit": "fitting.fit",
     "import_model": "importing.folder",
     "learn_patterns": "analysis.patterns",
     "push_limits": "studies.push_limits",
@@ -53,8 +55,8 @@ _HOMES = {
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
-    "SimulationError", "adapt", "analyze", "check", "gaits", "import_model", "learn_patterns", "load", "push_limits",
-    "read", "report", "reproduce", "run", "soundness", "sweep", "tune", "video", "view",
+    "SimulationError", "adapt", "analyze", "check", "fit", "gaits", "import_model", "learn_patterns", "load",
+    "push_limits", "read", "report", "reproduce", "run", "soundness", "sweep", "tune", "video", "view",
 ]  # fmt: skip
 
 

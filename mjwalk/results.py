@@ -153,6 +153,44 @@ class PointEffects(TypedDict):
     change: dict[str, Effect]
 
 
+class Habit(TypedDict):
+    """The first three are mean RMS distances from the fitted gait's own angles, in degrees."""
+
+    control: Number
+    at_once: Number
+    after: Number
+    explained: Number
+
+
+class Impairment(TypedDict):
+    meaning: str
+    value: float
+    low: float
+    high: float
+    seeds: float
+    """The share of the seeds that found it."""
+    used: bool
+    decided: bool
+    rivals: list[str]
+
+
+class FitResult(TypedDict):
+    best: str
+    report: str
+    poor: list[str]
+    rms: dict[str, dict[str, float]]
+    mean_rms: Number
+    shifts: dict[str, int]
+    sound: bool
+    jittered_starts: int
+    height: float
+    mass: float
+    recorded: dict[str, Number]
+    measures: dict[str, Number]
+    alter: dict[str, Impairment]
+    notes: list[str]
+
+
 class AdaptResult(TypedDict):
     best: str
     report: str
@@ -168,6 +206,8 @@ class AdaptResult(TypedDict):
     muscles: dict[str, Effect]
     sides: dict[str, SideEffects] | None
     tuned: dict[str, float]
+    at_once: dict[str, Number]
+    habit: Habit | None
     spread: dict[str, Spread] | None
     notes: list[str]
 

@@ -152,7 +152,7 @@ def test_a_control_has_the_same_searches_and_none_of_the_change(tmp_path, monkey
     assert ours[-1][0]["speed"] == 1.1 and "limp" not in ours[-1][0]["objective"]
 
 
-@pytest.mark.parametrize("gain, rounds", [(0.005, 2), (0.01, adapt_stages.ROUNDS)])
+@pytest.mark.parametrize("gain, rounds", [(0.005, 2), (0.01, adapt_stages.SETTLING.most)])
 def test_rounds_go_on_until_the_cost_settles(gain, rounds, tmp_path, monkeypatch):
     adult = mjwalk.load("adult-walk")
     searches = searches_of(degrees.Adaptation(adult, adult), tmp_path, monkeypatch, gain)

@@ -20,7 +20,7 @@ from mjwalk.tuning.terms import TERMS
 
 ORDER = (
     "errors arrays results files jit parallel tracer muscles energy bodies control gaitfile "
-    "formats world engine importing analysis render tuning studies papers rl cli __init__ __main__"
+    "formats world engine importing analysis render tuning studies fitting papers rl cli __init__ __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

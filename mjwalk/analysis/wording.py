@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.arrays import Fields
+from mjwalk.results import FitResult
 
 LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "mass": "Body mass (kg)",
@@ -98,3 +99,38 @@ def _likeness(found: Fields | None) -> str:
     if "rms" in found:
         text += f", RMS {found['rms']:.2g}; R {found['R']:.2f} if shifted {found['shift']:+.0f} %"
     return text
+
+
+def fit_tables(result: FitResult) -> list[tuple[list[str], list[list[str]]]]:
+    """Each with its header: the errors, the pace, and the impairments if any were found."""
+    errors = [
+        [joint.title(), *(f"{found[side]:.1f}" if side in found else "-" for side in ("left", "right"))]
+        for joint, found in result["rms"].items()
+    ]
+    pace = [[LABELS[key], words(x), words(result["measures"][key])] for key, x in result["recorded"].items()]
+    pace.append([LABELS["cost_of_transport"], "-", words(result["measures"]["cost_of_transport"])])
+    found = [
+        [
+            each["meaning"].capitalize(),
+            f"{name}={each['value']:g}",
+            f"{each['low']:g} to {each['high']:g}",
+            f"{100 * each['seeds']:.0f} %",
+            *map(words, (each["decided"], each["used"])),
+        ]
+        for name, each in result["alter"].items()
+    ]
+    tables = [
+        (["RMS error (deg)", "Left", "Right"], errors),
+        (["Measure", "Recording", "Model"], pace),
+        (["Impairment", "Estimate", "Range", "Seeds", "Decided", "In the body"], found),
+    ]
+    return [(header, rows) for header, rows in tables if rows]
+
+
+def fit_verdict(result: FitResult) -> str:
+    if result["poor"]:
+        return f"The fit is poor: {'; '.join(result['poor'])}."
+    return (
+        f"The fit has a mean error of {result['mean_rms']:.1f} degrees, "
+        f"and lasts from {result['jittered_starts']} of 20 disturbed starts."
+    )

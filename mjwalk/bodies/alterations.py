@@ -1,17 +1,18 @@
 """Changes to a compiled body: its size and masses, the loads that it carries, and its muscles."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import mujoco
 import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies.body import STATURE, Body, segments_of
-from mjwalk.bodies.legs import by_side
+from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.ligaments import PREFIX
 from mjwalk.errors import numbers, within
 
 PLACE_EXAMPLE = "Write SEGMENT@FORWARD,UP in metres, for example pelvis@-0.15,0.35."
+BACK_HEIGHT = 0.085  # of the stature, from the hips up to where the back bends
 
 
 def _numeric(model: mujoco.MjModel, name: str, default: float) -> float:
@@ -22,6 +23,36 @@ def _numeric(model: mujoco.MjModel, name: str, default: float) -> float:
 def stature(model: mujoco.MjModel) -> float:
     """Before any resizing."""
     return _numeric(model, "stature", STATURE)
+
+
+def bend_back(model: mujoco.MjModel, angle: float) -> None:
+    """Fix the trunk at this angle to the pelvis, backward positive. Call it before `resize`, which finishes it."""
+    if not angle:
+        return
+    pelvis, hips = model.body("pelvis").id, [model.body(f"femur_{side}").id for side in LEGS]
+    pivot = model.body_pos[hips].mean(axis=0) + np.array([0, 0, BACK_HEIGHT * stature(model)])
+    turn, level = np.array([np.cos(angle / 2), 0, -np.sin(angle / 2), 0]), pivot[2] - 0.04
+
+    def swing(place: Floats, attitude: Floats) -> None:
+        if place[2] > level:
+            mujoco.mju_rotVecQuat(place, place - pivot, turn)
+            place += pivot
+            mujoco.mju_mulQuat(attitude, turn, attitude.copy())
+
+    swing(model.body_ipos[pelvis], model.body_iquat[pelvis])
+    for child in np.flatnonzero(model.body_parentid == pelvis):
+        swing(model.body_pos[child], model.body_quat[child])
+    for geom in np.flatnonzero(model.geom_bodyid == pelvis):
+        swing(model.geom_pos[geom], model.geom_quat[geom])
+    if (trunk := model.site("trunk")).bodyid == pelvis:
+        swing(trunk.pos, trunk.quat)
+    _unshare_frames(model, pelvis)
+
+
+def _unshare_frames(model: mujoco.MjModel, body: int) -> None:
+    """MuJoCo skips the frames that it knows to coincide."""
+    model.body_sameframe[body] = 0
+    model.geom_sameframe[model.geom_bodyid == body] = model.site_sameframe[model.site_bodyid == body] = 0
 
 
 def resize(model: mujoco.MjModel, height: float | None, kilograms: float | None) -> tuple[float, float]:
@@ -103,9 +134,15 @@ def _move_centre(model: mujoco.MjModel, body: int, kilograms: float, point: Floa
     inertia += mass * share * (arm @ arm * np.eye(3) - np.outer(arm, arm))
     mujoco.mju_eig3(model.body_inertia[body], axes, model.body_iquat[body], inertia.ravel())
     model.body_ipos[body] += share * arm
-    # MuJoCo skips the frames that it knows to coincide.
-    model.body_sameframe[body] = 0
-    model.geom_sameframe[model.geom_bodyid == body] = model.site_sameframe[model.site_bodyid == body] = 0
+    _unshare_frames(model, body)
+
+
+def factors_of(factors: Mapping[str, float], muscles: Sequence[str]) -> dict[str, float]:
+    """For each muscle that has any. One for both sides and one for its own multiply."""
+    found: dict[str, float] = {}
+    for muscle, factor in by_side(factors, muscles, "muscle"):
+        found[muscle] = found.get(muscle, 1.0) * factor
+    return found
 
 
 def scale_muscles(body: Body, field: str, factors: Mapping[str, float]) -> None:

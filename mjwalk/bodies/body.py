@@ -72,6 +72,8 @@ class Body:
     """The kilograms of loads and devices, which are part of `mass`."""
     moved_ends: dict[str, tuple[Floats, Floats]] = dataclasses.field(default_factory=dict)
     """For each joint whose range was altered: that range, and its usual one."""
+    fibre_factors: dict[str, float] = dataclasses.field(default_factory=dict)
+    """For each muscle whose optimal length was altered, the factor."""
 
     @property
     def mass(self) -> float:

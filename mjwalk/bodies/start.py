@@ -57,7 +57,10 @@ class MuscleStates(NamedTuple):
 
 
 def muscle_states(body: Body, start: Mapping[str, float]) -> MuscleStates | None:
-    """Those that a start gives, which must be all or none."""
+    """Those that a start gives, which must be all or none.
+
+    It has lengths in unaltered optimal lengths, so that it still suits a body whose fibres have been shortened.
+    """
     if not (given := [key for key in start if key.endswith(MUSCLE_STATES)]):
         return None
     activations, lengths = ([muscle + ending for muscle in body.muscle_names] for ending in MUSCLE_STATES)
@@ -67,7 +70,8 @@ def muscle_states(body: Body, start: Mapping[str, float]) -> MuscleStates | None
         raise InputError(f"A start that gives {given[0]} must give the states of all muscles, and lacks {missing[0]}.")
     return MuscleStates(
         np.array([within(f"start.{key}", start[key], 0, 1) for key in activations]),
-        np.array([within(f"start.{key}", start[key], 0, 3) for key in lengths]),
+        np.array([within(f"start.{key}", start[key], 0, 3) for key in lengths])
+        / [body.fibre_factors.get(muscle, 1.0) for muscle in body.muscle_names],
     )
 
 

@@ -8,7 +8,7 @@ import traceback
 
 import typer
 
-from mjwalk.cli import commands, importing, interrupts, options, printing, studies, tune
+from mjwalk.cli import commands, fit, importing, interrupts, listing, options, printing, recordings, studies, tune
 from mjwalk.errors import InputError, SimulationError, printable
 
 app = typer.Typer(
@@ -18,18 +18,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("list", cls=options.Command)(commands.list_gaits)
+app.command("list", cls=options.Command)(listing.list_gaits)
 app.command("import", cls=options.Command)(importing.import_model)
 for command in (
     commands.run,
     commands.view,
     commands.push,
     commands.check,
-    commands.analyze,
-    commands.video,
+    recordings.analyze,
+    recordings.video,
     tune.tune,
     studies.adapt,
     studies.sweep,
+    fit.fit,
     commands.reproduce,
 ):
     app.command(cls=options.Command)(command)

@@ -31,6 +31,7 @@ Ground = Annotated[
         help="slope:10%, step:-0.05, rough:0.02, trapezoids:5%, stairs:0.1, slippery:0.2, treadmill:1.3 or csv:FILE.",
     ),
 ]
+GRADE_PARTS = {"+": 1 / 3, "-": -1 / 3}  # as in grade.plantarflexors=4-
 Alter = Annotated[
     list[str] | None,
     Option(
@@ -224,7 +225,14 @@ def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
 
 
 def _alterations(gait: mjwalk.Gait, texts: list[str]) -> dict[str, Any]:
-    from mjwalk.studies.changes import alteration, on_top_of
+    from mjwalk.studies.changes import on_top_of
+
+    return on_top_of(gait, alterations(texts))
+
+
+def alterations(texts: list[str]) -> dict[str, Any]:
+    """The tables that `--alter` gives, before they meet a gait."""
+    from mjwalk.studies.changes import alteration
 
     table, seen = dict[str, Any](), set()
     for key, value in (assignment(text, "--alter", "strength.soleus_l=0.8") for text in texts):
@@ -234,7 +242,7 @@ def _alterations(gait: mjwalk.Gait, texts: list[str]) -> dict[str, Any]:
         if key in seen:
             warn(f"{key} was altered twice, and only the last counts.")
         seen.add(key)
-        table = toml_files.merge(
-            table, alteration(key, numbers(value, range(1, 2), f"value of {key}", "Write one number.")[0])
-        )
-    return on_top_of(gait, table)
+        part = GRADE_PARTS.get(value[-1:], 0.0) * key.startswith("grade.")
+        number = numbers(value[:-1] if part else value, range(1, 2), f"value of {key}", "Write one number.")[0]
+        table = toml_files.merge(table, alteration(key, number + part))
+    return table

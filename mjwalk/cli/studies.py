@@ -44,6 +44,7 @@ def adapt(
     ] = None,
     seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to resolve an effect.")] = 1,
     generations: Generations = None,
+    habit: Annotated[float, Option(metavar="FACTOR", help="How strongly a fitted gait keeps to its own way.")] = 1.0,
     resume: Resume = False,
     engine: o.Engine = "batch",
     workers: o.Workers = None,
@@ -70,6 +71,7 @@ def adapt(
             speed=speed,
             cadence=cadence,
             generations=generations,
+            habit=habit,
             free=free or (),
             seeds=seeds,
             workers=workers,
@@ -83,6 +85,10 @@ def adapt(
     if json:
         return print_json(result)
     _print_effects("Measure", result)
+    if result["habit"] and result["at_once"]["speed"]:
+        print()
+        rows = ([LABELS[key], words(result["before"][key]), words(x)] for key, x in result["at_once"].items() if x)
+        print_table(["Before it adapts", "As fitted", "At once"], rows)
     if idle := result["unpowered"]:
         print()
         worn: SideEffects = {"after": result["after"], "control": idle, "change": result["change_from_unpowered"] or {}}

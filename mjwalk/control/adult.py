@@ -241,6 +241,7 @@ ADULT = Controller(
     recorded={"clock": Port("{leg}.drive_clock"), "pace": Port(["pelvis.lagged_speed", "pelvis.smoothed_speed"])},
     pathways=(*(reflex.name for reflex in REFLEXES), "clock"),
     sided=True,
+    recalibrates=True,
     first_values={
         "first_phase": "leg1_r.drive_clock", "first_speed": "pelvis.lagged_speed", "first_pace": "pelvis.smoothed_speed"
     },

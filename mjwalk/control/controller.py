@@ -106,6 +106,8 @@ class Controller:
     """Given the values that a gait asks of the parameter `speed`, it says which of them it cannot follow."""
     first_values: Mapping[str, str] = dataclasses.field(default_factory=dict, kw_only=True)
     """Parameters that give the first value of a recorded column, with that column. They move with a gait's start."""
+    recalibrates: bool = dataclasses.field(default=False, kw_only=True)
+    """It senses a fibre's length in unaltered optimal lengths, so that `alter.fiber_length` shifts no reflex."""
 
     def __post_init__(self) -> None:
         names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]

@@ -45,6 +45,8 @@ class Recorder:
         derived = {plain: newtons(name) for name, plain in _FORCES.items() if name in columns}
         if body.muscle_names and all(names[0] in columns for names in self._muscle_columns):
             derived |= self._powers(columns)
+        if (bent := settings.alter.lumbar_extension) and "lumbar_extension" not in columns:
+            derived["lumbar_extension"] = lambda: np.full(len(columns["time"]), bent)
         info = {"gait": self._gait.name, "fell": fell, "timestep": body.model.opt.timestep, "duration": duration}
         info |= {"mass": mass, "carried_mass": body.carried, "pushes": [p for p in pushes if p[0] <= duration]}
         info |= {"label": self._gait.label} if self._gait.label != self._gait.name else {}

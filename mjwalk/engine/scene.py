@@ -14,7 +14,7 @@ import numpy as np
 from mjwalk.arrays import Floats
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies import features
-from mjwalk.bodies.alterations import change_masses, resize, scale_muscles
+from mjwalk.bodies.alterations import bend_back, change_masses, factors_of, resize, scale_muscles
 from mjwalk.bodies.muscle_paths import check_tendons, read_constants
 from mjwalk.bodies.ranges import set_ranges
 from mjwalk.errors import InputError
@@ -107,6 +107,7 @@ def _build(key: bytes) -> bodies.Body:
     features.make_room(spec)
     model = bodies.compile_spec(spec)
     features.switch_on(model)
+    bend_back(model, alter.lumbar_extension)
     length, mass = resize(model, alter.height, alter.mass)
     carried, stiffening = change_masses(model, alter.segment_mass, loads)
     parameters = {
@@ -116,7 +117,7 @@ def _build(key: bytes) -> bodies.Body:
         for name, own in parameters.items()
     }
     body = bodies.read_body(model, muscle_model, parameters)
-    body.carried = carried
+    body.carried, body.fibre_factors = carried, factors_of(alter.fiber_length, body.muscle_names)
     for key_name, field in MUSCLE_FACTORS.items():
         scale_muscles(body, field, getattr(alter, key_name))
     for field in ("present", "strength", "mass"):

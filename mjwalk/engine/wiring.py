@@ -122,6 +122,11 @@ class Wiring:
             taps = [k for k, (index, _, _) in enumerate(inward[: self.nervous[0]]) if index in own]
             for weight in ("newer", "older"):  # `gain` is the noise's
                 self.inward.taps[weight][taps] *= factor
+        for muscle, factor in body.fibre_factors.items() if controllers[0].recalibrates else ():
+            length = self.signals[f"{muscle}.fiber_length_norm"]
+            taps = [k for k, (index, _, slot) in enumerate(inward) if index == length and slot < edges[1, 1]]
+            for weight in ("newer", "older"):
+                self.inward.taps[weight][taps] *= factor
         self.outward.taps["gain"][self.nervous[1] :] = alter.device_output
         slots = [edges[i, 0] + k for i, c in enumerate(controllers) for k in range(len(c.parameters))]
         for name in left:

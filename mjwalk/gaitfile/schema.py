@@ -13,6 +13,8 @@ MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
 CADENCES = (20.0, 400.0)  # steps a minute
 MAX_REFLEXES = 1000
+TRACKED_POINTS = 50
+MOST_BENT = 0.8  # rad, of the back
 REFLEXES = "reflexes"  # the name of the controller, or device, that a table of reflexes makes
 
 Factor = Annotated[float, Meta(ge=0.01, le=100)]
@@ -62,6 +64,7 @@ class Alterations(Table, frozen=True):
     range_low: dict[str, Finite] = {}
     range_high: dict[str, Finite] = {}
     device_alterations: Share = 1.0
+    lumbar_extension: Annotated[float, Meta(ge=-MOST_BENT, le=MOST_BENT)] = 0.0
 
 
 MUSCLE_FACTORS = {
@@ -175,6 +178,22 @@ class Stage(Table, frozen=True):
     cycle_start: Share | None = None
 
 
+Curve = Annotated[tuple[Finite, ...], Meta(min_length=TRACKED_POINTS, max_length=TRACKED_POINTS)]
+
+
+class Tracked(Table, frozen=True):
+    """A person's way of walking. Every search of an adaptation adds the terms of `objective`, which keep to it.
+
+    `origin` names the gait that was fitted to the person.
+    """
+
+    objective: dict[str, Finite] = {}
+    curves: dict[str, Curve] = {}
+    timing: dict[str, Share] = {}
+    slack: Annotated[int, Meta(ge=0, le=20)] = 0
+    origin: str = ""
+
+
 class Tuning(Table, frozen=True):
     """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait.
 
@@ -188,6 +207,7 @@ class Tuning(Table, frozen=True):
     history: tuple[Stage, ...] = ()
     adaptation: tuple[Stage, ...] = ()
     waypoints: tuple[str, ...] = ()
+    tracked: Tracked | None = None
 
 
 class Settings(Table, frozen=True, kw_only=True):

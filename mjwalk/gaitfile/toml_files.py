@@ -76,8 +76,9 @@ def portable(settings: Settings) -> Json:
     for stage in (stage for key in ("stages", "history", "adaptation") for stage in tuning.get(key, ())):
         for trial in stage.get("trials", ()):
             _anchor_ground(trial, Path())
-    if (origin := tuning.get("origin", "")) not in shipped("**/*.toml") and os.path.isfile(origin):
-        tuning["origin"] = os.path.abspath(origin)
+    for table in (tuning, tuning.get("tracked", {})):
+        if (origin := table.get("origin", "")) not in shipped("**/*.toml") and os.path.isfile(origin):
+            table["origin"] = os.path.abspath(origin)
     return data
 
 

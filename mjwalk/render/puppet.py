@@ -9,7 +9,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats, Numbers
 from mjwalk.bodies import body as bodies
-from mjwalk.bodies.alterations import resize
+from mjwalk.bodies.alterations import bend_back, resize
 from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.muscle_paths import read_constants
 from mjwalk.engine import scene
@@ -43,6 +43,7 @@ class Puppet:
         dress(spec, settings.alter.load, worn)
         self.model = bodies.compile_spec(spec)
         self.data = mujoco.MjData(self.model)
+        bend_back(self.model, settings.alter.lumbar_extension)
         self.size = resize(self.model, settings.alter.height, settings.alter.mass)[0]
         self.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
         self.joints = [self.model.joint(i).name for i in range(self.model.njnt)]

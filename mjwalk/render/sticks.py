@@ -39,8 +39,8 @@ def figure_lines(signal: Callable[[str], float], known: Container[str]) -> dict[
                 1.25,
             )
         lines[side] = hip + points
-    trunk = TRUNK if "pelvis_tilt" in known else 0.0
-    return {"l": lines["l"], "trunk": hip + 1j * np.exp(1j * tilt) * np.array([0, trunk]), "r": lines["r"]}
+    trunk, lean = TRUNK if "pelvis_tilt" in known else 0.0, tilt + signal("lumbar_extension")
+    return {"l": lines["l"], "trunk": hip + 1j * np.exp(1j * lean) * np.array([0, trunk]), "r": lines["r"]}
 
 
 def draw_strip(axes: Axes, recording: Recording, times: Sequence[float], spacing: float = 0.0) -> None:

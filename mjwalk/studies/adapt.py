@@ -8,12 +8,14 @@ from mjwalk.analysis.energetics import imbalance_notes, muscle_power
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
-from mjwalk.errors import InputError, within
+from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import check_engine
 from mjwalk.results import AdaptResult, Effect, SideEffects, Spread
 from mjwalk.studies import effects
+from mjwalk.studies import habit as habits
+from mjwalk.studies.changes import changed as changed_by
 from mjwalk.studies.degrees import Adaptation, Adapted, check_generations, check_speed, ends_of
 from mjwalk.studies.steady import MEASURES, side_measures, steady_measures
 
@@ -32,6 +34,7 @@ def adapt(
     free: Sequence[str] = (),
     seeds: int = 1,
     generations: int | None = None,
+    habit: float = 1.0,
     workers: int | None = None,
     engine: str = "batch",
     resume: bool = False,
@@ -42,11 +45,13 @@ def adapt(
 
     It writes `best.toml`, `control.toml` and `report.html` in `out`, and for an exoskeleton `unpowered.toml`. `speed`
     is in m/s, or `held` or `free`, and `cadence` in steps a minute. `free` names more parameters to tune, such as a
-    device's. `progress` is told what is under way, and the share of the whole that is done.
+    device's. `habit` is a factor on a fitted gait's habit. `progress` is told what is under way, and the share of
+    the whole that is done.
     """
     from mjwalk.render.report import report
 
-    after, seeds = gait.replace(**changes), int(within("The number of seeds", seeds, 1, 1000))  # type: ignore[arg-type]
+    gait, seeds = habits.weighed(gait, habit), int(within("The number of seeds", seeds, 1, 1000))
+    after = changed_by(gait, changes)
     before, notes = ends_of(gait, after, check_speed(speed) not in ("held", "free") or bool(cadence))
     adaptation = Adaptation(
         before, after, check_speed(speed), free, check_generations(generations), check_engine(engine), cadence
@@ -63,7 +68,10 @@ def adapt(
         for seed in range(seeds)
         for kind, each in kinds.items()
     ]
-    results = effects.run_all(jobs, workers, progress)
+    unhabited, more = habits.from_health(adaptation)
+    extra = [effects.Job(each, folder / "searches" / kind, 0, f"{kind.title()}: ") for kind, each in unhabited.items()]
+    found = effects.run_all(jobs + extra, workers, progress)
+    results, notes = found[: len(jobs)], notes + more
     outcomes = {
         kind: _Outcome(each, results[k :: len(kinds)], {"seed": "after"}.get(kind, kind))
         for k, (kind, each) in enumerate(kinds.items())
@@ -81,9 +89,15 @@ def adapt(
     notes += _at_their_bounds(changed.best.gait, adaptation.also_free())
     if adaptation.identity() != kinds["control"].identity():
         notes += effects.doubts(change.get("cost_of_transport"))
+    sudden, shown = _at_once(after), [each.runs[each.leader] for each in (controls, idle) if each]
+    at_once = steady_measures(sudden) if sudden else dict.fromkeys(MEASURES)
+    if kept := habits.habit_of(before, [shown[0], sudden, last], found[len(jobs) :]):
+        shown += [sudden] if sudden and at_once["speed"] else []
+        notes += ["At once, before it adapts, the model does not keep walking."] * (not at_once["speed"])
+        notes += habits.habit_notes(kept, bool(extra))
     last.notes += notes + imbalance_notes(measures["energy_imbalance"])
-    report([*(each.runs[each.leader] for each in (controls, idle) if each), last], folder / "report.html")
-    whole = [found for result, found in zip(changed.results, changed.measures, strict=True) if result.whole]
+    report([*shown, last], folder / "report.html")
+    whole = [each for result, each in zip(changed.results, changed.measures, strict=True) if result.whole]
     return {
         "best": str(folder / "best.toml"),
         "report": str(folder / "report.html"),
@@ -99,6 +113,8 @@ def adapt(
         "muscles": changed.against(controls, _muscle_powers),
         "sides": {SIDES[s]: _of_side(changed, controls, s) for s in SIDES} if adaptation.one_sided else None,
         "tuned": {name: changed.best.gait.parameters[name] for name in adaptation.also_free()},
+        "at_once": at_once,
+        "habit": kept,
         "spread": _spread(whole) if len(whole) > 1 else None,
         "notes": last.notes,
     }
@@ -119,10 +135,13 @@ class _Outcome:
         return sorted(self._usable & other._usable)
 
     def against(
-        self, other: "_Outcome", measure: Callable[[Recording], effects.Measured] = steady_measures
+        self, other: "_Outcome", measure: Callable[[Recording], effects.Measured] | None = None
     ) -> dict[str, Effect]:
+        """In their steady measures, or in those of `measure`."""
         seeds = self.usable_with(other)
-        return effects.effects(*([measure(each.runs[seed]) for seed in seeds] for each in (self, other)))
+        return effects.effects(
+            *([measure(each.runs[i]) if measure else each.measures[i] for i in seeds] for each in (self, other))
+        )
 
 
 def _muscle_powers(recording: Recording) -> dict[str, float]:
@@ -132,6 +151,14 @@ def _muscle_powers(recording: Recording) -> dict[str, float]:
 def _of_side(changed: _Outcome, controls: _Outcome, side: str) -> SideEffects:
     new, old = (side_measures(each.runs[each.leader], side) for each in (changed, controls))
     return {"after": new, "control": old, "change": changed.against(controls, lambda run: side_measures(run, side))}
+
+
+def _at_once(gait: Gait) -> Recording | None:
+    """The change without any adapting. None if that diverges."""
+    try:
+        return _named(gait, "at once")
+    except SimulationError:
+        return None
 
 
 def _named(gait: Gait, name: str) -> Recording:

@@ -29,13 +29,25 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
-ROUNDS = 12  # of a gait's own first search, at most
-SETTLED = 0.015  # of the cost, that the last two rounds may gain
-USUAL_ROUNDS = 4
+GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
 CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
 USUAL_DEGREE = 0.4  # the share of a change that one degree brings in
 QUIET = [{"jitter": 1.5}]
+
+
+class Rounds(NamedTuple):
+    """A first search is repeated until the last `window` rounds have gained less than `gain` of the cost."""
+
+    most: int
+    usual: int
+    window: int = 2
+    gain: float = 0.015
+
+
+ONCE, SETTLING = Rounds(1, 1), Rounds(12, 4)
+DESIGNING = Rounds(40, 24, 8, 0.01)
+"""For further free parameters, such as a device's. They move slowly, since the muscles have to move with them."""
 
 
 class Stages(NamedTuple):
@@ -48,12 +60,15 @@ class Stages(NamedTuple):
     bold: float
     """The step size after a failure."""
     heavier: float
-    own: bool = False
-    """Whether they are the gait's own. The first is then repeated until the cost has settled."""
+    growth: float = GROWTH
+    rounds: Rounds = ONCE
+    in_strides: bool = False
+    """Whether a rollout is a few strides long, whatever their time."""
 
     def again(self, costs: Sequence[float]) -> bool:
         """Given the objective before the first search and after each round of it."""
-        return self.own and len(costs) <= ROUNDS and (len(costs) < 3 or costs[-1] < (1 - SETTLED) * costs[-3])
+        most, _, window, gain = self.rounds
+        return len(costs) <= most and (len(costs) <= window or costs[-1] < (1 - gain) * costs[-1 - window])
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""
@@ -87,7 +102,7 @@ class Gauge:
 
     def __init__(self, stages: Stages) -> None:
         self._degree, self._settling = _work(stages.degree), [_work(stage) for stage in stages.settling]
-        self._settling[:1] *= USUAL_ROUNDS if stages.own else 1
+        self._settling[:1] *= stages.rounds.usual
         self._done = self._current = self._ahead = self._shown = 0.0
 
     def begin(self, stage: Json, share: float) -> None:
@@ -133,7 +148,7 @@ def _own(recipe: tuple[Stage, ...], generations: int | None) -> Stages:
         "population": math.ceil(first.population / 3) * 2,
     }
     degree["generations"] = OWN_DEGREE * share * longest
-    return Stages(settling, degree, 1.5 * first.sigma, 1.0, own=True)
+    return Stages(settling, degree, 1.5 * first.sigma, 1.0, growth=1.0, rounds=SETTLING, in_strides=True)
 
 
 def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> Stages:

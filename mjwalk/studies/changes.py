@@ -9,11 +9,12 @@ from msgspec.structs import asdict, replace
 from mjwalk.arrays import Json
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies.alterations import stature
-from mjwalk.bodies.legs import by_side
+from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.ranges import ranges_of
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import REFLEXES, Alterations, World
+from mjwalk.studies.clinic import BY_MUSCLE, FINDINGS, plain_alterations
 from mjwalk.world.ground import FRICTION, partly
 from mjwalk.world.surfaces import parse_surface
 
@@ -23,18 +24,18 @@ ADDED = (
     "force_feedback",
 )  # But for the ranges, the other tables of `[alter]` hold factors.
 RANGES = ("range_low", "range_high")
-_EXAMPLES = {"load": "pelvis", "pathways": "soleus_force", "segment_mass": "tibia"} | dict.fromkeys(
-    RANGES, "knee_angle"
-)
+TABLES = (*Alterations.__struct_fields__, *FINDINGS)
+_EXAMPLES = {"load": "pelvis", "pathways": "soleus_force", "segment_mass": "tibia", **FINDINGS}
+_EXAMPLES |= dict.fromkeys(RANGES, "knee_angle")
 _ONE_SIDE = re.compile(r"[-_][rl](@|$)")
 
 
 def alteration(key: str, value: float) -> Json:
     """A dotted key of `[alter]`, such as `strength.soleus_l`, as a table. `absent.soleus_l` is 1 or 0."""
     table, dot, name = key.removeprefix("alter.").partition(".")
-    if table not in Alterations.__struct_fields__:
-        raise unknown("alteration", table, Alterations.__struct_fields__)
-    if bool(dot) != isinstance(getattr(Alterations(), table), dict | tuple):
+    if table not in TABLES:
+        raise unknown("alteration", table, TABLES)
+    if bool(dot) != isinstance(getattr(Alterations(), table, {}), dict | tuple):
         example = _EXAMPLES.get(table, "soleus")
         raise InputError(
             f"Write the alteration {key} as {table}{'' if dot else '.NAME, such as ' + table + '.' + example}."
@@ -45,12 +46,28 @@ def alteration(key: str, value: float) -> Json:
 
 
 def on_top_of(gait: Gait, alter: Json) -> Json:
-    """Merged tables of `alteration`, for `Gait.replace`. They add to the gait's absent muscles, or take from them."""
-    if "absent" not in alter:
-        return alter
-    return alter | {
-        "absent": [n for n, x in (dict.fromkeys(gait.settings.alter.absent, 1) | alter["absent"]).items() if x]
-    }
+    """Merged tables of `alteration`, for `Gait.replace`. They add to the gait's absent muscles, or take from them.
+
+    A fitted gait has its impairments by side, so there a name without a side sets both of those.
+    """
+    alter = plain_alterations(gait, alter)
+    for key in (
+        key for key in (*BY_MUSCLE, *RANGES) if gait.settings.tuning.tracked and isinstance(alter.get(key), dict)
+    ):
+        had = getattr(gait.settings.alter, key)
+        both = {name: x for name, x in alter[key].items() if not (_ONE_SIDE.search(name) or name in had)}
+        sided = {f"{name}_{side}": x for name, x in both.items() for side in LEGS}
+        alter[key] = sided | {name: x for name, x in alter[key].items() if name not in both}
+    if isinstance(absent := alter.get("absent"), dict):
+        alter["absent"] = [name for name, x in (dict.fromkeys(gait.settings.alter.absent, 1) | absent).items() if x]
+    return alter
+
+
+def changed(gait: Gait, changes: Json) -> Gait:
+    """As `Gait.replace`, with the alterations that `--alter` takes too."""
+    if isinstance(changes.get("alter"), dict):
+        changes = changes | {"alter": on_top_of(gait, changes["alter"])}
+    return gait.replace(**changes)
 
 
 def size_of(gait: Gait) -> tuple[float, float]:
@@ -70,7 +87,8 @@ def is_one_sided(gait: Gait) -> bool:
     settings, belts = gait.settings, parse_surface(gait.settings.world.ground).belts
     names = [name for table in asdict(settings.alter).values() if isinstance(table, dict | tuple) for name in table]
     return (
-        any(map(_ONE_SIDE.search, (*names, *settings.devices)))
+        settings.tuning.tracked is not None  # No person's legs are alike.
+        or any(map(_ONE_SIDE.search, (*names, *settings.devices)))
         or any(reflex.side != "both" for reflex in settings.reflexes)
         or bool((belts[:, 1] != belts[:, 2]).any())
     )
@@ -120,4 +138,9 @@ def between(before: Gait, after: Gait, share: float) -> Json:
     if (was.gravity, was.harness) != (now.gravity, now.harness):
         world |= {"gravity": mix(was.gravity, now.gravity), "harness": list(map(mix, was.harness, now.harness))}
     parameters = {name: mix(before.parameters[name], after.parameters[name]) for name in set_parameters(before, after)}
-    return {"alter": alter, "world": world, "parameters": parameters}
+    changes = {"alter": alter, "world": world, "parameters": parameters}
+    if (own := before.settings.tuning.tracked) and (aim := after.settings.tuning.tracked):
+        curves = {key: list(map(mix, own.curves.get(key, curve), curve)) for key, curve in aim.curves.items()}
+        timing = {key: mix(own.timing.get(key, x), x) for key, x in aim.timing.items()}
+        changes["tuning"] = {"tracked": {"curves": curves, "timing": timing}}
+    return changes

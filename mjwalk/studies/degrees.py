@@ -19,7 +19,7 @@ from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import CADENCES, Stage
 from mjwalk.studies import changes, waypoints
-from mjwalk.studies.adapt_stages import BY_KIND, Gauge, stages_for
+from mjwalk.studies.adapt_stages import BY_KIND, DESIGNING, ONCE, Gauge, stages_for
 from mjwalk.studies.checks import lasting_speed, soundness
 from mjwalk.tuning.search import tune
 from mjwalk.tuning.space import Space
@@ -27,7 +27,7 @@ from mjwalk.tuning.store import Store
 from mjwalk.tuning.terms import TERMS
 from mjwalk.world.ground import slope_start
 
-FIRST_STEP, LEAST_STEP, GROWTH, MAX_DEGREES = 0.25, 0.02, 1.5, 20
+FIRST_STEP, LEAST_STEP, MAX_DEGREES = 0.25, 0.02, 20
 PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 MISSED = 0.04  # m/s by which a search misses its speed
 PULL, MOST_PULL = 4.0, 16.0  # times more that speed then weighs, each time and in all
@@ -72,7 +72,14 @@ def _cost(gait: Gait) -> float:
 
 
 def starting_point(gait: Gait, changed: bool) -> Gait:
-    """What keeps going, to adapt from. With no further change, a gait's own alterations are taken for the change."""
+    """What keeps going, to adapt from. With no further change, a gait's own alterations are taken for the change.
+
+    Those of a fitted gait are the person's, and stay.
+    """
+    if gait.settings.tuning.tracked:
+        if lasts(gait):
+            return gait
+        raise InputError(f"{gait.name} is a fitted gait that does not keep going. Give changes to it as options.")
     bare = changes.plain(gait)
     for candidate in (gait, bare) if changed else (bare, gait):
         if lasts(candidate):
@@ -124,6 +131,8 @@ class Adaptation:
     engine: str = "batch"
     cadence: float | None = None
     """Steps a minute to keep to."""
+    persistent: bool = True
+    """Whether to begin again from a sturdier gait, if the first way fails."""
 
     def __post_init__(self) -> None:
         before, analysis = self.before, Analysis(self.before.run(PROBE_TIME))
@@ -151,6 +160,8 @@ class Adaptation:
         self.moved_start = self._on_the_slope()
         self.waypoint = waypoints.nearest(before, self.after) if self.moved_start else None
         Space(self.after, self._free())
+        if self._stages.rounds != ONCE and self.also_free():
+            self._stages = self._stages._replace(rounds=DESIGNING)
         Runner(self.after)  # so that a bad change is refused now, and not after some searches
         # A gait's own recipe always goes by degrees, so that one control serves all changes.
         far = abs(self.target / self._first_speed - 1) >= 0.1 or self.cadence or before.settings.tuning.adaptation
@@ -217,13 +228,14 @@ class Adaptation:
 
     def _stage(self, stage: Json, share: float, settling: bool = False) -> Json:
         objective = {name: w for name, w in stage["objective"].items() if not (self.one_sided and name == "limp")}
+        objective |= tracked.objective if (tracked := self.after.settings.tuning.tracked) else {}
         keys: Json = {"speed": round(self._first_speed + share * (self.target - self._first_speed), 3)}
         if settling and self.speed == "free":
             objective, keys = {n: w for n, w in objective.items() if not TERMS[n].needs_speed}, {"speed": None}
         if self.cadence:
             objective["metronome"] = METRONOME
             keys["cadence"] = round(self._first_cadence + share * (self.cadence - self._first_cadence), 2)
-        if self._stages.own:  # Its rollouts are a few strides long, whatever their time.
+        if self._stages.in_strides:
             slower = math.sqrt(self._first_speed / keys["speed"]) if keys["speed"] else FREE_STRIDE
             slower = self._first_cadence / keys["cadence"] if self.cadence else slower
             keys["duration"] = round(stage.get("duration", Stage().duration) * slower, 1)
@@ -263,7 +275,7 @@ class Adaptation:
 
         start = self._at(0.0, waypoints.moving_as(self.waypoint, self.after))
         result = self._settle(search, *self._by_degrees(search, start, self._at_once), workers)
-        if not result.whole:  # A fragile gait may get there once it has been made sturdy.
+        if self.persistent and not result.whole:  # A fragile gait may get there once it has been made sturdy.
             sturdy = cautious_search(start, self._stage(self._stages.after(failures=2, bold=True), 0.0), 0.0).gait
             gait, reached = self._by_degrees(cautious_search, sturdy, self._at_once and lasts(self._at(1.0, sturdy)))
             if reached >= result.share:
@@ -285,7 +297,7 @@ class Adaptation:
             if bold := not lasts(found):
                 step, failures = (share - reached) / 2, failures + 1
             else:
-                tuned, reached, step = found, share, (share - reached) * (1.0 if self._stages.own else GROWTH)
+                tuned, reached, step = found, share, (share - reached) * self._stages.growth
         return self._at(reached, tuned), reached
 
     def _settle(self, search: Search, gait: Gait, share: float, workers: int | None) -> Adapted:
@@ -303,5 +315,5 @@ class Adaptation:
                 pull *= PULL
             if sound := not waiting and soundness(gait, workers=workers)["sound"]:
                 break
-        gain = 1 - costs[-1] / costs[-3:][0] if stages.own else 1 - _cost(gait) / first if first else 0.0
+        gain = 1 - costs[-1] / costs[-3:][0] if len(costs) > 2 else 1 - _cost(gait) / first if first else 0.0
         return Adapted(gait, share, sound, gain=gain * sound)

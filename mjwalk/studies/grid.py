@@ -9,9 +9,8 @@ from typing import NamedTuple
 from mjwalk.arrays import Json, Numbers
 from mjwalk.errors import InputError, unknown, within
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.gaitfile.schema import Alterations
 from mjwalk.gaitfile.toml_files import merge
-from mjwalk.studies.changes import alteration, on_top_of
+from mjwalk.studies.changes import TABLES, alteration, on_top_of
 from mjwalk.studies.steady import MEASURES
 from mjwalk.world import surfaces
 from mjwalk.world.ground import SIZED
@@ -90,12 +89,10 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
                 changes = merge(changes, {"world": {name: value}})
             elif name in GROUNDS:
                 changes = merge(changes, {"world": {"ground": _ground(gait.settings.world.ground, name[7:], value)}})
-            elif name.removeprefix("alter.").partition(".")[0] in Alterations.__struct_fields__:
+            elif name.removeprefix("alter.").partition(".")[0] in TABLES:
                 changes = merge(changes, {"alter": alteration(name, value)})
             else:
-                raise unknown(
-                    "name to vary", name, [*Alterations.__struct_fields__, *WORLD, *HARNESS, *GROUNDS, *gait.declared]
-                )
+                raise unknown("name to vary", name, [*TABLES, *WORLD, *HARNESS, *GROUNDS, *gait.declared])
     changes |= {"alter": on_top_of(gait, changes["alter"])} if "alter" in changes else {}
     labelled = {f"set_{name}" if name in TAKEN else name: value for name, value in values.items()}
     return Point(labelled, changes, parameters, speed, cadence)

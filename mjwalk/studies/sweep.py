@@ -26,6 +26,7 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, Stage, Trial, check_engine
 from mjwalk.results import SweepResult
 from mjwalk.studies import cross_check, grid, steady
+from mjwalk.studies.changes import changed
 from mjwalk.studies.degrees import check_generations, check_speed, ends_of
 from mjwalk.studies.sweep_adapting import Plan, adapt_to_each
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS
@@ -188,7 +189,7 @@ def sweep(
     are those of `mjwalk.adapt`. `progress` is told the share that is done. `changes`, as for `Gait.replace`, hold at
     every point, and a control lacks them.
     """
-    origin, gait = gait, gait.replace(**changes) if changes else gait  # type: ignore[arg-type]
+    origin, gait = gait, changed(gait, changes) if changes else gait
     table = None if out is None else files.check_writable(out, [".csv"])
     figure = None if plot is None else files.check_writable(plot, files.FIGURES)
     files.check_distinct([table], gait.settings.inputs())

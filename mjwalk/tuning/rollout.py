@@ -6,10 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.formats.recording import Recording
+from mjwalk.gaitfile.schema import Tracked
 
 
 @dataclasses.dataclass
@@ -25,6 +27,14 @@ class Rollout:
     @functools.cached_property
     def analysis(self) -> Analysis:
         return Analysis(self.recording)
+
+    @property
+    def tracked(self) -> Tracked:
+        return (self.recording.settings and self.recording.settings.tuning.tracked) or Tracked()
+
+    @functools.cached_property
+    def match(self) -> tracking.Match | None:
+        return tracking.match(self.analysis, self.tracked)
 
     @functools.cached_property
     def share(self) -> float:

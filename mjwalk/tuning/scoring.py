@@ -83,6 +83,12 @@ class Scorer:
                     raise InputError(f"The term {name} needs a target speed other than 0: give --speed.")
                 if name == "metronome" and name not in self.own_terms and not stage.cadence:
                     raise InputError("The term metronome needs the stage's `cadence`, in steps a minute.")
+                if (
+                    name.startswith("track_")
+                    and name not in self.own_terms
+                    and not self.trials.gait.settings.tuning.tracked
+                ):
+                    raise InputError(f"The term {name} needs curves in `tuning.tracked`, which mjwalk fit writes.")
             body = self.trials.new_runner(Draw(i, 0, trial.duration or stage.duration, 1.0)).body
         gait = self.trials.gait
         return [*body.notes, *idle_in_gait(gait), *idle_in_stage(stage, gait, body.planar)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mjwalk.analysis import human, scans
+from mjwalk.analysis import human, scans, tracking
 from mjwalk.analysis.summary import steps_of
 from mjwalk.arrays import Floats, Ints, mean, rms
 from mjwalk.bodies.legs import LEGS
@@ -297,6 +297,48 @@ def human_angles(r: Rollout) -> float | None:
     pairs = filter(None, map(r.analysis.beside_people, ("hip", "knee", "ankle")))
     errors = [rms(ours - people.mean) for ours, people in pairs]
     return math.radians(sum(errors) / len(errors)) if errors else None
+
+
+@_term(worst=40.0)
+def track_angles(r: Rollout) -> float | None:
+    """The mean RMS distance of each hip, knee and ankle from the tracked curves (deg)."""
+    return r.match and r.match.mean
+
+
+@_term(worst=400.0)
+def track_habit(r: Rollout) -> float | None:
+    """The mean square of those distances, so that a small change of the gait costs little (deg^2)."""
+    return r.match and sum(error * error for error in r.match.rms.values()) / len(r.match.rms)
+
+
+@_term(worst=40.0)
+def track_trunk(r: Rollout) -> float:
+    """The RMS distance of the lean of pelvis and trunk from the tracked one (deg)."""
+    return tracking.mean_error(r.analysis, r.tracked, [tracking.TILT])
+
+
+@_term(worst=0.5)
+def track_timing(r: Rollout) -> float:
+    """The mean distance of each stance and of the left foot's strike from the tracked ones, in strides."""
+    ours, theirs = tracking.timing_of(r.analysis), r.tracked.timing
+    return sum(abs(ours.get(key, 0.0) - share) for key, share in theirs.items()) / max(len(theirs), 1)
+
+
+@_term(worst=1.0, columns=("*.grf_norm_[xz]",))
+def track_forces(r: Rollout) -> float:
+    """The mean RMS distance of the ground's forces from the tracked ones (body weights)."""
+    return tracking.mean_error(r.analysis, r.tracked, tracking.FORCES)
+
+
+@_term(worst=2.0, columns=("*.activation",))
+def track_emg(r: Rollout) -> float:
+    """One less the mean correlation of the activations with the tracked EMG, whose level is seldom known."""
+    if not (both := tracking.pairs(r.analysis, r.tracked, tracking.MUSCLES)):
+        return 0.0
+    curves = np.array(both)
+    curves -= curves.mean(axis=2, keepdims=True)
+    sizes = np.sqrt((curves * curves).sum(axis=2)).prod(axis=1)
+    return 1.0 - float(mean(curves.prod(axis=1).sum(axis=1) / np.maximum(sizes, 1e-12)))
 
 
 @_term(needs_speed=True)

@@ -1,0 +1,111 @@
+"""The commands on recordings."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import mjwalk
+from mjwalk import files
+from mjwalk.analysis.wording import measure_rows, side_rows, summary_rows
+from mjwalk.cli import options as o
+from mjwalk.cli.printing import print_json, print_table, progress_bar
+from mjwalk.errors import InputError, numbers, printable
+
+Forces = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="A force or external-loads file, once for each recording.")
+]
+Rate = Annotated[float | None, Option(metavar="HZ", help="The rows a second of a table without time.")]
+Mass = Annotated[float | None, Option(metavar="KG", help="The body mass, in place of the file's.")]
+
+
+def read_all(
+    paths: list[Path], forces: list[Path] | None, mass: float | None, rate: float | None
+) -> "list[mjwalk.Recording]":
+    if forces and len(forces) != len(paths):
+        raise InputError(f"There are {len(paths)} files and {len(forces)} of --forces. Give one for each.")
+    return [
+        mjwalk.read(path, mass=mass, forces=forces[i] if forces else None, rate=rate) for i, path in enumerate(paths)
+    ]
+
+
+def analyze(
+    paths: Annotated[list[Path], Argument(metavar="FILE...", help="Recordings (.sto, .mot, .csv, .npz, .c3d).")],
+    forces: Forces = None,
+    rate: Rate = None,
+    report: o.Report = None,
+    reference: Annotated[
+        Path | None, Option(metavar="FILE", help="Compare with these curves, not the shipped ones.")
+    ] = None,
+    mass: Mass = None,
+    everything: Annotated[bool, Option("--all", help="Print every measure, and each leg's.")] = False,
+    panels: o.Panels = None,
+    labels: o.Labels = None,
+    json: o.Json = False,
+) -> None:
+    """Measure recordings and compare them with people."""
+    paths = o.expand(paths)
+    files.check_distinct(
+        [files.check_writable(path, files.REPORTS) for path in report or ()], [*paths, *(forces or ()), reference]
+    )
+    if labels and len(labels) != len(paths):
+        raise InputError(f"There are {len(paths)} files and {len(labels)} of --label. Give one for each.")
+    curves, names = o.panels_of(panels, report), labels or [path.name for path in paths]
+    recordings = read_all(paths, forces, mass, rate)
+    results = [mjwalk.analyze(recording, reference) for recording in recordings]
+    for path in report or ():
+        mjwalk.report(recordings, path, reference, panels=curves, labels=labels or _told_apart(recordings, names))
+    if json:
+        print_json(results[0] if len(results) == 1 else {"files": results})
+    else:
+        print_table(["Measure", *names], (measure_rows if everything else summary_rows)(results))
+        for name, result in zip(names, results, strict=True):
+            if everything and (rows := side_rows(result)):
+                print()
+                print_table([name, *(side.title() for side in result["sides"])], rows)
+        for name, result in zip(names, results, strict=True):
+            for note in result["notes"]:
+                print(printable(f"{name}: {note}" if len(paths) > 1 else note))
+        if not everything:
+            print("Add --all for every measure, and for each leg.")
+
+
+def _told_apart(recordings: "list[mjwalk.Recording]", files: list[str]) -> list[str]:
+    """Their own labels or, if two are the same, the names of their files."""
+    labels = [recording.label for recording in recordings]
+    return labels if len(set(labels)) == len(labels) else files
+
+
+def video(
+    paths: Annotated[list[Path], Argument(metavar="RECORDING...", help="Up to four, side by side. Use .npz files.")],
+    out: Annotated[list[Path], Option(metavar="FILE", help="The video (.mp4, .gif).")],
+    camera: Annotated[
+        str | None, Option(metavar="VIEW", help="side, left, front, back, top, or AZIMUTH,ELEVATION[,DISTANCE].")
+    ] = None,
+    size: Annotated[str, Option(metavar="WIDTHxHEIGHT", help="In pixels.")] = "960x540",
+    slow: Annotated[float, Option(metavar="FACTOR", help="Slow motion: 4 is a quarter of the speed.")] = 1.0,
+    start: Annotated[float | None, Option(metavar="S", help="The time at which to begin.")] = None,
+    end: Annotated[float | None, Option(metavar="S", help="The time at which to stop.")] = None,
+    labels: o.Labels = None,
+    own_time: Annotated[bool, Option("--own-time", help="Do not bring the gaits into phase.")] = False,
+) -> None:
+    """Make a video of recordings."""
+    width, height = map(int, numbers(size.lower().replace("x", ","), range(2, 3), "size", "Write it as 1280x720."))
+    outputs = [files.check_writable(path, files.VIDEOS) for path in out]
+    recordings = [mjwalk.read(path) for path in o.expand(paths)]
+    for path in outputs:
+        with progress_bar("Rendering", end or max(recording.time[-1] for recording in recordings)) as update:
+            mjwalk.video(
+                recordings,
+                path,
+                width=width,
+                height=height,
+                camera=camera,
+                slow=slow,
+                start=start,
+                end=end,
+                labels=labels,
+                in_phase=not own_time,
+                progress=update,
+            )
+        print(f"Wrote {path}")

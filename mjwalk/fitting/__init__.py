@@ -1,0 +1,1 @@
+"""Fits a gait, and its impairments, to the recordings of a person."""

@@ -1,0 +1,211 @@
+"""Estimates impairments from how a person's curves differ from healthy ones.
+
+A controller can mimic any weakness by doing less, so tracking alone cannot tell of one. What tells is that a gait is
+the one of least effort for an impaired body. So the difference is explained as a sum of signatures, each of which is
+what `adult-walk` does once it has adapted to one impairment, and of the ways in which healthy people and laboratories
+differ. The severities are found by generalised least squares, and each impairment has to earn its place.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mjwalk.analysis import human, tracking
+from mjwalk.analysis.summary import SIDES
+from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
+from mjwalk.arrays import Floats, Json
+from mjwalk.fitting.impairments import KINDS, STEP, aliases, signatures
+from mjwalk.fitting.person import MOMENTS, Person
+from mjwalk.results import Impairment
+
+SEEDS, LISTED, USED, DECIDED = 40, 0.2, 0.5, 0.8  # and the shares of them that must find an impairment
+PHASES, SPEED = tracking.PHASES[::STEP], 1.25  # of the signatures; m/s
+SEVERITIES = np.arange(1, 11) / 4  # 1 is a kind's mild level, and 2 its severe one
+SPREADS = {"hip": 1.5, "knee": 2.0, "ankle": 1.5, TILT: 1.0, "grf_vertical": 0.04, "grf_anterior": 0.015}
+SPREADS |= dict.fromkeys(MOMENTS, 0.07) | dict.fromkeys(MUSCLES, 0.04)
+"""By how much the curve of one healthy leg differs from the other's."""
+SHARED, OFFSET, SHARED_OFFSET = 1.5, 1.0, 3.0  # times that: both legs' shape, one leg's zero, and both legs' zero
+WIDTH, GRAIN = 0.08, 0.35  # of a stride over which such a difference lasts; and the share of it that is white noise
+PELVIS = 10.0  # degrees by which laboratories and people differ in the pelvis's tilt, and so in the hip's angle
+EVIDENCE, PULL, FLOOR = 0.25, 0.02, 0.5
+"""An impairment has to lower the logarithm of the misfit by the first, and by the second for each severity. The last
+is the misfit of a healthy leg, under which nothing is left to explain."""
+MOST, RIVAL = 6, 0.05  # impairments; and the evidence within which another one is as good
+
+
+class _Space:
+    """Curves as vectors in which the differences between healthy people are equally large in every direction."""
+
+    def __init__(self, person: Person, speed: float) -> None:
+        from scipy.linalg import cholesky
+
+        names = [*JOINTS, TILT, *FORCES, *MOMENTS, *MUSCLES * person.true_levels]
+        self.keys = [key for key in tracking.keys_of(names) if key in person.curves]
+        controls = signatures()["healthy"]
+        model = np.mean([self.flat(each, side) for each in controls for side in SIDES], axis=0)
+        usual, paced = (self._people(at, model) for at in (SPEED, speed))
+        self.model, self.healthy = model, model + paced - usual + 0.5 * (usual - model)
+        recorded = self.flat({key: curve[::STEP] for key, curve in person.curves.items()})
+        # The person may be more like the model or more like people, and an estimated strike may be early or late.
+        ways = [0.5 * (usual - model), 0.5 * (paced - usual), PELVIS * self._mask(["hip", TILT], SIDES)]
+        rates = np.gradient(np.tile(recorded.reshape(-1, len(PHASES)), 3), axis=1)[:, len(PHASES) : -len(PHASES)]
+        late = max(person.slack / 2, 0.5) / 100 * len(PHASES) * rates.ravel()
+        ways += [late * self._mask(names, [side]) for side in SIDES]
+        self._root = cholesky(self._variation() + np.transpose(ways) @ ways, lower=True)
+        self.difference = self.whitened(recorded - self.healthy)
+
+    def flat(self, curves: Curves, side: str = "r") -> Floats:
+        """With `l` for the side, the legs change places."""
+        swap = str.maketrans("rl", "lr" if side == "l" else "rl")
+        return np.concatenate([curves[key[:-1] + key[-1].translate(swap)] for key in self.keys])
+
+    def whitened(self, vectors: Floats) -> Floats:
+        from scipy.linalg import solve_triangular
+
+        return np.asarray(solve_triangular(self._root, vectors.T, lower=True).T / math.sqrt(len(self._root)))
+
+    def _mask(self, names: Sequence[str], sides: Iterable[str]) -> Floats:
+        return np.repeat([float(key[:-2] in names and key[-1] in sides) for key in self.keys], len(PHASES))
+
+    def _people(self, speed: float, model: Floats) -> Floats:
+        """The model's own curves stand in for the muscles', and for those that people's data lack."""
+        cycles, every = human.shipped_reference("walk", speed).cycles, human.POINTS // len(PHASES)
+        return np.concatenate(
+            [
+                cycles[key[:-2]].mean[::every] if key[:-2] in cycles and key[:-2] not in MUSCLES else own
+                for key, own in zip(self.keys, model.reshape(-1, len(PHASES)), strict=True)
+            ]
+        )
+
+    def _variation(self) -> Floats:
+        apart = np.sin(np.pi * (PHASES[:, None] - PHASES)) / np.pi
+        shape = np.exp(-0.5 * (apart / WIDTH) ** 2) + GRAIN**2 * np.eye(len(PHASES))
+        spreads = np.array([SPREADS[key[:-2]] for key in self.keys])
+        alike = np.array([[a[:-2] == b[:-2] for b in self.keys] for a in self.keys]) * spreads**2
+        own = np.kron(np.diag(spreads**2), shape + OFFSET**2)
+        return own + np.kron(alike, SHARED**2 * shape + SHARED_OFFSET**2)
+
+    def effects(self, name: str, mix: float) -> Floats:
+        """An impairment's signature at each of `SEVERITIES`.
+
+        Its two searches differ by chance too, so each borrows the share `mix` of its shape from the other.
+        """
+        mild, severe = (self.flat(each, name[-1]) - self.model for each in signatures()[name[:-2]])
+        mild, severe = self.whitened(np.array([mild, severe]))
+        ratio = float(np.linalg.norm(mild) / np.linalg.norm(severe))
+        mild, severe = mild + mix * (ratio * severe - mild), severe + mix * (mild / ratio - severe)
+        near, far = np.interp(SEVERITIES, [0, 1, 2], [0, 1, 0]), np.maximum(SEVERITIES - 1, 0)
+        return np.asarray(np.outer(near, mild) + np.outer(np.minimum(far, SEVERITIES / 2), severe))
+
+
+def value_of(name: str, severity: float) -> float:
+    kind = KINDS[name[:-2]]
+    mild, severe = kind.levels
+    beyond = severe * severe / mild if kind.normal == 1 else 2 * severe - mild
+    return round(float(np.interp(severity, range(4), [kind.normal, mild, severe, beyond])), 3)
+
+
+def _possible(name: str, curves: Curves) -> Floats:
+    """Which severities the recording allows, as 0 or infinity. A joint cannot have gone far past its stop."""
+    table, _, joint = name[:-2].partition(".")
+    curve = curves.get(f"{joint.partition('_')[0]}{name[-2:]}")
+    if not table.startswith("range") or curve is None:
+        return np.zeros(len(SEVERITIES))
+    sign, angles = 1 if table == "range_high" else -1, np.radians(curve) * (-1 if joint == "knee_angle" else 1)
+    stops = np.array([value_of(name, severity) for severity in SEVERITIES])
+    return np.where((sign * angles).max() - sign * stops > PAST_STOP, math.inf, 0.0)
+
+
+PAST_STOP = 0.12  # rad, since stops are soft
+
+
+class _Choice(NamedTuple):
+    severities: dict[str, float]
+    rivals: dict[str, list[str]]
+
+
+def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[str, Floats]) -> _Choice:
+    """Add the impairment that gains most, as long as one gains; and let each give way to a better one."""
+    names = list(effects)
+    table, price = np.concatenate(list(effects.values())), np.concatenate([prices[name] for name in names])
+    owners, squares = np.repeat(range(len(names)), len(SEVERITIES)), (table * table).sum(axis=1)
+
+    def costs(others: Sequence[int]) -> tuple[float, Floats]:
+        """Of these rows alone, and with each further row."""
+        rest, paid = difference - table[list(others)].sum(axis=0), float(price[list(others)].sum())
+        each = np.log(FLOOR + np.maximum(rest @ rest - 2 * table @ rest + squares, 0)) + price + paid
+        return math.log(FLOOR + rest @ rest) + paid, np.where(np.isin(owners, owners[list(others)]), math.inf, each)
+
+    rows: list[int] = []
+    for _ in range(MOST):
+        now, further = costs(rows)
+        if further.min() >= now:
+            break
+        rows.append(int(further.argmin()))
+        for row in list(rows):
+            rows.remove(row)
+            without, instead = costs(rows)
+            rows += [int(instead.argmin())] * bool(instead.min() < without)
+    rivals = {}
+    for row in rows:
+        instead = costs([other for other in rows if other != row])[1]
+        close = dict.fromkeys(owners[instead < instead[row] + RIVAL].tolist())
+        rivals[names[owners[row]]] = [names[k] for k in close if k != owners[row]]
+    return _Choice({names[owners[row]]: float(SEVERITIES[row % len(SEVERITIES)]) for row in rows}, rivals)
+
+
+def estimate(person: Person, speed: float, known: Json, free: Sequence[str]) -> dict[str, Impairment]:
+    """Of the `free` impairments, those that some seeds find, the likeliest first. `known` is an `[alter]` table.
+
+    Each seed adds the differences of another healthy person to the recording, and mixes the signatures anew.
+    A known impairment costs nothing, so that it explains what it can, but is not reported.
+    """
+    space, keys = _Space(person, speed), {f"{t}.{n}" for t, x in known.items() if isinstance(x, dict) for n in x}
+    given = [f"{kind}_{side}" for kind in KINDS for side in SIDES if keys & set(aliases(f"{kind}_{side}"))]
+    prices = {name: EVIDENCE + PULL * SEVERITIES + _possible(name, person.curves) for name in free}
+    prices |= {name: 0 * SEVERITIES for name in given}
+    if not set(free) - set(given):
+        return {}
+    ends, choices = {name: (space.effects(name, 0.0), space.effects(name, 1.0)) for name in prices}, []
+    for seed in range(SEEDS):
+        random = np.random.default_rng(seed)
+        noise = NOISE * random.normal(size=len(space.difference)) / math.sqrt(len(space.difference))
+        effects = {name: own + random.uniform(0, MIX) * (other - own) for name, (own, other) in ends.items()}
+        choices.append(_choose(space.difference + noise, effects, prices))
+    counts = Counter(name for choice in choices for name in choice.severities if name not in given)
+    return {name: _summary(name, choices) for name, count in counts.most_common() if count >= LISTED * SEEDS}
+
+
+NOISE, MIX = 0.7, 0.7
+
+
+def _summary(name: str, choices: Sequence[_Choice]) -> Impairment:
+    found = [choice for choice in choices if name in choice.severities]
+    values, share = [value_of(name, choice.severities[name]) for choice in found], len(found) / len(choices)
+    counts = Counter(rival for choice in found for rival in choice.rivals[name])
+    rivals = [rival for rival, count in counts.most_common() if count >= USED * len(found)]
+    return {
+        "meaning": f"{KINDS[name[:-2]].words}, {SIDES[name[-1]]}",
+        "value": round(float(np.median(values)), 3),
+        "low": min(values),
+        "high": max(values),
+        "seeds": share,
+        "used": share > USED,
+        "decided": share >= DECIDED and not rivals,
+        "rivals": rivals,
+    }
+
+
+def doubts(estimates: Mapping[str, Impairment]) -> list[str]:
+    notes = [
+        f"The data do not decide {name}: {100 * each['seeds']:.0f} % of the seeds find it"
+        + (f", and {' or '.join(each['rivals'])} explains about as much." if each["rivals"] else ".")
+        for name, each in estimates.items()
+        if not each["decided"]
+    ]
+    if any(each["used"] for each in estimates.values()):
+        return [*notes, "Many causes give the same gait. Check each impairment against an examination."]
+    return [*notes, "The body has no estimated impairment, so anything else that is unusual in the gait is its habit."]

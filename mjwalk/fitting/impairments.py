@@ -1,0 +1,83 @@
+"""The impairments that a fit can estimate, and what each does to the walk of `adult-walk` once that has adapted."""
+
+import fnmatch
+import functools
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mjwalk.arrays import Floats, Json
+from mjwalk.bodies.legs import LEGS
+from mjwalk.errors import unknown
+from mjwalk.studies.clinic import GROUPS
+
+SIGNATURES = Path(__file__).with_name("signatures.json")
+STEP = 2  # of the points of a tracked curve, a signature keeps one
+
+
+class Kind(NamedTuple):
+    words: str
+    group: str
+    """The muscles that it concerns or, for a joint's range, those whose stretch that range limits."""
+    normal: float
+    levels: tuple[float, float]
+    """A mild value and a severe one, for which the signatures were found."""
+
+
+KINDS = {
+    "strength.plantarflexors": Kind("weak plantarflexors", "plantarflexors", 1, (0.5, 0.25)),
+    "strength.dorsiflexors": Kind("weak dorsiflexors", "dorsiflexors", 1, (0.25, 0.05)),
+    "strength.knee_extensors": Kind("weak knee extensors", "knee_extensors", 1, (0.4, 0.15)),
+    "strength.knee_flexors": Kind("weak knee flexors", "knee_flexors", 1, (0.4, 0.1)),
+    "strength.hip_flexors": Kind("weak hip flexors", "hip_flexors", 1, (0.5, 0.2)),
+    "fiber_length.plantarflexors": Kind("short plantarflexors", "plantarflexors", 1, (0.75, 0.55)),
+    "fiber_length.knee_flexors": Kind("short knee flexors", "knee_flexors", 1, (0.75, 0.6)),
+    "fiber_length.hip_flexors": Kind("short hip flexors", "hip_flexors", 1, (0.92, 0.85)),
+    "fiber_length.knee_extensors": Kind("short knee extensors", "knee_extensors", 1, (0.85, 0.75)),
+    "stretch_feedback.plantarflexors": Kind("spastic plantarflexors", "plantarflexors", 0, (0.2, 0.6)),
+    "stretch_feedback.knee_flexors": Kind("spastic knee flexors", "knee_flexors", 0, (0.15, 0.4)),
+    "stretch_feedback.knee_extensors": Kind("spastic knee extensors", "knee_extensors", 0, (0.05, 0.12)),
+    "range_high.ankle_angle": Kind("limited dorsiflexion", "plantarflexors", 0.25, (0.05, -0.15)),
+    "range_high.knee_angle": Kind("limited knee extension", "knee_flexors", -0.1, (-0.25, -0.5)),
+    "range_low.knee_angle": Kind("limited knee flexion", "knee_extensors", -1.15, (-0.8, -0.5)),
+    "range_low.hip_flexion": Kind("limited hip extension", "hip_flexors", -0.3, (0.0, 0.2)),
+}
+"""By their keys in `--alter`, without a side. The `normal` of a range is where a healthy walk begins to meet it."""
+NAMES = [f"{kind}_{side}" for kind in KINDS for side in LEGS]
+
+
+def alter_of(values: dict[str, float]) -> Json:
+    """From names such as `strength.plantarflexors_l` to tables, for `changes.on_top_of`."""
+    tables: Json = {}
+    for name, value in values.items():
+        tables.setdefault(name.partition(".")[0], {})[name.partition(".")[2]] = value
+    return tables
+
+
+def aliases(name: str) -> list[str]:
+    """The keys that touch an impairment: by its group or one of its muscles, and with its side or without."""
+    table, _, part = name[:-2].partition(".")
+    return [f"{table}.{each}{side}" for each in (part, *GROUPS.get(part, ())) for side in (name[-2:], "")]
+
+
+def chosen(patterns: Sequence[str]) -> list[str]:
+    """Those that the patterns name, or all. One that begins with `!` takes some out."""
+    names = [] if any(not each.startswith("!") for each in patterns) else NAMES
+    for entry in patterns:
+        pattern = entry.removeprefix("!").removeprefix("alter.")
+        if not (
+            matches := [name for name in NAMES if fnmatch.filter([name.partition(".")[0], *aliases(name)], pattern)]
+        ):
+            raise unknown("impairment", pattern, KINDS)
+        names = [n for n in names if n not in matches] if entry.startswith("!") else [*names, *matches]
+    return list(dict.fromkeys(names))
+
+
+@functools.cache
+def signatures() -> dict[str, list[dict[str, Floats]]]:
+    """For each kind, the curves at its levels with the right leg impaired. Under `healthy` are those of controls."""
+    stored = json.loads(SIGNATURES.read_text(encoding="utf-8"))
+    return {kind: [{key: np.array(x) for key, x in each.items()} for each in found] for kind, found in stored.items()}

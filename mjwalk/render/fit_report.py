@@ -1,0 +1,91 @@
+"""The report of a fit, as a gait lab sets it out: left in red and right in blue, over the band of healthy people."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mjwalk.analysis import human, tracking
+from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.quantities import CURVES, Quantity
+from mjwalk.analysis.summary import SIDES
+from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
+from mjwalk.analysis.wording import fit_tables, fit_verdict
+from mjwalk.arrays import Floats
+from mjwalk.errors import InputError, SimulationError
+from mjwalk.formats.recording import Recording
+from mjwalk.render import film, gait_figures, page
+from mjwalk.results import FitResult
+
+COLOURS = {"l": "#d1232a", "r": "#1b5fbd"}
+MAIN = (TILT, *JOINTS, "grf_vertical", *(f"{joint}_moment" for joint in JOINTS))
+FURTHER = (*FORCES[1:], *(f"{joint}_power" for joint in JOINTS), *MUSCLES)
+PANELS = CURVES | {TILT: Quantity("Forward tilt of the pelvis", "deg", "pelvis_tilt")}
+FILMED = 4.0  # s at the end of the run
+CAUTION = "This is a research tool. It is not for decisions about a patient."
+
+
+def fit_figure(
+    recorded: Curves,
+    timing: Mapping[str, float],
+    run: Recording,
+    shifts: Mapping[str, int],
+    names: tuple[str, ...] = MAIN,
+) -> Figure:
+    """The recording's curves are solid and the model's dashed. A tick marks where each foot leaves the ground."""
+    analysis = Analysis(run)
+    ours, people = tracking.curves_of(analysis, names), human.shipped_reference("walk", analysis.speed)
+    names = tuple(name for name in names if any(f"{name}_{side}" in {**ours, **recorded} for side in SIDES))
+    rows, handles = max(math.ceil(len(names) / 4), 1), dict[str, Artist]()
+    figure = Figure(figsize=(12, 0.7 + 2.4 * rows), layout="constrained")
+    for place, name in enumerate(names):
+        axes = figure.add_subplot(rows, 4, place + 1, xlim=(0, 100), ylabel=PANELS[name].unit)
+        if name in people.cycles:
+            mean, spread = people.cycles[name]
+            band = axes.fill_between(100 * human.PHASE, mean - spread, mean + spread, color="0.87", lw=0)
+            handles[people.name] = band
+        for side, colour in COLOURS.items():
+            key = f"{name}_{side}"
+            if key in recorded:
+                axes.plot(*_closed(tracking.later(recorded[key], shifts.get(SIDES[side], 0))), color=colour, lw=1.8)
+            if key in ours:
+                axes.plot(*_closed(ours[key]), color=colour, lw=1.3, ls="--")
+            for shares, style in ((timing, "-"), (tracking.timing_of(analysis), ":")):
+                if stance := shares.get(f"stance_{side}"):
+                    axes.axvline(100 * stance, 0, 0.07, color=colour, lw=1.2, ls=style)
+        axes.set_title(PANELS[name].label, fontsize=10)
+        axes.set_xlabel("Stride (%)" * (place >= len(names) - 4))
+        axes.spines[["top", "right"]].set_visible(False)
+    handles |= {f"{SIDES[side]} leg": Line2D([], [], color=colour, lw=3) for side, colour in COLOURS.items()}
+    handles |= {"recording": Line2D([], [], color="0.2"), "model": Line2D([], [], color="0.2", ls="--")}
+    figure.legend(handles.values(), handles, loc="outside upper center", ncols=5, frameon=False)
+    return figure
+
+
+def _closed(curve: Floats) -> tuple[Floats, Floats]:
+    return 100 * np.append(tracking.PHASES, 1.0), np.append(curve, curve[0])
+
+
+def write_report(
+    result: FitResult, recorded: Curves, timing: Mapping[str, float], run: Recording, video: Path | None
+) -> None:
+    """If the video cannot be made, the result gains a note."""
+    parts = [page.tag("p", f"{fit_verdict(result)} {CAUTION}")]
+    parts.append(page.image(page.png(fit_figure(recorded, timing, run, result["shifts"])), "Recording and model"))
+    parts += [page.table(header, rows) for header, rows in fit_tables(result)]
+    if video:
+        try:
+            start = max(run.duration - FILMED, 0.0)
+            film.video(run, video, width=640, height=400, start=start, labels=["The fitted model"])
+            parts.append(page.video(video.name))
+        except (InputError, SimulationError) as error:
+            result["notes"].append(f"There is no video: {error}")
+    parts += [page.tag("p", note) for note in result["notes"]]
+    further = fit_figure(recorded, timing, run, result["shifts"], FURTHER)
+    parts.append(page.folded("Powers and muscles", [page.image(page.png(further), "Powers and muscles")]))
+    strip = page.image(page.png(gait_figures.strip_figure(Analysis(run))), "Stick figures through one stride")
+    page.write_page(result["report"], "A gait fitted to a recording", [*parts, page.folded("One stride", [strip])])

@@ -1,0 +1,95 @@
+"""A fitted gait's own way of walking, which searches keep to, and how much of it the impairments explain alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec import to_builtins
+
+from mjwalk.analysis import tracking
+from mjwalk.analysis.measures import Analysis
+from mjwalk.arrays import Floats, rms
+from mjwalk.errors import InputError, within
+from mjwalk.formats.recording import Recording
+from mjwalk.gaitfile.gait import Gait, load
+from mjwalk.results import Habit
+from mjwalk.studies.degrees import PROBE_TIME, Adaptation, Adapted
+
+HABIT = {"track_habit": 0.7}
+BUILD = ("height", "mass", "lumbar_extension")
+"""The alterations of a person that are no impairments."""
+
+
+def without_habit(gait: Gait) -> Gait:
+    return gait.replace(tuning={"tracked": None}) if gait.settings.tuning.tracked else gait
+
+
+def with_habit(gait: Gait, origin: Gait) -> Gait:
+    """`origin` is the gait that was fitted to the person."""
+    curves = tracking.as_table(tracking.curves_of(Analysis(gait.run(PROBE_TIME)), tracking.JOINTS))
+    first = origin.settings.tuning.tracked.origin if origin.settings.tuning.tracked else origin.source
+    return without_habit(gait).replace(tuning={"tracked": {"objective": HABIT, "curves": curves, "origin": first}})
+
+
+def weighed(gait: Gait, factor: float) -> Gait:
+    """With its habit so many times as strong."""
+    if within("The habit", factor, 0, 100) == 1:
+        return gait
+    if (tracked := gait.settings.tuning.tracked) is None:
+        raise InputError(f"{gait.name} has no habit to weigh. A gait gets one from mjwalk fit.")
+    return gait.replace(tuning={"tracked": {"objective": {name: factor * w for name, w in tracked.objective.items()}}})
+
+
+def from_health(person: Adaptation) -> tuple[dict[str, Adaptation], list[str]]:
+    """Adaptations of the gait that was fitted, without the habit: to the person's build, and to the impairments too.
+
+    There are none for a gait that was not fitted or has no impairment, or, with a note, if that gait cannot be had.
+    """
+    settings = person.before.settings
+    if settings.tuning.tracked is None:
+        return {}, []
+    try:
+        origin, alter = load(settings.tuning.tracked.origin), to_builtins(settings.alter)
+        healthy = origin.replace(alter={key: x for key, x in alter.items() if key in BUILD})
+        impaired = origin.replace(alter=alter)
+        if impaired.settings.alter == healthy.settings.alter:
+            return {}, ["The person has no impairment, so all that is unusual in the gait is habit."]
+        options = person.control().target, (), person.generations, person.engine
+        return {
+            "healthy": Adaptation(origin, healthy, *options),
+            "impaired": Adaptation(origin, impaired, *options),
+        }, []
+    except InputError as error:
+        return {}, [f"What the impairments explain is unknown, for want of the gait that was fitted: {error}"]
+
+
+def _angles(recording: Recording | None) -> Floats | None:
+    if recording is None or recording.fell:
+        return None
+    curves, keys = tracking.curves_of(Analysis(recording), tracking.JOINTS), tracking.keys_of(tracking.JOINTS)
+    return np.array([curves[key] for key in keys]) if set(keys) <= set(curves) else None
+
+
+def explained(person: Floats, healthy: Floats, impaired: Floats) -> float:
+    """The share of the way from the healthy curves to the person's that the impaired ones go."""
+    return float(np.vdot(impaired - healthy, person - healthy) / np.vdot(person - healthy, person - healthy))
+
+
+def habit_of(gait: Gait, runs: Sequence[Recording | None], unhabited: Sequence[Adapted]) -> Habit | None:
+    """`runs` are the control, the change at once and the adapted gait, and `unhabited` the results of `from_health`."""
+    if gait.settings.tuning.tracked is None or (own := _angles(gait.run(PROBE_TIME))) is None:
+        return None
+    control, at_once, after = (
+        None if curves is None else float(np.mean(list(map(rms, curves - own)))) for curves in map(_angles, runs)
+    )
+    found = [curves for each in unhabited if each.whole and (curves := _angles(each.gait.run(PROBE_TIME))) is not None]
+    share = explained(own, *found) if len(found) == 2 else None
+    return {"control": control, "at_once": at_once, "after": after, "explained": share}
+
+
+def habit_notes(habit: Habit, searched: bool) -> list[str]:
+    moves = {"the control's": habit["control"], "at once": habit["at_once"], "after adapting": habit["after"]}
+    parts = ", ".join(f"{name} {degrees:.1f}" for name, degrees in moves.items() if degrees is not None)
+    notes = [f"The mean RMS distance of the angles from the person's own, in degrees: {parts}."] * bool(parts)
+    if (share := habit["explained"]) is not None:
+        return [*notes, f"Without the habit, the impairments explain {100 * share:.0f} % of the unusual gait."]
+    return notes + ["No sound gait has the impairments without the habit, so what they explain is unknown."] * searched

@@ -1,0 +1,51 @@
+"""Make `mjwalk/fitting/signatures.json`: adapt `adult-walk` to each impairment of the right leg, and keep its curves.
+
+python scripts/derive_signatures.py FOLDER
+
+It takes about half an hour on two cores. Run it again to go on after an interruption.
+"""
+
+import functools
+import json
+import sys
+from pathlib import Path
+
+import mjwalk
+from mjwalk import files, parallel
+from mjwalk.fitting.impairments import KINDS, SIGNATURES, STEP, alter_of
+from mjwalk.fitting.person import person_of
+from mjwalk.studies.changes import on_top_of
+from mjwalk.studies.degrees import Adaptation
+
+GENERATIONS = 45
+CONTROLS = [("strength.hip_extensors", 1, seed) for seed in range(2)]  # A factor of 1 frees the left leg all the same.
+Run = tuple[str, float, int]  # the kind, its value and the seed
+
+
+def adapted(folder: Path, run: Run, side: str, speed: float | str, generations: int | None) -> mjwalk.Gait:
+    kind, value, seed = run
+    file, origin = folder / f"{kind}_{side}={value:g}-{seed}.toml", mjwalk.load("adult-walk")
+    if not file.exists():
+        after = origin.replace(alter=on_top_of(origin, alter_of({f"{kind}_{side}": value})))
+        result = Adaptation(origin, after, speed, (), generations).run(folder / "searches" / file.stem, seed, True)
+        if not result.whole:
+            raise SystemExit(f"{file.stem} gave no sound gait.")
+        result.gait.save(file)
+    return mjwalk.load(file)
+
+
+def signature(folder: Path, run: Run) -> dict[str, list[float]]:
+    curves = person_of([adapted(folder, run, "r", "held", GENERATIONS).run(20)]).curves
+    return {key: curve[::STEP].round(1 if abs(curve).max() > 3 else 2).tolist() for key, curve in curves.items()}
+
+
+if __name__ == "__main__":
+    runs = {"healthy": CONTROLS}
+    runs |= {name: [(name, value, seed) for seed, value in enumerate(kind.levels)] for name, kind in KINDS.items()}
+    with parallel.pool() as pool:
+        work = functools.partial(signature, files.make_folder(sys.argv[1]))
+        found = iter(pool.map(work, [run for each in runs.values() for run in each]))
+    lines = (
+        f'"{name}":{json.dumps([next(found) for _ in each], separators=(",", ":"))}' for name, each in runs.items()
+    )
+    files.write_text(SIGNATURES, "{\n" + ",\n".join(lines) + "\n}\n")
