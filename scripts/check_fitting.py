@@ -6,6 +6,7 @@ The kinds, sides, values and speeds are drawn at random, and the searches have o
 those of the signatures. It takes about a quarter of an hour on two cores, and can be run again to go on.
 """
 
+import fnmatch
 import functools
 import sys
 from pathlib import Path
@@ -35,8 +36,6 @@ def cases() -> list[Case]:
 
 def named(recording: mjwalk.Recording, patterns: tuple[str, ...]) -> list[str]:
     """What a fit would put into the body, the likeliest first, from a file with only these columns."""
-    import fnmatch
-
     columns = {name: x for name, x in recording.items() if any(fnmatch.fnmatchcase(name, p) for p in patterns)}
     person = person_of([mjwalk.Recording(columns, {"mass": recording.info["mass"]})])
     return [name for name, each in diagnosis.estimate(person, person.speed, {}, NAMES).items() if each["used"]]

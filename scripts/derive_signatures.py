@@ -12,13 +12,12 @@ from pathlib import Path
 
 import mjwalk
 from mjwalk import files, parallel
-from mjwalk.fitting.impairments import KINDS, SIGNATURES, STEP, alter_of
+from mjwalk.fitting.impairments import KINDS, PACES, SIGNATURES, STEP, alter_of
 from mjwalk.fitting.person import person_of
 from mjwalk.studies.changes import on_top_of
 from mjwalk.studies.degrees import Adaptation
 
 GENERATIONS = 45
-CONTROLS = [("strength.hip_extensors", 1, seed) for seed in range(2)]  # A factor of 1 frees the left leg all the same.
 Run = tuple[str, float, int]  # the kind, its value and the seed
 
 
@@ -27,20 +26,22 @@ def adapted(folder: Path, run: Run, side: str, speed: float | str, generations: 
     file, origin = folder / f"{kind}_{side}={value:g}-{seed}.toml", mjwalk.load("adult-walk")
     if not file.exists():
         after = origin.replace(alter=on_top_of(origin, alter_of({f"{kind}_{side}": value})))
-        result = Adaptation(origin, after, speed, (), generations).run(folder / "searches" / file.stem, seed, True)
-        if not result.whole:
-            raise SystemExit(f"{file.stem} gave no sound gait.")
-        result.gait.save(file)
+        adaptation = Adaptation(origin, after, speed, (), generations)
+        tries = (
+            adaptation.run(folder / "searches" / f"{kind}_{side}={value:g}-{k}", k, True) for k in range(seed, 999, 100)
+        )
+        next(result for result in tries if result.whole).gait.save(file)
     return mjwalk.load(file)
 
 
-def signature(folder: Path, run: Run) -> dict[str, list[float]]:
-    curves = person_of([adapted(folder, run, "r", "held", GENERATIONS).run(20)]).curves
+def signature(folder: Path, source: Run | str) -> dict[str, list[float]]:
+    gait = mjwalk.load(source) if isinstance(source, str) else adapted(folder, source, "r", "held", GENERATIONS)
+    curves = person_of([gait.run(20)]).curves
     return {key: curve[::STEP].round(1 if abs(curve).max() > 3 else 2).tolist() for key, curve in curves.items()}
 
 
 if __name__ == "__main__":
-    runs = {"healthy": CONTROLS}
+    runs: dict[str, list[Run | str]] = {name: [f"experiments/{name}-{seed}" for seed in (1, 2)] for name in PACES}
     runs |= {name: [(name, value, seed) for seed, value in enumerate(kind.levels)] for name, kind in KINDS.items()}
     with parallel.pool() as pool:
         work = functools.partial(signature, files.make_folder(sys.argv[1]))

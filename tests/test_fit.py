@@ -211,7 +211,7 @@ def test_what_the_impairments_explain_is_a_share_of_the_way():
 
 def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick_checks, monkeypatch):
     monkeypatch.setattr("mjwalk.studies.degrees.FIRST_STEP", 1.0)
-    monkeypatch.setattr("mjwalk.studies.adapt_stages.Stages.again", lambda *_: False)
+    monkeypatch.setattr("mjwalk.studies.adapt_stages.Rounds.again", lambda *_: False)
     monkeypatch.setattr("mjwalk.fitting.fit.soundness", lambda *_, **__: {"sound": True, "jittered_starts": 20})
     recording = as_from_a_lab(stroll, FORCES, ankle_angle_l=stroll["ankle_angle_l"] + math.radians(3))
     options = {"generations": 12, "workers": 1, "video": False, "free": ["!*"]}

@@ -17,23 +17,28 @@ from mjwalk.analysis import human, tracking
 from mjwalk.analysis.summary import SIDES
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
 from mjwalk.arrays import Floats, Json
-from mjwalk.fitting.impairments import KINDS, STEP, aliases, signatures
+from mjwalk.fitting.impairments import KINDS, NAMES, PACES, STEP, aliases, signatures
 from mjwalk.fitting.person import MOMENTS, Person
 from mjwalk.results import Impairment
 
-SEEDS, LISTED, USED, DECIDED = 40, 0.2, 0.5, 0.8  # and the shares of them that must find an impairment
-PHASES, SPEED = tracking.PHASES[::STEP], 1.25  # of the signatures; m/s
+SEEDS, LISTED, USED, DECIDED = 40, 0.25, 0.5, 0.8  # and the shares of them that must find an impairment
+PHASES = tracking.PHASES[::STEP]
+BOTH = "b"  # in place of a side
 SEVERITIES = np.arange(1, 11) / 4  # 1 is a kind's mild level, and 2 its severe one
-SPREADS = {"hip": 1.5, "knee": 2.0, "ankle": 1.5, TILT: 1.0, "grf_vertical": 0.04, "grf_anterior": 0.015}
-SPREADS |= dict.fromkeys(MOMENTS, 0.07) | dict.fromkeys(MUSCLES, 0.04)
-"""By how much the curve of one healthy leg differs from the other's."""
-SHARED, OFFSET, SHARED_OFFSET = 1.5, 1.0, 3.0  # times that: both legs' shape, one leg's zero, and both legs' zero
-WIDTH, GRAIN = 0.08, 0.35  # of a stride over which such a difference lasts; and the share of it that is white noise
-PELVIS = 10.0  # degrees by which laboratories and people differ in the pelvis's tilt, and so in the hip's angle
-EVIDENCE, PULL, FLOOR = 0.25, 0.02, 0.5
-"""An impairment has to lower the logarithm of the misfit by the first, and by the second for each severity. The last
-is the misfit of a healthy leg, under which nothing is left to explain."""
-MOST, RIVAL = 6, 0.05  # impairments; and the evidence within which another one is as good
+SPREADS = {"hip": 0.6, "knee": 0.8, "ankle": 0.6, TILT: 0.4, "grf_vertical": 0.016, "grf_anterior": 0.006}
+SPREADS |= dict.fromkeys(MOMENTS, 0.028) | dict.fromkeys(MUSCLES, 0.01)
+"""The size of a healthy leg's smooth differences from the usual curves. With the next, a person's misfit is about 1."""
+OFFSET, GRAIN, SHARED, SHARED_OFFSET = 0.8, 2.5, 2.0, 3.0  # times that: its zero and noise, both legs' shape and zero
+WIDTH = 0.08  # of a stride, over which a smooth difference lasts
+PELVIS = 6.0  # degrees by which laboratories and people differ in the pelvis's tilt, and so in the hip's angle
+FLOOR, LARGE = 0.3, 4.0
+"""A misfit m costs log(FLOOR + m) + m / LARGE. So an impairment has to explain a good share of a small difference
+from health, and a smaller share of a large one."""
+EVIDENCE, PULL = 0.28, 0.02  # what an impairment costs, and more for each severity
+MOST, RIVAL = 6, 0.12  # impairments; and the cost within which another one is as good
+PARTS, EVEN, MIX = 5, 2.0, 0.7  # of a stride; the shape of their random weights; and the most that signatures borrow
+UNUSUAL = 3.0  # the misfit beyond which a gait is no healthy person's
+PAST_STOP = 0.12  # rad that a joint may go, since stops are soft
 
 
 class _Space:
@@ -44,22 +49,24 @@ class _Space:
 
         names = [*JOINTS, TILT, *FORCES, *MOMENTS, *MUSCLES * person.true_levels]
         self.keys = [key for key in tracking.keys_of(names) if key in person.curves]
-        controls = signatures()["healthy"]
-        model = np.mean([self.flat(each, side) for each in controls for side in SIDES], axis=0)
-        usual, paced = (self._people(at, model) for at in (SPEED, speed))
-        self.model, self.healthy = model, model + paced - usual + 0.5 * (usual - model)
+        slow, self.model, fast = (
+            np.mean([self.flat(each, side) for each in signatures()[name] for side in SIDES], axis=0) for name in PACES
+        )
+        shares = [np.interp(speed, list(PACES.values()), each) for each in np.eye(len(PACES))]
+        model = shares @ np.array([slow, self.model, fast])
+        people = self._people(speed, model)
         recorded = self.flat({key: curve[::STEP] for key, curve in person.curves.items()})
         # The person may be more like the model or more like people, and an estimated strike may be early or late.
-        ways = [0.5 * (usual - model), 0.5 * (paced - usual), PELVIS * self._mask(["hip", TILT], SIDES)]
+        ways = [(people - model) / 2, (model - self.model) / 3, PELVIS * self._mask(["hip", TILT], SIDES)]
         rates = np.gradient(np.tile(recorded.reshape(-1, len(PHASES)), 3), axis=1)[:, len(PHASES) : -len(PHASES)]
         late = max(person.slack / 2, 0.5) / 100 * len(PHASES) * rates.ravel()
         ways += [late * self._mask(names, [side]) for side in SIDES]
         self._root = cholesky(self._variation() + np.transpose(ways) @ ways, lower=True)
-        self.difference = self.whitened(recorded - self.healthy)
+        self.difference = self.whitened(recorded - (model + people) / 2)
 
     def flat(self, curves: Curves, side: str = "r") -> Floats:
-        """With `l` for the side, the legs change places."""
-        swap = str.maketrans("rl", "lr" if side == "l" else "rl")
+        """With `l` for the side, the legs change places. With `BOTH`, each has the right one's curves."""
+        swap = str.maketrans("rl", {"r": "rl", "l": "lr", BOTH: "rr"}[side])
         return np.concatenate([curves[key[:-1] + key[-1].translate(swap)] for key in self.keys])
 
     def whitened(self, vectors: Floats) -> Floats:
@@ -108,18 +115,25 @@ def value_of(name: str, severity: float) -> float:
     return round(float(np.interp(severity, range(4), [kind.normal, mild, severe, beyond])), 3)
 
 
+def _legs(name: str) -> list[str]:
+    return [name[:-1] + side for side in SIDES if name[-1] in (side, BOTH)]
+
+
+def _cost(misfit: Floats) -> Floats:
+    return np.log(FLOOR + misfit) + misfit / LARGE
+
+
 def _possible(name: str, curves: Curves) -> Floats:
     """Which severities the recording allows, as 0 or infinity. A joint cannot have gone far past its stop."""
     table, _, joint = name[:-2].partition(".")
+    if name.endswith(BOTH):
+        return np.maximum(*(_possible(each, curves) for each in _legs(name)))
     curve = curves.get(f"{joint.partition('_')[0]}{name[-2:]}")
     if not table.startswith("range") or curve is None:
         return np.zeros(len(SEVERITIES))
     sign, angles = 1 if table == "range_high" else -1, np.radians(curve) * (-1 if joint == "knee_angle" else 1)
     stops = np.array([value_of(name, severity) for severity in SEVERITIES])
     return np.where((sign * angles).max() - sign * stops > PAST_STOP, math.inf, 0.0)
-
-
-PAST_STOP = 0.12  # rad, since stops are soft
 
 
 class _Choice(NamedTuple):
@@ -132,12 +146,13 @@ def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[s
     names = list(effects)
     table, price = np.concatenate(list(effects.values())), np.concatenate([prices[name] for name in names])
     owners, squares = np.repeat(range(len(names)), len(SEVERITIES)), (table * table).sum(axis=1)
+    clashes = np.array([[bool({*_legs(a)} & {*_legs(b)}) for b in names] for a in names])[:, owners]
 
     def costs(others: Sequence[int]) -> tuple[float, Floats]:
         """Of these rows alone, and with each further row."""
         rest, paid = difference - table[list(others)].sum(axis=0), float(price[list(others)].sum())
-        each = np.log(FLOOR + np.maximum(rest @ rest - 2 * table @ rest + squares, 0)) + price + paid
-        return math.log(FLOOR + rest @ rest) + paid, np.where(np.isin(owners, owners[list(others)]), math.inf, each)
+        each = _cost(np.maximum(rest @ rest - 2 * table @ rest + squares, 0)) + price + paid
+        return float(_cost(rest @ rest)) + paid, np.where(clashes[owners[list(others)]].any(axis=0), math.inf, each)
 
     rows: list[int] = []
     for _ in range(MOST):
@@ -149,37 +164,45 @@ def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[s
             rows.remove(row)
             without, instead = costs(rows)
             rows += [int(instead.argmin())] * bool(instead.min() < without)
-    rivals = {}
+    choice = _Choice({}, {})
     for row in rows:
-        instead = costs([other for other in rows if other != row])[1]
-        close = dict.fromkeys(owners[instead < instead[row] + RIVAL].tolist())
-        rivals[names[owners[row]]] = [names[k] for k in close if k != owners[row]]
-    return _Choice({names[owners[row]]: float(SEVERITIES[row % len(SEVERITIES)]) for row in rows}, rivals)
+        instead, legs = costs([other for other in rows if other != row])[1], _legs(names[owners[row]])
+        close = (leg for k in owners[instead < instead[row] + RIVAL] for leg in _legs(names[k]) if leg not in legs)
+        rivals = list(dict.fromkeys(close))
+        for leg in legs:
+            choice.severities[leg], choice.rivals[leg] = float(SEVERITIES[row % len(SEVERITIES)]), rivals
+    return choice
 
 
 def estimate(person: Person, speed: float, known: Json, free: Sequence[str]) -> dict[str, Impairment]:
     """Of the `free` impairments, those that some seeds find, the likeliest first. `known` is an `[alter]` table.
 
-    Each seed adds the differences of another healthy person to the recording, and mixes the signatures anew.
+    Each seed gives the curves and the parts of the stride other weights, and mixes the signatures anew.
     A known impairment costs nothing, so that it explains what it can, but is not reported.
     """
     space, keys = _Space(person, speed), {f"{t}.{n}" for t, x in known.items() if isinstance(x, dict) for n in x}
-    given = [f"{kind}_{side}" for kind in KINDS for side in SIDES if keys & set(aliases(f"{kind}_{side}"))]
-    prices = {name: EVIDENCE + PULL * SEVERITIES + _possible(name, person.curves) for name in free}
-    prices |= {name: 0 * SEVERITIES for name in given}
-    if not set(free) - set(given):
+    given = {name for name in NAMES if keys & set(aliases(name))}
+    if not (unknown := set(free) - given):
         return {}
+    prices = {
+        name: (EVIDENCE + PULL * SEVERITIES + _possible(name, person.curves))
+        if {*_legs(name)} <= unknown
+        else 0 * SEVERITIES
+        for name in (f"{kind}_{side}" for kind in KINDS for side in (*SIDES, BOTH))
+        if {*_legs(name)} <= unknown or {*_legs(name)} <= given
+    }
     ends, choices = {name: (space.effects(name, 0.0), space.effects(name, 1.0)) for name in prices}, []
     for seed in range(SEEDS):
         random = np.random.default_rng(seed)
-        noise = NOISE * random.normal(size=len(space.difference)) / math.sqrt(len(space.difference))
-        effects = {name: own + random.uniform(0, MIX) * (other - own) for name, (own, other) in ends.items()}
-        choices.append(_choose(space.difference + noise, effects, prices))
+        parts = random.gamma(EVEN, size=(len(space.keys), 1)) * random.gamma(EVEN, size=(len(space.keys), PARTS))
+        weights = np.sqrt(parts / parts.mean()).repeat(len(PHASES) // PARTS)
+        mixes = dict(zip(KINDS, random.uniform(0, MIX, len(KINDS)), strict=True))
+        effects = {name: weights * (own + mixes[name[:-2]] * (other - own)) for name, (own, other) in ends.items()}
+        choices.append(_choose(weights * space.difference, effects, prices))
     counts = Counter(name for choice in choices for name in choice.severities if name not in given)
+    if max(counts.values(), default=0) <= USED * SEEDS and space.difference @ space.difference < UNUSUAL:
+        return {}
     return {name: _summary(name, choices) for name, count in counts.most_common() if count >= LISTED * SEEDS}
-
-
-NOISE, MIX = 0.7, 0.7
 
 
 def _summary(name: str, choices: Sequence[_Choice]) -> Impairment:

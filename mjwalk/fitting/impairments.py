@@ -15,6 +15,7 @@ from mjwalk.errors import unknown
 from mjwalk.studies.clinic import GROUPS
 
 SIGNATURES = Path(__file__).with_name("signatures.json")
+PACES = {"slow": 0.67, "level": 1.25, "fast": 1.83}  # m/s, of the healthy signatures
 STEP = 2  # of the points of a tracked curve, a signature keeps one
 
 
@@ -78,6 +79,6 @@ def chosen(patterns: Sequence[str]) -> list[str]:
 
 @functools.cache
 def signatures() -> dict[str, list[dict[str, Floats]]]:
-    """For each kind, the curves at its levels with the right leg impaired. Under `healthy` are those of controls."""
+    """For each kind, the curves at its levels with the right leg impaired. Healthy ones are under `PACES`."""
     stored = json.loads(SIGNATURES.read_text(encoding="utf-8"))
     return {kind: [{key: np.array(x) for key, x in each.items()} for each in found] for kind, found in stored.items()}

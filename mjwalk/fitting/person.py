@@ -25,7 +25,7 @@ SLACK = 6  # per cent of a stride by which an estimated foot strike may be wrong
 MOST_TRIALS = 100
 # What a body that walks straight ahead on the level, in one plane, can no longer follow.
 TURN, SIDEWAYS, SPREAD, GRADE = 20.0, 30.0, 35.0, 0.06  # degrees a stride; degrees; degrees of adduction; a share
-UNLIKE_SPEEDS = 0.2
+UNLIKE_SPEEDS, WALKERS_STANCE = 0.2, 0.55
 USUAL_LEAN = 10.0  # degrees, the most that is assumed of a trunk that was not recorded
 
 
@@ -50,7 +50,9 @@ class Person:
 def _reason_against(analysis: Analysis) -> str | None:
     """Why a planar walker cannot follow a trial."""
     recording, rows = analysis.recording, max(analysis.strides.values(), key=len)
-    if analysis.kind in ("run", "hop", "other"):
+    # From angles alone, a patient's bouncing walk can pass for a run, but its stance gives it away.
+    bouncing = analysis.kind == "run" and analysis.events.estimated and (analysis.stance or 0) > WALKERS_STANCE
+    if analysis.kind in ("run", "hop", "other") and not bouncing:
         return f"it is {dict(run='a run', hop='hopping', other='a gallop or a skip')[analysis.kind]}, and not a walk"
     if (analysis.speed or 0) < 0:
         return "it goes backwards"

@@ -1,5 +1,6 @@
 """The searches of an adaptation: a gait's own `tuning.adaptation`, or else the usual ones."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -29,25 +30,31 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
+THRIFT = 4.0  # times more weighs the metabolic cost while a device is designed
 GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
 CAUTION, SHOVE = 0.15, 40.0  # what is left of the effort's weight in a cautious search, and its pushes in N
 USUAL_DEGREE = 0.4  # the share of a change that one degree brings in
+FIXED = "fixed"  # the key of a stage here for the parameters that it leaves alone, whatever else is free
 QUIET = [{"jitter": 1.5}]
 
 
 class Rounds(NamedTuple):
-    """A first search is repeated until the last `window` rounds have gained less than `gain` of the cost."""
+    """A search is repeated until the last `window` rounds have gained less than `gain` of the cost."""
 
     most: int
     usual: int
     window: int = 2
     gain: float = 0.015
 
+    def again(self, costs: Sequence[float]) -> bool:
+        """Given the objective before the first round and after each."""
+        return len(costs) <= self.most and (
+            len(costs) <= self.window or costs[-1] < (1 - self.gain) * costs[-1 - self.window]
+        )
 
-ONCE, SETTLING = Rounds(1, 1), Rounds(12, 4)
-DESIGNING = Rounds(40, 24, 8, 0.01)
-"""For further free parameters, such as a device's. They move slowly, since the muscles have to move with them."""
+
+SETTLING, DESIGNING = Rounds(12, 4), Rounds(14, 10, 4, 0.01)
 
 
 class Stages(NamedTuple):
@@ -61,14 +68,24 @@ class Stages(NamedTuple):
     """The step size after a failure."""
     heavier: float
     growth: float = GROWTH
-    rounds: Rounds = ONCE
+    rounds: tuple[Rounds, ...] = ()
+    """Of the first searches that settle. The rest are made once."""
     in_strides: bool = False
     """Whether a rollout is a few strides long, whatever their time."""
 
-    def again(self, costs: Sequence[float]) -> bool:
-        """Given the objective before the first search and after each round of it."""
-        most, _, window, gain = self.rounds
-        return len(costs) <= most and (len(costs) <= window or costs[-1] < (1 - gain) * costs[-1 - window])
+    def designing(self, names: Sequence[str]) -> "Stages":
+        """With a device's parameters tuned for the metabolic cost, and then fixed while the wearer settles.
+
+        The wearer's own objective has more in it than that cost, so it would choose a device that saves less.
+        """
+
+        def thrifty(stage: Json) -> Json:
+            return stage | {
+                "objective": {n: w * (THRIFT if n == "transport" else 1) for n, w in stage["objective"].items()}
+            }
+
+        settling = [thrifty(self.settling[0]), *(stage | {FIXED: list(names)} for stage in self.settling)]
+        return self._replace(settling=settling, degree=thrifty(self.degree), rounds=(DESIGNING, DESIGNING))
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""
@@ -101,8 +118,11 @@ class Gauge:
     """Estimates the share of an adaptation that is done, by its rollouts. It never goes back, nor reaches 1."""
 
     def __init__(self, stages: Stages) -> None:
-        self._degree, self._settling = _work(stages.degree), [_work(stage) for stage in stages.settling]
-        self._settling[:1] *= stages.rounds.usual
+        counts = itertools.chain((rounds.usual for rounds in stages.rounds), itertools.repeat(1))
+        self._degree = _work(stages.degree)
+        self._settling = [
+            _work(stage) for stage, count in zip(stages.settling, counts, strict=False) for _ in range(count)
+        ]
         self._done = self._current = self._ahead = self._shown = 0.0
 
     def begin(self, stage: Json, share: float) -> None:
@@ -148,7 +168,7 @@ def _own(recipe: tuple[Stage, ...], generations: int | None) -> Stages:
         "population": math.ceil(first.population / 3) * 2,
     }
     degree["generations"] = OWN_DEGREE * share * longest
-    return Stages(settling, degree, 1.5 * first.sigma, 1.0, growth=1.0, rounds=SETTLING, in_strides=True)
+    return Stages(settling, degree, 1.5 * first.sigma, 1.0, growth=1.0, rounds=(SETTLING,), in_strides=True)
 
 
 def _usual(tuning: Tuning, kind: str, planar: bool, generations: int | None) -> Stages:

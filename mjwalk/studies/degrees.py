@@ -19,7 +19,7 @@ from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import CADENCES, Stage
 from mjwalk.studies import changes, waypoints
-from mjwalk.studies.adapt_stages import BY_KIND, DESIGNING, ONCE, Gauge, stages_for
+from mjwalk.studies.adapt_stages import BY_KIND, FIXED, Gauge, stages_for
 from mjwalk.studies.checks import lasting_speed, soundness
 from mjwalk.tuning.search import tune
 from mjwalk.tuning.space import Space
@@ -160,8 +160,9 @@ class Adaptation:
         self.moved_start = self._on_the_slope()
         self.waypoint = waypoints.nearest(before, self.after) if self.moved_start else None
         Space(self.after, self._free())
-        if self._stages.rounds != ONCE and self.also_free():
-            self._stages = self._stages._replace(rounds=DESIGNING)
+        devices = tuple(f"{device.name}." for device in self.after.devices)
+        if self._stages.rounds and (designed := [name for name in self.also_free() if name.startswith(devices)]):
+            self._stages = self._stages.designing(designed)
         Runner(self.after)  # so that a bad change is refused now, and not after some searches
         # A gait's own recipe always goes by degrees, so that one control serves all changes.
         far = abs(self.target / self._first_speed - 1) >= 0.1 or self.cadence or before.settings.tuning.adaptation
@@ -188,7 +189,8 @@ class Adaptation:
         fixed = self._fixed + [f"{device.name}.{p.name}" for device in after.devices for p in device.parameters]
         known = [name for name in fixed if name in after.declared and after.declared[name].spread]
         usual = [each for each in (stage or self._stages.degree)["free"] if not (self.one_sided and each == ALIKE)]
-        return [*usual, *(f"!{name}" for name in known), *self.free]
+        held = [name for name in (stage or {}).get(FIXED, ()) if name in after.declared]
+        return [*usual, *(f"!{name}" for name in known), *self.free, *(f"!{name}" for name in held)]
 
     def control(self) -> "Adaptation":
         """The same searches with no change. If the speed is all that changes, this keeps the gait's own."""
@@ -239,7 +241,8 @@ class Adaptation:
             slower = math.sqrt(self._first_speed / keys["speed"]) if keys["speed"] else FREE_STRIDE
             slower = self._first_cadence / keys["cadence"] if self.cadence else slower
             keys["duration"] = round(stage.get("duration", Stage().duration) * slower, 1)
-        return stage | keys | {"objective": objective, "free": self._free(stage)}
+        keys |= {"objective": objective, "free": self._free(stage)}
+        return {key: value for key, value in (stage | keys).items() if key != FIXED}
 
     def _at(self, share: float, tuned: Gait) -> Gait:
         """With so much of the change, and with the start and the free parameters of `tuned`."""
@@ -301,19 +304,24 @@ class Adaptation:
         return self._at(reached, tuned), reached
 
     def _settle(self, search: Search, gait: Gait, share: float, workers: int | None) -> Adapted:
-        stages, pull, first, costs = self._stages, 1.0, _cost(gait), list[float]()
-        waiting, repairs = list(stages.settling), stages.repairs()
+        stages, pull, first = self._stages, 1.0, _cost(gait)
+        waiting, repairs, gain = list(stages.settling), stages.repairs(), None
+        repeated = [
+            (stage, rounds, list[float]()) for stage, rounds in zip(stages.settling, stages.rounds, strict=False)
+        ]
         while plain := waiting.pop(0) if waiting else next(repairs, None):
             stage = self._stage(plain, share, settling=True)
             for name in {"speed", "pace"} & set(stage["objective"]):
                 stage["objective"][name] *= pull
             gait, (before, after) = search(gait, stage, share)
-            if plain is stages.settling[0] and stages.again(costs := [*(costs or [before]), after]):
-                waiting.insert(0, plain)
+            for rounds, costs in ((rounds, costs) for each, rounds, costs in repeated if each is plain):
+                costs += [after] if costs else [before, after]
+                waiting[:0], gain = [plain] * rounds.again(costs), 1 - costs[-1] / costs[-3:][0]
             speed = waiting and stage["speed"] and pull < MOST_PULL and lasting_speed(gait, PROBE_TIME)
             if speed and abs(speed - stage["speed"]) > MISSED:
                 pull *= PULL
             if sound := not waiting and soundness(gait, workers=workers)["sound"]:
                 break
-        gain = 1 - costs[-1] / costs[-3:][0] if len(costs) > 2 else 1 - _cost(gait) / first if first else 0.0
+        if gain is None:
+            gain = 1 - _cost(gait) / first if first else 0.0
         return Adapted(gait, share, sound, gain=gain * sound)
