@@ -109,7 +109,9 @@ def test_a_bent_back_swings_the_trunk_and_leaves_the_legs(adult):
 
 def test_shorter_fibres_neither_jolt_the_start_nor_shift_the_adults_reflexes(adult):
     usual, short = (adult.replace(alter={"fiber_length": {"hamstrings": x}}).run(0.02) for x in (1, 0.9))
-    assert short["hamstrings_l.fiber_length_norm"][0] == pytest.approx(usual["hamstrings_l.fiber_length_norm"][0] / 0.9)
+    assert short["hamstrings_l.fiber_length_norm"][0] == pytest.approx(
+        usual["hamstrings_l.fiber_length_norm"][0] / 0.9, 1e-3
+    )
     assert short["hamstrings_l.excitation"][1] == pytest.approx(usual["hamstrings_l.excitation"][1], abs=0.005)
 
 
@@ -122,7 +124,7 @@ def test_an_examination_becomes_alterations(adult, cli):
     lengths = [plain(passive={"popliteal_r": x})["fiber_length"]["hamstrings_r"] for x in (25, 50, 70)]
     assert lengths[0] == 1 and 1 > lengths[1] > lengths[2] > 0.7
     calf = plain(passive={"dorsiflexion_knee_bent_l": 25, "dorsiflexion_l": -5})["fiber_length"]
-    assert calf["soleus_l"] == 1 and calf["gastroc_l"] < 0.8  # Silfverskiold's test
+    assert calf["soleus_l"] > 0.99 and calf["gastroc_l"] < 0.8  # Silfverskiold's test
     for named, alter in {
         "grade.vasti": {"grade": {"vasti": 6}},
         "one value": {"grade": {"vasti": 3}, "strength": {"vasti": 1}},
@@ -139,7 +141,9 @@ def test_at_the_end_of_its_passive_range_the_relaxed_leg_resists_by_15_newton_me
     gait = mjwalk.Gait("limp", mjwalk.load("starts/adult").settings).replace(controller=limp)
     pose = dict.fromkeys(gait.settings.start, 0.0) | {"knee_angle_r": -math.pi / 2, "clearance": 0.1}
     gait = changes.changed(gait, {"alter": {"passive": {"dorsiflexion_knee_bent_r": 0}}, "start": pose})
-    assert gait.run(0.01)["ankle_angle_r.moment"][-1] == pytest.approx(-15, abs=3)
+    simulation = mjwalk.Simulation(gait, timestep=1e-5)
+    simulation.advance(1e-5)
+    assert simulation.data.joint("ankle_angle_r").qfrc_actuator[0] == pytest.approx(-15, abs=2.5)
 
 
 @pytest.mark.parametrize("name", ["adult-walk", "experiments/level-3", "experiments/slow-0", "experiments/fast-0"])

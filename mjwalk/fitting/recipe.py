@@ -77,7 +77,7 @@ def aim_of(person: Person, build: Build, origin: Gait, known: Json) -> Gait:
     # Of estimated contacts, only the time between the two strikes is good enough.
     timing = {key: round(x, 4) for key, x in person.timing.items() if key == "step_phase" or not person.slack}
     aim = {"objective": objective, "curves": tracking.as_table(curves), "timing": timing, "slack": person.slack}
-    size = {"height": build.height, "mass": build.mass, "lumbar_extension": round(person.back, 3)}
+    size = {"height": build.height, "mass": build.mass, "lumbar_extension": round(person.back, 3) or 0.0}
     return changes.changed(without_habit(origin).replace(alter=size, tuning={"tracked": aim}), {"alter": known})
 
 

@@ -14,7 +14,7 @@ from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.results import Habit
 from mjwalk.studies.degrees import PROBE_TIME, Adaptation, Adapted
 
-HABIT = {"track_habit": 0.7}
+HABIT = {"track_habit": 0.35}
 BUILD = ("height", "mass", "lumbar_extension")
 """The alterations of a person that are no impairments."""
 
