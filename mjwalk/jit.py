@@ -1,4 +1,8 @@
-"""Compiling with numba, and a disk cache that follows the sources of all compiled code."""
+"""Compiling with numba, and a disk cache that follows the sources of all compiled code.
+
+Each controller is compiled apart and called through a pointer, so a new one costs seconds. The cache is locked while
+it is written, and a damaged file is compiled again. With no writable folder, each process compiles anew.
+"""
 
 import contextlib
 import functools

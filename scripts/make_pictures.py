@@ -15,8 +15,10 @@ from PIL import Image, ImageDraw, ImageFont
 
 import mjwalk
 from mjwalk.analysis.measures import Analysis
+from mjwalk.fitting.person import person_of
 from mjwalk.render import page
 from mjwalk.render.film import painter
+from mjwalk.render.fit_report import fit_figure
 from mjwalk.render.gait_figures import MAIN, gait_figure
 from mjwalk.render.plots import size_figure
 
@@ -86,6 +88,12 @@ def report() -> Image.Image:
     return Image.open(io.BytesIO(page.png(gait_figure([Analysis(mjwalk.load("adult-walk").run(20))], MAIN))))
 
 
+def fit() -> Image.Image:
+    person = person_of([mjwalk.load("fits/patient").run(15)])
+    figure = fit_figure(person.curves, person.timing, mjwalk.load("fits/fitted").run(20), {})
+    return Image.open(io.BytesIO(page.png(figure)))
+
+
 def predictions() -> Image.Image:
     with tempfile.TemporaryDirectory() as folder:
         return Image.open(io.BytesIO(page.png(size_figure(mjwalk.reproduce("people", folder)))))
@@ -110,7 +118,7 @@ def few_colours(picture: Image.Image, like: Image.Image, colours: int) -> Image.
     return picture.convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
 
 
-STILLS: Sequence[Callable[[], Image.Image]] = (bodies, devices, push, obstacles, report, predictions)
+STILLS: Sequence[Callable[[], Image.Image]] = (bodies, devices, push, obstacles, report, fit, predictions)
 
 if __name__ == "__main__":
     for draw in (draw for draw in STILLS if draw.__name__ in sys.argv[1:] or not sys.argv[1:]):

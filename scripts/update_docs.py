@@ -18,10 +18,17 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import mjwalk
+from mjwalk.analysis import tracking
+from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.wording import LABELS, words
+from mjwalk.arrays import rms
+from mjwalk.fitting import diagnosis
+from mjwalk.fitting.impairments import NAMES
+from mjwalk.fitting.person import person_of
 from mjwalk.gaitfile.toml_files import shipped
 from mjwalk.papers.scorecard import HEADER, PAPERS, PEOPLE, claim_row, energy_table
 from mjwalk.results import Claim
+from mjwalk.studies.changes import changed
 from mjwalk.studies.effects import effect
 from mjwalk.studies.steady import side_measures, steady_measures
 
@@ -114,6 +121,35 @@ def prostheses() -> Table:
     return list(map(row, ["experiments/prosthesis-0", *shipped("devices/*prosthesis-?.toml")]))
 
 
+def fitted() -> Table:
+    person, own = person_of([run("fits/patient")]), tracking.curves_of(Analysis(run("fits/fitted")), tracking.JOINTS)
+    error = statistics.fmean(rms(curve - person.curves[key]) for key, curve in own.items())
+    costs = (steady_measures(run(f"fits/{name}"))[COST] for name in ("patient", "fitted"))
+    found = diagnosis.estimate(person, person.speed, {}, NAMES)
+    return [
+        *(
+            [each["meaning"].capitalize(), "{value:g}, from {low:g} to {high:g}".format(**each)]
+            for each in found.values()
+        ),
+        ["Mean error (deg)", f"{error:.1f}"],
+        ["Cost of the patient and of the fit, J/(kg m)", " and ".join(f"{cost:.2f}" for cost in costs)],
+    ]
+
+
+def lengthened() -> Table:
+    def column(recording: mjwalk.Recording) -> list[str]:
+        if (cost := steady_measures(recording)[COST]) is None:
+            return ["It falls", "", ""]
+        ankle = tracking.curves_of(Analysis(recording), ["ankle"])["ankle_l"]
+        return [f"{cost:.2f}", f"{ankle.max():.0f}", f"{ankle[0]:.0f}"]
+
+    at_once = changed(mjwalk.load("fits/fitted"), {"alter": {"fiber_length": {"plantarflexors_l": 1}}}).run(30)
+    labels = [LABELS[COST], "Peak dorsiflexion on the left (deg)", "Dorsiflexion at its foot strike (deg)"]
+    return list(
+        map(list, zip(labels, *map(column, (run("fits/control"), at_once, run("fits/lengthened"))), strict=True))
+    )
+
+
 def reflex() -> Table:
     plain, brake = mjwalk.load("reflex-walk-robust"), runpy.run_path(str(ROOT / "examples/study_reflex.py"))["brake"]
     gaits = {"Without the reflex": plain, "With it": plain.replace(devices=[brake])}
@@ -130,6 +166,8 @@ TABLES: dict[tuple[str, str], Callable[[], Table]] = {  # by their page, and by 
     ("devices", "Over three seeds"): generic,
     ("devices", "Gait | Peak"): designs,
     ("devices", "Gait after"): prostheses,
+    ("fitting", "Of the fit"): fitted,
+    ("fitting", "After a lengthening"): lengthened,
     ("extending", "Largest push"): reflex,
 }
 

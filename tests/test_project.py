@@ -116,7 +116,7 @@ def assert_same_figures(shown, measured):
 def test_the_tables_of_adaptations_are_as_measured():
     updater = runpy.run_path(ROOT / "scripts" / "update_docs.py")
     for (page, header), rows in updater["TABLES"].items():
-        if page in ("first-steps", "adapting", "devices"):
+        if page in ("first-steps", "adapting", "devices", "fitting"):
             text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
             assert_same_figures(updater["body_of"](text, header)[1], updater["lines"](rows()))
 

@@ -1,4 +1,9 @@
-"""Reads an MJCF body, with the muscles, stops and passive torques that its user data describe."""
+"""Reads an MJCF body, with the muscles, stops and passive torques that its user data describe.
+
+Geoms of class `visual` are only drawn, and those of class `shell` meet obstacles. Of the custom numerics, `stature` is
+the height in metres, `specific_tension` that of all muscles in MPa, and `same_soles` keeps a load on a foot from
+stiffening its sole. `ligaments` and `stops` describe `passive/JOINT` and `stop/JOINT`.
+"""
 
 import dataclasses
 from pathlib import Path

@@ -2,6 +2,19 @@
 
 A leg is loaded while the size of its ground force is over a threshold. `ahead` is how far its foot is in front of its
 hip, in leg lengths, worked out from the joints' angles.
+
+With x for that, the first of a state's rules that holds moves a leg on:
+
+    early_stance -> liftoff        the other leg is loaded and ahead
+                 -> late_stance    x < late_stance_threshold
+    late_stance  -> liftoff        the other leg is loaded and ahead, or x < liftoff_threshold
+    liftoff      -> swing          the load is at most swing_load_threshold
+    swing        -> early_stance   it is loaded and ahead of the other
+                 -> landing        it is not loaded, and x > landing_threshold
+    landing      -> early_stance   it is loaded
+
+SCONE measures x from the pelvis's centre of mass, which is above the hip in its models. At the start, the lower foot
+counts as loaded, and the other too if it is about as low.
 """
 
 import math

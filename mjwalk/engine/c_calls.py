@@ -1,6 +1,8 @@
 """Calls into C that work alike from compiled code and from Python.
 
 Addresses travel as integers. Compiled code links to the library that the `mujoco` package has loaded.
+
+MuJoCo's profiling timers are switched off for the process, since they take an eighth of a step.
 """
 
 import contextlib

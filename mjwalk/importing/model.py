@@ -1,6 +1,14 @@
 """A musculoskeletal model as plain values, between OpenSim's form and MJCF.
 
 Axes are MuJoCo's. All places are in the world, in the pose in which every coordinate is 0.
+
+- Coordinates that are locked, coupled or crossed by no muscle are held, at 0 unless they are locked elsewhere.
+- A joint whose axis points the other way changes sign, and so do the reflexes that sense it.
+- Muscles keep their strains of tendon and fibre and Millard's damping, and get the activation law of `h0918`. A body
+  has one kind of muscle.
+- Spheres get the contact of `h0918`, scaled to their stiffness and dissipation, with their static friction. A tilted
+  half-space becomes a slope, which begins 3 m after the start or where it meets a level one.
+- Up to three limit forces make one soft stop, with their damping at 5 degrees beyond. Other joints get default stops.
 """
 
 import dataclasses

@@ -1,4 +1,8 @@
-"""A body's muscles as tables, and one step of all of them."""
+"""A body's muscles as tables, and one step of all of them.
+
+MuJoCo's own muscle has a rigid tendon. So its tendons only give path lengths and moment arms, the fibres advance here
+by a linearised backward Euler step, and tendon motors apply the force.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Protocol

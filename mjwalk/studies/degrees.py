@@ -1,4 +1,11 @@
-"""Brings a change in by degrees, and retunes the gait for effort at each."""
+"""Brings a change in by degrees, and retunes the gait for effort at each.
+
+1. A quarter of the change comes in, and a short search follows. If that gait falls, the degree is halved and the
+   searches get longer.
+2. With the whole change, longer searches settle the effort. After one that misses the speed, the speed weighs more.
+3. If the result is not sound, up to three searches on longer and finer rollouts repair it.
+4. If that fails too, all begins again from a sturdier gait.
+"""
 
 import copy
 import dataclasses

@@ -1,4 +1,9 @@
-"""Which of MuJoCo's features the batch engine has. A body that uses any other is never run on it."""
+"""Which of MuJoCo's features the batch engine has. A body that uses any other is never run on it.
+
+Nor is a run that switches between gaits, or a user's step that has `compiled=False`, recursion, indexing by arrays, new
+arrays of whole numbers, or no source file. `rehearsal` turns away one whose outputs are over 0.5 % off in single
+precision. In a search, a touch of an obstacle ends a rollout.
+"""
 
 from collections.abc import Iterator
 
