@@ -160,6 +160,8 @@ class Habit(TypedDict):
     at_once: Number
     after: Number
     explained: Number
+    relearnt: Number
+    """The change of cost in per cent, between healthy gaits that adapted to the body before and after it."""
 
 
 class Impairment(TypedDict):

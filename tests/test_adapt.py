@@ -7,6 +7,7 @@ import pytest
 
 import mjwalk
 from mjwalk.studies import adapt_stages, changes, degrees, effects
+from mjwalk.tuning.space import Space
 
 
 def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
@@ -195,3 +196,16 @@ def test_an_effect_is_resolved_beyond_twice_its_spread_over_three_seeds(changed,
     found = effects.effect(changed, control)
     assert (found["percent"], found["sd"], found["resolved"]) == pytest.approx((percent, sd, resolved))
     assert bool(effects.doubts(found)) != resolved
+
+
+def test_a_device_is_designed_for_the_metabolic_cost_and_then_worn(tmp_path, monkeypatch):
+    adult = mjwalk.load("adult-walk")
+    design = degrees.Adaptation(adult, adult.replace(devices=["ankle-exoskeleton"]), free=["ankle-exoskeleton.*"])
+    ours, theirs = (searches_of(each, tmp_path, monkeypatch) for each in (design, design.control()))
+    seen = [
+        (stage["objective"]["transport"], "ankle-exoskeleton.peak_torque" in Space(gait, stage["free"]).names)
+        for stage, gait in ours
+    ]
+    usual = adult.settings.tuning.adaptation[0].objective["transport"]
+    assert list(dict.fromkeys(seen)) == [(adapt_stages.THRIFT * usual, True), (usual, False)]
+    assert [stage | {"free": []} for stage, _ in ours] == [stage | {"free": []} for stage, _ in theirs]

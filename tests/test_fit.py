@@ -193,6 +193,9 @@ def test_a_poor_fit_is_called_poor():
 def test_a_fitted_gait_keeps_its_impairments_and_its_habit_in_the_control(tmp_path, monkeypatch):
     fitted = mjwalk.load("fits/fitted")
     treated = changes.changed(fitted, {"alter": {"fiber_length": {"plantarflexors": 1}}})
+    assert max(fitted.settings.tuning.tracked.weights.values()) < 0.1  # Its short calf explains nearly all.
+    again = recipe.finished(fitted, mjwalk.load("adult-walk")).settings.tuning.tracked.weights
+    assert again == pytest.approx(fitted.settings.tuning.tracked.weights, abs=0.01)
     assert set(treated.settings.alter.fiber_length.values()) == {1}
     assert degrees.ends_of(fitted, fitted, False) == (fitted, [])
     adaptation = degrees.Adaptation(habit.weighed(fitted, 0.5), habit.weighed(treated, 0.5))
@@ -202,6 +205,7 @@ def test_a_fitted_gait_keeps_its_impairments_and_its_habit_in_the_control(tmp_pa
         assert gait.settings.alter == fitted.settings.alter
     stage, gait = searches_of(others["impaired"], tmp_path, monkeypatch)[-1]
     assert "track_habit" not in stage["objective"] and gait.settings.alter == fitted.settings.alter
+    assert others["relearnt"].after.settings.alter == treated.settings.alter
     assert not others["healthy"].after.settings.alter.fiber_length
     with pytest.raises(mjwalk.InputError, match="no habit"):
         habit.weighed(mjwalk.load("adult-walk"), 0.5)

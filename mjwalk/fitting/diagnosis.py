@@ -17,7 +17,17 @@ from mjwalk.analysis import human, tracking
 from mjwalk.analysis.summary import SIDES
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
 from mjwalk.arrays import Floats, Json
-from mjwalk.fitting.impairments import KINDS, NAMES, PACES, STEP, aliases, signatures
+from mjwalk.fitting.impairments import (
+    KINDS,
+    NAMES,
+    PACES,
+    STEP,
+    aliases,
+    at_severities,
+    healthy_at,
+    signatures,
+    value_of,
+)
 from mjwalk.fitting.person import MOMENTS, Person
 from mjwalk.results import Impairment
 
@@ -49,11 +59,7 @@ class _Space:
 
         names = [*JOINTS, TILT, *FORCES, *MOMENTS, *MUSCLES * person.true_levels]
         self.keys = [key for key in tracking.keys_of(names) if key in person.curves]
-        slow, self.model, fast = (
-            np.mean([self.flat(each, side) for each in signatures()[name] for side in SIDES], axis=0) for name in PACES
-        )
-        shares = [np.interp(speed, list(PACES.values()), each) for each in np.eye(len(PACES))]
-        model = shares @ np.array([slow, self.model, fast])
+        self.model, model = self.flat(healthy_at(PACES["level"])), self.flat(healthy_at(speed))
         people = self._people(speed, model)
         recorded = self.flat({key: curve[::STEP] for key, curve in person.curves.items()})
         # The person may be more like the model or more like people, and an estimated strike may be early or late.
@@ -104,15 +110,7 @@ class _Space:
         mild, severe = self.whitened(np.array([mild, severe]))
         ratio = float(np.linalg.norm(mild) / np.linalg.norm(severe))
         mild, severe = mild + mix * (ratio * severe - mild), severe + mix * (mild / ratio - severe)
-        near, far = np.interp(SEVERITIES, [0, 1, 2], [0, 1, 0]), np.maximum(SEVERITIES - 1, 0)
-        return np.asarray(np.outer(near, mild) + np.outer(np.minimum(far, SEVERITIES / 2), severe))
-
-
-def value_of(name: str, severity: float) -> float:
-    kind = KINDS[name[:-2]]
-    mild, severe = kind.levels
-    beyond = severe * severe / mild if kind.normal == 1 else 2 * severe - mild
-    return round(float(np.interp(severity, range(4), [kind.normal, mild, severe, beyond])), 3)
+        return at_severities(mild, severe, SEVERITIES)
 
 
 def _legs(name: str) -> list[str]:

@@ -82,3 +82,45 @@ def signatures() -> dict[str, list[dict[str, Floats]]]:
     """For each kind, the curves at its levels with the right leg impaired. Healthy ones are under `PACES`."""
     stored = json.loads(SIGNATURES.read_text(encoding="utf-8"))
     return {kind: [{key: np.array(x) for key, x in each.items()} for each in found] for kind, found in stored.items()}
+
+
+def healthy_at(speed: float) -> dict[str, Floats]:
+    """The curves of the healthy model, which are the same for both legs."""
+    shares = [np.interp(speed, list(PACES.values()), each) for each in np.eye(len(PACES))]
+
+    def curve(name: str) -> Floats:
+        paces = [[each[f"{name}_{side}"] for each in signatures()[pace] for side in LEGS] for pace in PACES]
+        return np.asarray(shares @ np.mean(paces, axis=1))
+
+    return {key: curve(key[:-2]) for key in signatures()["level"][0]}
+
+
+def at_severities(mild: Floats, severe: Floats, severities: Floats) -> Floats:
+    """One row for each severity, where 1 is a kind's mild level and 2 its severe one."""
+    near, far = np.interp(severities, [0, 1, 2], [0, 1, 0]), np.clip(severities - 1, 0, severities / 2)
+    return np.asarray(np.outer(near, mild) + np.outer(far, severe))
+
+
+def _scale(kind: Kind) -> list[float]:
+    """The values at the severities 0 to 3."""
+    mild, severe = kind.levels
+    return [kind.normal, mild, severe, severe * severe / mild if kind.normal == 1 else 2 * severe - mild]
+
+
+def value_of(name: str, severity: float) -> float:
+    return round(float(np.interp(severity, range(4), _scale(KINDS[name[:-2]]))), 3)
+
+
+def expected(alter: Json, speed: float) -> dict[str, Floats]:
+    """The curves that the signatures foretell for a body with this `[alter]` table."""
+    curves, level = healthy_at(speed), healthy_at(PACES["level"])
+    for name in NAMES:
+        kind, (table, _, part) = KINDS[name[:-2]], name[:-2].partition(".")
+        given, sign = alter.get(table, {}), np.sign(kind.levels[1] - kind.levels[0])
+        values = [given.get(each + name[-2:], given.get(each, kind.normal)) for each in GROUPS.get(part, (part,))]
+        severity = np.interp([sign * np.mean(values)], sign * np.array(_scale(kind)), range(4))
+        for key in curves if severity[0] else ():
+            own = key[:-1] + ("r" if key[-1] == name[-1] else "l")
+            mild, severe = (each[own] - level[key] for each in signatures()[name[:-2]])
+            curves[key] = curves[key] + at_severities(mild, severe, severity)[0]
+    return curves

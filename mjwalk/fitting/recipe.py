@@ -8,9 +8,9 @@ from msgspec import to_builtins
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT
-from mjwalk.arrays import Json
+from mjwalk.arrays import Json, rms
 from mjwalk.errors import InputError, within
-from mjwalk.fitting.impairments import alter_of
+from mjwalk.fitting.impairments import STEP, alter_of, expected
 from mjwalk.fitting.person import Person, person_of, reach_of
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.studies import changes
@@ -96,10 +96,12 @@ def adaptation_to(aim: Gait, build: Build, origin: Gait, generations: int | None
 
 def finished(gait: Gait, origin: Gait) -> Gait:
     """Ready for `adapt`: its own curves are its habit, and its rollouts have as many strides as the origin's."""
-    old, new = (Analysis(each.run(PROBE_TIME)).stride_time or 1.0 for each in (origin, gait))
-    stages = [
-        to_builtins(stage) | {"duration": round(stage.duration * new / old, 1)}
-        for stage in origin.settings.tuning.adaptation
-    ]
+    old, new = (Analysis(each.run(PROBE_TIME)) for each in (origin, gait))
+    longer = (new.stride_time or 1.0) / (old.stride_time or 1.0)
+    stages = [to_builtins(s) | {"duration": round(s.duration * longer, 1)} for s in origin.settings.tuning.adaptation]
+    foretold = expected(to_builtins(gait.settings.alter), new.speed or 0.0)
+    unexplained = {key: rms(x[::STEP] - foretold[key]) for key, x in tracking.curves_of(new, JOINTS).items()}
     tuning = {"adaptation": stages, "stages": [], "origin": origin.source}
-    return with_habit(gait.replace(description=f"{origin.name}, fitted to a recording", tuning=tuning), origin)
+    return with_habit(
+        gait.replace(description=f"{origin.name}, fitted to a recording", tuning=tuning), origin, unexplained
+    )

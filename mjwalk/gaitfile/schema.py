@@ -184,7 +184,7 @@ Curve = Annotated[tuple[Finite, ...], Meta(min_length=TRACKED_POINTS, max_length
 class Tracked(Table, frozen=True):
     """A person's way of walking. Every search of an adaptation adds the terms of `objective`, which keep to it.
 
-    `origin` names the gait that was fitted to the person.
+    `origin` names the gait that was fitted to the person, and `weights` says how firmly the habit holds each curve.
     """
 
     objective: dict[str, Finite] = {}
@@ -192,6 +192,7 @@ class Tracked(Table, frozen=True):
     timing: dict[str, Share] = {}
     slack: Annotated[int, Meta(ge=0, le=20)] = 0
     origin: str = ""
+    weights: dict[str, Annotated[float, Meta(ge=0, le=1e6)]] = {}
 
 
 class Tuning(Table, frozen=True):

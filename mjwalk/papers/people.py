@@ -49,9 +49,9 @@ def _loads_and_cadence(claims: Claims, rate: Experiments) -> None:
 
 
 def _devices(claims: Claims, rate: Experiments) -> None:
-    off = "exoskeleton-off"
+    off, tuned = "exoskeleton-off", "exoskeleton-tuned"
     with claims.touched("The torque's four parameters were tuned with the gait."):
-        rate.size("One powered ankle, against zero torque: cost (%)", -24.2, "exoskeleton-tuned", base=off, sd=7.4)
+        rate.size("One powered ankle, against zero torque: cost (%)", -24.2, tuned, base=f"{tuned}-off", sd=7.4)
     fixed = "The same with 0.75 N m/kg at 48 % of the stride"
     rate.size(f"{fixed}: cost (%)", -17.1, "exoskeleton-fixed", base=off, sd=7.6)
     rate.size(f"{fixed}: soleus activity (%)", -41, "exoskeleton-fixed", "right_soleus", off)

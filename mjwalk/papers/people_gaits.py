@@ -28,6 +28,8 @@ class Condition(NamedTuple):
     free: tuple[str, ...] = ()
     cadence: float | None = None
     seeds: int = FEWEST_SEEDS
+    unpowered: bool = False
+    """Whether it has the same searches, but its device gives no torque."""
 
 
 def _altered(speed: float | str = SPEED, **alter: object) -> Condition:
@@ -49,6 +51,7 @@ def designing(device: str, /, **start: float) -> Condition:
 
 
 _WEAK = {"strength": dict.fromkeys(CALVES, 0.2)}
+_TUNED = designing(EXOSKELETON, peak_torque=0.5 * MASS)
 CONDITIONS = {
     "level": Condition({}, seeds=5),
     "up-10": _slope(10)._replace(seeds=5),
@@ -65,7 +68,8 @@ CONDITIONS = {
     "short-steps": Condition({}, cadence=round(1.2 * CADENCE, 1)),
     "exoskeleton-off": wearing(EXOSKELETON, peak_torque=0),
     "exoskeleton-fixed": wearing(EXOSKELETON, peak_torque=0.75 * MASS, peak_time=0.48),
-    "exoskeleton-tuned": designing(EXOSKELETON, peak_torque=0.5 * MASS),
+    "exoskeleton-tuned": _TUNED,
+    "exoskeleton-tuned-off": _TUNED._replace(unpowered=True),
     "exoskeletons-off": wearing(BOTH, peak_torque=0),
     "exoskeletons-generic": wearing(BOTH, **GENERIC),
     "prosthesis": wearing("prosthesis-r"),
@@ -90,6 +94,7 @@ def adapt_to(condition: Condition, file: Path, seed: int) -> Gait | None:
     origin = load(ORIGIN)
     after = origin.replace(**condition.changes)
     adaptation = Adaptation(origin, after, condition.speed, condition.free, cadence=condition.cadence)
+    adaptation = (condition.unpowered and adaptation.unpowered()) or adaptation
     result = adaptation.run(file.parent / "searches" / file.stem, seed, resume=True)
     if not result.whole:
         return None

@@ -30,7 +30,7 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
-THRIFT = 2.0  # times more weighs the metabolic cost while a device is designed
+THRIFT = 3.0  # times more weighs the metabolic cost while a device is designed
 LONGER = 1.5  # times longer are the rollouts then, since a strong device makes a gait settle slowly
 GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
@@ -55,7 +55,7 @@ class Rounds(NamedTuple):
         )
 
 
-SETTLING, DESIGNING, WEARING = Rounds(12, 4), Rounds(24, 18, 8, 0.01), Rounds(8, 7, 4, 0.005)
+SETTLING, DESIGNING, WEARING = Rounds(12, 4), Rounds(24, 18, 8, 0.01), Rounds(12, 8, 4, 0.005)
 
 
 class Stages(NamedTuple):
@@ -86,6 +86,7 @@ class Stages(NamedTuple):
             }
 
         longer = [stage | {"duration": LONGER * stage.get("duration", Stage().duration)} for stage in self.settling]
+        longer[0]["sigma"] = (longer[0]["sigma"] + longer[-1]["sigma"]) / 2  # Larger steps soon gain nothing.
         settling = [thrifty(longer[0]), *(stage | {FIXED: list(names)} for stage in longer)]
         return self._replace(settling=settling, degree=thrifty(self.degree), rounds=(DESIGNING, WEARING))
 

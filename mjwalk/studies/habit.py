@@ -1,6 +1,6 @@
 """A fitted gait's own way of walking, which searches keep to, and how much of it the impairments explain alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from msgspec import to_builtins
@@ -14,7 +14,10 @@ from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.results import Habit
 from mjwalk.studies.degrees import PROBE_TIME, Adaptation, Adapted
 
-HABIT = {"track_habit": 0.35}
+HABIT = {"track_habit": 1.0}
+PULL, DRIFT, LOOSEST = 0.06, 2.0, 0.015
+"""Effort pulls a curve towards its best one by about PULL for each square degree. The habit holds it within about
+DRIFT degrees, and no more firmly than that takes, since it also holds back what a treatment does."""
 BUILD = ("height", "mass", "lumbar_extension")
 """The alterations of a person that are no impairments."""
 
@@ -23,11 +26,13 @@ def without_habit(gait: Gait) -> Gait:
     return gait.replace(tuning={"tracked": None}) if gait.settings.tuning.tracked else gait
 
 
-def with_habit(gait: Gait, origin: Gait) -> Gait:
-    """`origin` is the gait that was fitted to the person."""
+def with_habit(gait: Gait, origin: Gait, unexplained: Mapping[str, float]) -> Gait:
+    """`origin` is the gait that was fitted, and `unexplained` how far each angle is from what the impairments give."""
     curves = tracking.as_table(tracking.curves_of(Analysis(gait.run(PROBE_TIME)), tracking.JOINTS))
+    weights = {key: round(max(PULL * (degrees / DRIFT - 1), LOOSEST), 3) for key, degrees in unexplained.items()}
     first = origin.settings.tuning.tracked.origin if origin.settings.tuning.tracked else origin.source
-    return without_habit(gait).replace(tuning={"tracked": {"objective": HABIT, "curves": curves, "origin": first}})
+    tracked = {"objective": HABIT, "curves": curves, "origin": first, "weights": weights}
+    return without_habit(gait).replace(tuning={"tracked": tracked})
 
 
 def weighed(gait: Gait, factor: float) -> Gait:
@@ -39,8 +44,19 @@ def weighed(gait: Gait, factor: float) -> Gait:
     return gait.replace(tuning={"tracked": {"objective": {name: factor * w for name, w in tracked.objective.items()}}})
 
 
+def _as_in(origin: Gait, gait: Gait) -> Gait:
+    """With the other's alterations, devices and world."""
+    settings, own = gait.settings, {device.name: device for device in gait.own_devices}
+    worn = tuple(f"{name}." for name in settings.devices)
+    return origin.replace(
+        devices=[own.get(name, name) for name in settings.devices],
+        parameters={name: x for name, x in settings.parameters.items() if name.startswith(worn)},
+        **{key: to_builtins(getattr(settings, key)) for key in ("alter", "world", "patterns", "energy")},
+    )
+
+
 def from_health(person: Adaptation) -> tuple[dict[str, Adaptation], list[str]]:
-    """Adaptations of the gait that was fitted, without the habit: to the person's build, and to the impairments too.
+    """Adaptations of the gait that was fitted, with no habit: to the person's build, impairments and treatment.
 
     There are none for a gait that was not fitted or has no impairment, or, with a note, if that gait cannot be had.
     """
@@ -48,16 +64,17 @@ def from_health(person: Adaptation) -> tuple[dict[str, Adaptation], list[str]]:
     if settings.tuning.tracked is None:
         return {}, []
     try:
-        origin, alter = load(settings.tuning.tracked.origin), to_builtins(settings.alter)
-        healthy = origin.replace(alter={key: x for key, x in alter.items() if key in BUILD})
-        impaired = origin.replace(alter=alter)
-        if impaired.settings.alter == healthy.settings.alter:
+        origin = load(settings.tuning.tracked.origin).replace(energy=settings.energy)
+        healthy = origin.replace(alter={key: x for key, x in to_builtins(settings.alter).items() if key in BUILD})
+        if (impaired := _as_in(origin, person.before)).settings.alter == healthy.settings.alter:
             return {}, ["The person has no impairment, so all that is unusual in the gait is habit."]
+        aims = {"healthy": healthy, "impaired": impaired}
+        # A change of parameters, speed or cadence has no like in the healthy gait.
+        if person.speed == "held" and not (person.free or person.cadence):
+            treated = _as_in(origin, person.after)
+            aims |= {"relearnt": treated} if treated.text() != impaired.text() else {}
         options = person.control().target, (), person.generations, person.engine
-        return {
-            "healthy": Adaptation(origin, healthy, *options),
-            "impaired": Adaptation(origin, impaired, *options),
-        }, []
+        return {name: Adaptation(origin, aim, *options) for name, aim in aims.items()}, []
     except InputError as error:
         return {}, [f"What the impairments explain is unknown, for want of the gait that was fitted: {error}"]
 
@@ -81,15 +98,26 @@ def habit_of(gait: Gait, runs: Sequence[Recording | None], unhabited: Sequence[A
     control, at_once, after = (
         None if curves is None else float(np.mean(list(map(rms, curves - own)))) for curves in map(_angles, runs)
     )
-    found = [curves for each in unhabited if each.whole and (curves := _angles(each.gait.run(PROBE_TIME))) is not None]
-    share = explained(own, *found) if len(found) == 2 else None
-    return {"control": control, "at_once": at_once, "after": after, "explained": share}
+    healthy, impaired, relearnt = (
+        each.gait.run(PROBE_TIME) if each and each.whole else None for each in (*unhabited, None, None, None)[:3]
+    )
+    usual, foretold = _angles(healthy), _angles(impaired)
+    old, new = (Analysis(run).cost_of_transport if run else None for run in (impaired, relearnt))
+    return {
+        "control": control,
+        "at_once": at_once,
+        "after": after,
+        "explained": None if usual is None or foretold is None else explained(own, usual, foretold),
+        "relearnt": 100 * (new / old - 1) if old and new else None,
+    }
 
 
 def habit_notes(habit: Habit, searched: bool) -> list[str]:
     moves = {"the control's": habit["control"], "at once": habit["at_once"], "after adapting": habit["after"]}
     parts = ", ".join(f"{name} {degrees:.1f}" for name, degrees in moves.items() if degrees is not None)
     notes = [f"The mean RMS distance of the angles from the person's own, in degrees: {parts}."] * bool(parts)
+    if (percent := habit["relearnt"]) is not None:
+        notes.append(f"For a person who learnt to walk anew, one seed changes the cost by {percent:+.0f} %.")
     if (share := habit["explained"]) is not None:
         return [*notes, f"Without the habit, the impairments explain {100 * share:.0f} % of the unusual gait."]
     return notes + ["No sound gait has the impairments without the habit, so what they explain is unknown."] * searched

@@ -305,10 +305,11 @@ def track_angles(r: Rollout) -> float | None:
     return r.match and r.match.mean
 
 
-@_term(worst=400.0)
+@_term(worst=200.0)
 def track_habit(r: Rollout) -> float | None:
-    """The mean square of those distances, so that a small change of the gait costs little (deg^2)."""
-    return r.match and sum(error * error for error in r.match.rms.values()) / len(r.match.rms)
+    """The weighted mean square of those distances, so that a small change of the gait costs little (deg^2)."""
+    weights = r.tracked.weights
+    return r.match and sum(weights.get(key, 1.0) * x * x for key, x in r.match.rms.items()) / len(r.match.rms)
 
 
 @_term(worst=40.0)
