@@ -6,11 +6,13 @@ import math
 import numpy as np
 import pytest
 from test_adapt import searches_of
+from typer.testing import CliRunner
 
 import mjwalk
 from mjwalk.analysis import human, tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.wording import fit_verdict
+from mjwalk.cli import app
 from mjwalk.engine.runner import Runner
 from mjwalk.fitting import diagnosis, impairments, recipe
 from mjwalk.fitting.fit import faults
@@ -221,7 +223,10 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
     monkeypatch.setattr("mjwalk.studies.degrees.FIRST_STEP", 1.0)
     monkeypatch.setattr("mjwalk.studies.adapt_stages.Rounds.again", lambda *_: False)
     monkeypatch.setattr("mjwalk.fitting.fit.soundness", lambda *_, **__: {"sound": True, "jittered_starts": 20})
-    recording = as_from_a_lab(stroll, FORCES, ankle_angle_l=stroll["ankle_angle_l"] + math.radians(3))
+    as_from_a_lab(stroll, FORCES, ankle_angle_l=stroll["ankle_angle_l"] + math.radians(3)).save(
+        file := tmp_path / "a.sto"
+    )
+    recording = mjwalk.read(file)
     options = {"generations": 12, "workers": 1, "video": False, "free": ["!*"]}
     result = mjwalk.fit(recording, tmp_path, **options)
     assert result["rms"]["ankle"]["left"] < 2.5 and result["mean_rms"] < 1.2 and not result["poor"]
@@ -232,4 +237,6 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
         mjwalk.fit(recording, tmp_path, **options)
     with pytest.raises(mjwalk.InputError, match="other recordings or options"):
         mjwalk.fit(recording, tmp_path, resume=True, mass=60, **options)
-    assert mjwalk.fit(recording, tmp_path, resume=True, **options) == result
+    flags = ["--out", tmp_path, "--resume", "--generations", 12, "--workers", 1, "--no-video", "--free", "!*"]
+    done = CliRunner().invoke(app, ["fit", *map(str, [file, *flags])], catch_exceptions=False)
+    assert done.stdout.splitlines()[-1] == fit_verdict(result) and mjwalk.load(result["best"]) == fitted

@@ -93,7 +93,8 @@ def adapt(
     at_once = steady_measures(sudden) if sudden else dict.fromkeys(MEASURES)
     if kept := habits.habit_of(before, [shown[0], sudden, last], found[len(jobs) :]):
         shown += [sudden] if sudden and at_once["speed"] else []
-        notes += ["At once, before it adapts, the model does not keep walking."] * (not at_once["speed"])
+        ending = f"falls after {sudden.duration:.1f} s" if sudden and sudden.fell else "does not keep walking"
+        notes += [f"At once, before it adapts, the model {ending}."] * (not at_once["speed"])
         notes += habits.habit_notes(kept, bool(extra))
     last.notes += notes + imbalance_notes(measures["energy_imbalance"])
     report([*shown, last], folder / "report.html")

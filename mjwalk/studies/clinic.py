@@ -90,6 +90,8 @@ def plain_alterations(gait: Gait, alter: Json) -> Json:
         key: round(float(np.interp(within(f"grade.{key}", grade, 0, 5), range(len(STRENGTHS)), STRENGTHS)), 3)
         for key, grade in alter.get("grade", {}).items()
     }
+    if grades:  # This refuses a name that is neither.
+        list(by_side(grades, [*_sided(GROUPS), *_body(gait).muscle_names], "group or muscle"))
     for key in set(grades) & set(alter.get("strength", ())):
         raise InputError(f"grade.{key} and strength.{key} set one value.")
     plain = merge({key: x for key, x in alter.items() if key not in FINDINGS}, {"strength": grades} if grades else {})
