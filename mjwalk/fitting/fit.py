@@ -69,7 +69,8 @@ def fit(
     from mjwalk.render.fit_report import write_report
 
     person = person_of([recordings] if isinstance(recordings, Recording) else recordings)
-    origin, seeds = gait or load(ORIGIN), int(within("The number of seeds", seeds, 1, 1000))
+    origin = (gait or load(ORIGIN)).replace(world={})  # as the command has it, so that either can resume the other
+    seeds = int(within("The number of seeds", seeds, 1, 1000))
     if not lasts(origin):
         raise InputError(f"{origin.name} does not keep going, so no fit can begin from it. Try: mjwalk tune")
     build = recipe.build_of(person, origin, height, mass, speed, known := dict(alter or {}))
