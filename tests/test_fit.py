@@ -173,6 +173,7 @@ def test_an_impairment_is_named_with_its_side_unless_it_is_known_or_not_free():
     short = found_in(recording, free=["fiber_length.soleus_l"])
     assert short["fiber_length.plantarflexors_l"]["value"] == pytest.approx(0.59, abs=0.1) and len(short) == 1
     assert found_in(recording, {"fiber_length": {"soleus_l": 0.6}}) == found_in(recording, free=["!*"]) == {}
+    assert impairments.given_in({"strength": {"vasti": 0.5}}) == [f"strength.knee_extensors_{side}" for side in "rl"]
     with pytest.raises(mjwalk.InputError, match="impairment"):
         impairments.chosen(["strenght.*"])
 
@@ -240,3 +241,11 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
     flags = ["--out", tmp_path, "--resume", "--generations", 12, "--workers", 1, "--no-video", "--free", "!*"]
     done = CliRunner().invoke(app, ["fit", *map(str, [file, *flags])], catch_exceptions=False)
     assert done.stdout.splitlines()[-1] == fit_verdict(result) and mjwalk.load(result["best"]) == fitted
+
+
+def test_a_treatment_of_spasticity_leaves_no_parameter_that_outranks_the_next(adult):
+    spastic, eased, cured = ({"stretch_feedback": {"soleus_l": x}} for x in (0.3, 0.1, 0))
+    before = adult.replace(alter=spastic)
+    after = before.replace(alter=eased)
+    again = after.replace(**changes.between(before, after, 1.0)).replace(alter=cured)
+    assert again.parameters == adult.replace(alter=cured).parameters != after.parameters

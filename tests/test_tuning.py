@@ -11,6 +11,7 @@ from conftest import COMMAND
 
 import mjwalk
 from mjwalk import Recording, parallel
+from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.tuning.optimisers import Cma
@@ -276,6 +277,9 @@ def test_a_gain_takes_its_offset_along_and_bounds_hold():
 
 
 def test_every_term_prefers_a_walk_to_a_fall(walk, recording):
+    curves = tracking.curves_of(Analysis(recording), [*tracking.JOINTS, tracking.TILT, *tracking.FORCES, "soleus"])
+    walk = walk.replace(tuning={"tracked": {"curves": tracking.as_table(curves), "timing": {"stance_r": 0.6}}})
+    recording = walk.run(15)
     fallen = walk.replace(world={"pushes": ["2,-900,0,0.3"]}).run(15)
     for name in TERMS.keys() - {"running", "hopping", "skipping", "touch", "footholds"}:
         costs = [

@@ -9,7 +9,7 @@ from mjwalk.arrays import Floats
 from mjwalk.bodies.body import STATURE, Body, segments_of
 from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.ligaments import PREFIX
-from mjwalk.errors import numbers, within
+from mjwalk.errors import InputError, numbers, within
 
 PLACE_EXAMPLE = "Write SEGMENT@FORWARD,UP in metres, for example pelvis@-0.15,0.35."
 BACK_HEIGHT = 0.085  # of the stature, from the hips up to where the back bends
@@ -29,9 +29,14 @@ def bend_back(model: mujoco.MjModel, angle: float) -> None:
     """Fix the trunk at this angle to the pelvis, backward positive. Call it before `resize`, which finishes it."""
     if not angle:
         return
-    pelvis, hips = model.body("pelvis").id, [model.body(f"femur_{side}").id for side in LEGS]
+    pelvis = model.body("pelvis").id
+    children = np.flatnonzero(model.body_parentid == pelvis)
+    hips = children[model.body_pos[children, 2].argsort(kind="stable")[: len(LEGS)]]
     pivot = model.body_pos[hips].mean(axis=0) + np.array([0, 0, BACK_HEIGHT * stature(model)])
     turn, level = np.array([np.cos(angle / 2), 0, -np.sin(angle / 2), 0]), pivot[2] - 0.04
+
+    if max(model.body_ipos[pelvis, 2], *model.body_pos[children, 2]) <= level:
+        raise InputError("alter.lumbar_extension needs a body with a trunk above its pelvis.")
 
     def swing(place: Floats, attitude: Floats) -> None:
         if place[2] > level:
@@ -40,7 +45,7 @@ def bend_back(model: mujoco.MjModel, angle: float) -> None:
             mujoco.mju_mulQuat(attitude, turn, attitude.copy())
 
     swing(model.body_ipos[pelvis], model.body_iquat[pelvis])
-    for child in np.flatnonzero(model.body_parentid == pelvis):
+    for child in children:
         swing(model.body_pos[child], model.body_quat[child])
     for geom in np.flatnonzero(model.geom_bodyid == pelvis):
         swing(model.geom_pos[geom], model.geom_quat[geom])

@@ -19,11 +19,10 @@ from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
 from mjwalk.arrays import Floats, Json
 from mjwalk.fitting.impairments import (
     KINDS,
-    NAMES,
     PACES,
     STEP,
-    aliases,
     at_severities,
+    given_in,
     healthy_at,
     signatures,
     value_of,
@@ -178,8 +177,7 @@ def estimate(person: Person, speed: float, known: Json, free: Sequence[str]) -> 
     Each seed gives the curves and the parts of the stride other weights, and mixes the signatures anew.
     A known impairment costs nothing, so that it explains what it can, but is not reported.
     """
-    space, keys = _Space(person, speed), {f"{t}.{n}" for t, x in known.items() if isinstance(x, dict) for n in x}
-    given = {name for name in NAMES if keys & set(aliases(name))}
+    space, given = _Space(person, speed), set(given_in(known))
     if not (unknown := set(free) - given):
         return {}
     prices = {

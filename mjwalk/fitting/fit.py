@@ -75,7 +75,8 @@ def fit(
         raise InputError(f"{origin.name} does not keep going, so no fit can begin from it. Try: mjwalk tune")
     build = recipe.build_of(person, origin, height, mass, speed, known := dict(alter or {}))
     aim = recipe.aim_of(person, build, origin, known)
-    estimates = diagnosis.estimate(person, build.speed, to_builtins(aim.settings.alter), impairments.chosen(free))
+    wanted = impairments.chosen(free)
+    estimates = diagnosis.estimate(person, build.speed, to_builtins(aim.settings.alter), wanted)
     values = {name: each["value"] for name, each in estimates.items() if each["used"]}
     aims = {True: recipe.impaired(aim, values)} if values else {}
     aims[False] = aim
@@ -94,6 +95,8 @@ def fit(
     candidates = [_candidate(result, estimated, aim) for (estimated, _), result in zip(plan, results, strict=True)]
     best = min(candidates, key=Candidate.rank)
     notes = person.notes + build.notes
+    if held := [name for name in impairments.given_in(to_builtins(aim.settings.alter)) if name in wanted]:
+        notes.append(f"These are given by --alter or by {origin.name}, and were not estimated: {', '.join(held)}.")
     if values and not best.estimated:
         notes.append("With the estimated impairments the body could not follow the recording, so it has none of them.")
         estimates = {name: each | {"used": False, "decided": False} for name, each in estimates.items()}

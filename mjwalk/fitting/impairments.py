@@ -64,6 +64,12 @@ def aliases(name: str) -> list[str]:
     return [f"{table}.{each}{side}" for each in (part, *GROUPS.get(part, ())) for side in (name[-2:], "")]
 
 
+def given_in(alter: Json) -> list[str]:
+    """Those that an `[alter]` table touches."""
+    keys = {f"{key}.{name}" for key, table in alter.items() if isinstance(table, dict) for name in table}
+    return [name for name in NAMES if keys & set(aliases(name))]
+
+
 def chosen(patterns: Sequence[str]) -> list[str]:
     """Those that the patterns name, or all. One that begins with `!` takes some out."""
     names = [] if any(not each.startswith("!") for each in patterns) else NAMES

@@ -95,9 +95,9 @@ def is_one_sided(gait: Gait) -> bool:
 
 
 def set_parameters(before: Gait, after: Gait) -> list[str]:
-    """Those that the change itself sets."""
-    values = after.parameters
-    return [name for name, value in before.parameters.items() if values.get(name, value) != value]
+    """Those that the change itself sets. Spasticity's follow from `[alter]`, which a value of theirs would outrank."""
+    values, spastic = after.parameters, tuple(f"{REFLEXES}.{key}." for key in ("stretch_feedback", "force_feedback"))
+    return [name for name, x in before.parameters.items() if values.get(name, x) != x and not name.startswith(spastic)]
 
 
 def _ends(gait: Gait, key: str) -> dict[str, float]:
