@@ -120,13 +120,11 @@ class Wiring:
         for muscle, factor in by_side(alter.sensation, body.muscle_names, "muscle"):
             own = [index for name, index in self.signals.items() if name.startswith(f"{muscle}.")]
             taps = [k for k, (index, _, _) in enumerate(inward[: self.nervous[0]]) if index in own]
-            for weight in ("newer", "older"):  # `gain` is the noise's
-                self.inward.taps[weight][taps] *= factor
+            self._scale_senses(taps, factor)
         for muscle, factor in body.fibre_factors.items() if controllers[0].recalibrates else ():
             length = self.signals[f"{muscle}.fiber_length_norm"]
             taps = [k for k, (index, _, slot) in enumerate(inward) if index == length and slot < edges[1, 1]]
-            for weight in ("newer", "older"):
-                self.inward.taps[weight][taps] *= factor
+            self._scale_senses(taps, factor)
         self.outward.taps["gain"][self.nervous[1] :] = alter.device_output
         slots = [edges[i, 0] + k for i, c in enumerate(controllers) for k in range(len(c.parameters))]
         for name in left:
@@ -134,6 +132,10 @@ class Wiring:
             slots.append(offset(controllers[0].dtypes[0], "leg_pathway") + len(pathways) + pathways.index(name))
         self.parameter_slots = np.array(slots, dtype=int)
         """Where each parameter is in `gains`."""
+
+    def _scale_senses(self, taps: list[int], factor: float) -> None:
+        for weight in ("newer", "older"):  # `gain` is the noise's
+            self.inward.taps[weight][taps] *= factor
 
     def prepare(
         self,

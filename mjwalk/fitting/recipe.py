@@ -100,8 +100,9 @@ def finished(gait: Gait, origin: Gait) -> Gait:
     longer = (new.stride_time or 1.0) / (old.stride_time or 1.0)
     stages = [to_builtins(s) | {"duration": round(s.duration * longer, 1)} for s in origin.settings.tuning.adaptation]
     foretold = expected(to_builtins(gait.settings.alter), new.speed or 0.0)
-    unexplained = {key: rms(x[::STEP] - foretold[key]) for key, x in tracking.curves_of(new, JOINTS).items()}
+    curves = tracking.curves_of(new, JOINTS)
+    unexplained = {key: rms(x[::STEP] - foretold[key]) for key, x in curves.items()}
     tuning = {"adaptation": stages, "stages": [], "origin": origin.source}
     return with_habit(
-        gait.replace(description=f"{origin.name}, fitted to a recording", tuning=tuning), origin, unexplained
+        gait.replace(description=f"{origin.name}, fitted to a recording", tuning=tuning), origin, curves, unexplained
     )

@@ -26,12 +26,11 @@ def without_habit(gait: Gait) -> Gait:
     return gait.replace(tuning={"tracked": None}) if gait.settings.tuning.tracked else gait
 
 
-def with_habit(gait: Gait, origin: Gait, unexplained: Mapping[str, float]) -> Gait:
-    """`origin` is the gait that was fitted, and `unexplained` how far each angle is from what the impairments give."""
-    curves = tracking.as_table(tracking.curves_of(Analysis(gait.run(PROBE_TIME)), tracking.JOINTS))
+def with_habit(gait: Gait, origin: Gait, curves: tracking.Curves, unexplained: Mapping[str, float]) -> Gait:
+    """`origin` is the gait that was fitted, and `unexplained` how far each curve is from what the impairments give."""
     weights = {key: round(max(PULL * (degrees / DRIFT - 1), LOOSEST), 3) for key, degrees in unexplained.items()}
     first = origin.settings.tuning.tracked.origin if origin.settings.tuning.tracked else origin.source
-    tracked = {"objective": HABIT, "curves": curves, "origin": first, "weights": weights}
+    tracked = {"objective": HABIT, "curves": tracking.as_table(curves), "origin": first, "weights": weights}
     return without_habit(gait).replace(tuning={"tracked": tracked})
 
 
