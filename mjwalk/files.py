@@ -5,7 +5,7 @@ import contextlib
 import os
 import time
 import uuid
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from mjwalk.errors import InputError
@@ -128,3 +128,14 @@ def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text whole or not at all."""
     with whole(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def claim_folder(out: PathLike, outputs: Sequence[str], source: str, mark: str, resume: bool) -> Path:
+    """A folder without any of `outputs`, unless the work that left `mark` in it is to go on. `source` is an input."""
+    folder = make_folder(out)
+    check_distinct([folder / name for name in outputs], [source])
+    begun = (folder / mark).exists()
+    if (taken := [name for name in outputs if (folder / name).exists()]) and not (resume and begun):
+        advice = "Add --resume to go on with it, or choose" if begun else "Choose"
+        raise InputError(f"{folder} already holds {taken[0]}. {advice} another folder.")
+    return folder

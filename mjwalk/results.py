@@ -1,4 +1,4 @@
-"""The fields of the public results. Each is a plain dictionary, as `--json` prints it, and the docs define its keys."""
+"""The fields of the public results. Each is a plain dictionary, as `--json` prints it. docs/data.md has more."""
 
 from typing import Literal, NotRequired, TypedDict
 
@@ -160,6 +160,7 @@ class Habit(TypedDict):
     at_once: Number
     after: Number
     explained: Number
+    """The share of the way from healthy curves to the person's that the healthy gait goes by adapting to their body."""
     relearnt: Number
     """The change of cost in per cent, between healthy gaits that adapted to the body before and after it."""
 
@@ -180,7 +181,9 @@ class FitResult(TypedDict):
     best: str
     report: str
     poor: list[str]
+    """The reasons for which it is a poor fit."""
     rms: dict[str, dict[str, float]]
+    """The error in degrees, by joint and side."""
     mean_rms: Number
     shifts: dict[str, int]
     sound: bool
@@ -198,19 +201,28 @@ class AdaptResult(TypedDict):
     report: str
     sound: bool
     share: float
+    """Of the change, that `best.toml` has."""
     target_speed: Number
     before: dict[str, Number]
+    """The measures of the given gait."""
     after: dict[str, Number]
+    """Those of `best.toml`."""
     control: dict[str, Number]
     change: dict[str, Effect]
     unpowered: dict[str, Number] | None
+    """Those with an exoskeleton that gives no torque."""
     change_from_unpowered: dict[str, Effect] | None
     muscles: dict[str, Effect]
+    """On each muscle's metabolic power."""
     sides: dict[str, SideEffects] | None
+    """For each leg, after a change to one side."""
     tuned: dict[str, float]
+    """The values that `free` found."""
     at_once: dict[str, Number]
+    """The measures with the change, before any adapting."""
     habit: Habit | None
     spread: dict[str, Spread] | None
+    """Each measure over the seeds."""
     notes: list[str]
 
 

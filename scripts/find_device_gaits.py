@@ -1,6 +1,6 @@
 """Find the gaits of `controllers/devices` again, as `mjwalk adapt adult-walk --speed 1.25` would.
 
-python scripts/find_device_gaits.py FOLDER [NAME...]
+python scripts/find_device_gaits.py FOLDER [NAME[:SEED]...]
 
 Without names it finds them all, in about 20 minutes on two cores. Run it again to go on after an interruption.
 """
@@ -30,7 +30,8 @@ CONDITIONS = {
 
 
 def find(folder: Path, name: str) -> str:
-    gait = adapt_to(CONDITIONS[name], folder / f"{name}.toml", 0)
+    condition, _, seed = name.partition(":")
+    gait = adapt_to(CONDITIONS[condition], folder / f"{name.replace(':', '-')}.toml", int(seed or 0))
     if gait is None:
         return f"{name}: no sound gait"
     values = {key: x for key, x in gait.parameters.items() if key.startswith(gait.settings.devices)}
@@ -38,7 +39,8 @@ def find(folder: Path, name: str) -> str:
 
 
 if __name__ == "__main__":
-    if strange := set(names := sys.argv[2:] or list(CONDITIONS)) - set(CONDITIONS):
+    names = sys.argv[2:] or list(CONDITIONS)
+    if strange := {name.partition(":")[0] for name in names} - set(CONDITIONS):
         raise SystemExit(f"Unknown gaits: {', '.join(strange)}.")
     with parallel.pool(1 if len(names) == 1 else None) as pool:
         print(*pool.map(functools.partial(find, files.make_folder(sys.argv[1])), names), sep="\n")

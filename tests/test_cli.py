@@ -15,7 +15,10 @@ from mjwalk.render.film import painter
 
 def test_list_run_and_analyze(cli, tmp_path):
     assert {"reflex-walk", "spinal-hop", "voluntary-walk"} <= {gait["name"] for gait in cli("list", "--json")["gaits"]}
-    assert len(cli("list", "reflex-walk", "--json")["parameters"]) == 26
+    listed = cli("list", "reflex-walk", "--json")
+    assert len(listed["parameters"]) == 26 and len(listed["pathways"]) == 15
+    foot = cli("list", "prosthesis-r", "--json")["parameters"][0]
+    assert (foot["name"], foot["value"], foot["unit"]) == ("prosthesis-r.stiffness", 800, "N m/rad")
     ran = cli(
         "run", "reflex-walk", "--duration", 8, "--timestep", 0.001, "--jitter", 1, "--out", "<b>$a_$.sto", "--json"
     )

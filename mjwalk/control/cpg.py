@@ -3,7 +3,8 @@
     interneuron = alpha * sensory + (1 - alpha) * amplitude * predictor     (Eq. 9)
 
 A predictor is a constant or a morphed oscillator, learnt from a reflex gait by `mjwalk.learn_patterns`.
-Each leg has two clocks, reset at touchdown and at take-off.
+Each leg has two clocks, reset at touchdown and at take-off. The patterns are each pathway's cycle at 100 points, their
+`constants` and the `frequency`. `speeds` and `drives` map a command of speed to a drive.
 """
 
 import dataclasses

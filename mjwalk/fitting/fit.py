@@ -27,6 +27,7 @@ from mjwalk.studies.steady import steady_measures
 
 ORIGIN, DURATION = "adult-walk", 20.0
 OUTPUTS = ("best.toml", "report.html", "walk.mp4", "searches")
+MARK = "searches/fit.txt"  # holds a digest of the recordings and options
 POOR_MEAN, POOR_JOINT, POOR_SPEED, FEWEST_STARTS = 7.0, 14.0, 0.1, 17  # degrees, degrees, a share, and of 20
 TOLERATED = 1.5  # degrees of mean RMS that the estimated impairments may add
 
@@ -108,12 +109,8 @@ def fit(
 
 
 def _prepare(out: files.PathLike, origin: Gait, identity: str, resume: bool) -> Path:
-    folder, digest = files.make_folder(out), hashlib.sha256(identity.encode()).hexdigest()
-    files.check_distinct([folder / name for name in OUTPUTS], [origin.source])
-    mark = folder / "searches" / "fit.txt"
-    if (taken := [name for name in OUTPUTS if (folder / name).exists()]) and not (resume and mark.exists()):
-        advice = "Add --resume to go on with it, or choose" if mark.exists() else "Choose"
-        raise InputError(f"{folder} already holds {taken[0]}. {advice} another folder.")
+    folder = files.claim_folder(out, OUTPUTS, origin.source, MARK, resume)
+    mark, digest = folder / MARK, hashlib.sha256(identity.encode()).hexdigest()
     if mark.exists() and files.read_text(mark, 1000) != digest:
         raise InputError(f"The fit in {folder} had other recordings or options. Give those, or choose another folder.")
     files.make_folder(mark.parent)

@@ -1,4 +1,7 @@
-"""Section 4 of Ohgane and Ei: the landing angle carries a pushed walker across the edge between falling and walking."""
+"""Section 4 of Ohgane and Ei: the landing angle carries a pushed walker across the edge between falling and walking.
+
+The paper sketches that edge, in 35 dimensions, with no numbers. These rows test a section across force and angle.
+"""
 
 import functools
 from collections.abc import Callable

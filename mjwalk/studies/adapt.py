@@ -8,7 +8,7 @@ from mjwalk.analysis.energetics import imbalance_notes, muscle_power
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
-from mjwalk.errors import InputError, SimulationError, within
+from mjwalk.errors import SimulationError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import check_engine
@@ -56,11 +56,7 @@ def adapt(
     adaptation = Adaptation(
         before, after, check_speed(speed), free, check_generations(generations), check_engine(engine), cadence
     )
-    folder = files.make_folder(out)
-    files.check_distinct([folder / name for name in OUTPUTS], [gait.source])
-    if (taken := [name for name in OUTPUTS if (folder / name).exists()]) and not (resume and "searches" in taken):
-        advice = "Add --resume to go on with it, or choose" if "searches" in taken else "Choose"
-        raise InputError(f"{folder} already holds {taken[0]}. {advice} another folder.")
+    folder = files.claim_folder(out, OUTPUTS, gait.source, "searches", resume)
     kinds = {"seed": adaptation, "control": adaptation.control()}
     kinds |= {"unpowered": worn} if (worn := adaptation.unpowered()) else {}
     jobs = [

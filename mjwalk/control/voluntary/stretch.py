@@ -5,7 +5,7 @@
 
 The command takes the length that was sensed 10 ms ago. With `expected_length`, that is moved on by the joints' way from
 their angles then to those planned for now. The reflex then adds nothing to a movement that goes as planned, and resists
-any other.
+any other. A lower K_l makes the command's rate count for more, so cut the reflex by its pathway.
 """
 
 from mjwalk.arrays import Floats, Record

@@ -1,4 +1,7 @@
-"""The voluntary controller of format 1 gait files, which follows the authors' released model."""
+"""The voluntary controller of format 1 gait files, which follows the authors' released model.
+
+In that model the stretch reflex cancels itself, and so does nothing.
+"""
 
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Controller, Parameter, Port
