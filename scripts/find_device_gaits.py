@@ -17,7 +17,10 @@ STARTS = {  # of the co-design in docs/devices.md
     "early": {"peak_torque": 50, "peak_time": 0.42, "rise_time": 0.15, "fall_time": 0.15},
     "late": {"peak_torque": 30, "peak_time": 0.58, "rise_time": 0.35, "fall_time": 0.06},
 }
-PLAIN = ("prosthesis-l", "powered-prosthesis-r", "powered-prosthesis-l", "hip-exoskeleton", "knee-exoskeleton")
+PLAIN = (
+    "prosthesis-l", "powered-prosthesis-r", "powered-prosthesis-l", "above-knee-prosthesis-r",
+    "above-knee-prosthesis-l", "hip-exoskeleton", "knee-exoskeleton",
+)  # fmt: skip
 CONDITIONS = {
     **{name: wearing(name) for name in PLAIN},
     **{f"design-{name}": designing(BOTH, **values) for name, values in STARTS.items()},

@@ -70,6 +70,7 @@ def bodies() -> Image.Image:
 
 def devices() -> Image.Image:
     names = {"experiments/prosthesis-0": "prosthesis-r", "devices/powered-prosthesis-r": "powered-prosthesis-r"}
+    names |= {"devices/above-knee-prosthesis-r": "above-knee-prosthesis-r"}
     names |= {"experiments/exoskeletons-generic-0": "ankle-exoskeleton"}
     names |= {f"devices/{joint}-exoskeleton": f"{joint}-exoskeleton" for joint in ("knee", "hip")}
     return strip([at_push_off(*each) for each in names.items()])

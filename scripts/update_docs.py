@@ -118,7 +118,7 @@ def prostheses() -> Table:
         pairs = (", ".join(f"{leg[key]:.2f}" for leg in legs) for key in ("push_off_work", "stance_share"))
         return [f"`{name}`", f"{steady_measures(run(name))[COST]:.2f}", *pairs]
 
-    return list(map(row, ["experiments/prosthesis-0", *shipped("devices/*prosthesis-?.toml")]))
+    return list(map(row, ["experiments/prosthesis-0", *sorted(shipped("devices/*prosthesis-?.toml"), key=len)]))
 
 
 def fitted() -> Table:

@@ -198,7 +198,7 @@ def test_an_effect_is_resolved_beyond_twice_its_spread_over_three_seeds(changed,
     assert bool(effects.doubts(found)) != resolved
 
 
-def test_a_device_is_designed_for_the_metabolic_cost_and_then_worn(tmp_path, monkeypatch):
+def test_a_device_comes_in_fixed_and_is_designed_for_the_metabolic_cost(tmp_path, monkeypatch):
     adult = mjwalk.load("adult-walk")
     design = degrees.Adaptation(adult, adult.replace(devices=["ankle-exoskeleton"]), free=["ankle-exoskeleton.*"])
     ours, theirs = (searches_of(each, tmp_path, monkeypatch) for each in (design, design.control()))
@@ -207,5 +207,8 @@ def test_a_device_is_designed_for_the_metabolic_cost_and_then_worn(tmp_path, mon
         for stage, gait in ours
     ]
     usual = adult.settings.tuning.adaptation[0].objective["transport"]
-    assert list(dict.fromkeys(seen)) == [(adapt_stages.THRIFT * usual, True), (usual, False)]
+    assert list(dict.fromkeys(seen)) == [(usual, False), (adapt_stages.THRIFT * usual, True)]
+    last, worn = ours[-1]
+    assert last["restraint"] and worn.settings.tuning.anchor == adult.parameters
+    assert design.run(tmp_path).gait.settings.tuning.anchor is None
     assert [stage | {"free": []} for stage, _ in ours] == [stage | {"free": []} for stage, _ in theirs]

@@ -115,6 +115,19 @@ def test_a_passive_foot_gives_no_work_and_the_sound_leg_does_more(name, sound):
     assert ours["stance_share"] < theirs["stance_share"]
 
 
+@pytest.mark.parametrize("side", "rl")
+def test_a_damped_knee_holds_in_stance_bends_in_swing_and_gives_no_work(side):
+    gait = mjwalk.load(f"devices/above-knee-prosthesis-{side}")
+    analysis = Analysis(run := gait.run(12))
+    knee = -np.degrees(analysis.stride_curves(run[f"knee_angle_{side}"], side).mean(axis=0))
+    assert np.abs(knee[:40]).max() < 8 and 45 < knee[60:].max() < 80
+    power = run[f"knee_angle_{side}.device_torque"] * run[f"knee_angle_{side}_u"]
+    assert power[run.time > 4].mean() < 0 and not run[f"vasti_{side}.activation"].any()
+    batch = gait.run(12, engine="batch")
+    assert "from the batch engine" in batch.notes[-1]
+    assert 0 > run["device.work"][-1] == pytest.approx(batch["device.work"][-1], rel=0.03)
+
+
 @pytest.mark.parametrize("name", ["powered-prosthesis-r", "hip-exoskeleton"])
 def test_powered_devices_do_work_alike_on_both_engines(name):
     gait = mjwalk.load(f"devices/{name}")

@@ -312,3 +312,18 @@ def test_a_recorded_search_runs_again(cli, tmp_path):
 def test_the_pace_term_draws_a_search_to_its_speed_from_afar(recording):
     costs = [evaluate("pace", Rollout(recording, 15.0, speed)) for speed in np.arange(1.3, 2.2, 0.05)]
     assert np.all(np.diff(costs) > 0)
+
+
+def test_restraint_pulls_the_named_parameters_to_their_anchor(tmp_path):
+    gait = mjwalk.load("reflex-walk")
+    lean, spread = gait.parameters["trunk_lean"], gait.declared["trunk_lean"].spread
+    anchored = gait.replace(tuning={"anchor": {"trunk_lean": lean + 3 * spread}})
+    space = Space(anchored, ["trunk_lean", "soleus_force"])
+    assert space.strain(space.values(np.array([[0.0, 0.0], [1.0, 1.0]]))) == pytest.approx([9, 4], abs=1e-3)
+    own = Space(gait, space.names)
+    assert own.strain(own.values(np.array([1.0, -2.0]))) == pytest.approx(5, abs=1e-3)
+    stage = {"objective": {"survival": 1}, "restraint": 1, "free": space.names, "duration": 0.2, "generations": 20}
+    best = mjwalk.tune(anchored, tmp_path, stages=[stage], workers=1, engine="mujoco")
+    assert best.parameters["trunk_lean"] == pytest.approx(lean + 3 * spread, abs=0.1 * spread)
+    with pytest.raises(mjwalk.InputError, match="tuning.anchor"):
+        Space(gait.replace(tuning={"anchor": {"trunk_len": 0}}), ["*"])

@@ -176,6 +176,7 @@ class Stage(Table, frozen=True):
     cadence: Annotated[float, Meta(ge=CADENCES[0], le=CADENCES[1])] | None = None
     reshape_every: Annotated[int, Meta(ge=1)] | None = None
     cycle_start: Share | None = None
+    restraint: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
 
 
 Curve = Annotated[tuple[Finite, ...], Meta(min_length=TRACKED_POINTS, max_length=TRACKED_POINTS)]
@@ -200,6 +201,7 @@ class Tuning(Table, frozen=True):
 
     `adaptation` has those with which `mjwalk adapt` settles a change, if the gait has its own. `waypoints` names
     shipped gaits that were tuned from this one on slopes, from which an adaptation to such a slope may set out.
+    `anchor` has the values near which a stage's `restraint` holds those parameters.
     """
 
     stages: tuple[Stage, ...] = ()
@@ -209,6 +211,7 @@ class Tuning(Table, frozen=True):
     adaptation: tuple[Stage, ...] = ()
     waypoints: tuple[str, ...] = ()
     tracked: Tracked | None = None
+    anchor: dict[str, Finite] | None = None
 
 
 class Settings(Table, frozen=True, kw_only=True):

@@ -68,10 +68,10 @@ class Claims:
         self._beyond = ""
 
     @contextlib.contextmanager
-    def calibration(self) -> Iterator[None]:
+    def calibration(self, choice: str = "body and objective") -> Iterator[None]:
         """Mark the rows made inside as some that guided a choice."""
         self._calibrating = True
-        with self.touched("It guided the choice of body and objective."):
+        with self.touched(f"It guided the choice of {choice}."):
             yield
         self._calibrating = False
 

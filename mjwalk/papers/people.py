@@ -50,7 +50,7 @@ def _loads_and_cadence(claims: Claims, rate: Experiments) -> None:
 
 def _devices(claims: Claims, rate: Experiments) -> None:
     off, tuned = "exoskeleton-off", "exoskeleton-tuned"
-    with claims.touched("The torque's four parameters were tuned with the gait."):
+    with claims.touched("The torque's four parameters were tuned with the gait."), claims.calibration("search"):
         rate.size("One powered ankle, against zero torque: cost (%)", -24.2, tuned, base=f"{tuned}-off", sd=7.4)
     fixed = "The same with 0.75 N m/kg at 48 % of the stride"
     rate.size(f"{fixed}: cost (%)", -17.1, "exoskeleton-fixed", base=off, sd=7.6)

@@ -23,7 +23,7 @@ def dress(spec: mujoco.MjSpec, loads: Mapping[str, float], devices: Sequence[Dev
             _load(spec.body(name), kilograms, place_of(key, name))
     for device in devices:
         for joint in (spec.joint(name) for name in _joints(device)):
-            if device.alter:
+            if device.alter and joint.name.startswith("ankle"):
                 _prosthesis(spec, joint, powered=bool(device.mass))
             else:
                 _brace(joint)

@@ -31,6 +31,7 @@ NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
 THRIFT = 3.0  # times more weighs the metabolic cost while a device is designed
+RESTRAINT = 5e-4  # on the wearer's parameters then. At 3e-4 it may let a powered ankle fling its foot onto the stop
 LONGER = 1.5  # times longer are the rollouts then, since a strong device makes a gait settle slowly
 GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
@@ -55,7 +56,8 @@ class Rounds(NamedTuple):
         )
 
 
-SETTLING, DESIGNING, WEARING = Rounds(12, 4), Rounds(24, 18, 8, 0.01), Rounds(12, 8, 4, 0.005)
+SETTLING = Rounds(12, 4)
+DESIGNING = tuple(Rounds(count, count, window=count) for count in (11, 5))  # with large steps, and with small ones
 
 
 class Stages(NamedTuple):
@@ -75,20 +77,21 @@ class Stages(NamedTuple):
     """Whether a rollout is a few strides long, whatever their time."""
 
     def designing(self, names: Sequence[str]) -> "Stages":
-        """With a device's parameters tuned for the metabolic cost, and then fixed while the wearer settles.
+        """With a device's parameters fixed while it comes in, and then tuned with the wearer for the metabolic cost.
 
-        The wearer's own objective has more in it than that cost, so it would choose a device that saves less.
+        The wearer's own objective has more in it than that cost, so it would choose a device that saves less. The
+        wearer is restrained, since over so many rounds its parameters would otherwise wander by eight spreads each,
+        and designs would end in different ways of walking.
         """
 
         def thrifty(stage: Json) -> Json:
-            return stage | {
-                "objective": {n: w * (THRIFT if n == "transport" else 1) for n, w in stage["objective"].items()}
-            }
+            objective = {name: w * (THRIFT if name == "transport" else 1) for name, w in stage["objective"].items()}
+            duration = LONGER * stage.get("duration", Stage().duration)
+            return stage | {"objective": objective, "duration": duration, "restraint": RESTRAINT}
 
-        longer = [stage | {"duration": LONGER * stage.get("duration", Stage().duration)} for stage in self.settling]
-        longer[0]["sigma"] = (longer[0]["sigma"] + longer[-1]["sigma"]) / 2  # Larger steps soon gain nothing.
-        settling = [thrifty(longer[0]), *(stage | {FIXED: list(names)} for stage in longer)]
-        return self._replace(settling=settling, degree=thrifty(self.degree), rounds=(DESIGNING, WEARING))
+        wide, narrow = thrifty(self.settling[0]), thrifty(self.settling[-1])
+        wide["sigma"] = (wide["sigma"] + narrow["sigma"]) / 2  # Larger steps soon gain nothing.
+        return self._replace(settling=[wide, narrow], degree=self.degree | {FIXED: list(names)}, rounds=DESIGNING)
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""

@@ -277,6 +277,7 @@ class Adaptation:
             number = next(numbers)
             gauge.begin(stage, share)
             stages, place = [stage | {"seed": 100 * seed + number}], folder / f"{number:02}"
+            gait = gait.replace(tuning={"anchor": anchor}) if stage.get("restraint") else gait
             best = tune(gait, place, stages=stages, workers=workers, resume=resume, progress=tell, engine=self.engine)
             return Found(best, Store(place).first_and_last_cost())
 
@@ -284,6 +285,8 @@ class Adaptation:
             return search(gait, self._stages.cautious(stage), share)
 
         start = self._at(0.0, waypoints.moving_as(self.waypoint, self.after))
+        worn = tuple(f"{device.name}." for device in start.devices)
+        anchor = {name: value for name, value in start.parameters.items() if not name.startswith(worn)}
         result = self._settle(search, *self._by_degrees(search, start, self._at_once), workers)
         if self.persistent and not result.whole:  # A fragile gait may get there once it has been made sturdy.
             sturdy = cautious_search(start, self._stage(self._stages.after(failures=2, bold=True), 0.0), 0.0).gait
@@ -293,7 +296,8 @@ class Adaptation:
                 if not second.sound:
                     second = self._settle(cautious_search, gait, reached, workers)._replace(cautious=True)
                 result = max(result, second, key=lambda each: (each.sound, each.share))
-        record = {"origin": self.before.source, "history": [], "waypoints": []}  # No search replays on its own.
+        # No search replays on its own.
+        record = {"origin": self.before.source, "history": [], "waypoints": [], "anchor": None}
         return result._replace(gait=result.gait.replace(description=f"Adapted from {self.before.name}", tuning=record))
 
     def _by_degrees(self, search: Search, tuned: Gait, at_once: bool) -> tuple[Gait, float]:

@@ -264,7 +264,10 @@ class _Stage:
         return [self._draw(i, 1000 + i) for i in range(self.checks)]
 
     def _score(self, draws: Sequence[Draw], points: Floats, batch: bool) -> Floats:
-        return self.scorer.score(self.search.pool, draws, self.space.values(points), batch, self.search.notes)
+        values = self.space.values(points)
+        results = self.scorer.score(self.search.pool, draws, values, batch, self.search.notes)
+        results[:, COST] += self.stage.restraint * self.space.strain(values)
+        return results
 
     def _enter(self, points: Floats) -> None:
         """They wait for their trials until there are enough to fill the lanes."""

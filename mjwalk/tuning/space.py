@@ -70,6 +70,14 @@ class Space:
         for i, name in enumerate(self.names):
             if (offset := declared[name].offset) and offset[0] in chosen:
                 self._offsets[i, self.names.index(offset[0])] = -offset[1]
+        anchor = gait.settings.tuning.anchor or dict(zip(self.names, origin.tolist(), strict=True))
+        if strange := [name for name in anchor if name not in declared]:
+            raise unknown("parameter in tuning.anchor", strange[0], declared)
+        self._anchor = np.array([anchor.get(name, np.nan) for name in self.names])
+
+    def strain(self, values: Floats) -> Floats:
+        """For each row of values, the squared spreads by which they lie from the gait's anchor, or else from zero."""
+        return np.asarray(np.nansum(((values[..., self._index] - self._anchor) / self._spread) ** 2, axis=-1))
 
     def values(self, point: Floats) -> Floats:
         """All parameters and then all start values, for one point or for each row.
