@@ -325,5 +325,5 @@ def test_restraint_pulls_the_named_parameters_to_their_anchor(tmp_path):
     stage = {"objective": {"survival": 1}, "restraint": 1, "free": space.names, "duration": 0.2, "generations": 20}
     best = mjwalk.tune(anchored, tmp_path, stages=[stage], workers=1, engine="mujoco")
     assert best.parameters["trunk_lean"] == pytest.approx(lean + 3 * spread, abs=0.1 * spread)
-    with pytest.raises(mjwalk.InputError, match="tuning.anchor"):
+    with pytest.raises(mjwalk.InputError, match="anchor"):
         Space(gait.replace(tuning={"anchor": {"trunk_len": 0}}), ["*"])

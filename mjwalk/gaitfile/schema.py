@@ -171,7 +171,7 @@ class Stage(Table, frozen=True):
     side_support: Share = 0.0
     trials: tuple[Trial, ...] = ()
     trials_per_generation: Annotated[int, Meta(ge=1)] | None = None
-    combine: Literal["mean", "worst"] = "mean"
+    combine: Literal["mean", "worst", "median"] = "mean"
     seed: Seed = 0
     cadence: Annotated[float, Meta(ge=CADENCES[0], le=CADENCES[1])] | None = None
     reshape_every: Annotated[int, Meta(ge=1)] | None = None

@@ -31,7 +31,7 @@ NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
 THRIFT = 3.0  # times more weighs the metabolic cost while a device is designed
-RESTRAINT = 5e-4  # on the wearer's parameters then. At 3e-4 it may let a powered ankle fling its foot onto the stop
+RESTRAINT = 1e-3  # on the wearer's parameters then. With half as much, designs of an ankle end up to 12 % apart
 LONGER = 1.5  # times longer are the rollouts then, since a strong device makes a gait settle slowly
 GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
@@ -57,7 +57,8 @@ class Rounds(NamedTuple):
 
 
 SETTLING = Rounds(12, 4)
-DESIGNING = tuple(Rounds(count, count, window=count) for count in (11, 5))  # with large steps, and with small ones
+DESIGNING = tuple(Rounds(count, count, window=count) for count in (6, 7, 3))  # with ever smaller steps
+FINEST = 0.6  # of the usual last step size
 
 
 class Stages(NamedTuple):
@@ -91,7 +92,10 @@ class Stages(NamedTuple):
 
         wide, narrow = thrifty(self.settling[0]), thrifty(self.settling[-1])
         wide["sigma"] = (wide["sigma"] + narrow["sigma"]) / 2  # Larger steps soon gain nothing.
-        return self._replace(settling=[wide, narrow], degree=self.degree | {FIXED: list(names)}, rounds=DESIGNING)
+        fine = narrow | {"sigma": round(FINEST * narrow["sigma"], 6)}
+        # By the mean, one fall among the fixed trials would reject a whole round's progress.
+        settling = [*(stage | {"combine": "median"} for stage in (wide, narrow, fine)), fine]
+        return self._replace(settling=settling, degree=self.degree | {FIXED: list(names)}, rounds=DESIGNING)
 
     def after(self, failures: int, bold: bool) -> Json:
         """A degree's search, which each failure so far lengthens. Small steps keep to the gait's own kind of motion."""

@@ -28,6 +28,7 @@ OwnTerms = Mapping[str, Callable[[Recording], float]]
 DIVERGED_COST = 1e9
 STAGE_COST = 1e3  # for each lexicographic stage not yet reached
 COST, SURVIVAL, SPEED = range(3)
+COMBINED: dict[str, Callable[..., Floats]] = {"mean": np.mean, "worst": np.max, "median": np.median}
 FEWEST_LANES, MOST_LANES = 8, 32  # that are worth a task of their own, and whose samples it may hold
 
 
@@ -132,8 +133,7 @@ class Scorer:
         results = np.empty((len(draws), len(candidates), 3))
         results[tuple(np.transpose(places))] = [row for part in pool.map(self, tasks) for row in part]
         combined = results.mean(axis=0)
-        if self.stage.combine == "worst":
-            combined[:, COST] = results[:, :, COST].max(axis=0)
+        combined[:, COST] = COMBINED[self.stage.combine](results[:, :, COST], axis=0)
         return combined
 
     def motions(
