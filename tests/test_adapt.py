@@ -210,5 +210,5 @@ def test_a_device_comes_in_fixed_and_is_designed_for_the_metabolic_cost(tmp_path
     assert list(dict.fromkeys(seen)) == [(usual, False), (adapt_stages.THRIFT * usual, True)]
     last, worn = ours[-1]
     assert last["restraint"] and worn.settings.tuning.anchor == adult.parameters
-    assert design.run(tmp_path).gait.settings.tuning.anchor is None
     assert [stage | {"free": []} for stage, _ in ours] == [stage | {"free": []} for stage, _ in theirs]
+    assert design.run(tmp_path).gait.settings.tuning.anchor is None

@@ -297,7 +297,7 @@ class Adaptation:
                     second = self._settle(cautious_search, gait, reached, workers)._replace(cautious=True)
                 result = max(result, second, key=lambda each: (each.sound, each.share))
         # No search replays on its own.
-        record = {"origin": self.before.source, "history": [], "waypoints": [], "anchor": None}
+        record: Json = {"origin": self.before.source, "history": [], "waypoints": [], "anchor": None}
         return result._replace(gait=result.gait.replace(description=f"Adapted from {self.before.name}", tuning=record))
 
     def _by_degrees(self, search: Search, tuned: Gait, at_once: bool) -> tuple[Gait, float]:
