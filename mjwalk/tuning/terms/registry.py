@@ -1,0 +1,45 @@
+"""What a term is, and how one is named and evaluated."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mjwalk.tuning.rollout import Rollout
+
+Measure = Callable[[Rollout], float | None]
+
+
+class Term(NamedTuple):
+    measure: Measure
+    worst: float | None
+    """For a term that needs steady strides: its cap, and its value when there are none."""
+    needs_speed: bool
+    columns: tuple[str, ...] = ()
+    """Those of `OPTIONAL_COLUMNS` that it reads."""
+
+
+TERMS: dict[str, Term] = {}
+OPTIONAL_COLUMNS = (
+    "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
+    "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
+    "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]", "muscles.*_work",
+    "*.command",
+)  # fmt: skip
+"""What the batch engine records only for a term that asks."""
+
+
+def term(
+    worst: float | None = None, needs_speed: bool = False, columns: tuple[str, ...] = ()
+) -> Callable[[Measure], Measure]:
+    def register(measure: Measure) -> Measure:
+        TERMS[measure.__name__] = Term(measure, worst, needs_speed, columns)
+        return measure
+
+    return register
+
+
+def evaluate(name: str, rollout: Rollout) -> float:
+    measure, worst, *_ = TERMS[name]
+    if worst is None:
+        return float(measure(rollout) or 0.0)
+    value = measure(rollout) if rollout.share == 1.0 and len(rollout.analysis.strides) == 2 else None
+    return worst if value is None else min(float(value), worst)
