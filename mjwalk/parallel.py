@@ -80,6 +80,17 @@ def worker_count(workers: int | None) -> int:
     return int(loky.cpu_count() if workers is None else within("The number of workers", workers, 1, MAX_WORKERS))
 
 
+def side_by_side(workers: int | None, tasks: int) -> int:
+    """How many long tasks run at one time.
+
+    A last one that ran alone would leave the other cores idle, so it shares them, unless `workers` sets a limit.
+    """
+    count = worker_count(workers)
+    if count == 1 or 2 * tasks <= count or tasks == 1:
+        return 1
+    return count + (workers is None and tasks % count == 1)
+
+
 def long_tasks(
     workers: int | None, here: Callable[[Task, int], Result], there: Callable[[Task], Result], tasks: Sequence[Task]
 ) -> list[Result]:
@@ -87,9 +98,8 @@ def long_tasks(
 
     This process takes its share by `here`, which can show progress and is told how many workers it may use.
     """
-    count = worker_count(workers)
-    if count == 1 or 2 * len(tasks) <= count or len(tasks) == 1:
-        return [here(task, count) for task in tasks]
+    if (count := side_by_side(workers, len(tasks))) == 1:
+        return [here(task, worker_count(workers)) for task in tasks]
     executor, results, running = _executor(count - 1), dict[int, Result](), list[tuple[int, Future[Result]]]()
     waiting, lock = list(enumerate(tasks))[::-1], threading.Lock()
 

@@ -42,7 +42,7 @@ def run_all(jobs: Sequence[Job], workers: int | None, progress: Callable[[str, f
                 progress(f"{job.label}{label}", shown)
 
         place = next(i for i, each in enumerate(distinct.values()) if each is job)
-        beside = parallel.worker_count(workers) // count  # jobs that run at one time
+        beside = parallel.side_by_side(workers, len(distinct))
         return job.adaptation.run(job.folder, job.seed, resume=True, workers=count, progress=tell)
 
     keys = [(job.adaptation.identity(), job.seed) for job in jobs]
