@@ -327,3 +327,53 @@ def test_restraint_pulls_the_named_parameters_to_their_anchor(tmp_path):
     assert best.parameters["trunk_lean"] == pytest.approx(lean + 3 * spread, abs=0.1 * spread)
     with pytest.raises(mjwalk.InputError, match="anchor"):
         Space(gait.replace(tuning={"anchor": {"trunk_len": 0}}), ["*"])
+
+
+def test_a_restraint_lets_a_parameter_go_as_far_as_the_leeway(walk, tmp_path):
+    def ahead(recording):
+        return -recording["pelvis_tx_u"][0]
+
+    name, spread = "pelvis_tx_u", 0.05
+    stage = {"objective": {"ahead": 1}, "free": [f"start.{name}"], "duration": 0.1, "generations": 25}
+    stage |= {"restraint": 1, "leeway": 3}
+    best = mjwalk.tune(walk, tmp_path, stages=[stage], terms={"ahead": ahead}, workers=1, engine="mujoco")
+    assert best.settings.start[name] - walk.settings.start[name] == pytest.approx(3 * spread, rel=0.02)
+
+
+def test_the_steps_of_pairs_shrink_to_the_last_sigma(walk, tmp_path):
+    speeds = []
+
+    def seen(recording):
+        speeds.append(recording["pelvis_tx_u"][0])
+        return 0.0
+
+    stage = {"method": "pairs", "objective": {"seen": 1}, "free": ["start.pelvis_tx_u"], "duration": 0.1}
+    sizes = []
+    for name, more in {"even": {}, "shrinking": {"last_sigma": 1 / 16}}.items():
+        speeds.clear()
+        stages = [stage | {"generations": 4, "population": 4} | more]
+        mjwalk.tune(walk, tmp_path / name, stages=stages, terms={"seen": seen}, workers=1, engine="mujoco")
+        sizes.append(np.reshape(speeds[1:17], (4, 4)).std(axis=1))
+    assert sizes[1] / sizes[0] == pytest.approx([1, 1 / 2, 1 / 4, 1 / 8], rel=0.01)
+
+
+@pytest.mark.parametrize("restraint, note", [(0, "no stage has a restraint"), (1, "names none")])
+def test_an_anchor_that_holds_nothing_is_named(walk, tmp_path, caplog, restraint, note):
+    stage = {"objective": {"survival": 1}, "restraint": restraint, "free": ["soleus_force"], "duration": 0.1}
+    anchored = walk.replace(tuning={"anchor": {"trunk_lean": 0.1}})
+    mjwalk.tune(anchored, tmp_path, stages=[stage], generations=1, workers=1, engine="mujoco")
+    assert note in caplog.text
+
+
+@pytest.mark.parametrize("combine, cost", [("mean", 3), ("median", 2), ("worst", 6)])
+def test_the_costs_of_trials_are_combined_as_asked(walk, tmp_path, combine, cost):
+    trials = [{"objective": {"one": weight}} for weight in (1, 6, 2)]
+    stage = {"objective": {"one": 1}, "trials": trials, "combine": combine, "duration": 0.1, "generations": 1}
+    mjwalk.tune(walk, tmp_path, stages=[stage], terms={"one": lambda recording: 1.0}, workers=1, engine="mujoco")
+    assert history(tmp_path)["best"][-1] == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("workers, tasks, count", [(None, 3, 3), (None, 4, 2), (None, 9, 3), (None, 1, 1), (2, 3, 2)])
+def test_a_last_long_task_shares_the_cores_unless_the_workers_are_limited(monkeypatch, workers, tasks, count):
+    monkeypatch.setattr(parallel.loky, "cpu_count", lambda: 2)
+    assert parallel.side_by_side(workers, tasks) == count

@@ -1,6 +1,7 @@
 """Finds the keys of a gait that can have no effect, so that they are named rather than ignored."""
 
 import math
+from collections.abc import Sequence
 
 from mjwalk.gaitfile.bounds import MAX_FACTOR
 from mjwalk.gaitfile.gait import Gait
@@ -81,6 +82,19 @@ def idle_in_gait(gait: Gait) -> list[str]:
     return notes
 
 
+def idle_anchor(gait: Gait, restrained: Sequence[Sequence[str]]) -> list[str]:
+    """Given the free parameters of each stage that has a restraint."""
+    if not (anchor := gait.settings.tuning.anchor):
+        return []
+    idle = {
+        "tuning.anchor has no effect, since no stage has a restraint.": not restrained,
+        "A restraint has no effect, since tuning.anchor names none of its stage's free parameters.": any(
+            anchor.keys().isdisjoint(names) for names in restrained
+        ),
+    }
+    return [note for note, applies in idle.items() if applies]
+
+
 def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
     trials, pushed = stage.trials, bool(gait.settings.world.pushes)
     idle = {
@@ -94,6 +108,8 @@ def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
         and (stage.trials_per_generation or len(trials)) < len(trials),
         "The stage's cadence has no effect without the term metronome.": stage.cadence
         and not any("metronome" in (weights or ()) for weights in (stage.objective, *(t.objective for t in trials))),
+        "leeway has no effect without a restraint.": stage.leeway and not stage.restraint,
+        "last_sigma has no effect unless the method is pairs.": stage.last_sigma and stage.method != "pairs",
         "reshape_every has no effect on a swarm.": stage.reshape_every and stage.method == "swarm",
         "The stage's speed has no effect, since every trial has its own.": stage.speed
         and trials

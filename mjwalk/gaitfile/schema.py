@@ -177,6 +177,8 @@ class Stage(Table, frozen=True):
     reshape_every: Annotated[int, Meta(ge=1)] | None = None
     cycle_start: Share | None = None
     restraint: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
+    leeway: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
+    last_sigma: Annotated[float, Meta(gt=0, le=100)] | None = None
 
 
 Curve = Annotated[tuple[Finite, ...], Meta(min_length=TRACKED_POINTS, max_length=TRACKED_POINTS)]

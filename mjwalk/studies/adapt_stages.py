@@ -30,8 +30,9 @@ GENERATIONS, POPULATION = 200, 32  # of a usual long search
 NEAR = 0.25  # of the first step size in the gait's recipe
 DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long search; and times more after failures
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
-THRIFT = 3.0  # times more weighs the metabolic cost while a device is designed
-RESTRAINT = 1e-3  # on the wearer's parameters then. With half as much, designs of an ankle end up to 12 % apart
+THRIFT, THRIFTY = 3.0, ("transport", "pace", "periodicity", "drag")
+"""While a device is designed the metabolic cost weighs so many times more, as do the terms that keep a gait steady."""
+RESTRAINT, LEEWAY = 3e-3, 45.0  # on the wearer's parameters then, beyond so many spreads in all
 LONGER = 1.5  # times longer are the rollouts then, since a strong device makes a gait settle slowly
 GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
@@ -57,8 +58,8 @@ class Rounds(NamedTuple):
 
 
 SETTLING = Rounds(12, 4)
-DESIGNING = tuple(Rounds(count, count, window=count) for count in (6, 7, 3))  # with ever smaller steps
-FINEST = 0.6  # of the usual last step size
+DESIGNING = tuple(Rounds(count, count, window=count) for count in (3, 1, 1))  # wide, narrow and fine
+ANNEALING, FINEST = 8, 0.2  # times longer is the last search, in which the steps shrink to this share
 
 
 class Stages(NamedTuple):
@@ -81,20 +82,21 @@ class Stages(NamedTuple):
         """With a device's parameters fixed while it comes in, and then tuned with the wearer for the metabolic cost.
 
         The wearer's own objective has more in it than that cost, so it would choose a device that saves less. The
-        wearer is restrained, since over so many rounds its parameters would otherwise wander by eight spreads each,
-        and designs would end in different ways of walking.
+        wearer can lower the cost by straying further from its own control, almost without end. So all designs get the
+        same leeway, and differ by their device and not by how far the wearer happened to stray.
         """
 
         def thrifty(stage: Json) -> Json:
-            objective = {name: w * (THRIFT if name == "transport" else 1) for name, w in stage["objective"].items()}
+            objective = {name: w * (THRIFT if name in THRIFTY else 1) for name, w in stage["objective"].items()}
             duration = LONGER * stage.get("duration", Stage().duration)
-            return stage | {"objective": objective, "duration": duration, "restraint": RESTRAINT}
+            return stage | {"objective": objective, "duration": duration, "restraint": RESTRAINT, "leeway": LEEWAY}
 
         wide, narrow = thrifty(self.settling[0]), thrifty(self.settling[-1])
         wide["sigma"] = (wide["sigma"] + narrow["sigma"]) / 2  # Larger steps soon gain nothing.
-        fine = narrow | {"sigma": round(FINEST * narrow["sigma"], 6)}
+        last_sigma = round(FINEST * narrow["sigma"], 6)
+        fine = narrow | {"generations": ANNEALING * narrow["generations"], "last_sigma": last_sigma}
         # By the mean, one fall among the fixed trials would reject a whole round's progress.
-        settling = [*(stage | {"combine": "median"} for stage in (wide, narrow, fine)), fine]
+        settling = [stage | {"combine": "median"} for stage in (wide, narrow, fine)]
         return self._replace(settling=settling, degree=self.degree | {FIXED: list(names)}, rounds=DESIGNING)
 
     def after(self, failures: int, bold: bool) -> Json:
@@ -114,6 +116,7 @@ class Stages(NamedTuple):
                 "sigma": (repair + 1) * last["sigma"],
                 "trials": trials,
                 "duration": 25.0,
+                "combine": "mean",
             }
 
     def cautious(self, stage: Json) -> Json:

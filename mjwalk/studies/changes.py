@@ -94,6 +94,11 @@ def is_one_sided(gait: Gait) -> bool:
     )
 
 
+def of_devices(gait: Gait) -> list[str]:
+    """The names of its devices' parameters."""
+    return [f"{device.name}.{parameter.name}" for device in gait.devices for parameter in device.parameters]
+
+
 def set_parameters(before: Gait, after: Gait) -> list[str]:
     """Those that the change itself sets. Spasticity's follow from `[alter]`, which a value of theirs would outrank."""
     values, spastic = after.parameters, tuple(f"{REFLEXES}.{key}." for key in ("stretch_feedback", "force_feedback"))

@@ -167,8 +167,7 @@ class Adaptation:
         self.moved_start = self._on_the_slope()
         self.waypoint = waypoints.nearest(before, self.after) if self.moved_start else None
         Space(self.after, self._free())
-        devices = tuple(f"{device.name}." for device in self.after.devices)
-        if self._stages.rounds and (designed := [name for name in self.also_free() if name.startswith(devices)]):
+        if self._stages.rounds and (designed := [n for n in self.also_free() if n in changes.of_devices(self.after)]):
             self._stages = self._stages.designing(designed)
         Runner(self.after)  # so that a bad change is refused now, and not after some searches
         # A gait's own recipe always goes by degrees, so that one control serves all changes.
@@ -193,7 +192,7 @@ class Adaptation:
 
     def _free(self, stage: Json | None = None) -> list[str]:
         after = self.after
-        fixed = self._fixed + [f"{device.name}.{p.name}" for device in after.devices for p in device.parameters]
+        fixed = self._fixed + changes.of_devices(after)
         known = [name for name in fixed if name in after.declared and after.declared[name].spread]
         usual = [each for each in (stage or self._stages.degree)["free"] if not (self.one_sided and each == ALIKE)]
         held = [name for name in (stage or {}).get(FIXED, ()) if name in after.declared]
@@ -285,8 +284,8 @@ class Adaptation:
             return search(gait, self._stages.cautious(stage), share)
 
         start = self._at(0.0, waypoints.moving_as(self.waypoint, self.after))
-        worn = tuple(f"{device.name}." for device in start.devices)
-        anchor = {name: value for name, value in start.parameters.items() if not name.startswith(worn)}
+        worn = changes.of_devices(start)
+        anchor = {name: value for name, value in start.parameters.items() if name not in worn}
         result = self._settle(search, *self._by_degrees(search, start, self._at_once), workers)
         if self.persistent and not result.whole:  # A fragile gait may get there once it has been made sturdy.
             sturdy = cautious_search(start, self._stage(self._stages.after(failures=2, bold=True), 0.0), 0.0).gait

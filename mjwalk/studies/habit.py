@@ -12,6 +12,7 @@ from mjwalk.errors import InputError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.results import Habit
+from mjwalk.studies import changes
 from mjwalk.studies.degrees import PROBE_TIME, Adaptation, Adapted
 
 HABIT = {"track_habit": 1.0}
@@ -46,10 +47,10 @@ def weighed(gait: Gait, factor: float) -> Gait:
 def _as_in(origin: Gait, gait: Gait) -> Gait:
     """With the other's alterations, devices and world."""
     settings, own = gait.settings, {device.name: device for device in gait.own_devices}
-    worn = tuple(f"{name}." for name in settings.devices)
+    worn = changes.of_devices(gait)
     return origin.replace(
         devices=[own.get(name, name) for name in settings.devices],
-        parameters={name: x for name, x in settings.parameters.items() if name.startswith(worn)},
+        parameters={name: x for name, x in settings.parameters.items() if name in worn},
         **{key: to_builtins(getattr(settings, key)) for key in ("alter", "world", "patterns", "energy")},
     )
 

@@ -116,10 +116,11 @@ class Pairs:
         better = stage.population // 2
         weights = np.log(better + 0.5) - np.log(np.arange(1, better + 1))
         self._weights = weights / weights.sum()
+        self.scale = 1.0  # on the next steps
 
     def ask(self, seed: int) -> Floats:
         half = np.random.default_rng(seed).normal(size=(math.ceil(self._count / 2), len(self._mean))) @ self._steps
-        self._moves = np.vstack([half, -half])[: self._count]
+        self._moves = self.scale * np.vstack([half, -half])[: self._count]
         return self._mean + self._moves
 
     def tell(self, costs: Floats) -> None:

@@ -19,6 +19,7 @@ from mjwalk.errors import within
 from mjwalk.files import PathLike
 from mjwalk.gaitfile import provenance
 from mjwalk.gaitfile.gait import Gait, as_released
+from mjwalk.gaitfile.idle import idle_anchor
 from mjwalk.gaitfile.schema import Settings, Stage, Trial, check_engine
 from mjwalk.tuning import checkpoint, sensitivity
 from mjwalk.tuning.checkpoint import Best, Checkpoint, Contender, Ending
@@ -73,6 +74,7 @@ def tune(
     for stage in plan:
         Space(gait, stage.free)
         notes += Scorer(gait, stage, terms or {}).check()
+    notes += idle_anchor(gait, [Space(gait, stage.free).names for stage in plan if stage.restraint])
     for note in dict.fromkeys(notes):
         logging.getLogger("mjwalk").warning(note)
     # Idle BLAS threads spin after the optimiser's algebra, on cores that the workers need.
@@ -209,6 +211,8 @@ class _Stage:
                 again = state.shape_owed and state.generation % RETRY_SHAPE == 0 and state.survival >= SHAPE_SURVIVAL
                 if again or state.generation % stage.reshape_every == 0:
                     state.shape_owed = not self._reshape(optimiser, batch) and isinstance(optimiser, Pairs)
+            if stage.last_sigma and isinstance(optimiser, Pairs):
+                optimiser.scale = (stage.last_sigma / stage.sigma) ** (state.generation / stage.generations)
             points = optimiser.ask(int(random.integers(2**31)))
             costs, survived, _ = self._score(self._draws(random), points, batch).T
             optimiser.tell(costs)
@@ -266,7 +270,7 @@ class _Stage:
     def _score(self, draws: Sequence[Draw], points: Floats, batch: bool) -> Floats:
         values = self.space.values(points)
         results = self.scorer.score(self.search.pool, draws, values, batch, self.search.notes)
-        results[:, COST] += self.stage.restraint * self.space.strain(values)
+        results[:, COST] += self.stage.restraint * np.maximum(self.space.strain(values) - self.stage.leeway**2, 0.0)
         return results
 
     def _enter(self, points: Floats) -> None:

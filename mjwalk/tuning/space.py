@@ -76,7 +76,7 @@ class Space:
         self._anchor = np.array([anchor.get(name, np.nan) for name in self.names])
 
     def strain(self, values: Floats) -> Floats:
-        """For each row of values, the squared spreads by which they lie from the gait's anchor, or else from zero."""
+        """For each row of values, the squared spreads by which they lie from the gait's anchor, or else its start."""
         return np.asarray(np.nansum(((values[..., self._index] - self._anchor) / self._spread) ** 2, axis=-1))
 
     def values(self, point: Floats) -> Floats:
