@@ -210,5 +210,7 @@ def test_a_device_comes_in_fixed_and_is_designed_for_the_metabolic_cost(tmp_path
     assert list(dict.fromkeys(seen)) == [(usual, False), (adapt_stages.THRIFT * usual, True)]
     last, worn = ours[-1]
     assert last["restraint"] and worn.settings.tuning.anchor == adult.parameters
+    assert [trial["push"][0] for trial in last["trials"]] == [20, -20, 20, -20]
+    assert (last["trials_per_generation"], last["population"], last.get("combine", "mean")) == (2, 48, "mean")
     assert [stage | {"free": []} for stage, _ in ours] == [stage | {"free": []} for stage, _ in theirs]
     assert design.run(tmp_path).gait.settings.tuning.anchor is None

@@ -59,7 +59,7 @@ class Rounds(NamedTuple):
 
 SETTLING = Rounds(12, 4)
 DESIGNING = tuple(Rounds(count, count, window=count) for count in (3, 1, 1))  # wide, narrow and fine
-ANNEALING, FINEST = 8, 0.2  # times longer is the last search, in which the steps shrink to this share
+ANNEALING, FINEST = 20, 0.2  # times longer is the last search, in which the steps shrink to this share
 
 
 class Stages(NamedTuple):
@@ -94,9 +94,9 @@ class Stages(NamedTuple):
         wide, narrow = thrifty(self.settling[0]), thrifty(self.settling[-1])
         wide["sigma"] = (wide["sigma"] + narrow["sigma"]) / 2  # Larger steps soon gain nothing.
         last_sigma = round(FINEST * narrow["sigma"], 6)
-        fine = narrow | {"generations": ANNEALING * narrow["generations"], "last_sigma": last_sigma}
-        # By the mean, one fall among the fixed trials would reject a whole round's progress.
-        settling = [stage | {"combine": "median"} for stage in (wide, narrow, fine)]
+        fine = _under_every_push(narrow) | {"generations": ANNEALING * narrow["generations"], "last_sigma": last_sigma}
+        # By the mean, one fall among the fixed trials would reject the whole progress of a short round.
+        settling = [wide | {"combine": "median"}, narrow | {"combine": "median"}, fine]
         return self._replace(settling=settling, degree=self.degree | {FIXED: list(names)}, rounds=DESIGNING)
 
     def after(self, failures: int, bold: bool) -> Json:
@@ -116,7 +116,6 @@ class Stages(NamedTuple):
                 "sigma": (repair + 1) * last["sigma"],
                 "trials": trials,
                 "duration": 25.0,
-                "combine": "mean",
             }
 
     def cautious(self, stage: Json) -> Json:
@@ -125,6 +124,23 @@ class Stages(NamedTuple):
         trials = [{"jitter": 3.0, "push": [sign * SHOVE * self.heavier, 0.0, 0.2]} for sign in (1, -1)]
         trials += [trial for trial in stage["trials"] if "push" not in trial]
         return stage | {"objective": objective, "trials": trials, "sigma": max(stage["sigma"], self.bold / 2)}
+
+
+def _under_every_push(stage: Json) -> Json:
+    """Each candidate gets all the pushes, and there are so many times fewer candidates.
+
+    With one push in turn, a search for a low cost settles where that push fells half of its candidates. Its result is
+    then fragile, and its cost a matter of chance.
+    """
+    pushed = [trial for trial in stage["trials"] if "push" in trial]
+    if not pushed or stage.get("trials_per_generation") != 1:
+        return stage
+    calm = [{}, *(trial for trial in stage["trials"] if "push" not in trial)]
+    return stage | {
+        "trials": [push | trial for trial in calm for push in pushed],
+        "trials_per_generation": len(pushed),
+        "population": 2 * math.ceil(stage.get("population", Stage().population) / len(pushed) / 2),
+    }
 
 
 class Gauge:
@@ -153,8 +169,9 @@ class Gauge:
 
 
 def _work(stage: Json) -> float:
-    trials = stage.get("trials_per_generation") or len(stage["trials"])
-    return float(math.ceil(stage["generations"]) * trials * stage.get("duration", Stage().duration))
+    usual, trials = Stage(), stage.get("trials_per_generation") or len(stage["trials"])
+    rollouts = math.ceil(stage["generations"]) * stage.get("population", usual.population) * trials
+    return float(rollouts * stage.get("duration", usual.duration))
 
 
 def stages_for(tuning: Tuning, kind: str, planar: bool, generations: int | None, heavier: float) -> Stages:
