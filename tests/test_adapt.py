@@ -214,3 +214,6 @@ def test_a_device_comes_in_fixed_and_is_designed_for_the_metabolic_cost(tmp_path
     assert (last["trials_per_generation"], last["population"], last.get("combine", "mean")) == (2, 48, "mean")
     assert [stage | {"free": []} for stage, _ in ours] == [stage | {"free": []} for stage, _ in theirs]
     assert design.run(tmp_path).gait.settings.tuning.anchor is None
+    monkeypatch.setattr(degrees.Store, "first_and_last_cost", lambda _: (80.0, 12.0))  # A trial fell at first.
+    assert design.run(tmp_path).gain == 0
+    assert adapt_stages.SETTLING.last_gain([80.0, 12.0, 11.0, 9.0]) == 0.25

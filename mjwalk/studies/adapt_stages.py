@@ -56,6 +56,10 @@ class Rounds(NamedTuple):
             len(costs) <= self.window or costs[-1] < (1 - self.gain) * costs[-1 - self.window]
         )
 
+    def last_gain(self, costs: Sequence[float]) -> float:
+        """What the last rounds gained. A fixed number of them is no test of whether the cost has settled."""
+        return 1 - costs[-1] / costs[-1 - self.window :][0] if self.window < self.most else 0.0
+
 
 SETTLING = Rounds(12, 4)
 DESIGNING = tuple(Rounds(count, count, window=count) for count in (3, 1, 1))  # wide, narrow and fine

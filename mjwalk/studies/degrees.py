@@ -326,7 +326,7 @@ class Adaptation:
             gait, (before, after) = search(gait, stage, share)
             for rounds, costs in ((rounds, costs) for each, rounds, costs in repeated if each is plain):
                 costs += [after] if costs else [before, after]
-                waiting[:0], gain = [plain] * rounds.again(costs), 1 - costs[-1] / costs[-3:][0]
+                waiting[:0], gain = [plain] * rounds.again(costs), rounds.last_gain(costs)
             speed = waiting and stage["speed"] and pull < MOST_PULL and lasting_speed(gait, PROBE_TIME)
             if speed and abs(speed - stage["speed"]) > MISSED:
                 pull *= PULL
