@@ -151,6 +151,7 @@ def muscle_figure(results: Sequence[Measures], labels: Sequence[str]) -> Figure 
         axes.annotate(f"{gain:+.1f}", (place, top), (0, 2), textcoords="offset points", ha="center", fontsize=8)
     axes.set_xticks(range(len(names)), [page.plain(name) for name in names], rotation=45, ha="right", fontsize=9)
     axes.set_title(page.plain(f"The numbers are {labels[-1]} less {labels[0]}, in W"), fontsize=10)
+    axes.margins(y=0.1)
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
