@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.analysis.measures import Analysis
 from mjwalk.studies import adapt_stages, changes, degrees, effects
 from mjwalk.tuning.space import Space
 
@@ -28,9 +29,10 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
     assert cost["percent"] == pytest.approx(100 * (costs[0] / costs[1] - 1)) and not cost["resolved"]
     assert effects.TOO_FEW in result["notes"]
     for side in ("left", "right"):
-        peaks = [-run[f"ankle_angle_{side[0]}.moment"][run.time > 20].min() for run in runs]
+        curves = [Analysis(run).stride_curves(-run[f"ankle_angle_{side[0]}.moment"], side[0]) for run in runs]
+        peaks = [each.mean(axis=0).max() for each in curves]
         change = result["sides"][side]["change"]["push_off"]["percent"]
-        assert change == pytest.approx(100 * (peaks[0] / peaks[1] - 1), abs=2.5), side
+        assert change == pytest.approx(100 * (peaks[0] / peaks[1] - 1), abs=0.1), side
     assert "--resume" in cli(*arguments, status=2).stderr
 
 
