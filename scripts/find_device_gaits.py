@@ -2,7 +2,8 @@
 
 python scripts/find_device_gaits.py FOLDER [NAME[:SEED]...]
 
-Without names it finds them all, in about 20 minutes on two cores. Run it again to go on after an interruption.
+Without names it finds them all, and the springs of docs/devices.md, in about half an hour on two cores. Run it again to
+go on after an interruption.
 """
 
 import functools
@@ -10,7 +11,7 @@ import sys
 from pathlib import Path
 
 from mjwalk import files, parallel
-from mjwalk.papers.people_gaits import BOTH, adapt_to, designing, wearing
+from mjwalk.papers.people_gaits import BOTH, adapt_to, clutched, designing, wearing
 
 STARTS = {  # of the co-design in docs/devices.md
     "weak": {},
@@ -29,6 +30,7 @@ CONDITIONS = {
         for torque in (40, 70)
         for percent in (48, 54)
     },
+    **{f"spring-{stiffness}": clutched(stiffness) for stiffness in (0, 80, 130, 250, 400)},
 }
 
 

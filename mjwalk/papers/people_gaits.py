@@ -50,6 +50,11 @@ def designing(device: str, /, **start: float) -> Condition:
     return wearing(device, **start)._replace(free=(f"{device}.*",))
 
 
+def clutched(stiffness: float) -> Condition:
+    """The elastic ankle exoskeleton of Collins et al. (2015)."""
+    return wearing("ankle-spring", {"load": ANKLE_DEVICE}, stiffness=stiffness, clutch=1, direction=1)
+
+
 _WEAK = {"strength": dict.fromkeys(CALVES, 0.2)}
 _TUNED = designing(EXOSKELETON, peak_torque=0.5 * MASS)
 CONDITIONS = {
@@ -73,7 +78,7 @@ CONDITIONS = {
     "exoskeletons-off": wearing(BOTH, peak_torque=0),
     "exoskeletons-generic": wearing(BOTH, **GENERIC),
     "prosthesis": wearing("prosthesis-r"),
-    "spring": wearing("ankle-spring", {"load": ANKLE_DEVICE}, stiffness=180, clutch=1, direction=1),
+    "spring": clutched(180),
     "aged": _altered(strength=dict.fromkeys(MUSCLES, 0.7), muscle_mass=dict.fromkeys(MUSCLES, 0.7)),
     "weak": Condition({"alter": _WEAK}),
     **{f"brace-{k}": wearing("ankle-spring", _WEAK | {"load": ANKLE_DEVICE}, stiffness=k) for k in BRACES},
@@ -106,13 +111,12 @@ def find(folder: Path, run: tuple[str, int]) -> Gait | None:
     return adapt_to(CONDITIONS[run[0]], folder / f"{run[0]}-{run[1]}.toml", run[1])
 
 
-def _shipped(run: tuple[str, int]) -> Gait | None:
-    name = f"{FOLDER}/{run[0]}-{run[1]}"
-    return load(name) if (files.CONTROLLERS / f"{name}.toml").exists() else None
+def _shipped(run: tuple[str, int]) -> Gait:
+    return load(f"{FOLDER}/{run[0]}-{run[1]}")
 
 
 def adapted_gaits(afresh: Path | None, pool: parallel.Pool) -> dict[tuple[str, int], Gait | None]:
-    """New ones in a folder, or the shipped ones, by condition and seed. Not every seed is shipped."""
+    """New ones in a folder, or the shipped ones, by condition and seed."""
     runs = runs_of(CONDITIONS)
     gaits = pool.map(functools.partial(find, files.make_folder(afresh)), runs) if afresh else map(_shipped, runs)
     return dict(zip(runs, gaits, strict=True))

@@ -50,7 +50,7 @@ def energy_table(claims: Sequence[Claim]) -> tuple[list[str], list[list[str]]]:
     rows = [
         [
             c["claim"].removesuffix(": cost (%)"),
-            *(f"{x:+.0f}" for x in (c["published"], *c["by_energy_model"].values())),
+            *(f"{x:+z.0f}" for x in (c["published"], *c["by_energy_model"].values())),
         ]
         for c in scored
     ]
