@@ -139,7 +139,7 @@ def _under_every_push(stage: Json) -> Json:
     pushed = [trial for trial in stage["trials"] if "push" in trial]
     if not pushed or stage.get("trials_per_generation") != 1:
         return stage
-    calm = [{}, *(trial for trial in stage["trials"] if "push" not in trial)]
+    calm: list[Json] = [{}, *(trial for trial in stage["trials"] if "push" not in trial)]
     return stage | {
         "trials": [push | trial for trial in calm for push in pushed],
         "trials_per_generation": len(pushed),
