@@ -7,11 +7,9 @@ import numpy as np
 
 from mjwalk.analysis import scans
 from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import CONTACT_LOAD
+from mjwalk.bodies.legs import CONTACT_LOAD, MIN_FLIGHT, MIN_IMPULSE
 from mjwalk.formats.recording import Recording
 
-MIN_FLIGHT = 0.05  # s; a shorter gap in a contact is a bounce
-MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
 USUAL_PEAK = 1.3  # body weights, by which a threshold is set while the mass is unknown
 MIN_PEAK = 50.0  # N; under this, a plate shows only its noise
 IRREGULAR, LONGEST_STRIDE = 0.3, 4.0  # of the usual stride time; s

@@ -179,7 +179,7 @@ def _perceive(clock: Record, signals: Record, e: Engine) -> None:
         clock.foothold = see_footholds(e.footholds, clock.foothold, signals)
     if clock.sees_edges:
         clock.edge = see_edge(e.edges, clock.edge, signals)
-    track_footfalls(e.footfalls[0], signals)
+    track_footfalls(e.footfalls[0], signals, clock.timestep)
 
 
 @jitable

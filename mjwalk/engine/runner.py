@@ -275,7 +275,7 @@ class Runner:
 
     def _await_switch(self) -> int:
         """Schedule the next switch if its foot strike has come. Return the steps until it is to be looked at again."""
-        if (time := self.switching.due(self.engine.footfalls[0])) is None:
+        if (time := self.switching.due(self.engine.footfalls[0], self.time + self.timestep)) is None:
             return max(1, round(self.switching.earliest() / self.timestep) - self.step)
         first = round(time / self.timestep)
         new = [(first + round(delay / self.timestep), name, x) for delay, name, x in self.switching.waiting[0].changes]

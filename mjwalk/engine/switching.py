@@ -58,11 +58,12 @@ class Switching(NamedTuple):
     def earliest(self) -> float:
         return max(self.waiting[0].after, self.ready)
 
-    def due(self, footfalls: Record) -> float | None:
-        """When the first switch that waits is to begin, once its foot strike has come."""
+    def due(self, footfalls: Record, next_time: float) -> float | None:
+        """When the first switch that waits is to begin, once its strike has come. It sees out a scuff if it can."""
         phase = self.waiting[0].phase
         if footfalls.seen[0] and footfalls.strike[0] >= self.earliest() and (footfalls.stride[0] or not phase):
-            return float(footfalls.strike[0] + phase * footfalls.stride[0])
+            time = float(footfalls.strike[0] + phase * footfalls.stride[0])
+            return time if footfalls.owed[0] <= 0 or time <= next_time else None
         return None
 
     def beginning(self, time: float) -> "Switching":

@@ -61,6 +61,8 @@ def apply_pushes(pushes: Rows, footfalls: Record, signals: Record, timestep: flo
     strike = footfalls.strike[footfalls.leg]
     for i in range(len(pushes)):
         push = pushes[i]
+        if push.due > footfalls.count and signals.time < push.start:  # Its strike was a scuff.
+            push.start = math.inf
         if push.start == math.inf:
             if push.due < 0 and footfalls.seen[0] and footfalls.strike[0] >= push.after:
                 push.due = footfalls.count + push.steps
