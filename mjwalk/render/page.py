@@ -15,6 +15,9 @@ _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; max-width: 70rem; margin: 2rem auto; padding: 0 1rem }
 img, video { max-width: 100%; margin: 0.5rem 0 } table { border-collapse: collapse; margin: 1rem 0 }
 .wide { overflow-x: auto } .wide img { min-width: 44rem } h1 { font-size: 1.5rem; overflow-wrap: anywhere }
+@media (max-width: 46rem) {
+  .wide:has(img)::before { content: "Scroll sideways for the whole picture."; display: block; color: #5b6675 }
+}
 summary { cursor: pointer; font-weight: 600; margin: 0.6rem 0 }
 th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #dde2e8 }
 .met { color: #17753a } .missed { color: #b3261e; font-weight: 600 }
