@@ -213,9 +213,19 @@ def test_a_device_comes_in_fixed_and_is_designed_for_the_metabolic_cost(tmp_path
     last, worn = ours[-1]
     assert last["restraint"] and worn.settings.tuning.anchor == adult.parameters
     assert [trial["push"][0] for trial in last["trials"]] == [20, -20, 20, -20]
-    assert (last["trials_per_generation"], last["population"], last.get("combine", "mean")) == (2, 48, "mean")
+    assert (last["trials_per_generation"], last["population"], last["combine"]) == (2, 48, "median")
     assert [stage | {"free": []} for stage, _ in ours] == [stage | {"free": []} for stage, _ in theirs]
     assert design.run(tmp_path).gait.settings.tuning.anchor is None
     monkeypatch.setattr(degrees.Store, "first_and_last_cost", lambda _: (80.0, 12.0))  # A trial fell at first.
     assert design.run(tmp_path).gain == 0
     assert adapt_stages.SETTLING.last_gain([80.0, 12.0, 11.0, 9.0]) == 0.25
+
+
+@pytest.mark.parametrize("each, combine", [(1, "median"), (2, "median"), (3, "mean")])
+def test_a_median_hides_no_fall_from_a_design_or_its_repairs(each, combine):
+    recipe = [{"trials": [{"jitter": 1.0}] * 3, "trials_per_generation": each, "objective": {"survival": 1}}]
+    tuning = mjwalk.load("adult-walk").replace(tuning={"adaptation": recipe}).settings.tuning
+    stages = adapt_stages.stages_for(tuning, "walk", True, None, 1.0).designing([])
+    assert {stage.get("combine", "mean") for stage in stages.settling} == {combine}
+    sturdier = [*stages.repairs(), *map(stages.cautious, stages.settling)]
+    assert {stage.get("combine", "mean") for stage in sturdier} == {"mean"}

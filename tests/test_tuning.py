@@ -14,7 +14,7 @@ from mjwalk import Recording, parallel
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.gaitfile.schema import Stage, Trial
-from mjwalk.tuning.optimisers import Cma
+from mjwalk.tuning.optimisers import Cma, Pairs
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.scoring import DIVERGED_COST, STAGE_COST, Scorer
 from mjwalk.tuning.space import Space
@@ -355,6 +355,27 @@ def test_the_steps_of_pairs_shrink_to_the_last_sigma(walk, tmp_path):
         mjwalk.tune(walk, tmp_path / name, stages=stages, terms={"seen": seen}, workers=1, engine="mujoco")
         sizes.append(np.reshape(speeds[1:17], (4, 4)).std(axis=1))
     assert sizes[1] / sizes[0] == pytest.approx([1, 1 / 2, 1 / 4, 1 / 8], rel=0.01)
+
+
+def test_the_moves_of_pairs_slow_to_the_last_rate_while_its_steps_keep_their_size(walk, tmp_path):
+    speeds = []
+
+    def ahead(recording):
+        speeds.append(recording["pelvis_tx_u"][0])
+        return -speeds[-1]
+
+    stage = {"method": "pairs", "objective": {"ahead": 1}, "free": ["start.pelvis_tx_u"], "duration": 0.1}
+    sizes, pulls = [], []
+    for name, more in {"even": {}, "slowing": {"last_rate": 1 / 16}}.items():
+        speeds.clear()
+        stages = [stage | {"generations": 4, "population": 4} | more]
+        mjwalk.tune(walk, tmp_path / name, stages=stages, terms={"ahead": ahead}, workers=1, engine="mujoco")
+        generations = np.reshape(speeds[1:17], (4, 4))
+        moves = np.diff(generations.mean(axis=1))
+        sizes.append(generations.std(axis=1))
+        pulls.append(moves - Pairs.MOMENTUM * np.r_[0, moves[:-1]])
+    assert sizes[1] == pytest.approx(sizes[0], rel=0.01)
+    assert pulls[1] / pulls[0] == pytest.approx([1, 1 / 2, 1 / 4], rel=0.01)
 
 
 @pytest.mark.parametrize("restraint, note", [(0, "no stage has a restraint"), (1, "names none")])

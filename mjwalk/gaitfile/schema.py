@@ -179,6 +179,7 @@ class Stage(Table, frozen=True):
     restraint: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
     leeway: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
     last_sigma: Annotated[float, Meta(gt=0, le=100)] | None = None
+    last_rate: Annotated[float, Meta(gt=0, le=1)] = 1.0
 
 
 Curve = Annotated[tuple[Finite, ...], Meta(min_length=TRACKED_POINTS, max_length=TRACKED_POINTS)]

@@ -32,7 +32,8 @@ DEGREE, LONGEST_DEGREE = 50, 5  # generations for each 200 of a usual long searc
 OWN_DEGREE = 0.3  # the same as a share of the longest of a gait's own
 THRIFT, THRIFTY = 3.0, ("transport", "pace", "periodicity", "drag")
 """While a device is designed the metabolic cost weighs so many times more, as do the terms that keep a gait steady."""
-RESTRAINT, LEEWAY = 3e-3, 45.0  # on the wearer's parameters then, beyond so many spreads in all
+RESTRAINT, LEEWAY = 3e-3, 38.0  # on the wearer's parameters then, beyond so many spreads in all
+FIRST_LEEWAY = 25.0  # before the last search
 LONGER = 1.5  # times longer are the rollouts then, since a strong device makes a gait settle slowly
 GROWTH = 1.5  # times larger is a usual degree after one that went well
 REPAIRS, FINE_STEP = 3, 0.0004  # further searches for a result that is not sound; s
@@ -63,7 +64,8 @@ class Rounds(NamedTuple):
 
 SETTLING = Rounds(12, 4)
 DESIGNING = tuple(Rounds(count, count, window=count) for count in (3, 1, 1))  # wide, narrow and fine
-ANNEALING, FINEST = 20, 0.2  # times longer is the last search, in which the steps shrink to this share
+ANNEALING = 20  # times longer is the last search
+FINE_STEPS, LAST_RATE = (0.7, 0.42), 0.2  # its first and last steps, as shares of the narrow ones; and its last rate
 
 
 class Stages(NamedTuple):
@@ -87,20 +89,23 @@ class Stages(NamedTuple):
 
         The wearer's own objective has more in it than that cost, so it would choose a device that saves less. The
         wearer can lower the cost by straying further from its own control, almost without end. So all designs get the
-        same leeway, and differ by their device and not by how far the wearer happened to stray.
+        same leeway, and differ by their device and not by how far the wearer happened to stray. The first searches
+        have less of it, since with all of it different starts part ways early. The last one settles by moving more
+        slowly, because with small steps it would creep up to the edge of falling.
         """
 
         def thrifty(stage: Json) -> Json:
             objective = {name: w * (THRIFT if name in THRIFTY else 1) for name, w in stage["objective"].items()}
             duration = LONGER * stage.get("duration", Stage().duration)
-            return stage | {"objective": objective, "duration": duration, "restraint": RESTRAINT, "leeway": LEEWAY}
+            restrained = {"restraint": RESTRAINT, "leeway": FIRST_LEEWAY}
+            return stage | restrained | {"objective": objective, "duration": duration}
 
         wide, narrow = thrifty(self.settling[0]), thrifty(self.settling[-1])
         wide["sigma"] = (wide["sigma"] + narrow["sigma"]) / 2  # Larger steps soon gain nothing.
-        last_sigma = round(FINEST * narrow["sigma"], 6)
-        fine = _under_every_push(narrow) | {"generations": ANNEALING * narrow["generations"], "last_sigma": last_sigma}
-        # By the mean, one fall among the fixed trials would reject the whole progress of a short round.
-        settling = [wide | {"combine": "median"}, narrow | {"combine": "median"}, fine]
+        sigma, last_sigma = (round(share * narrow["sigma"], 6) for share in FINE_STEPS)
+        fine = _under_every_push(narrow) | {"generations": ANNEALING * narrow["generations"], "leeway": LEEWAY}
+        fine |= {"sigma": sigma, "last_sigma": last_sigma, "last_rate": LAST_RATE}
+        settling = [_judged_by_median(stage) for stage in (wide, narrow, fine)]
         return self._replace(settling=settling, degree=self.degree | {FIXED: list(names)}, rounds=DESIGNING)
 
     def after(self, failures: int, bold: bool) -> Json:
@@ -114,7 +119,7 @@ class Stages(NamedTuple):
         for repair in range(REPAIRS):
             wide = {"jitter": 2.0 + repair}
             trials = [wide, wide | {"half_step": True}, wide, wide | {"timestep": FINE_STEP, "duration": 12.0}]
-            last = self.settling[-1]
+            last = _minding_falls(self.settling[-1])
             yield last | {
                 "generations": short,
                 "sigma": (repair + 1) * last["sigma"],
@@ -127,7 +132,21 @@ class Stages(NamedTuple):
         objective = {name: w * (CAUTION if name in EFFORTS else 1) for name, w in stage["objective"].items()}
         trials = [{"jitter": 3.0, "push": [sign * SHOVE * self.heavier, 0.0, 0.2]} for sign in (1, -1)]
         trials += [trial for trial in stage["trials"] if "push" not in trial]
-        return stage | {"objective": objective, "trials": trials, "sigma": max(stage["sigma"], self.bold / 2)}
+        sigma = max(stage["sigma"], self.bold / 2)
+        return _minding_falls(stage) | {"objective": objective, "trials": trials, "sigma": sigma}
+
+
+def _judged_by_median(stage: Json) -> Json:
+    """By the mean, one fall among the fixed trials would reject all progress since the last result that had none.
+
+    Falls still steer the search, since the median of a generation's one or two trials is their mean.
+    """
+    each = stage.get("trials_per_generation") or len(stage["trials"])
+    return stage | {"combine": "median"} if each <= 2 and stage.get("combine") != "worst" else stage
+
+
+def _minding_falls(stage: Json) -> Json:
+    return stage | {"combine": "mean"} if stage.get("combine") == "median" else stage
 
 
 def _under_every_push(stage: Json) -> Json:

@@ -116,7 +116,7 @@ class Pairs:
         better = stage.population // 2
         weights = np.log(better + 0.5) - np.log(np.arange(1, better + 1))
         self._weights = weights / weights.sum()
-        self.scale = 1.0  # on the next steps
+        self.scale = self.rate = 1.0  # on the next steps, and on the move after them
 
     def ask(self, seed: int) -> Floats:
         half = np.random.default_rng(seed).normal(size=(math.ceil(self._count / 2), len(self._mean))) @ self._steps
@@ -125,7 +125,7 @@ class Pairs:
 
     def tell(self, costs: Floats) -> None:
         better = self._moves[np.argsort(costs, kind="stable")[: len(self._weights)]]
-        self._velocity = self.MOMENTUM * self._velocity + self.RATE * self._weights @ better
+        self._velocity = self.MOMENTUM * self._velocity + self.rate * self.RATE * self._weights @ better
         self._mean = self._mean + self._velocity
         self._recent = self.MEMORY * self._recent + (1 - self.MEMORY) * self._mean
 

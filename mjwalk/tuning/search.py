@@ -211,8 +211,9 @@ class _Stage:
                 again = state.shape_owed and state.generation % RETRY_SHAPE == 0 and state.survival >= SHAPE_SURVIVAL
                 if again or state.generation % stage.reshape_every == 0:
                     state.shape_owed = not self._reshape(optimiser, batch) and isinstance(optimiser, Pairs)
-            if stage.last_sigma and isinstance(optimiser, Pairs):
-                optimiser.scale = (stage.last_sigma / stage.sigma) ** (state.generation / stage.generations)
+            if isinstance(optimiser, Pairs):
+                ends = (stage.last_sigma or stage.sigma) / stage.sigma, stage.last_rate
+                optimiser.scale, optimiser.rate = (end ** (state.generation / stage.generations) for end in ends)
             points = optimiser.ask(int(random.integers(2**31)))
             costs, survived, _ = self._score(self._draws(random), points, batch).T
             optimiser.tell(costs)
