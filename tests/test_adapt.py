@@ -143,6 +143,17 @@ def searches_of(adaptation, folder, monkeypatch, gain=0.0):
     return seen
 
 
+@pytest.mark.parametrize("speed, free", [(1.25, []), (0.7, []), ("free", []), (1.25, ["ankle-exoskeleton.*"])])
+def test_progress_nears_its_end_however_long_the_rollouts_are(speed, free, tmp_path, monkeypatch):
+    adult, shares = mjwalk.load("adult-walk"), []
+    adaptation = degrees.Adaptation(adult, adult.replace(devices=["ankle-exoskeleton"]), speed, free)
+    searches_of(adaptation, tmp_path, monkeypatch)
+    monkeypatch.setattr(degrees, "tune", lambda gait, _, progress, **__: progress({"done": 1, "total": 1}) or gait)
+    monkeypatch.setattr(adapt_stages.Rounds, "again", lambda rounds, costs: len(costs) <= rounds.usual)
+    adaptation.run(tmp_path, progress=lambda _, share: shares.append(share))
+    assert shares == sorted(shares) and 0.95 < shares[-1] < 1
+
+
 def test_a_control_has_the_same_searches_and_none_of_the_change(tmp_path, monkeypatch):
     adult = mjwalk.load("adult-walk")
     braced = adult.replace(devices=["ankle-spring-l"], world={"ground": "slope:5%"})

@@ -141,8 +141,7 @@ def _judged_by_median(stage: Json) -> Json:
 
     Falls still steer the search, since the median of a generation's one or two trials is their mean.
     """
-    each = stage.get("trials_per_generation") or len(stage["trials"])
-    return stage | {"combine": "median"} if each <= 2 and stage.get("combine") != "worst" else stage
+    return stage | {"combine": "median"} if _trials_each(stage) <= 2 and stage.get("combine") != "worst" else stage
 
 
 def _minding_falls(stage: Json) -> Json:
@@ -172,17 +171,16 @@ class Gauge:
     def __init__(self, stages: Stages) -> None:
         counts = itertools.chain((rounds.usual for rounds in stages.rounds), itertools.repeat(1))
         self._degree = _work(stages.degree)
-        self._settling = [
-            _work(stage) for stage, count in zip(stages.settling, counts, strict=False) for _ in range(count)
-        ]
+        self._settling = [stage for stage, count in zip(stages.settling, counts, strict=False) for _ in range(count)]
         self._done = self._current = self._ahead = self._shown = 0.0
 
     def begin(self, stage: Json, share: float) -> None:
         """A search, with this share of the change."""
         self._done, self._current = self._done + self._current, _work(stage)
-        if share == 1 and self._settling[:1] == [self._current]:
+        # The length of its rollouts depends on the speed, so their number tells which search it is.
+        if share == 1 and self._settling and _rollouts(self._settling[0]) == _rollouts(stage):
             self._settling.pop(0)
-        self._ahead = sum(self._settling) + self._degree * (math.ceil((1 - share) / USUAL_DEGREE) + 0.1)
+        self._ahead = sum(map(_work, self._settling)) + self._degree * (math.ceil((1 - share) / USUAL_DEGREE) + 0.1)
 
     def at(self, share: float) -> float:
         """When this share of the search is done."""
@@ -191,10 +189,17 @@ class Gauge:
         return self._shown
 
 
+def _trials_each(stage: Json) -> int:
+    """In a generation."""
+    return int(stage.get("trials_per_generation") or len(stage["trials"]))
+
+
+def _rollouts(stage: Json) -> int:
+    return int(math.ceil(stage["generations"]) * stage.get("population", Stage().population) * _trials_each(stage))
+
+
 def _work(stage: Json) -> float:
-    usual, trials = Stage(), stage.get("trials_per_generation") or len(stage["trials"])
-    rollouts = math.ceil(stage["generations"]) * stage.get("population", usual.population) * trials
-    return float(rollouts * stage.get("duration", usual.duration))
+    return float(_rollouts(stage) * stage.get("duration", Stage().duration))
 
 
 def stages_for(tuning: Tuning, kind: str, planar: bool, generations: int | None, heavier: float) -> Stages:
