@@ -2,7 +2,7 @@
 
 python scripts/find_device_gaits.py FOLDER [NAME[:SEED]...]
 
-Without names it finds them all, and the springs of docs/devices.md, in about half an hour on two cores. Run it again to
+Without names it finds them all, and the springs of docs/devices.md, in about 40 minutes on two cores. Run it again to
 go on after an interruption.
 """
 
@@ -31,6 +31,7 @@ CONDITIONS = {
         for percent in (48, 54)
     },
     **{f"spring-{stiffness}": clutched(stiffness) for stiffness in (0, 80, 130, 250, 400)},
+    **{f"spring-design-{start}": clutched(start)._replace(free=("ankle-spring.stiffness",)) for start in (60, 400)},
 }
 
 
