@@ -2,10 +2,11 @@
 
 import codecs
 import contextlib
+import contextvars
 import os
 import time
 import uuid
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 
 from mjwalk.errors import InputError
@@ -22,8 +23,44 @@ RECORDINGS, VIDEOS, FIGURES = (".sto", ".mot", ".csv", ".npz"), (".mp4", ".gif")
 REPORTS = (*FIGURES, ".html")
 
 
-def check_readable(path: PathLike, limit: int) -> Path:
-    """Return `path` if it is a regular file of at most `limit` bytes."""
+MARKS = {"fit": "searches/fit.txt", "adapt": "searches/seed-0", "tune": "checkpoint.json", "sweep": "fingerprint.json"}
+"""The commands that keep their work in a folder, each with what it leaves there first."""
+
+_job: contextvars.ContextVar[tuple[set[str], set[str]] | None] = contextvars.ContextVar("job", default=None)
+"""The files that the command under way has read, and the existing ones that it is to write."""
+
+
+@contextlib.contextmanager
+def one_job() -> Iterator[None]:
+    """Within this block, refuse to write over any file that is read, whichever of the two comes first."""
+    token = _job.set(_job.get() or (set(), set()))
+    try:
+        yield
+    finally:
+        _job.reset(token)
+
+
+def _keep_apart(path: PathLike, own_kind: set[str], other_kind: set[str]) -> None:
+    if os.path.isfile(path):
+        if any(os.path.isfile(other) and os.path.samefile(path, other) for other in other_kind):
+            raise InputError(f"{path} cannot be written: it is an input here too. Choose another name.")
+        own_kind.add(os.path.abspath(path))
+
+
+def note_inputs(*paths: PathLike) -> None:
+    """Tell the job under way of files that it depends on. `check_readable` does so for all that it checks."""
+    if job := _job.get():
+        for path in paths:
+            _keep_apart(path, *job)
+
+
+def _note_output(path: PathLike) -> None:
+    if job := _job.get():
+        _keep_apart(path, *reversed(job))
+
+
+def check_readable(path: PathLike, limit: int, own: bool = False) -> Path:
+    """Return `path` if it is a regular file of at most `limit` bytes. A job may write its `own` state again."""
     file = Path(path)
     if not os.path.isfile(file):
         raise InputError(f"{file} is not a file." if os.path.exists(file) else f"{file} does not exist.")
@@ -31,12 +68,14 @@ def check_readable(path: PathLike, limit: int) -> Path:
         raise InputError(f"{file} is not readable.")
     if file.stat().st_size > limit:
         raise InputError(f"{file} is larger than the limit of {limit // MEGABYTE} MB.")
+    if not own:
+        note_inputs(file)
     return file
 
 
-def read_text(path: PathLike, limit: int) -> str:
+def read_text(path: PathLike, limit: int, own: bool = False) -> str:
     """Read text saved as UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
-    raw = check_readable(path, limit).read_bytes()
+    raw = check_readable(path, limit, own).read_bytes()
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -70,15 +109,8 @@ def check_writable(path: PathLike, suffixes: Collection[str]) -> Path:
         probe.unlink()
     except OSError as error:
         raise InputError(f"Cannot write {file}: {error.strerror} ({file.parent}).") from None
+    _note_output(file)
     return file
-
-
-def check_distinct(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
-    """Refuse an output that is also an input, under any name."""
-    existing = [path for path in inputs if path and os.path.isfile(path)]
-    for output in (path for path in outputs if path and os.path.isfile(path)):
-        if any(os.path.samefile(output, path) for path in existing):
-            raise InputError(f"Cannot write {output}: it is an input here too. Choose another name.")
 
 
 def make_folder(path: PathLike) -> Path:
@@ -115,6 +147,7 @@ def whole(path: PathLike, suffix: str | None = None) -> Iterator[Path]:
     """Yield a temporary path that replaces `path` only if the block ends well."""
     file = Path(os.path.realpath(path))
     partial = _partial(file, suffix)
+    _note_output(path)
     try:
         with naming(path):
             yield partial
@@ -130,12 +163,23 @@ def write_text(path: PathLike, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="\n")
 
 
-def claim_folder(out: PathLike, outputs: Sequence[str], source: str, mark: str, resume: bool) -> Path:
-    """A folder without any of `outputs`, unless the work that left `mark` in it is to go on. `source` is an input."""
-    folder = make_folder(out)
-    check_distinct([folder / name for name in outputs], [source])
-    begun = (folder / mark).exists()
-    if (taken := [name for name in outputs if (folder / name).exists()]) and not (resume and begun):
-        advice = "Add --resume to go on with it, or choose" if begun else "Choose"
+def check_folder(out: PathLike, kind: str, outputs: Sequence[str], resume: bool = False) -> None:
+    """Refuse a folder in which the command `kind` would write `outputs` over something.
+
+    It must hold no other command's work, and none of those outputs unless this command's work in it is to go on.
+    """
+    folder = Path(out)
+    owner = next((name for name, mark in MARKS.items() if (folder / mark).exists()), None)
+    if owner not in (None, kind):
+        raise InputError(f"{folder} already holds the files of `mjwalk {owner}`. Choose another folder.")
+    if (taken := [name for name in outputs if os.path.lexists(folder / name)]) and not (resume and owner):
+        advice = "Add --resume to go on with it, or choose" if owner else "Choose"
         raise InputError(f"{folder} already holds {taken[0]}. {advice} another folder.")
-    return folder
+    for name in outputs:
+        _note_output(folder / name)
+
+
+def claim_folder(out: PathLike, kind: str, outputs: Sequence[str], resume: bool = False) -> Path:
+    """Check a folder in that way, and make it."""
+    check_folder(out, kind, outputs, resume)
+    return make_folder(out)

@@ -42,6 +42,12 @@ class CycleMeasures(StrideMeasures):
     overall_likeness: OverallLikeness | None
 
 
+class CrossingMeasures(StrideMeasures):
+    """Those of the strides over obstacles, which are not among the steady ones."""
+
+    cost_of_transport: Number
+
+
 class StepMeasures(TypedDict):
     step_time: Number
     step_length: Number
@@ -78,6 +84,7 @@ class Measures(CycleMeasures):
     muscle_power: dict[str, float] | None
     energy_imbalance: Number
     obstacle_touched: bool | None
+    crossing: CrossingMeasures | None
     footholds_trodden: int | None
     foothold_misses: list[float] | None
     device_work: Number

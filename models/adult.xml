@@ -10,7 +10,6 @@
   <custom>
     <text name="muscle_model" data="millard"/>
     <numeric name="specific_tension" data="0.268"/>
-    <numeric name="same_soles" data="1"/>
     <!-- Damping (N m s/rad) and stiffness (N m/rad); then size (N m), growth (1/rad) and onset (rad) at each end. -->
     <numeric name="passive/hip_flexion" data="0.1 0  -2.44 5.05 1.81  1.51 -21.88 -0.698"/>
     <numeric name="passive/knee_angle" data="0.1 0  -6.09 33.94 0.13  11.03 -11.33 -2.4"/>

@@ -15,5 +15,6 @@ for name in sys.argv[1:]:
     run, errors = mjwalk.load(name).run(14), []
     for pelvis in (["pelvis_tx", "pelvis_ty"], []):
         bare = mjwalk.Recording({key: run[key][500:] for key in ("time", "pelvis_tilt", *pelvis, *ANGLES)})
-        errors.append(100 * (bare.measures()["stance_share"] - run.measures()["stance_share"]))
-    print(f"{name}: {errors[0]:+.0f} with the pelvis's height, {errors[1]:+.0f} without")
+        stance = bare.measures()["stance_share"]
+        errors.append("unknown" if stance is None else f"{100 * (stance - run.measures()['stance_share']):+.0f}")
+    print(f"{name}: {errors[0]} with the pelvis's height, {errors[1]} without")

@@ -88,7 +88,7 @@ def test_a_placed_load_is_a_mass_welded_there(walk, tmp_path):
         mjwalk.Simulation(gait)
         for gait in (
             edited(tmp_path, '<site name="trunk"', weld + '<site name="trunk"'),
-            walk.replace(alter={"load": {"pelvis@-0.15,0.35": 12}}),
+            walk.replace(alter={"load": {"pelvis@-0.15,0.35": 12}, "load_stiffens_soles": 1}),
         )
     )
     for simulation in (welded, placed):

@@ -51,8 +51,11 @@ def test_a_speed_of_0_keeps_its_meaning_in_older_files(tmp_path):
     assert recording["com_x"][-1] > 7 and "no command" in recording.notes[0]
 
 
-def test_a_negative_speed_is_noted(gait):
-    assert "cannot walk backward" in gait.replace(parameters={"speed": -0.5}).run(0.1).notes[0]
+def test_a_negative_speed_is_refused(gait, cli):
+    for change in ({"parameters": {"speed": -0.5}}, {"schedule": {"speed": [[0, 1.3], [4, -0.5]]}}):
+        with pytest.raises(mjwalk.InputError, match="cannot walk backward"):
+            gait.replace(**change)
+    assert "cannot walk backward" in cli("run", "voluntary-walk", "--speed", -1, status=2).stderr
     assert not gait.run(0.1).notes
 
 

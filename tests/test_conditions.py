@@ -3,7 +3,6 @@
 import mujoco
 import numpy as np
 import pytest
-from conftest import with_body
 
 import mjwalk
 from mjwalk.studies import adapt_stages, changes
@@ -31,7 +30,7 @@ FLAGS = [
 
 def test_segment_mass_scales_mass_and_inertia_and_leaves_the_sole(walk):
     usual, light = (
-        mjwalk.Simulation(walk.replace(alter={"segment_mass": f})) for f in ({}, {"calcn": 0.5, "calcn_r": 0.5})
+        mjwalk.Simulation(walk.replace(alter={"segment_mass": f})) for f in ({}, {"calcn": 0.5, "calcn_r": 0.25})
     )
     for name, factor in (("calcn_r", 0.25), ("calcn_l", 0.5), ("tibia_r", 1)):
         assert light.model.body(name).mass == pytest.approx(factor * usual.model.body(name).mass)
@@ -40,10 +39,8 @@ def test_segment_mass_scales_mass_and_inertia_and_leaves_the_sole(walk):
     assert light.model.body_invweight0[:, 0] == pytest.approx(usual.model.body_invweight0[:, 0])
 
 
-def test_a_load_on_a_foot_stiffens_its_sole_only_with_a_note(walk, tmp_path):
-    same = with_body(tmp_path, "reflex-walk", "<custom>", '<custom><numeric name="same_soles" data="1"/>')
-    runs = [gait.replace(alter={"load": {"calcn": 4}}).run(0.3) for gait in (walk, same)]
-    assert [any("times stiffer" in note for note in run.notes) for run in runs] == [True, False]
+def test_a_load_on_a_foot_stiffens_its_sole_only_if_that_is_asked_for(walk):
+    runs = [walk.replace(alter={"load": {"calcn": 4}, "load_stiffens_soles": asked}).run(0.3) for asked in (1, 0)]
     stiff, usual = (-run["leg1_r.clearance"].min() for run in runs)
     assert usual > 1.5 * stiff
 

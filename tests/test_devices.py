@@ -69,7 +69,8 @@ def test_a_users_curve_is_followed(cli, tmp_path):
     "text, named",
     [
         ("percent,torque\n0,0\n50,0.5\n100,0", "unit"),
-        ("percent,torque\n0,0\n0.5,20\n1,0", "0 to 100"),
+        ("percent,torque\n0,0\n0.5,20\n1,0", "seconds or a share"),
+        ("percent (s),torque\n0,0\n5,20\n11,0", "seconds"),
         ("percent,torque\n0,0\n60,20\n50,0", "rise"),
         ("percent,torque\n0,0\n30,20\n50,20", "no torque"),
         ("percent,torque (deg)\n0,0\n50,20\n100,0", "deg"),
@@ -89,7 +90,7 @@ def test_a_curve_passes_through_its_points(tmp_path):
         percent = np.unique([0, 99, *random.integers(1, 99, 8)])
         torque = random.normal(0, 30, len(percent)).round(3)
         np.savetxt(file := tmp_path / "c.csv", np.c_[torque, percent], "%g", ",", header="Torque,Percent", comments="")
-        assert np.array(read_torque_curve(file, 100, 70))[percent] == pytest.approx(torque)
+        assert np.array(read_torque_curve(file, 100, 70)[0])[percent] == pytest.approx(torque)
 
 
 def test_a_device_brings_its_alterations_by_degrees():

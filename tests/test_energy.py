@@ -19,7 +19,14 @@ STRENGTH, OPTIMAL, SLACK, SLOW = 1000.0, 0.1, 0.2, 0.6
 
 def muscle_of(model, mass, **fields):
     usual = {"strength": STRENGTH, "optimal": OPTIMAL, "top_speed": 10, "slow_twitch": SLOW, "mass": mass}
-    usual |= {"passive_start": 1, "passive_force": 1, "passive_strain": model.PASSIVE_STRAIN, "damping": model.DAMPING}
+    usual |= {
+        "rho": 1,
+        "active_force": 1,
+        "passive_start": 1,
+        "passive_force": 1,
+        "passive_strain": model.PASSIVE_STRAIN,
+        "damping": model.DAMPING,
+    }
     return rows_of(musculature.MUSCLE, [usual | fields])[0]
 
 
@@ -75,17 +82,17 @@ def test_it_agrees_with_opensims_probe(name, tension):
 
     *signals, theirs = probed_states(name, tension)
     muscle = muscle_of(thelen, metabolism.muscle_mass(STRENGTH, OPTIMAL, tension))
-    ours = metabolism.power(name, thelen, muscle, *signals)
+    ours = metabolism.power(name, thelen, muscle, *signals, 0.0)
     assert (signals[-1] > 0.5).sum() > 20 and (signals[-1] < -0.5).sum() > 20
     assert ours.mean() == pytest.approx(theirs.mean(), rel=0.005)
     assert ours == pytest.approx(theirs, rel=0.02, abs=0.002 * theirs.mean())
 
 
 def test_wangs_and_margarias_power_by_hand():
-    assert metabolism.muscle_mass(4000, 0.04, 0.25, rho=0.5) == pytest.approx(1.36, abs=0.005)
+    assert metabolism.muscle_mass(4000, 0.08, 0.25) == pytest.approx(1.36, abs=0.005)
     one, muscle = np.ones(3), muscle_of(geyer, 2.0, slow_twitch=0.5)
     wang, margaria = (
-        metabolism.power(name, geyer, muscle, one, one, 0.4 * one, one, np.array([0.0, 10.0, -2.0]))
+        metabolism.power(name, geyer, muscle, one, one, 0.4 * one, one, np.array([0.0, 10.0, -2.0]), 0.0)
         for name in ("wang", "margaria")
     )
     heat, work = 2.0 * (20 + 66.5 + 37 + 55.5), 0.2 * 1000 * 0.8 / 2
@@ -98,8 +105,8 @@ def test_wangs_and_margarias_power_by_hand():
 def test_no_state_earns_energy_and_an_absent_muscle_spends_none(energy, model):
     signals = np.random.default_rng(0).uniform([0, 0, 0, 0.3, -12], [1, 1, 2, 1.9, 12], (5000, 5)).T
     signals[:2, :50] = 0
-    assert metabolism.power(energy, model, muscle_of(model, 0.5), *signals).min() >= -1e-9
-    assert not metabolism.power(energy, model, muscle_of(model, 0.0, strength=0), *np.zeros((5, 1))).any()
+    assert metabolism.power(energy, model, muscle_of(model, 0.5), *signals, 0.0).min() >= -1e-9
+    assert not metabolism.power(energy, model, muscle_of(model, 0.0, strength=0), *np.zeros((6, 1))).any()
 
 
 @pytest.mark.parametrize("energy", metabolism.MODELS)
@@ -121,8 +128,7 @@ def test_costs_and_the_imbalance_are_read_back(recording, suffix, tmp_path):
     recording.save(file := tmp_path / f"walk{suffix}")
     ours, read = recording.measures(), mjwalk.read(file).measures()
     for key in ("costs", "muscle_power", "energy_imbalance"):
-        assert read[key] == pytest.approx(ours[key], rel=1e-3)
-    assert sum("does not add up" in note for note in read["notes"]) == 1
+        assert read[key] == pytest.approx(ours[key], rel=1e-3, abs=1e-6)
 
 
 def test_weakness_keeps_the_mass_and_lost_mass_keeps_the_strength(walk, recording):
@@ -154,22 +160,35 @@ def test_specific_tension_belongs_to_the_body_or_to_one_muscle(tmp_path):
 
 
 @pytest.mark.parametrize("ground", ["flat", "slope:2%,0.5", "slope:-2%,0.5", "slope:10%,0.5"])
-@pytest.mark.parametrize("name", ["phase-walk", "spinal-run"])
-def test_work_adds_up_on_a_body_with_true_paths(name, ground):
+@pytest.mark.parametrize("name", ["phase-walk", "spinal-run", "reflex-walk-robust", "voluntary-walk"])
+def test_work_adds_up(name, ground):
     result = mjwalk.load(name).replace(world={"ground": ground}).run(8).measures()
-    assert abs(result["energy_imbalance"]) < 0.002 and not any("add up" in note for note in result["notes"])
+    assert abs(result["energy_imbalance"]) < 0.002
 
 
-def test_the_imbalance_is_what_rho_makes_and_comes_with_a_note(tmp_path, cli):
-    """With one rho for all levers, the joints get the units' net work divided by it."""
-    (body := tmp_path / "body.xml").write_text(
-        re.sub(r'(<motor [^>]*user=")[\d.]+', r"\g<1>0.6", (MODELS / "geyer.xml").read_text())
-    )
-    run = mjwalk.load("reflex-walk").replace(body=body).run(0.6)
-    joints, units, positive = (run[f"muscles.{part}_work"][-1] for part in ("joint", "unit", "positive"))
-    assert abs(units) > 5 and joints == pytest.approx(units / 0.6, abs=0.02 * positive)
-    result = cli("run", "people/up-10", "--duration", 15, "--json")
-    assert result["energy_imbalance"] > 0.3 and sum("does not add up" in note for note in result["notes"]) == 1
+def test_a_muscle_with_rho_costs_what_a_longer_one_without_it_does(tmp_path, recording):
+    text = (MODELS / "geyer.xml").read_text()
+    rhos = dict(re.findall(r'<motor name="(\w+)_r/\w+" [^>]*user="([\d.]+)', text))
+
+    def longer(match):
+        force, optimal, slack = map(float, match.groups()[2:])
+        return f"{match[1]}{force} {optimal / float(rhos[match[2]])} {slack / float(rhos[match[2]])}"
+
+    text = re.sub(r'(<default class="(\w+)"><tendon width="[\d.]+" user=")(\S+) (\S+) (\S+)', longer, text)
+    (body := tmp_path / "body.xml").write_text(re.sub(r'(<motor [^>]*user=")[\d.]+', r"\g<1>1", text))
+    plain = mjwalk.load("reflex-walk").replace(body=body).run(15)
+    assert plain["knee_angle_r"] == pytest.approx(recording["knee_angle_r"], abs=1e-6)
+    assert plain.measures()["costs"] == pytest.approx(recording.measures()["costs"], rel=1e-5)
+
+
+def test_the_part_of_a_path_that_a_fibre_does_not_feel_is_priced_too():
+    """The rectus femoris of `song` feels 0.3 of its path at the hip, where its own rho is 0.5."""
+    run = mjwalk.load("voluntary-walk").run(2)
+    model = mjwalk.Simulation(mjwalk.load("voluntary-walk")).model
+    arm = model.wrap_prm[model.tendon_adr[model.tendon("rect_fem_r/hip").id]]
+    assert run["rect_fem_r.remainder_velocity"][1:] == pytest.approx(0.4 * arm * run["hip_flexion_r_u"][1:], abs=1e-9)
+    muscle, one = muscle_of(geyer, 2.0), np.ones(1)
+    assert metabolism.power("margaria", geyer, muscle, one, one, one, one, 0 * one, -0.1) == pytest.approx(400)
 
 
 def test_the_muscles_work_on_the_joints_is_the_energy_that_the_body_gains(tmp_path):

@@ -121,7 +121,9 @@ def test_an_examination_becomes_alterations(adult, cli):
     def plain(**alter):
         return changes.on_top_of(adult, alter)
 
-    assert plain(grade={"plantarflexors_l": 3, "soleus_l": 4.5}) == {"strength": {"soleus_l": 0.6, "gastroc_l": 0.3}}
+    assert plain(grade={"plantarflexors_l": 3, "soleus_l": 4.5}) == {
+        "active_force": {"soleus_l": 0.6, "gastroc_l": 0.3}
+    }
     assert plain(passive={"knee_extension": -10}) == {"range_high": {"knee_angle_r": -0.1745, "knee_angle_l": -0.1745}}
     lengths = [plain(passive={"popliteal_r": x})["fiber_length"]["hamstrings_r"] for x in (25, 50, 70)]
     assert lengths[0] == 1 and 1 > lengths[1] > lengths[2] > 0.7

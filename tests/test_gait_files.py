@@ -22,7 +22,7 @@ def test_a_file_from_windows_extends_a_shipped_gait(tmp_path, walk, encoding):
     "text, message",
     [
         ("", "format"),
-        ("format = 4", "format 4"),
+        ("format = 5", "format 5"),
         ("format = 1\nbody = ", "not valid TOML"),
         ("format = 1", "missing required field"),
         ('format = 1\nextends = "bad.toml"', "extends itself"),

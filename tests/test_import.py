@@ -10,6 +10,7 @@ import mjwalk
 from mjwalk.bodies.body import load_spec
 from mjwalk.bodies.stops import set_stops
 from mjwalk.engine.runner import Runner
+from mjwalk.importing import muscle_constants
 from mjwalk.importing.osim import Reader
 from mjwalk.importing.probe import Probe
 from mjwalk.muscles import thelen
@@ -161,6 +162,13 @@ def test_an_imported_body_has_its_own_tendons_and_its_work_adds_up(kind, tmp_pat
     assert sum("too stiff" in note and "tib_ant_r" in note for note in result["notes"]) == 1
     for ground in ("flat", "slope:10%,0.2", "slope:-10%,0.2"):
         assert abs(gait.replace(world={"ground": ground}).run(5).measures()["energy_imbalance"]) < 0.005
+
+
+def test_the_strains_of_de_groote_and_freglys_muscle_carry_over():
+    muscle = osim.DeGrooteFregly2016Muscle()
+    muscle.set_tendon_strain_at_one_norm_force(0.1)
+    muscle.set_passive_fiber_strain_at_one_norm_force(0.8)
+    assert muscle_constants.curves(muscle) == (0.1, 1.0, 0.8)
 
 
 def read(tmp_path, edit, **kind):

@@ -17,7 +17,7 @@ from mjwalk.muscles.hill import force_velocity, solve_velocity
 
 def muscle_of(model, **fields):
     usual = {"tendon_strain": model.TENDON_STRAIN, "passive_strain": model.PASSIVE_STRAIN, "damping": model.DAMPING}
-    return types.SimpleNamespace(**usual | {"passive_start": 1.0, "passive_force": 1.0} | fields)
+    return types.SimpleNamespace(**usual | {"passive_start": 1.0, "passive_force": 1.0, "active_force": 1.0} | fields)
 
 
 SOLEUS = muscle_of(geyer, optimal=0.04, slack=0.26, top_speed=6.0)

@@ -1,4 +1,4 @@
-"""What was written with, or stored by, each release. They made the files in format1/ and format2/."""
+"""What was written with, or stored by, each release. They made the files in format1/, format2/ and format3/."""
 
 import hashlib
 import inspect
@@ -12,8 +12,7 @@ from conftest import ROOT
 import mjwalk
 import mjwalk.rl
 
-FOLDERS = {number: ROOT / "tests" / f"format{number}" for number in (1, 2)}
-FORMAT_1 = FOLDERS[1]
+FOLDERS = {number: ROOT / "tests" / f"format{number}" for number in (1, 2, 3)}
 EXPECTED = {
     (number, name): values
     for number, folder in FOLDERS.items()
@@ -65,7 +64,7 @@ def test_a_released_file_walks_as_it_did(number, name, tmp_path):
     result = gait.run(20).measures()
     assert [result["speed"], result["stride_time"]] == pytest.approx(EXPECTED[number, name], rel=0.02)
     gait.save(tmp_path / "saved.toml")
-    assert (tmp_path / "saved.toml").read_text().startswith("format = 3\n")
+    assert (tmp_path / "saved.toml").read_text().startswith("format = 4\n")
     assert mjwalk.load(tmp_path / "saved.toml").settings == gait.settings
 
 
@@ -76,16 +75,30 @@ def test_a_shipped_name_means_the_gait_of_the_files_format(tmp_path):
     assert mjwalk.load("v1/reflex-walk").parameters != mjwalk.load("reflex-walk").parameters
 
 
-def test_a_format_1_recording_opens_whole(tmp_path):
-    recording = mjwalk.read(FORMAT_1 / "run.npz")
-    with np.load(FORMAT_1 / "run.npz") as stored:
+def test_what_format_3_combined_is_carried_over_and_only_a_tuned_gait_keeps_its_stiff_soles(tmp_path):
+    alter = mjwalk.load(FOLDERS[3] / "extends.toml").settings.alter
+    assert alter.strength == {"soleus": 0.95, "soleus_l": 0.855} and alter.load == {"femur": 0.5, "femur_r": 1.0}
+    assert alter.pathways["soleus_force_r"] == 1.0404 and not alter.load_stiffens_soles
+    assert mjwalk.load(FOLDERS[3] / "saved.toml").settings.alter.load_stiffens_soles
+    (tmp_path / "mine.toml").write_text(
+        f"format = 4\nextends = '{FOLDERS[3] / 'extends.toml'}'\nalter.strength.soleus = 1"
+    )
+    assert mjwalk.load(tmp_path / "mine.toml").settings.alter.strength == {"soleus": 1, "soleus_l": 0.855}
+
+
+@pytest.mark.parametrize("number", [1, 3])
+def test_a_released_recording_opens_whole(number, tmp_path):
+    recording = mjwalk.read(FOLDERS[number] / "run.npz")
+    with np.load(FOLDERS[number] / "run.npz") as stored:
         assert all(np.array_equal(recording[name], stored[name]) for name in set(stored) - {"format", "__about__"})
     recording.video(tmp_path / "run.gif", width=64, height=64)
     assert (tmp_path / "run.gif").stat().st_size
 
 
-@pytest.mark.parametrize("way", ["command", "python"])
-@pytest.mark.parametrize("number, origin", [(1, "v1/reflex-walk"), (2, "reflex-walk")])
+@pytest.mark.parametrize(
+    "number, origin, way",
+    [(1, "v1/reflex-walk", "python"), (2, "reflex-walk", "command"), (3, "reflex-walk", "python")],
+)
 def test_a_released_search_is_finished_and_extended(number, origin, way, cli, tmp_path):
     folder = shutil.copytree(FOLDERS[number] / "search", tmp_path / "search")
     for generations in (12, 15):

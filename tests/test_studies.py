@@ -81,7 +81,7 @@ def test_the_exoskeleton_follows_its_profile_and_does_work():
     recording = simulation.recording()
     torque = recording["ankle_angle_r.device_torque"]
     assert torque.min() == pytest.approx(-10, abs=0.05) and recording.info["carried_mass"] == pytest.approx(1.4)
-    assert recording["device.work"][-1] == pytest.approx(work) and work > 1
+    assert recording["device.work"][-1] == pytest.approx(work) and np.abs(np.diff(recording["device.work"])).sum() > 10
 
 
 def follow(gains, senses, memory, out):

@@ -181,7 +181,7 @@ def test_another_search_is_never_overwritten(walk, tmp_path):
 
     tune(progress=meanwhile)
     best, checkpoint = (tmp_path / "best.toml").read_bytes(), tmp_path / "checkpoint.json"
-    with pytest.raises(mjwalk.InputError, match="already holds a search"):
+    with pytest.raises(mjwalk.InputError, match="Add --resume"):
         tune()
     with pytest.raises(mjwalk.InputError, match="different settings"):
         tune(resume=True, seed=5)

@@ -20,6 +20,19 @@ MOVING = 0.2  # m/s
 _PARTS = {"grf": MIN_PEAK, "grf_norm": 0.1}  # with the least peak that is no noise
 
 
+def upright(forces: Recording, notes: list[str]) -> Recording:
+    """Turn the loads of a laboratory whose vertical axis is z into our axes, in which it is y."""
+    sizes = {axis: sum(np.ptp(forces[name]) for name in forces.ending(f".grf_{axis}")) for axis in "yz"}
+    if sizes["z"] < max(2 * sizes["y"], MIN_PEAK):
+        return forces
+    columns = dict(forces)
+    for stem in {name[:-1] for name in forces if name[:-1].endswith((".grf_", ".cop_", ".grm_"))}:
+        along_y, along_z = (forces.get(stem + axis, 0 * forces.time) for axis in "yz")
+        columns[f"{stem}y"], columns[f"{stem}z"] = along_z, -along_y
+    notes.append("The forces are largest along z, so that was taken to be up.")
+    return Recording(columns, forces.info)
+
+
 def zeroed(forces: Recording, notes: list[str]) -> Recording:
     """With each plate pushing up on the foot, and at zero while nothing stands on it."""
     columns, turned, offsets = dict(forces), dict[str, None](), dict[str, str]()

@@ -1,5 +1,7 @@
 """A file that holds one cycle, wherever it begins, is measured by repeating that cycle."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from mjwalk.arrays import Floats, rms
@@ -56,24 +58,42 @@ def find_cycle(recording: Recording) -> float | None:
     return span + float(recording.time[-1] - recording.time[-2]) * bool(rms(gap - step) < rms(gap))
 
 
-def repeated(recording: Recording, period: float) -> Recording:
-    """The cycle, several times over. Where there is a choice, it is the one with the most force on the plates."""
-    time, starts = recording.time, [float(recording.time[0])]
-    starts += np.linspace(starts[0], max(time[-1] - period, starts[0]), 20).tolist()
-    loads = sum((recording[name] for name in recording if name.endswith(("grf_y", "grf_norm_y"))), 0 * time)
+def _fullest(recording: Recording, period: float, legs: Iterable[str]) -> float:
+    """Return the start of the cycle that has the most of these legs' force on the plates."""
+    time = recording.time
+    starts = np.linspace(time[0], max(time[-1] - period, time[0]), 40)
+    names = [f"{leg}.{part}" for leg in legs for part in ("grf_y", "grf_norm_y")]
+    loads = sum((recording[name] for name in names if name in recording), 0 * time)
     impulse = np.append(0.0, np.cumsum(loads[1:] * np.diff(time)))
-    start = max(
-        starts, key=lambda at: round(np.ptp(np.interp([at, at + period], time, impulse)) / (impulse[-1] or 1), 2)
+    shares = (np.interp(starts + period, time, impulse) - np.interp(starts, time, impulse)) / (impulse[-1] or 1)
+    best = np.flatnonzero(shares >= shares.max() - 1e-4)
+    return float(starts[best[len(best) // 2]] if impulse[-1] else starts[0])
+
+
+def _side_of_load(name: str) -> str | None:
+    """Return the leg whose plate a column needs, if it is a force, a moment or a power."""
+    owner, _, part = name.partition(".")
+    return (
+        owner[-1]
+        if owner.endswith(("_r", "_l")) and part.startswith(("grf", "cop", "grm", "moment", "power"))
+        else None
     )
-    rows = (time >= start - 1e-9) & (time < start + period - 1e-9)
-    count = np.repeat(np.arange(REPEATS), rows.sum())
+
+
+def repeated(recording: Recording, period: float) -> Recording:
+    """Return the cycle, several times over. Each leg's loads come from the cycle that has its step on a plate."""
+    time, start = recording.time, _fullest(recording, period, LEGS.values())
+    start = float(time[min(int(time.searchsorted(start - 1e-9)), len(time) - 1)])
+    starts = {None: start} | {side: _fullest(recording, period, [leg]) for side, leg in LEGS.items()}
+    times = time[(time >= start) & (time < start + period - 1e-9)]
+    times = (times + period * np.arange(REPEATS)[:, None]).ravel()
     columns = {}
     for name, values in recording.items():
-        end = min(start + period, time[-1])
-        advance = (
-            np.diff(np.interp([start, end], time, values))[0] * period / (end - start) * name.endswith(_TRAVELLING)
-        )
-        columns[name] = np.tile(values[rows], REPEATS) + count * (period if name == "time" else advance)
+        first = starts[_side_of_load(name)]
+        count, end = np.floor((times - first) / period + 1e-9), min(first + period, time[-1])
+        advance = np.diff(np.interp([first, end], time, values))[0] * period / (end - first)
+        columns[name] = np.interp(times - count * period, time, values) + count * advance * name.endswith(_TRAVELLING)
+    columns["time"] = times
     info = {key: value for key, value in recording.info.items() if key != "duration"}
     info["events"] = {
         side: {

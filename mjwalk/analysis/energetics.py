@@ -8,7 +8,6 @@ from mjwalk.analysis.quantities import of_device, series
 from mjwalk.arrays import mean
 from mjwalk.energy.metabolism import MODELS
 
-LARGE_IMBALANCE = 0.02
 AFTER_LIFT = 3  # per cent of the stride in which the ankle still extends
 
 
@@ -36,8 +35,8 @@ def imbalance(analysis: Analysis) -> float | None:
 
 def device_power(analysis: Analysis) -> float | None:
     """The mean over the steady strides, in W."""
-    work, (start, end) = analysis.gain("device.work"), analysis.window
-    return work / (end - start) if work is not None and end > start else None
+    work, duration = analysis.gain("device.work"), float(np.diff(analysis.spans).sum())
+    return work / duration if work is not None and duration else None
 
 
 def push_off(analysis: Analysis, side: str) -> tuple[float, float] | None:
@@ -49,14 +48,3 @@ def push_off(analysis: Analysis, side: str) -> tuple[float, float] | None:
     late = slice(round(POINTS * alone.stance / 2), round(POINTS * alone.stance) + AFTER_LIFT)
     power = mean(analysis.stride_curves(own if added is None else own + added, side, late))
     return float(power.max()), float(np.maximum(power, 0.0).sum() * alone.stride_time / POINTS)
-
-
-def imbalance_notes(*shares: float | None) -> list[str]:
-    """One note on the largest of them, if that is large."""
-    share = max((share or 0.0 for share in shares), key=abs, default=0.0)
-    if abs(share) <= LARGE_IMBALANCE:
-        return []
-    return [
-        f"Energy does not add up in this body: the joints get {'more' if share > 0 else 'less'} work than the muscles "
-        f"do, by {100 * abs(share):.0f} % of their positive work. Its costs, and above all their changes, may be wrong."
-    ]

@@ -1,11 +1,10 @@
 """Chooses a recording's strides: from force where it has any, and otherwise from its events or its motion."""
 
 import dataclasses
-from bisect import bisect_left
 
 import numpy as np
 
-from mjwalk.analysis import cycles, witnesses
+from mjwalk.analysis import cycles, steadiness, witnesses
 from mjwalk.analysis.strides import Contacts, contacts_from_force, regular
 from mjwalk.analysis.witnesses import Witness
 from mjwalk.arrays import Floats
@@ -18,10 +17,7 @@ STUMBLE = 1.5  # s before a fall that are left out
 COLLAPSE, TOPPLE = 0.09, 0.7  # a fall of the pelvis as a share of a metre, and of the trunk in rad, that ends a gait
 SLOW = 0.7  # of the usual advance; a shorter stride is part of starting or stopping
 NEAR_START = 0.12  # cycles within which an estimated strike is taken to be at time 0 of a file of one cycle
-ACCURACY = {  # by whether there is a height of the pelvis
-    True: "on level ground, stance is then good to about 5 points",
-    False: "without the pelvis's height, stance may then be up to 15 points off",
-}
+LATE = 0.05  # of a stride, by which a swing may outlast the usual one
 
 
 @dataclasses.dataclass
@@ -39,15 +35,20 @@ class Events:
     """The strikes that no force shows."""
     disputed: dict[str, Floats] = dataclasses.field(default_factory=dict)
     """For each side, one row (start, end) for each time in which its force is not its own."""
+    estimates_stance: bool = True
+    """Whether the estimated contacts have lifts that can be trusted."""
+    crossing: dict[str, Floats] = dataclasses.field(default_factory=dict)
+    """For each side that has any, its strides over obstacles."""
 
 
-def find_events(recording: Recording) -> Events:
+def find_events(recording: Recording, steady: bool = True) -> Events:
+    """Without `steady`, a simulation keeps its irregular strides, for which a search has to pay."""
     if recording.settings:  # our own simulation, which has all forces
         contacts = {
             side: contacts_from_force(recording.time, recording[f"{leg}.grf_norm_y"]) for side, leg in LEGS.items()
         }
         events = Events(recording, contacts, {}, [], recording.fell)
-        _choose_strides(events, simulated=True)
+        _choose_strides(events, True, steady)
         return events
     events = _of_file(recording)
     if not recording.info.get("cycle") and len(events.strides) >= max(len(events.contacts), 1) and not events.estimated:
@@ -90,30 +91,31 @@ def _drop_disputed(events: Events, seen: Witness) -> bool:
     return True
 
 
+def _lacks_a_step(contacts: Contacts | None, period: float | None, time: Floats) -> bool:
+    """Whether a foot is off the plates for longer than a swing takes."""
+    if contacts is None or not len(contacts.strikes) or not period:
+        return True
+    stances = contacts.lifts - contacts.strikes
+    swing = period - (np.median(stances[np.isfinite(stances)]) if np.isfinite(stances).any() else 0.2 * period)
+    return bool(
+        (np.append(contacts.strikes, time[-1]) - np.append(time[0], contacts.lifts)).max() > swing + LATE * period
+    )
+
+
 def _fill_in(events: Events, seen: Witness, disputes: bool) -> None:
     """Add the contacts that no plate saw."""
-    measured, added = bool(events.contacts), set()
-    first, last = events.recording.time[[0, -1]]
-    for side, (strikes, lifts, _) in seen.contacts.items():
-        known = events.contacts.get(side, Contacts(np.empty(0), np.empty(0)))
-        unloaded = np.append(known.strikes, last) - np.insert(known.lifts, 0, first)
-        period = witnesses.period_of({side: seen.contacts[side]})
-        if len(known.strikes) and period and unloaded.max() < 0.9 * period and not disputes:
-            continue  # No step of this foot is missing.
-        strikes, lifts = (times[np.isfinite(strikes)] for times in (strikes, lifts))
-        middle = strikes + np.minimum(0.5 * (lifts - strikes), 0.2)
-        new = np.searchsorted(known.strikes - 0.1, middle) == np.searchsorted(known.lifts + 0.1, middle)
-        order = np.argsort(np.append(known.strikes, strikes[new]))
-        events.contacts[side] = Contacts(
-            np.append(known.strikes, strikes[new])[order], np.append(known.lifts, lifts[new])[order]
-        )
-        added.update(strikes[new].tolist())
+    measured, period = bool(events.contacts), witnesses.period_of(seen.contacts)
+    lacking = {
+        side: contacts
+        for side, contacts in seen.contacts.items()
+        if disputes or _lacks_a_step(events.contacts.get(side), period, events.recording.time)
+    }
+    events.contacts, added = witnesses.completed(events.contacts, lacking)
     if added:
-        events.estimated, events.kind = frozenset(added), seen.kind
+        events.estimated, events.kind, events.estimates_stance = frozenset(added), seen.kind, seen.knows_stance
         lack = "Some steps have no force of their own, so their" if measured else "There is no ground force, so"
-        accuracy = ACCURACY[bool(np.ptp(events.recording.get("pelvis_ty", 0.0)))]
-        how = f"estimated from leg angles; {accuracy}" if seen.source == "leg angles" else f"taken from {seen.source}"
-        events.notes.append(f"{lack} contacts were {how}.")
+        how = "estimated from" if seen.source == "leg angles" else "taken from"
+        events.notes.append(f"{lack} contacts were {how} {seen.source}.")
 
 
 def _collapses(recording: Recording) -> bool:
@@ -129,17 +131,24 @@ def _collapses(recording: Recording) -> bool:
     return tilt is not None and abs(tilt[-1] - np.median(tilt[before])) > TOPPLE
 
 
-def _choose_strides(events: Events, simulated: bool) -> None:
+def _choose_strides(events: Events, simulated: bool, steady: bool = True) -> None:
+    """Leave out a simulation's start and the stumble before a fall. If `steady`, leave out unusual strides too."""
     recording, transient = events.recording, False
     first, last = float(recording.time[0]), float(recording.time[-1])
     settled = first + min(SETTLING, (last - first) / 3) * simulated
     end = last - STUMBLE * bool(events.fell)
     for side, contacts in events.contacts.items():
         inside = [strike for strike in contacts.strikes.tolist() if first < strike <= end]
-        late = inside[bisect_left(inside, settled) :]
-        transient |= len(late) <= 3 and len(late) < len(inside) > 1
-        rows = np.array(late if len(late) > 3 else inside[-4:]).repeat(2)[1:-1].reshape(-1, 2)
-        if not recording.settings and len(usual := _usual(events, side, rows)) < len(rows):
+        every = np.array(inside).repeat(2)[1:-1].reshape(-1, 2)
+        count = len(every)
+        if steady and count:
+            if len(crossing := every[steadiness.crossing(recording, every)]):
+                events.crossing[side] = crossing
+            every = every[~steadiness.disturbed(recording, every)]
+        late = every[every[:, 0] >= settled]
+        rows = late if len(late) >= (3 if len(every) == count else 1) else every[-3:]
+        transient |= len(rows) > len(late)
+        if steady and len(usual := steadiness.settled(_usual(events, side, rows), rows)) < len(rows):
             leg = "right" if side == "r" else "left"
             events.notes.append(
                 f"Irregular strides of the {leg} leg, left out: {len(rows) - len(usual)} of {len(rows)}."
@@ -198,8 +207,6 @@ def _of_cycle(recording: Recording, period: float) -> Events | None:
         if not events.strides and recording.info.get("cycle"):
             events.strides, events.contacts = {side: np.array([[middle, middle + period]]) for side in LEGS}, {}
             notes.append("No contact was found, so each leg's cycle was taken to begin at its foot strike.")
-        if list(recording.time[[0, -1]]) == [0, 1] and not recording.info.get("timeless"):
-            notes.append("Its time runs from 0 to 1. If that is a share of the cycle, times and speeds mean nothing.")
     else:
         notes.append(
             f"It holds no stride of each leg from strike to strike, so its one cycle of {period:.2f} s was used."

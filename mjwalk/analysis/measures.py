@@ -14,22 +14,24 @@ from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import series
 from mjwalk.analysis.strides import load_of
 from mjwalk.analysis.witnesses import overlaps
-from mjwalk.arrays import Flags, Floats, Numbers, mean, rms
+from mjwalk.arrays import Floats, Ints, Numbers, mean, rms
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.formats.pelvis import attitude
 from mjwalk.formats.recording import Recording, stacked
 from mjwalk.results import Likeness
 
 AT_THE_END = 0.05  # s of a stride that may belong to the next contact
+EARLY_STANCE = slice(5, 25)  # per cent of a stride
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
 
 class Analysis:
     """One recording's strides, and what follows from them. Each part is worked out when first asked for."""
 
-    def __init__(self, recording: Recording, reference: Reference | None = None) -> None:
+    def __init__(self, recording: Recording, reference: Reference | None = None, steady: bool = True) -> None:
+        """Without `steady`, a simulation's irregular and disturbed strides count too."""
         self.source, self._reference = recording, reference
-        self.events = events = find_events(recording)
+        self.events = events = find_events(recording, steady)
         self.recording, self.time, self.contacts = events.recording, events.recording.time, events.contacts
         self.strides = events.strides
         """For each side, one row (start, end) a stride."""
@@ -46,15 +48,31 @@ class Analysis:
         )
         return alone
 
-    @functools.cached_property
-    def window(self) -> tuple[float, float]:
-        """The span of one leg's steady strides or, without any, of the recording."""
-        rows = max(self.strides.values(), key=len, default=[[self.time[0], self.time[-1]]])
-        return float(rows[0][0]), float(rows[-1][1])
+    def over(self, strides: dict[str, Floats]) -> "Analysis":
+        """The same, over other strides."""
+        other = object.__new__(Analysis)
+        shared = ("source", "events", "recording", "time", "contacts", "_reference", "kind", "reference")
+        other.__dict__.update({name: getattr(self, name) for name in shared}, strides=strides, _curves={})
+        return other
 
     @functools.cached_property
-    def steady(self) -> slice:
-        return slice(*self.time.searchsorted(self.window).tolist())
+    def spans(self) -> Floats:
+        """One row (start, end) for each unbroken run of one leg's steady strides or, without any, for the recording."""
+        rows = max(self.strides.values(), key=len, default=self.time[[[0, -1]]])
+        if len(breaks := np.flatnonzero(rows[1:, 0] != rows[:-1, 1])):
+            return np.column_stack([rows[np.append(0, breaks + 1), 0], rows[np.append(breaks, -1), 1]])
+        return np.array([[rows[0, 0], rows[-1, 1]]])
+
+    @functools.cached_property
+    def window(self) -> tuple[float, float]:
+        """From the first of those to the last."""
+        return float(self.spans[0, 0]), float(self.spans[-1, 1])
+
+    @functools.cached_property
+    def steady(self) -> slice | Ints:
+        """The samples in those spans."""
+        rows = self.time.searchsorted(self.spans).tolist()
+        return slice(*rows[0]) if len(rows) == 1 else np.concatenate([np.arange(*each) for each in rows])
 
     @functools.cached_property
     def stride_time(self) -> float | None:
@@ -103,45 +121,51 @@ class Analysis:
     @functools.cached_property
     def support(self) -> tuple[float, float, float] | None:
         """The shares of time on no foot, on one and on both."""
-        if len(self.contacts) < 2 or not self.strides or self.events.kind == "hop":
+        if len(self.contacts) < 2 or not self.strides or self.events.kind == "hop" or self.stance is None:
             return None
         if not self.recording.settings and (self.step_phase is None or abs(self.step_phase - 0.5) < 0.2):
             return self._support_by_steps()
-        start, end = self.window
         events = [(time, 1) for contacts in self.contacts.values() for time in contacts.strikes.tolist()]
         events += [(time, -1) for contacts in self.contacts.values() for time in contacts.lifts.tolist()]
-        shares, feet, since = [0.0, 0.0, 0.0], 0, start
-        for time, change in sorted([*events, (end, 0)]):
-            if time > since:
-                shares[min(feet, 2)] += (min(time, end) - since) / (end - start)
-                since = min(time, end)
-            feet += change
-        return shares[0], shares[1], shares[2]
+        times = [0.0, 0.0, 0.0]
+        for start, end in self.spans.tolist():
+            feet, since = 0, start
+            for time, change in sorted([*events, (end, 0)]):
+                if time > since:
+                    times[min(feet, 2)] += min(time, end) - since
+                    since = min(time, end)
+                feet += change
+        return times[0] / sum(times), times[1] / sum(times), times[2] / sum(times)
 
     def _support_by_steps(self) -> tuple[float, float, float] | None:
         """From the handovers between the feet that were seen, so that a missed contact is no flight."""
         flight = double = 0.0
         for side, other in (LEGS, reversed(LEGS)):
             ours, theirs = self.contacts[side], self.contacts[other]
-            period, (start, end) = self.stride_time or 0.0, self.window
+            period = self.stride_time or 0.0
             following = np.append(theirs.strikes, np.inf)[np.searchsorted(theirs.strikes, ours.strikes, "right")]
-            seen = np.isfinite(ours.lifts) & (following < np.minimum(ours.strikes + 0.8 * period, end + period))
-            seen &= (ours.strikes >= start - 0.6 * period) & (ours.lifts - ours.strikes < period)
+            seen = np.isfinite(ours.lifts) & (following < ours.strikes + 0.8 * period)
+            seen &= overlaps(following - period, ours.strikes + 0.6 * period, self.spans)
+            seen &= ours.lifts - ours.strikes < period
             measured = seen & ~np.isin(ours.strikes, list(self.events.estimated))
             measured &= ~np.isin(following, list(self.events.estimated))
             if not (rows := measured if measured.any() else seen).any():
                 return None
-            overlaps = (ours.lifts[rows] - following[rows]) / period
-            flight, double = flight + np.maximum(-overlaps, 0).mean(), double + np.maximum(overlaps, 0).mean()
+            both = (ours.lifts[rows] - following[rows]) / period
+            flight, double = flight + np.maximum(-both, 0).mean(), double + np.maximum(both, 0).mean()
         if self.events.estimated:  # Estimated events cannot outweigh the kind that the motion shows.
             flight, double = flight * (self.events.kind != "walk"), double * (self.events.kind != "run")
         return (float(flight), float(1 - flight - double), float(double)) if flight + double <= 1 else None
 
-    def _on_plates(self, side: str) -> Flags:
-        """Which of a side's strides have their force measured."""
-        starts, ends = self.strides[side].T
-        disputed = overlaps(starts, ends - AT_THE_END, self.events.disputed.get(side, np.empty((0, 2))))
-        return ~(np.isin(starts, list(self.events.estimated)) | disputed)
+    def _on_plates(self, side: str) -> Floats:
+        """Return a side's strides whose force is measured or, failing that, its last whole step on a plate."""
+        rows, estimated = self.strides[side], list(self.events.estimated)
+        disputed = overlaps(rows[:, 0], rows[:, 1] - AT_THE_END, self.events.disputed.get(side, np.empty((0, 2))))
+        if len(measured := rows[~(np.isin(rows[:, 0], estimated) | disputed)]) or side in self.events.disputed:
+            return measured
+        strikes, lifts, _ = self.contacts[side]
+        last = strikes[np.isfinite(lifts - strikes) & ~np.isin(strikes, estimated)][-1:]
+        return np.column_stack([last, last + np.diff(rows).mean()])  # The file ends during its swing.
 
     @functools.cached_property
     def stance(self) -> float | None:
@@ -152,7 +176,7 @@ class Analysis:
                 for start, end in rows.tolist():
                     if lifts[start] < math.inf:
                         shares[start in self.events.estimated].append((min(lifts[start], end) - start) / (end - start))
-        found = shares[False] or shares[True] * (self.events.kind != "hop")
+        found = shares[False] or (shares[True] if self.events.estimates_stance else [])
         return fmean(found) if found else None
 
     @functools.cached_property
@@ -185,22 +209,20 @@ class Analysis:
     def _curves_of(self, name: str, side: str) -> Floats | None:
         if (name, side) not in self._curves:
             values = series(self.recording, name, side) if side in self.strides else None
-            curves = None if values is None else self.stride_curves(values, side)
-            if curves is not None and name == "grf_anterior":
+            rows, needs_force = self.strides.get(side), name.startswith("grf") or name.endswith(("moment", "power"))
+            partly = needs_force and (self.events.estimated or self.events.disputed)
+            if values is not None and partly and load_of(self.recording, LEGS[side]) is not None:
+                rows = self._on_plates(side)
+            curves = None if values is None or rows is None else scans.cycles(self.time, values, rows, PHASE)
+            if curves is not None and rows is not None and name == "grf_anterior":
                 sideways, turn = self.recording.get(f"{LEGS[side]}.grf_norm_z"), self.source.info.get("force_turn", 0.0)
                 if sideways is None:
                     curves = curves * math.cos(turn)
                 else:
-                    heading = self.headings(self.strides[side])[:, None] + turn
-                    curves = curves * np.cos(heading) - self.stride_curves(sideways, side) * np.sin(heading)
-            needs_force = name.startswith("grf") or name.endswith(("moment", "power"))
-            if (
-                curves is not None
-                and needs_force
-                and (self.events.estimated or self.events.disputed)
-                and load_of(self.recording, LEGS[side]) is not None
-            ):
-                curves = curves[self._on_plates(side)]
+                    heading = self.headings(rows)[:, None] + turn
+                    curves = curves * np.cos(heading) - scans.cycles(self.time, sideways, rows, PHASE) * np.sin(heading)
+            if curves is not None and name.endswith(("moment", "power")) and not self.recording.settings:
+                curves = curves[curves[:, EARLY_STANCE].all(axis=1)]  # Off the plates, a laboratory has none.
             self._curves[name, side] = curves if curves is not None and len(curves) else None
         return self._curves[name, side]
 
@@ -250,8 +272,8 @@ class Analysis:
         return float(mean(self.recording[power][self.steady]) / self.recording.info["mass"] / abs(self.speed))
 
     def gain(self, total: str) -> float | None:
-        """How much a running total grows over the window."""
-        return float(np.diff(self._at(total, self.window))[0]) if total in self.recording else None
+        """How much a running total grows over the steady strides."""
+        return float(np.diff(self._at(total, self.spans)).sum()) if total in self.recording else None
 
     @functools.cached_property
     def asymmetry(self) -> float | None:
@@ -265,11 +287,15 @@ class Analysis:
         return rms(np.concatenate(gaps))
 
     @functools.cached_property
-    def activations(self) -> Floats | None:
-        """Over the steady strides: (muscle, sample)."""
+    def activated(self) -> list[str]:
+        """The columns of activation."""
         others = tuple(f"_{side}.activation" for side in LEGS if self._alone and side not in self.strides)
-        names = [name for name in self.recording.ending(".activation") if not name.endswith(others)]
-        return stacked(self.recording, names, self.steady) if names and self.strides else None
+        return [name for name in self.recording.ending(".activation") if not name.endswith(others)]
+
+    @functools.cached_property
+    def activations(self) -> Floats | None:
+        """Those over the steady strides: (muscle, sample)."""
+        return stacked(self.recording, self.activated, self.steady) if self.activated and self.strides else None
 
     @functools.cached_property
     def stance_knees(self) -> Floats | None:

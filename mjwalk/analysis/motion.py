@@ -5,6 +5,7 @@ A leg of usual proportions is posed by the angles. Each stride is anchored where
 rises from there. A walker is highest in mid-stance, and a runner lowest.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,13 @@ MIN_SWEEP = 0.13  # m by which a foot must swing
 POINTS = 200  # of the mean stride; the figures below are in these
 DOWN = {"walk": 0.019, "run": 0.02, "hop": 0.02}  # m above its height in mid-stance
 LATEST_STRIKE, EARLIEST_LIFT = 26, {"walk": 20, "run": 40, "hop": 40}  # from the foot's extremes
+USUAL_STRIKE, AFTER_FASTEST_BEND = 8, 4  # in people: the strike after the extreme, and the lift after the knee's
 RUN_SPEED = 1.7  # m/s, which decides only where the pelvis has no height
 RUN_SWEEP, RUN_PERIOD = 126, 1.05  # a runner's foot goes back for less than this, in a stride of fewer seconds
+RUN_KNEE, RUN_STRAIGHTEST = math.radians(75), math.radians(35)  # a runner's knee moves more, and gets straighter
+LONGEST_RUN_STANCE = 0.55
+STIFF_KNEE, CROUCH, LEAST_WALK_STANCE = math.radians(40), math.radians(25), 0.52
+"""Without the pelvis's height, a knee that moves less than this or stays bent by more hides when the foot is down."""
 
 
 class Leg(NamedTuple):
@@ -63,6 +69,8 @@ class Stride(NamedTuple):
 class Motion(NamedTuple):
     contacts: dict[str, Contacts]
     kind: str | None
+    knows_stance: bool = True
+    """Whether the lifts are good enough to give a stance. If not, only the strikes are."""
 
 
 def _smooth(recording: Recording, time: Floats, values: Floats | None) -> Floats:
@@ -111,7 +119,7 @@ def contacts_from_motion(recording: Recording) -> Motion:
     swing = sum(
         np.gradient(reach) @ (knee > np.percentile(knee, 85)) for reach, knee in zip(reaches, knees, strict=True)
     )
-    ahead = 1.0 if swing >= 0 or together else -1.0
+    ahead = 1.0 if swing >= 0 or together or max(map(np.ptp, knees)) < STIFF_KNEE else -1.0
     anchors = {side: _anchors(time, ahead * reach) for side, reach in zip(sides, reaches, strict=True)}
     rows = {side: regular(np.column_stack([times[:-1], times[1:]])) for side, times in anchors.items()}
     strides = {
@@ -122,7 +130,15 @@ def contacts_from_motion(recording: Recording) -> Motion:
     if not strides:
         return Motion({}, None)
     period = float(np.median(np.diff(np.concatenate(list(rows.values())))))
-    kind, contacts = "hop" if together else _kind(list(strides.values()), period), {}
+    kind, contacts = (
+        "hop" if together else _kind(list(strides.values()), period, bool(recording.info.get("timeless"))),
+        {},
+    )
+    if (
+        kind == "run"
+        and min(np.ptp(_stance(each, "run", ahead)) for each in strides.values()) > LONGEST_RUN_STANCE * POINTS
+    ):
+        kind = "walk"  # A patient's walk may bounce as a run does.
     for side in sides:
         lengths = np.diff(anchors[side], append=np.inf)
         lengths = np.where(np.abs(lengths / period - 1) < 0.25, lengths, period)
@@ -130,7 +146,7 @@ def contacts_from_motion(recording: Recording) -> Motion:
         strikes, lifts = (anchors[side] + lengths * place / POINTS for place in places)
         lifts, inside = np.minimum(lifts, np.append(strikes[1:], np.inf)), strikes < time[-1]
         contacts[side] = Contacts(strikes[inside], np.where(lifts < time[-1], lifts, np.inf)[inside])
-    return Motion(contacts, kind)
+    return Motion(contacts, kind, kind != "hop" and all(_shows_stance(s, kind, ahead) for s in strides.values()))
 
 
 def _bobs(stride: Stride) -> bool:
@@ -138,9 +154,23 @@ def _bobs(stride: Stride) -> bool:
     return bool(np.ptp(stride.pelvis) > 0.005)
 
 
-def _kind(strides: list[Stride], period: float) -> str:
+def _shows_stance(stride: Stride, kind: str, ahead: float) -> bool:
+    if kind != "walk":
+        return True
+    knee, (strike, lift) = stride.leg.thigh - stride.leg.shank, _stance(stride, kind, ahead)
+    return _bobs(stride) or bool(
+        np.ptp(knee) > STIFF_KNEE and knee.min() < CROUCH and lift - strike > LEAST_WALK_STANCE * POINTS
+    )
+
+
+def _kind(strides: list[Stride], period: float, timeless: bool) -> str:
     if np.mean([stride.back for stride in strides]) >= RUN_SWEEP or period >= RUN_PERIOD:
         return "walk"
+    knees = [stride.leg.thigh - stride.leg.shank for stride in strides]
+    if min(map(np.ptp, knees)) < STIFF_KNEE or max(map(np.min, knees)) > RUN_STRAIGHTEST:
+        return "walk"
+    if timeless and not any(map(_bobs, strides)):
+        return "run" if min(map(np.ptp, knees)) > RUN_KNEE else "walk"
     if not any(map(_bobs, strides)):  # A standing foot goes back at the body's speed.
         paces = [np.abs(np.gradient(s.leg.reach()))[s.back // 4 : 3 * s.back // 4 + 1].mean() for s in strides]
         return "run" if np.mean(paces) * POINTS / period > RUN_SPEED else "walk"
@@ -164,7 +194,9 @@ def _stance(stride: Stride, kind: str, ahead: float) -> tuple[int, int]:
         strike, lift = (int(down[0]), int(down[-1]) + 1) if len(down) else (0, back)
     elif kind == "walk":
         above = leg.height() - stride.other.height() if stride.other else np.zeros(POINTS)
-        strike, lift = int(np.argmax(above[: LATEST_STRIKE // 2] < DOWN[kind])), back
+        strike, lift = max(int(np.argmax(above[: LATEST_STRIKE // 2] < DOWN[kind])), USUAL_STRIKE), back
+        if np.ptp(knee := leg.thigh - leg.shank) > STIFF_KNEE and ahead > 0:
+            lift = POINTS // 3 + int(np.diff(knee)[POINTS // 3 :].argmax()) + AFTER_FASTEST_BEND
     else:  # A runner's knee is straightest at both ends of stance.
         knee = leg.thigh - leg.shank
         strike, lift = int(knee[: back // 2 + 1].argmin()), back // 2 + int(knee[back // 2 : back + 1].argmin())

@@ -120,6 +120,9 @@ def _by_motion(forces: Recording, motion: Recording, steps: list[Step]) -> list[
         elif len(contacts) == 2:
             scores = np.array([_time_down(c, step.strike, min(step.lift, motion.time[-1])) for c in contacts.values()])
             scores *= scores.max() > 0.6 * np.ptp(np.clip(step[:2], *forces.time[[0, -1]]))
+        elif rows.stop > rows.start and all(f"hip_flexion_{side}" in motion for side in LEGS):
+            hips = np.array([motion[f"hip_flexion_{side}"][rows] for side in LEGS])
+            scores = hips[:, 0] - hips[:, -1]  # Too short for a stride. The hip over the standing foot extends.
         else:
             scores = np.zeros(2)
         sides.append(None if scores[0] == scores[1] else "rl"[scores.argmax()])
@@ -159,7 +162,7 @@ def onto_feet(forces: Recording, motion: Recording, notes: list[str]) -> dict[st
     if not any(sides):  # The ground pushes a walker's right foot to the left. For a runner that does not hold.
         lean = sum(_leftward(forces, step) * (-1) ** i for i, step in enumerate(steps))
         lean *= any(b.strike < a.lift for a, b in itertools.pairwise(steps))
-        sides[0] = "r" if lean >= 0 else "l"
+        sides[0] = "r" if lean > 0 or (not lean and steps[0].owner <= min(step.owner for step in steps)) else "l"
         basis = "suggested by the sideways force" if lean else "a mere guess"
         notes[-1] = f"The numbered plates' contacts were given to the feet in turn. Which is the right foot is {basis}."
     known = [i for i, side in enumerate(sides) if side]

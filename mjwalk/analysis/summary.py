@@ -12,7 +12,7 @@ from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
-from mjwalk.results import CycleMeasures, Measures, SideMeasures, StepMeasures, StrideMeasures
+from mjwalk.results import CrossingMeasures, CycleMeasures, Measures, SideMeasures, StepMeasures, StrideMeasures
 from mjwalk.world import footholds
 
 SIDES = {"r": "right", "l": "left"}
@@ -61,8 +61,9 @@ def summarise(analysis: Analysis) -> Measures:
         "energy": source.info.get("energy"),
         "costs": energetics.costs(analysis),
         "muscle_power": energetics.muscle_power(analysis),
-        "energy_imbalance": (imbalance := energetics.imbalance(analysis)),
+        "energy_imbalance": energetics.imbalance(analysis),
         "obstacle_touched": bool(source["obstacle.touches"][-1]) if "obstacle.touches" in source else None,
+        "crossing": _crossing(analysis),
         "footholds_trodden": None if misses is None else int((misses <= footholds.NEAR).sum()),
         "foothold_misses": None if misses is None else misses.round(4).tolist(),
         "device_work": float(source["device.work"][-1]) if "device.work" in source else None,
@@ -73,7 +74,6 @@ def summarise(analysis: Analysis) -> Measures:
             *analysis.events.notes,
             *(analysis.reference.notes if analysis.reference else ()),
             *_missing(analysis),
-            *energetics.imbalance_notes(imbalance if analysis.cost_of_transport else None),
         ],
     }
 
@@ -83,8 +83,8 @@ def stride_measures(analysis: Analysis) -> StrideMeasures:
     speed = None if _stands(analysis) else analysis.speed
     active, knees, pitches = analysis.activations, analysis.stance_knees, analysis.landing_pitches
     force = analysis.mean_cycle("grf_vertical")
-    if active is not None and (settings := analysis.source.settings) and (settings.alter.absent or settings.devices):
-        active = active[active.any(axis=1)] if active.any() else None
+    if active is not None:
+        active = active[present] if any(present := _present(analysis)) else None
     return {
         "speed": speed,
         "strides": max(map(len, analysis.strides.values()), default=0),
@@ -98,6 +98,19 @@ def stride_measures(analysis: Analysis) -> StrideMeasures:
         "straight_knee_share": None if knees is None else float((knees < STRAIGHT).mean()),
         "heel_first_share": None if pitches is None else float((pitches > 0).mean()),
     }
+
+
+def _present(analysis: Analysis) -> list[bool]:
+    """For each row of the activations, whether the body has that muscle. One that is absent has no length."""
+    lengths = (analysis.recording.get(name.replace(".activation", ".fiber_length_norm")) for name in analysis.activated)
+    return [length is None or bool(length.any()) for length in lengths]
+
+
+def _crossing(analysis: Analysis) -> CrossingMeasures | None:
+    if not analysis.events.crossing:
+        return None
+    over = analysis.over(analysis.events.crossing)
+    return {**stride_measures(over), "cost_of_transport": over.cost_of_transport}
 
 
 def _of_strides(analysis: Analysis) -> CycleMeasures:
@@ -130,7 +143,7 @@ def steps_of(analysis: Analysis, side: str) -> StepMeasures:
     (start, end), strikes, lifts = rows[seen].T, strikes[before[seen]], lifts[before[seen]]
     if not recording.info.get("timeless"):
         found["step_time"] = float(np.mean(end - strikes))
-    if (ended := np.isfinite(lifts)).any():
+    if analysis.stance is not None and (ended := np.isfinite(lifts)).any():
         share = float(np.mean((np.maximum(lifts - end, 0) / (end - start))[ended]))
         found["double_support_share"] = share if share <= 1 else None
     if analysis.speed and all(f"{leg}.pos_{axis}" in recording for leg in LEGS.values() for axis in "xz"):
@@ -180,7 +193,7 @@ def _missing(analysis: Analysis) -> list[str]:
         "There is a single row, so nothing can be measured over time.": not several,
         "There are no joint angles (such as hip_flexion_r).": not angles,
         "There is neither ground force nor a leg angle from which to find strides.": not (forces or angles),
-        "There is no whole stride.": several and (forces or angles) and not analysis.strides,
+        "There is no whole stride that is steady.": several and (forces or angles) and not analysis.strides,
         "Only one leg has a whole stride.": len(analysis.strides) == 1,
         "There is no pelvis_tx, so speed and lengths are unknown.": "pelvis_tx" not in source,
         "The pelvis hardly advances, as on a treadmill, so speed and lengths are unknown.": timed
@@ -191,7 +204,11 @@ def _missing(analysis: Analysis) -> list[str]:
         "The feet's contacts do not add up to a gait, so flight and double support are left out.": analysis.support
         is None
         and len(analysis.strides) == len(analysis.contacts) == 2
-        and analysis.events.kind != "hop",
-        "A hop's stance cannot be had from angles.": analysis.events.kind == "hop" and analysis.stance is None,
+        and analysis.stance is not None,
+        "These angles do not show when the feet lift, so stance is unknown.": analysis.strides
+        and analysis.stance is None,
+        "An earlier mjwalk saved it, whose costs lacked a part of the muscles' work. Run its gait again for them.": (
+            abs(energetics.imbalance(analysis) or 0.0) > 0.02 and analysis.cost_of_transport
+        ),
     }
     return [note for note, applies in problems.items() if applies]

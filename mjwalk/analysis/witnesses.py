@@ -31,6 +31,7 @@ class Witness(NamedTuple):
     notes: list[str]
     sure: bool = True
     """Whether it may speak against the plates. The angles of stiff knees do not show which way the body goes."""
+    knows_stance: bool = True
 
 
 def plate_contacts(recording: Recording) -> BySide:
@@ -43,17 +44,52 @@ def witness(recording: Recording, measured: BySide) -> Witness:
     motion = contacts_from_motion(recording)
     given = {side: _given(**found) for side, found in recording.info.get("events", {}).items() if found["strikes"]}
     if given and (_agree(given, motion.contacts) is not False or _agree(given, measured)):
-        return Witness(motion.contacts | given, motion.kind, "the file's events", [])
+        lacking = {side: each for side, each in motion.contacts.items() if side not in given or len(given[side][0]) < 2}
+        return Witness(completed(given, lacking)[0], motion.kind, "the file's events", [])
     notes = ["The file's events disagree with its motion, and were not used."] * bool(given)
     if motion.contacts:
         swing = max(np.ptp(recording[f"knee_angle_{side}"]) for side in motion.contacts)
-        return Witness(motion.contacts, motion.kind, "leg angles", notes, bool(swing > LEAST_KNEE))
+        return Witness(motion.contacts, motion.kind, "leg angles", notes, bool(swing > LEAST_KNEE), motion.knows_stance)
     return Witness(_one_foot_each(recording, measured), None, FORCES_ALONE, notes)
 
 
 def _given(strikes: list[float], lifts: list[float]) -> Contacts:
     following = np.append(lifts, np.inf)[np.searchsorted(lifts, strikes)]
     return Contacts(np.array(strikes), np.where(following < np.append(strikes[1:], np.inf), following, np.inf))
+
+
+def _lags(sure: BySide, rough: BySide, period: float, side: str) -> list[float]:
+    """How much later one account has the strikes than another, and the lifts: on this side, or else on the other."""
+    lags = []
+    for part in range(2):
+        gaps: dict[str, Floats] = {}
+        for each in sure.keys() & rough.keys():
+            ours, theirs = (np.asarray(account[each][part]) for account in (sure, rough))
+            ours, theirs = ours[np.isfinite(ours)], theirs[np.isfinite(theirs)]
+            apart = ours - theirs[_nearest(ours, theirs)] if len(theirs) else np.empty(0)
+            if len(near := apart[np.abs(apart) < NEAR * period]):
+                gaps[each] = near
+        lags.append(float(np.median(gaps.get(side, gaps.get(OTHER[side], 0.0)))))
+    return lags
+
+
+def completed(known: BySide, rough: BySide) -> tuple[BySide, set[float]]:
+    """Add to `known` the contacts that only a rougher account has. Return them all, and the strikes that were added.
+
+    A rough account is early or late by the same time at each step. It is first moved by that
+    time, so that a stride from a known strike to an added one has its true length.
+    """
+    found, added, period = dict(known), set[float](), period_of(rough) or 1.0
+    for side, (strikes, lifts, _) in rough.items():
+        own = known.get(side, Contacts(np.empty(0), np.empty(0)))
+        lags = _lags(known, rough, period, side)
+        strikes, lifts = (times[np.isfinite(strikes)] + lag for times, lag in zip((strikes, lifts), lags, strict=True))
+        middle = strikes + np.minimum(0.5 * (lifts - strikes), 0.2)
+        new = np.searchsorted(own.strikes - 0.1, middle) == np.searchsorted(own.lifts + 0.1, middle)
+        order = np.argsort(np.append(own.strikes, strikes[new]))
+        found[side] = Contacts(np.append(own.strikes, strikes[new])[order], np.append(own.lifts, lifts[new])[order])
+        added.update(strikes[new].tolist())
+    return found, added
 
 
 def _nearest(times: Floats, among: Floats) -> Ints:

@@ -43,6 +43,7 @@ SUMMARY = (
     "kind", "fell", "speed", "cadence", "stride_length", "stance_share", "asymmetry", "trunk_lean", "peak_force",
     "cost_of_transport", "obstacle_touched", "footholds_trodden", "device_work",
 )  # fmt: skip
+CROSSING_HEADER = ("Measure", "Steady strides", "Over the obstacle")
 MAIN_CURVES = ("hip", "knee", "ankle", "grf_vertical")
 
 
@@ -88,6 +89,12 @@ def summary_rows(results: Sequence[Fields]) -> list[list[str]]:
 def side_rows(result: Fields) -> list[list[str]]:
     """The same with a column for each leg."""
     return measure_rows(list(result["sides"].values())) if result["sides"] else []
+
+
+def crossing_rows(result: Fields) -> list[list[str]]:
+    """Return a row for each measure of the strides over obstacles, with that of the steady strides beside it."""
+    keys = ("speed", "stride_time", "stride_length", "peak_force", "mean_activation", "cost_of_transport")
+    return [[LABELS[key], words(result[key]), words(result["crossing"][key])] for key in keys if result["crossing"]]
 
 
 def _likeness(found: Fields | None) -> str:

@@ -1,12 +1,13 @@
 """Changes to a compiled body: its size and masses, the loads that it carries, and its muscles."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import mujoco
 import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies.body import STATURE, Body, segments_of
+from mjwalk.bodies.features import SWITCHES
 from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.ligaments import PREFIX
 from mjwalk.errors import InputError, numbers, within
@@ -72,6 +73,12 @@ def resize(model: mujoco.MjModel, height: float | None, kilograms: float | None)
     model.wrap_prm[model.wrap_type == mujoco.mjtWrap.mjWRAP_JOINT] *= length
     model.body_mass *= mass
     model.body_inertia *= mass * length**2
+    for name in (name for kind in ("springs", "damping", "dry friction") for name in SWITCHES[kind][1]):
+        getattr(model, name, np.zeros(0))[...] *= mass  # as the ligaments' torques do
+    model.tendon_stiffness /= length**2
+    model.tendon_damping /= length**2
+    model.tendon_frictionloss /= length
+    model.tendon_lengthspring *= length
     if model.nuser_jnt:
         model.jnt_user[:, 0] *= mass
     for numeric in (model.numeric(i) for i in range(model.nnumeric) if model.numeric(i).name.startswith(PREFIX)):
@@ -82,12 +89,12 @@ def resize(model: mujoco.MjModel, height: float | None, kilograms: float | None)
 
 
 def change_masses(
-    model: mujoco.MjModel, factors: Mapping[str, float], loads: Iterable[Mapping[str, float]]
-) -> tuple[float, Floats]:
-    """Scale segments and then add loads. Return their kilograms, and how much each segment's contacts stiffen.
+    model: mujoco.MjModel, factors: Mapping[str, float], loads: Iterable[Mapping[str, float]], stiffen_soles: bool
+) -> float:
+    """Scale segments and then add loads. Return the kilograms of the loads.
 
-    MuJoCo's contact stiffens with a segment's mass. That is taken back, but for the loads of a body that lacks the
-    custom numeric `same_soles`: gaits have been tuned with it.
+    MuJoCo's contact stiffens with a segment's mass, and that is taken back. With `stiffen_soles` the loads' part of it
+    stays, as it did up to format 3 on a body without the custom numeric `same_soles`.
     """
 
     def mobilities() -> Floats:
@@ -95,32 +102,39 @@ def change_masses(
         return np.maximum(model.body_invweight0[:, 0], 1e-12)
 
     usual = mobilities()
-    for name, factor in by_side(factors, segments_of(model), "segment"):
+    for name, factor in by_side(factors, segments_of(model), "segment").items():
         model.body(name).mass *= factor
         model.body(name).inertia *= factor
     unloaded, carried, loaded = mobilities(), _add_loads(model, loads), mobilities()
-    stiffening = np.ones(model.nbody) if _numeric(model, "same_soles", 0.0) else unloaded / loaded
+    stiffening = unloaded / loaded if stiffen_soles and not _numeric(model, "same_soles", 0.0) else 1.0
     model.body_invweight0[1:, 0] = (usual / stiffening)[1:]
-    return carried, stiffening
+    return carried
+
+
+def placed_loads(load: Mapping[str, float], segments: Sequence[str]) -> Iterator[tuple[str, float, Floats | None]]:
+    """Yield each load's segment, its kilograms and, unless it lies at the centre of mass, its point there.
+
+    A key is a segment, or `SEGMENT@FORWARD,UP[,OUT]` in metres from the segment's origin.
+    """
+    for key, given in load.items():
+        name, at, place = key.partition("@")
+        for segment in by_side({name: given}, segments, "segment"):
+            if segment == name or segment + at + place not in load:  # A side's own key overrides its pair's.
+                yield segment, within(f"The mass added to {segment}", given, 0, 500, "kg"), _place_of(key, segment)
 
 
 def _add_loads(model: mujoco.MjModel, loads: Iterable[Mapping[str, float]]) -> float:
-    """Add kilograms to segments, and return the total.
-
-    A key is a segment, for its centre of mass, or `SEGMENT@FORWARD,UP[,OUT]`, for a point in metres from its origin.
-    """
-    before, segments = float(model.body_mass.sum()), segments_of(model)
+    """Add kilograms to segments, and return the total."""
+    before = float(model.body_mass.sum())
     for load in loads:
-        for key, given in load.items():
-            for segment, kilograms in by_side({key.partition("@")[0]: given}, segments, "segment"):
-                kilograms = within(f"The mass added to {segment}", kilograms, 0, 500, "kg")
-                if (point := place_of(key, segment)) is not None:
-                    _move_centre(model, model.body(segment).id, kilograms, point)
-                model.body(segment).mass += kilograms
+        for segment, kilograms, point in placed_loads(load, segments_of(model)):
+            if point is not None:
+                _move_centre(model, model.body(segment).id, kilograms, point)
+            model.body(segment).mass += kilograms
     return float(model.body_mass.sum()) - before
 
 
-def place_of(key: str, segment: str) -> Floats | None:
+def _place_of(key: str, segment: str) -> Floats | None:
     """That of a load in its segment, in MuJoCo's axes, if its key gives one."""
     name, at, place = key.partition("@")
     if not at:
@@ -142,15 +156,7 @@ def _move_centre(model: mujoco.MjModel, body: int, kilograms: float, point: Floa
     _unshare_frames(model, body)
 
 
-def factors_of(factors: Mapping[str, float], muscles: Sequence[str]) -> dict[str, float]:
-    """For each muscle that has any. One for both sides and one for its own multiply."""
-    found: dict[str, float] = {}
-    for muscle, factor in by_side(factors, muscles, "muscle"):
-        found[muscle] = found.get(muscle, 1.0) * factor
-    return found
-
-
 def scale_muscles(body: Body, field: str, factors: Mapping[str, float]) -> None:
     """Apply factors by muscle. The path stays where it is, so a shorter tendon or fibre makes a tighter muscle."""
-    for muscle, factor in by_side(factors, body.muscle_names, "muscle"):
+    for muscle, factor in by_side(factors, body.muscle_names, "muscle").items():
         body.muscles[body.muscle_names.index(muscle)][field] *= factor

@@ -1,8 +1,8 @@
 """Reads an MJCF body, with the muscles, stops and passive torques that its user data describe.
 
 Geoms of class `visual` are only drawn, and those of class `shell` meet obstacles. Of the custom numerics, `stature` is
-the height in metres, `specific_tension` that of all muscles in MPa, and `same_soles` keeps a load on a foot from
-stiffening its sole. `ligaments` and `stops` describe `passive/JOINT` and `stop/JOINT`.
+the height in metres, and `specific_tension` that of all muscles in MPa. The modules `ligaments` and `stops` describe
+`passive/JOINT` and `stop/JOINT`.
 """
 
 import dataclasses
@@ -75,6 +75,8 @@ class Body:
     """On what the file asks for in vain."""
     carried: float = 0.0
     """The kilograms of loads and devices, which are part of `mass`."""
+    intact_mass: float = 0.0
+    """The kilograms to which the body was scaled, before any segment's mass was altered or any load added."""
     moved_ends: dict[str, tuple[Floats, Floats]] = dataclasses.field(default_factory=dict)
     """For each joint whose range was altered: that range, and its usual one."""
     fibre_factors: dict[str, float] = dataclasses.field(default_factory=dict)

@@ -62,7 +62,8 @@ def read_constants(spec: mujoco.MjSpec) -> tuple[str, dict[str, Constants]]:
 
 def muscle_tables(model: mujoco.MjModel, kind: str, constants: dict[str, Constants]) -> tuple[Rows, Rows]:
     """Those of the muscles and of their levers."""
-    shared = {"present": 1.0, "passive_force": 1.0, "min_excitation": MODELS[kind].MIN_EXCITATION}
+    shared = {"present": 1.0, "passive_force": 1.0, "active_force": 1.0}
+    shared |= {"min_excitation": MODELS[kind].MIN_EXCITATION}
     shared |= {"deactivation_rate": MODELS[kind].DEACTIVATION_RATE, "activation_rate": MODELS[kind].ACTIVATION_RATE}
     rows = [
         {key: value for key, value in own._asdict().items() if key in (MUSCLE.names or ())}
@@ -81,7 +82,9 @@ def muscle_tables(model: mujoco.MjModel, kind: str, constants: dict[str, Constan
             data.qpos[:] = math.radians(reference)
             mujoco.mj_fwdPosition(model, data)
             muscle.rest = (muscle.rest or muscle.optimal + muscle.slack) + lever.rho * data.actuator_length[i]
-        muscle.mass = muscle_mass(muscle.strength, muscle.optimal, constants[name].specific_tension, lever.rho)
+        muscle.has_remainder = muscle.has_remainder or muscle.rho not in (0.0, lever.rho)
+        muscle.rho = lever.rho
+        muscle.mass = muscle_mass(muscle.strength, muscle.optimal / muscle.rho, constants[name].specific_tension)
     return muscles, levers
 
 

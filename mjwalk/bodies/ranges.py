@@ -33,7 +33,7 @@ def set_ranges(body: Body, low: Mapping[str, float], high: Mapping[str, float]) 
     model, usual = body.model, ranges_of(body.model)
     wanted = {name: ends.copy() for name, ends in usual.items()}
     for end, angles in enumerate((low, high)):
-        for name, angle in by_side(angles, list(usual), "joint with a range"):
+        for name, angle in by_side(angles, list(usual), "joint with a range").items():
             wanted[name][end] = angle
     stops = {int(row["joint"]): dict(zip(row.dtype.names, row.item(), strict=True)) for row in body.stops}
     for name, ends in wanted.items():

@@ -42,7 +42,7 @@ def read_stops(model: mujoco.MjModel) -> Rows:
     rows = {model.joint(j).name: dict[str, object](stop_row(model, j, *model.jnt_user[j, :2])) for j in soft}
     numerics = (model.numeric(i) for i in range(model.nnumeric))
     stated = {each.name.removeprefix(PREFIX): each.data for each in numerics if each.name.startswith(PREFIX)}
-    for name, values in by_side(stated, list(rows), "joint with a soft stop"):
+    for name, values in by_side(stated, list(rows), "joint with a soft stop").items():
         parts = np.zeros((PARTS, TRANSITION + 1))
         if len(values) % parts.shape[1] or len(values) > parts.size or not np.all((values >= 0) & (values < 1e9)):
             raise InputError(f"{PREFIX}{name} needs up to {PARTS} sets of five numbers, none of them negative.")

@@ -8,8 +8,7 @@ from typer import Argument, Option
 
 import mjwalk
 from mjwalk import files
-from mjwalk.analysis.energetics import imbalance_notes
-from mjwalk.analysis.wording import LABELS, measure_rows, words
+from mjwalk.analysis.wording import CROSSING_HEADER, LABELS, crossing_rows, measure_rows, words
 from mjwalk.arrays import Fields
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
@@ -70,7 +69,6 @@ def run(
         footholds=footholds,
     )
     switches = [o.read_switch(text, loaded) for text in switch or ()]
-    files.check_distinct(outputs, [gait, code, footholds, *loaded.settings.inputs()])
     with progress_bar("Simulating", duration) as update:
         recording = loaded.run(
             duration,
@@ -83,7 +81,7 @@ def run(
         )
     recording.info |= {"label": label} if label else {}
     measures = recording.measures()
-    for note in recording.notes + imbalance_notes(measures["cost_of_transport"] and measures["energy_imbalance"]):
+    for note in recording.notes:
         warn(note)
     settings = loaded.settings
     if (
@@ -125,6 +123,8 @@ def run(
         print_json(measures)
     else:
         print_table(["Gait", recording.label], measure_rows([measures], brief=True))
+        if rows := crossing_rows(measures):
+            print_table(CROSSING_HEADER, rows)
         for path in outputs:
             print(f"Wrote {path}")
 

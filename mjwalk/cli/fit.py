@@ -6,11 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import mjwalk
-from mjwalk import files
 from mjwalk.analysis.wording import fit_tables, fit_verdict
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
-from mjwalk.cli.recordings import Forces, Mass, Rate, read_all
+from mjwalk.cli.recordings import Columns, Forces, Mass, Rate, read_all
 from mjwalk.cli.studies import Generations, Resume
 
 
@@ -19,6 +18,7 @@ def fit(
     out: Annotated[Path, Option(metavar="DIR", help="Where best.toml, report.html and the searches go.")],
     forces: Forces = None,
     rate: Rate = None,
+    columns: Columns = None,
     height: Annotated[float | None, Option(metavar="M", help="The person's height.")] = None,
     mass: Mass = None,
     speed: Annotated[float | None, Option(metavar="M/S", help="The speed, as of a treadmill's belt.")] = None,
@@ -41,12 +41,9 @@ def fit(
     json: o.Json = False,
 ) -> None:
     """Fit a gait and its impairments to recordings of a person. For research, not for decisions about a patient."""
-    from mjwalk.fitting.fit import OUTPUTS
-
     paths = o.expand(paths)
-    files.check_distinct([out / name for name in OUTPUTS], [*paths, *(forces or ()), code])
     gait, known = o.load_gait(origin, o.run_code(code)), o.alterations(alter or [])
-    recordings = read_all(paths, forces, mass, rate)
+    recordings = read_all(paths, forces, mass, rate, columns)
     with progress_bar("Starting", 1) as update:
         result = mjwalk.fit(
             recordings,

@@ -1,7 +1,9 @@
 """The options that several commands share, and the gait that they describe."""
 
 import glob
+import os
 import runpy
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +15,7 @@ from mjwalk import files
 from mjwalk.cli.printing import warn
 from mjwalk.errors import InputError, numbers
 from mjwalk.gaitfile import toml_files
+from mjwalk.gaitfile.bounds import check_forward
 
 GaitName = Annotated[str, Argument(metavar="GAIT", help="A shipped gait's name, or the path of a gait file.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -81,7 +84,11 @@ user_files: set[str] = set()
 
 
 class Command(TyperCommand):
-    """Says so when an option that takes one value is given several times."""
+    """Writes over none of its inputs, and says so when an option that takes one value is given several times."""
+
+    def invoke(self, context: Any) -> Any:
+        with files.one_job():
+            return super().invoke(context)
 
     def parse_args(self, context: Any, arguments: list[str]) -> list[str]:
         given = self.make_parser(context).parse_args(list(arguments))[2]
@@ -116,7 +123,20 @@ def run_code(code: Path | None) -> dict[str, Any]:
     if code is None:
         return {}
     user_files.add(str(files.check_readable(code, 10 * files.MEGABYTE)))
-    return runpy.run_path(str(code))
+    opened: list[str] = []  # The code may read data of its own.
+
+    def listen(event: str, details: tuple[Any, ...]) -> None:
+        if listening and event == "open" and isinstance(details[0], str) and not details[2] & os.O_WRONLY:
+            opened.append(details[0])
+
+    listening = True
+    sys.addaudithook(listen)
+    try:
+        names = runpy.run_path(str(code))
+    finally:
+        listening = False
+    files.note_inputs(*opened)
+    return names
 
 
 def assignment(text: str, flag: str, example: str) -> tuple[str, str]:
@@ -130,8 +150,12 @@ def load_gait(
     name: str, own: dict[str, Any], sets: list[str] | None = None, *, terms: bool = False, **options: Any
 ) -> mjwalk.Gait:
     """The gait with the user's own objects, and with the changes that the options ask for."""
+    from mjwalk.studies.changes import changed
+
     gait = _with_own(name, own, terms)
-    return gait.replace(**changes_of(gait, sets, **options))
+    gait = changed(gait, changes_of(gait, sets, **options))
+    files.note_inputs(*gait.settings.inputs())
+    return gait
 
 
 def _with_own(name: str, own: dict[str, Any], terms: bool) -> mjwalk.Gait:
@@ -161,7 +185,7 @@ def changes_of(
     footholds: Path | None = None,
     **world: Any,
 ) -> dict[str, Any]:
-    """For `Gait.replace`. Devices, pushes and obstacles add to the gait's."""
+    """Return the options as changes for `changes.changed`. Devices, pushes and obstacles add to the gait's."""
     if speed is not None and "speed" not in gait.declared:
         raise InputError(
             f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk adapt --speed."
@@ -184,6 +208,9 @@ def changes_of(
         else:
             changes["parameters"][parameter] = numbers(value, range(1, 2), f"value of {parameter}", example)[0]
             changes["schedule"] |= {parameter: []} if parameter in gait.settings.schedule else {}
+    if speed is not None:
+        for command in [changes["parameters"].get("speed", 0), *(x for _, x in changes["schedule"].get("speed", ()))]:
+            check_forward(gait, command)
     world = {
         key: [*getattr(gait.settings.world, key), *value] if isinstance(value, list) else value
         for key, value in world.items()
@@ -200,19 +227,26 @@ def changes_of(
     named = [text.partition("=") for text in devices or ()]
     if added := [name for name, _, _ in named if name not in gait.settings.devices]:
         changes["devices"] = [own.get(name, name) for name in (*gait.settings.devices, *added)]
-    changes |= {"world": world} | ({"alter": _alterations(gait, alter)} if alter else {})
-    curves = {name: _torque_curve(gait.replace(**changes), name, file) for name, given, file in named if given}
+    changes |= {"world": world} | ({"alter": alterations(alter)} if alter else {})
+    curves: dict[str, list[float]] = {}
+    for name, file in ((name, file) for name, given, file in named if given):
+        curves |= _torque_curve(gait, changes, name, file)
     return changes | ({"patterns": curves} if curves else {})
 
 
-def _torque_curve(gait: mjwalk.Gait, device: str, file: str) -> list[float]:
-    from mjwalk.control.exoskeletons import POINTS
+def _torque_curve(gait: mjwalk.Gait, changes: dict[str, Any], device: str, file: str) -> dict[str, list[float]]:
+    """Return the patterns of a device that follows a file. Torques per kilogram go on following the body's mass."""
+    from mjwalk.control.exoskeletons import CURVE_MASS, POINTS
     from mjwalk.formats.torque_curves import read_torque_curve
-    from mjwalk.studies.changes import size_of
+    from mjwalk.studies.changes import changed, size_of
 
+    gait = changed(gait, changes)
     if not any(each.name == device and device in (each.patterns or ()) for each in gait.devices):
         raise InputError(f"{device} takes no curve from a file. Those with `curve` in their name do.")
-    return read_torque_curve(file, POINTS, size_of(gait)[1])
+    curve, per_kilogram = read_torque_curve(file, POINTS, mass := size_of(gait)[1])
+    if per_kilogram or device + CURVE_MASS in gait.settings.patterns:
+        return {device: curve, device + CURVE_MASS: [mass] if per_kilogram else []}
+    return {device: curve}
 
 
 def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
@@ -222,12 +256,6 @@ def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
     if not name.strip():
         raise InputError(f"Bad switch {text!r}. {EXAMPLE}")
     return when, mjwalk.load(name.strip(), controller=running.own_controller)
-
-
-def _alterations(gait: mjwalk.Gait, texts: list[str]) -> dict[str, Any]:
-    from mjwalk.studies.changes import on_top_of
-
-    return on_top_of(gait, alterations(texts))
 
 
 def alterations(texts: list[str]) -> dict[str, Any]:

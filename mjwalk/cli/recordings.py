@@ -16,16 +16,22 @@ Forces = Annotated[
     list[Path] | None, Option(metavar="FILE", help="A force or external-loads file, once for each recording.")
 ]
 Rate = Annotated[float | None, Option(metavar="HZ", help="The rows a second of a table without time.")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="OURS=THEIRS", help="Read a label of the file as one of ours: knee_angle_r=-RKnee."),
+]
 Mass = Annotated[float | None, Option(metavar="KG", help="The body mass, in place of the file's.")]
 
 
 def read_all(
-    paths: list[Path], forces: list[Path] | None, mass: float | None, rate: float | None
+    paths: list[Path], forces: list[Path] | None, mass: float | None, rate: float | None, columns: list[str] | None
 ) -> "list[mjwalk.Recording]":
     if forces and len(forces) != len(paths):
         raise InputError(f"There are {len(paths)} files and {len(forces)} of --forces. Give one for each.")
+    mapping = dict(o.assignment(text, "--column", "knee_angle_r=-RKnee") for text in columns or ())
     return [
-        mjwalk.read(path, mass=mass, forces=forces[i] if forces else None, rate=rate) for i, path in enumerate(paths)
+        mjwalk.read(path, mass=mass, forces=forces[i] if forces else None, rate=rate, columns=mapping)
+        for i, path in enumerate(paths)
     ]
 
 
@@ -33,6 +39,7 @@ def analyze(
     paths: Annotated[list[Path], Argument(metavar="FILE...", help="Recordings (.sto, .mot, .csv, .npz, .c3d).")],
     forces: Forces = None,
     rate: Rate = None,
+    columns: Columns = None,
     report: o.Report = None,
     reference: Annotated[
         Path | None, Option(metavar="FILE", help="Compare with these curves, not the shipped ones.")
@@ -45,13 +52,12 @@ def analyze(
 ) -> None:
     """Measure recordings and compare them with people."""
     paths = o.expand(paths)
-    files.check_distinct(
-        [files.check_writable(path, files.REPORTS) for path in report or ()], [*paths, *(forces or ()), reference]
-    )
+    for path in report or ():
+        files.check_writable(path, files.REPORTS)
     if labels and len(labels) != len(paths):
         raise InputError(f"There are {len(paths)} files and {len(labels)} of --label. Give one for each.")
     curves, names = o.panels_of(panels, report), labels or [path.name for path in paths]
-    recordings = read_all(paths, forces, mass, rate)
+    recordings = read_all(paths, forces, mass, rate, columns)
     results = [mjwalk.analyze(recording, reference) for recording in recordings]
     for path in report or ():
         mjwalk.report(recordings, path, reference, panels=curves, labels=labels or _told_apart(recordings, names))

@@ -8,7 +8,6 @@ import numpy as np
 from typer import Option
 
 import mjwalk
-from mjwalk import files
 from mjwalk.analysis.wording import LABELS, words
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
@@ -165,7 +164,6 @@ def sweep(
     axes = dict(map(_values, vary))
     if len(axes) < len(vary):
         raise InputError("--vary has one name twice.")
-    files.check_distinct([out, plot], [gait, code])
     loaded = o.load_gait(gait, o.run_code(code))
     world: Json = {"ground": ground, "friction": friction, "gravity": gravity, "pushes": push}
     changes = o.changes_of(loaded, sets, alter=alter, devices=device, harness=harness, energy=energy, **world)

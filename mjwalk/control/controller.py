@@ -117,9 +117,9 @@ class Controller:
             raise InputError(f"Controller {self.name!r} has no outputs.")
 
     def weights(self, factors: Mapping[str, float], side: str = "") -> list[float]:
-        """Each pathway's, on one side. A factor may be given for both, as NAME, and for one, as NAME_r or NAME_l."""
+        """Each pathway's, on one side. A factor for one leg, NAME_r or NAME_l, overrides that for both, NAME."""
         one_side = {key: factor for key, factor in factors.items() if key not in self.pathways}
-        return [factors.get(name, 1.0) * one_side.get(f"{name}_{side}", 1.0) for name in self.pathways]
+        return [one_side.get(f"{name}_{side}", factors.get(name, 1.0)) for name in self.pathways]
 
     @functools.cached_property
     def dtypes(self) -> tuple[np.dtype, ...]:

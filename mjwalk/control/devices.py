@@ -1,7 +1,7 @@
 """The form of a device that is worn on the body."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from mjwalk.control.controller import Controller
 
@@ -18,3 +18,5 @@ class Device(Controller):
     """Kilograms added to segments, such as `{"tibia": 0.5}` for each shank."""
     alter: Mapping[str, object] = dataclasses.field(default_factory=dict, kw_only=True)
     """Alterations that come with it, as in a gait file: `absent`, and tables of factors such as `segment_mass`."""
+    dampers: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict, kw_only=True)
+    """The parameters that are a damping in N m s/rad, each with its joints. They are then stable at any time step."""

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mjwalk.bodies.body import Body
 
 POINTS = 100  # of a user's curve, over the stride
+CURVE_MASS = "-kg"  # ends the name of the pattern that has the body mass for which a curve holds
 USUAL_STANCE = 0.62  # of the stride
 
 
@@ -78,12 +79,12 @@ def timed_step(gains: Record, senses: Record, memory: Record, out: Record) -> No
     for leg in range(len(out.torque)):
         asked = 0.0
         for k in range(len(memory.sign)):
-            past_peak = senses.phase[leg] - gains.hump[4 * k + 1]
-            if memory.wraps:  # A hump may reach across the foot's strike.
-                past_peak -= math.floor(past_peak + 0.5)
-            span = gains.hump[4 * k + 2] if past_peak < 0.0 else gains.hump[4 * k + 3]
-            x = max(0.0, 1.0 - abs(past_peak) / max(span, 1e-9))
-            asked += memory.sign[k] * gains.hump[4 * k] * x * x * (3.0 - 2.0 * x)
+            for turn in range(-1, 2):  # A hump that is timed by the stride may reach across the foot's strike.
+                if turn == 0 or memory.wraps:
+                    past_peak = senses.phase[leg] - gains.hump[4 * k + 1] + turn
+                    span = gains.hump[4 * k + 2] if past_peak < 0.0 else gains.hump[4 * k + 3]
+                    x = max(0.0, 1.0 - abs(past_peak) / max(span, 1e-9))
+                    asked += memory.sign[k] * gains.hump[4 * k] * x * x * (3.0 - 2.0 * x)
         _actuate(gains, senses, memory, out, leg, asked if senses.phase[leg] > 0.0 else 0.0)
 
 
@@ -113,7 +114,8 @@ def _set_signs(humps: Sequence[Hump], wraps: bool, memory: Record, body: "Body",
 def _set_curve(name: str, sign: float, memory: Record, body: "Body", patterns: Patterns) -> None:
     if len(curve := patterns.get(name, ())) != POINTS:
         raise InputError(f"{name} needs its torque: write --device {name}=FILE.csv, or {POINTS} values in [patterns].")
-    memory.curve[:] = [sign * value for value in (*curve, curve[0])]
+    (mass,) = patterns.get(name + CURVE_MASS) or (body.intact_mass,)
+    memory.curve[:] = [sign * value * (body.intact_mass / mass) for value in (*curve, curve[0])]
 
 
 def _hump_parameters(hump: Hump, alone: bool, unit: str) -> list[Parameter]:
@@ -152,8 +154,8 @@ def _of_joint(joint: str, ending: str, sides: str) -> list[Device]:
             else {"lagged": len(sides), "sign": len(humps), "wraps": ()},
             prepare=functools.partial(_set_curve, name, humps[0].sign)
             if curved
-            else functools.partial(_set_signs, humps, len(humps) > 1 and not kind),
-            patterns=(name,) * curved,
+            else functools.partial(_set_signs, humps, not kind),
+            patterns=(name, name + CURVE_MASS) if curved else (),
             mass=mass,
         )
 

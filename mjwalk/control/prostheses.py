@@ -81,6 +81,7 @@ def _for_leg(side: str) -> list[Device]:
             _DAMPING,
         ),
         alter=amputation(0.65, 0.55),
+        dampers={"damping": [ankle]},
     )
     powered = Device(
         name=f"powered-prosthesis-{side}",
@@ -101,6 +102,7 @@ def _for_leg(side: str) -> list[Device]:
         memory={"pushing": (), "rest": ()},
         mass={f"tibia_{side}@0,-0.33": 1.87},
         alter=amputation(0.5, 0.55),
+        dampers={"damping": [ankle]},
     )
     above_knee = Device(
         name=f"above-knee-prosthesis-{side}",
@@ -120,6 +122,7 @@ def _for_leg(side: str) -> list[Device]:
         ),
         memory={"released": (), "cylinder": ()},
         alter=amputation(0.65, 0.55, LOST + LOST_WITH_THE_KNEE),
+        dampers={"damping": [ankle]},
     )
     return [passive, powered, above_knee]
 

@@ -43,6 +43,7 @@ def _spring(name: str, joint: str, sides: str) -> Device:
             switch("clutch", 0.0, "Frees the spring in swing"),
         ),
         memory={"started": (), "rest": len(sides)},
+        dampers={"damping": joints},
     )
 
 

@@ -14,6 +14,7 @@ class Activity(NamedTuple):
     activation: Floats
     length: Floats  # of the fibre, in optimal lengths
     velocity: Floats  # optimal lengths a second, positive when it lengthens
+    speed: Floats  # m/s, at which the fibre lengthens on its true scale, with any remainder of the path
     tendon: Floats  # forces, in N
     active: Floats
     passive: Floats

@@ -13,8 +13,8 @@ from mjwalk.energy.activity import Activity, activation_heat, maintenance_heat, 
 
 
 def power(muscle: Record, now: Activity) -> Floats:
-    fibres, force, speed = recruited(muscle, now.excitation), now.active + now.passive, now.velocity * muscle.optimal
-    isometric = now.activation * now.capacity * muscle.strength
+    fibres, force, speed = recruited(muscle, now.excitation), now.active + now.passive, now.speed
+    isometric = now.activation * now.capacity * (muscle.strength * muscle.active_force)
     alpha = np.where(speed > 0.0, 0.157 * force, 0.16 * isometric + 0.18 * force)
     heat = muscle.mass * (activation_heat(*fibres) + now.length * maintenance_heat(*fibres)) - alpha * speed
     return with_floors(muscle, heat, now.active * np.maximum(-speed, 0.0))

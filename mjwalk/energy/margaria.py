@@ -12,5 +12,5 @@ POSITIVE, NEGATIVE = 0.25, -1.2
 
 
 def power(muscle: Record, now: Activity) -> Floats:
-    work = -now.active * now.velocity * muscle.optimal
+    work = -now.active * now.speed
     return np.maximum(work / POSITIVE, work / NEGATIVE)

@@ -27,4 +27,4 @@ def power(muscle: Record, now: Activity) -> Floats:
     moving = level * ((1.0 - fast) * np.minimum(SLOW * shortening, MOST_SLOW) + fast * FAST * shortening)
     moving += LENGTHENING * SLOW * lengthening
     heat = muscle.mass * AEROBIC * (holding + level * moving * overlap)
-    return with_floors(muscle, heat, -now.active * now.velocity * muscle.optimal)
+    return with_floors(muscle, heat, -now.active * now.speed)

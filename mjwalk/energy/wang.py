@@ -15,4 +15,4 @@ def power(muscle: Record, now: Activity) -> Floats:
     by_length = np.where(now.length < 1.0, np.maximum(now.length, 0.5), np.maximum(3.0 - 2.0 * now.length, 0.0))
     heat = activation_heat(*recruited(muscle, now.excitation))
     heat += by_length * maintenance_heat(*recruited(muscle, now.activation))
-    return muscle.mass * heat + (0.25 * now.tendon + now.active) * muscle.optimal * np.maximum(-now.velocity, 0.0)
+    return muscle.mass * heat + (0.25 * now.tendon + now.active) * np.maximum(-now.speed, 0.0)

@@ -11,7 +11,7 @@ from mjwalk.engine import mean_loads
 from mjwalk.engine.c_calls import stop_timers, take_warnings
 from mjwalk.engine.loop import CLOCK, Engine, Views
 from mjwalk.engine.scene import Terrain
-from mjwalk.engine.signals import SIGNALS
+from mjwalk.engine.signals import SIGNALS, muscle_signal
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError
 from mjwalk.jit import records, rows_of
@@ -30,10 +30,16 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     driven = set(wiring.outward.taps["target"].tolist())
     limited = [*body.stops["joint"], *body.ligaments["joint"][body.ligaments["size"].any(axis=1)]]
     driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in limited}
-    idle = ["pelvis_*.moment", "*.phase", "*.stance_phase", "obstacle.[nflr]*", "obstacle.top", "foothold.*", "edge.*"]
+    idle = ["pelvis_*.moment", "*.phase", "*.stance_phase", "obstacle.[flr]*", "obstacle.top", "foothold.*", "edge.*"]
+    idle += [] if terrain.has_faces else ["*.obstacle_force_?"]
     idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
     assisted = any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints)
     idle += ["device.power", "device.work"] * (not assisted) + ["muscles.*_work"] * (not body.muscle_names)
+    idle += [
+        muscle_signal(name, "remainder")
+        for name, muscle in zip(body.muscle_names, body.muscles, strict=True)
+        if not muscle.has_remainder
+    ]
     skipped = {name for pattern in idle for name in fnmatch.filter(wiring.signals, pattern)}
     return [
         name
@@ -64,6 +70,8 @@ def assemble(
     c.tilt = body.joints.index("pelvis_tilt") if "pelvis_tilt" in body.joints else -1
     c.fall_height = FALL_HEIGHT * model.qpos0[c.height]
     c.sensors = [model.sensor(f"ground_{side}").adr[0] for side in "rl"]
+    if terrain.has_faces and not anchored:
+        c.faces, c.contact_lists = 1, [model.sensor(f"ground_{side}/contacts").adr[0] for side in "rl"]
     c.touch_sensor = model.sensor("obstacle").adr[0] if len(terrain.obstacles) else 0
     c.uneven, c.anchored = terrain.own_planes, anchored
     c.sees_footholds = len(terrain.footholds) > SEEN + 1

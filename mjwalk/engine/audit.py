@@ -24,12 +24,13 @@ def add_joint_work(clock: Record, signals: Record, qvel: Floats, muscle_torques:
 
 
 @jitable
-def add_unit_work(muscles: Rows, signals: Record, begun: bool) -> None:
-    """That of the muscle-tendon units since the last call, from their own forces and lengths."""
+def add_unit_work(muscles: Rows, signals: Record, timestep: float, begun: bool) -> None:
+    """Add the work of the muscle-tendon units since the last call, from their own forces and true lengths."""
     net = positive = 0.0
     for i in range(len(muscles)):
         muscle = muscles[i]
-        work = 0.5 * muscle.strength * (muscle.last_force + signals.force[i]) * (muscle.last_path - muscle.path)
+        shortening = (muscle.last_path - muscle.path) / muscle.rho - timestep * signals.remainder[i]
+        work = 0.5 * muscle.strength * (muscle.last_force + signals.force[i]) * shortening
         net, positive = net + work, positive + max(work, 0.0)
         muscle.last_path, muscle.last_force = muscle.path, signals.force[i]
     if begun:

@@ -23,6 +23,7 @@ from mjwalk.engine.c_calls import call_step, mj_kinematics, mj_step1, mj_step2
 from mjwalk.jit import jitable
 from mjwalk.muscles import musculature
 from mjwalk.world.contact import anchor_feet, follow_ground, locate, measure_soles
+from mjwalk.world.faces import take_out_faces
 from mjwalk.world.footfalls import track_footfalls
 from mjwalk.world.obstacles import see_obstacles
 from mjwalk.world.pushes import apply_pushes
@@ -46,6 +47,7 @@ CLOCK = np.dtype(
         for name in ("recording", "auditing", "sees_footholds", "foothold", "sees_edges", "edge", "relaxing")
     ]
     + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
+    + [("faces", "i8"), ("contact_lists", "i8", 2)]
     + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
 )
 
@@ -244,9 +246,11 @@ def integrate(clock: Record, signals: Record, e: Engine) -> None:
     """Move the body by those forces."""
     if clock.mode == STEPPING:
         mj_step2(e.model, e.data)
+        for leg in range(2 * clock.faces):
+            take_out_faces(e.mj.sensordata, clock.sensors[leg], clock.contact_lists[leg], signals, leg)
         audit.add_joint_work(clock, signals, e.mj.qvel, e.mj.qfrc_actuator)
         if clock.auditing:
-            audit.add_unit_work(e.muscles, signals, clock.step > 0)
+            audit.add_unit_work(e.muscles, signals, clock.timestep, clock.step > 0)
         clock.step += 1
     else:
         mj_kinematics(e.model, e.data)
@@ -273,6 +277,8 @@ def pose(clock: Record, signals: Record, e: Engine) -> None:
     """Place the segments, the contacts and the muscles' paths."""
     mj_step1(e.model, e.data)
     musculature.measure_paths(e.muscles, e.levers, e.mj.actuator_length)
+    per_step = 1.0 / clock.timestep if clock.mode == STEPPING else 0.0
+    musculature.measure_remainders(e.muscles, e.levers, e.mj.actuator_length, signals, per_step)
 
 
 @jitable

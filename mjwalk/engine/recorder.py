@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from mjwalk.arrays import Floats, Record
+from mjwalk.bodies.alterations import stature
 from mjwalk.bodies.body import Body
 from mjwalk.bodies.legs import LEGS
 from mjwalk.energy import metabolism
@@ -25,6 +26,7 @@ class Recorder:
     def __init__(self, gait: Gait, body: Body, clock: Record, columns: list[str]) -> None:
         """`columns` are the signals that the loop samples."""
         self.columns, self._gait, self._body, self._clock = columns, gait, body, clock
+        self._height = gait.settings.alter.height or stature(body.model)
         self._muscle_columns = [
             [muscle_signal(muscle, signal) for muscle in body.muscle_names] for signal in metabolism.SIGNALS
         ]
@@ -43,14 +45,17 @@ class Recorder:
             return lambda: self._clock["weight"] * columns[name]
 
         derived = {plain: newtons(name) for name, plain in _FORCES.items() if name in columns}
-        if body.muscle_names and all(names[0] in columns for names in self._muscle_columns):
+        if body.muscle_names and all(names[0] in columns for names in self._muscle_columns[:-1]):
             derived |= self._powers(columns)
         if (bent := settings.alter.lumbar_extension) and "lumbar_extension" not in columns:
             derived["lumbar_extension"] = lambda: np.full(len(columns["time"]), bent)
         info = {"gait": self._gait.name, "fell": fell, "timestep": body.model.opt.timestep, "duration": duration}
+        info |= {"height": self._height}
         info |= {"mass": mass, "carried_mass": body.carried, "pushes": [p for p in pushes if p[0] <= duration]}
         info |= {"label": self._gait.label} if self._gait.label != self._gait.name else {}
-        info |= {"switches": begun} if (begun := [s for s in switches if s[0] <= duration]) else {}
+        if begun := [switch for switch in switches if switch[0] <= duration]:
+            info["switches"] = begun
+            derived["gait.switches"] = lambda: np.searchsorted([t for t, _ in begun], columns["time"]).astype(float)
         info |= {"energy": settings.energy} if body.muscle_names else {}
         if body.carried:  # Controllers sense a force as a share of all that is carried. It is reported in own weights.
             own = {name: columns[name] * (1 + body.carried / mass) for name in _FORCES if name in columns}
@@ -74,7 +79,8 @@ class Recorder:
 
     def _power(self, energy: str, columns: Mapping[str, Floats], summed: bool = True) -> Floats:
         model, muscles, pieces = MODELS[self._body.muscle_model], self._body.muscles.view(np.recarray), []
-        whole = [[columns[name] for name in names] for names in self._muscle_columns]
+        still = np.zeros(len(columns["time"]))  # Most muscles have no remainder, and no column for it.
+        whole = [[columns.get(name, still) for name in names] for names in self._muscle_columns]
         for first in range(0, len(columns["time"]), ROWS_AT_ONCE):
             signals = (np.column_stack([each[first : first + ROWS_AT_ONCE] for each in group]) for group in whole)
             power = metabolism.power(energy, model, muscles, *signals)

@@ -40,6 +40,16 @@ def diverged(time: float) -> SimulationError:
     return SimulationError(f"The simulation diverged at {time:.3f} s. Try a smaller time step or other parameters.")
 
 
+def _dampers(gait: Gait, joints: Sequence[str]) -> dict[int, float]:
+    """Return the most damping that the devices put on each joint during a run, in N m s/rad."""
+    found = dict.fromkeys(range(len(joints)), 0.0)
+    for name, damped in gait.dampers.items():
+        most = max(0.0, gait.parameters[name], *(value for _, value in gait.settings.schedule.get(name, ())))
+        for joint in set(damped) & set(joints):
+            found[joints.index(joint)] += most
+    return found
+
+
 class Runner:
     """A gait wired to its MuJoCo model. Call `restart` or `restore` before the first step."""
 
@@ -60,9 +70,9 @@ class Runner:
         )
         terrain = scene.read_terrain(settings)
         body = scene.build_body(settings, gait.devices, terrain)
-        self.body = body = body if model is None else dataclasses.replace(body, model=copy.copy(model))
         body.model.opt.timestep = self.timestep
-        damp_implicitly(body.ligaments, body.model)
+        damp_implicitly(body.ligaments, body.model, _dampers(gait, body.joints))
+        self.body = body = body if model is None else dataclasses.replace(body, model=copy.copy(model))
         self.data = mujoco.MjData(body.model)
         harness.pull(body, self.data, settings.world.harness)
         self._warnings = self.data.warning.number
@@ -90,8 +100,6 @@ class Runner:
             reverse=True,
         )
         self.scheduled_at_start = {name for step, name, _ in self._schedule if not step}
-        first = self.gait.parameters | {name: value for step, name, value in self._schedule if not step}
-        self._begins_standing = bool(settings.standing) and first.get("speed") == 0
         self.noise_period = max(1, round(NOISE_PERIOD / self.timestep))
         self.noise: np.random.Generator | None = None
         self.changes, self.step, self.switching = list(self._schedule), 0, Switching(gait.source)
@@ -174,7 +182,7 @@ class Runner:
         )
         mujoco.mj_resetData(self.body.model, self.data)
         harness.pull(self.body, self.data, settings.world.harness)
-        start = settings.standing if self._begins_standing else settings.start if start is None else start
+        start = settings.standing if settings.stands_at(0.0) else settings.start if start is None else start
         if (asked := (tuple(start.items()), jitter, jitter_size, mirrored)) != self._placed[0]:
             place(self.body, self.data, e.soles, e.corners, start, jitter, jitter_size, mirrored)
             self.data.qvel[clock["x"]] -= e.belts[:1, 1:].sum() / 2
@@ -287,8 +295,7 @@ class Runner:
 
     def draw_noise(self, random: np.random.Generator, periods: int) -> Floats:
         """For each period, the factors on the nervous system's senses and then on its commands."""
-        alter = self.gait.settings.alter
-        spreads = np.repeat([alter.sensor_noise, alter.motor_noise], self.wiring.nervous)
+        spreads = self.wiring.noise_spreads
         return 1.0 + spreads * random.standard_normal((periods, len(spreads)))
 
     def copy_noise(self) -> np.random.Generator:

@@ -14,13 +14,14 @@ import numpy as np
 from mjwalk.arrays import Floats
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies import features
-from mjwalk.bodies.alterations import bend_back, change_masses, factors_of, resize, scale_muscles
+from mjwalk.bodies.alterations import bend_back, change_masses, resize, scale_muscles
+from mjwalk.bodies.legs import by_side
 from mjwalk.bodies.muscle_paths import check_tendons, read_constants
 from mjwalk.bodies.ranges import set_ranges
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations, Settings
 from mjwalk.gaitfile.worn import with_devices
-from mjwalk.world import harness
+from mjwalk.world import faces, harness
 from mjwalk.world.ground import parse_ground
 from mjwalk.world.obstacles import parse_obstacles
 from mjwalk.world.sight import edge_rows, foothold_rows
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
     from mjwalk.control.devices import Device
 
 SCENE_TIMESTEP = 0.002  # s, as in scene.xml
-NOTED_STIFFENING = 1.25
 OBSTACLE_DEPTH = 2.0  # m that a box reaches down from its top, so that it meets any ground
 
 
@@ -48,6 +48,11 @@ class Terrain(NamedTuple):
     def own_planes(self) -> bool:
         """Whether each sole needs a plane of its own."""
         return bool(self.corners[:, 1].any() or len(self.belts))
+
+    @property
+    def has_faces(self) -> bool:
+        """Whether there is anything steep for a foot to run into."""
+        return bool(len(self.obstacles)) or faces.has_faces(self.corners)
 
 
 def read_terrain(settings: Settings) -> Terrain:
@@ -70,6 +75,7 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
         with_devices(settings.alter, devices),
         loads,
         terrain.own_planes,
+        terrain.has_faces,
         moving,
         obstacles.tolist(),
         harnessed,
@@ -92,12 +98,14 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
 
 @functools.lru_cache(maxsize=16)
 def _build(key: bytes) -> bodies.Body:
-    name, alter, loads, own_planes, moving, obstacles, harnessed, _ = msgspec.json.decode(key)
+    name, alter, loads, own_planes, steep, moving, obstacles, harnessed, _ = msgspec.json.decode(key)
     alter = msgspec.convert(alter, Alterations)
     spec = bodies.load_spec(name)
     muscle_model, parameters = read_constants(spec)
     features.strip_visuals(spec, bool(obstacles), (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
     features.widen_sensors(spec)
+    if steep:
+        faces.add_sensors(spec)
     if own_planes:
         _own_planes(spec, moving)
     if obstacles:
@@ -109,7 +117,8 @@ def _build(key: bytes) -> bodies.Body:
     features.switch_on(model)
     bend_back(model, alter.lumbar_extension)
     length, mass = resize(model, alter.height, alter.mass)
-    carried, stiffening = change_masses(model, alter.segment_mass, loads)
+    intact_mass = float(model.body_mass.sum())
+    carried = change_masses(model, alter.segment_mass, loads, bool(alter.load_stiffens_soles))
     parameters = {
         name: own._replace(
             strength=own.strength * mass / length, optimal=own.optimal * length, slack=own.slack * length
@@ -117,17 +126,14 @@ def _build(key: bytes) -> bodies.Body:
         for name, own in parameters.items()
     }
     body = bodies.read_body(model, muscle_model, parameters)
-    body.carried, body.fibre_factors = carried, factors_of(alter.fiber_length, body.muscle_names)
+    body.carried, body.intact_mass = carried, intact_mass
+    body.fibre_factors = by_side(alter.fiber_length, body.muscle_names, "muscle")
     for key_name, field in MUSCLE_FACTORS.items():
         scale_muscles(body, field, getattr(alter, key_name))
     for field in ("present", "strength", "mass"):
         scale_muscles(body, field, dict.fromkeys(alter.absent, 0.0))
     check_tendons(body.muscle_model, body.muscle_names, body.muscles)
     set_ranges(body, alter.range_low, alter.range_high)
-    if (stiffer := max(stiffening[body.feet])) > NOTED_STIFFENING:
-        body.notes += (f"In this body, the load on a foot also makes its sole {stiffer:.1f} times stiffer.",)
-    if (alter.height or alter.mass) and (passive := features.used(model)):
-        body.notes += (f"alter.height and alter.mass do not scale the body's {' and '.join(passive)}.",)
     for geom in model.pair_geom2[model.geom_type[model.pair_geom1] == mujoco.mjtGeom.mjGEOM_PLANE]:
         if body.leg_of(model.geom_bodyid[geom]) is None:
             body.notes += (f"The force on {model.geom(geom).name!r} is in neither foot's ground force.",)

@@ -26,6 +26,7 @@ _PER_MUSCLE = {
     "force": "{}.mtu_force_norm",
     "length": "{}.fiber_length_norm",
     "velocity": "{}.fiber_velocity_norm",  # optimal lengths per second
+    "remainder": "{}.remainder_velocity",  # m/s, of the part of its path that its fibre does not feel
 }
 _PER_LEG = {
     "phase": "{}.phase",
@@ -34,10 +35,21 @@ _PER_LEG = {
     "slip": "{}.slip",
     "belt": "{}.belt_speed",
 }
-_LEG_VECTORS = {"load": "{}.grf_norm_", "pressure": "{}.cop_", "twist": "{}.grm_", "foot": "{}.pos_"}
+_LEG_VECTORS = {
+    "load": "{}.grf_norm_",
+    "pressure": "{}.cop_",
+    "twist": "{}.grm_",
+    "foot": "{}.pos_",
+    "stopped": "{}.obstacle_force_",  # N, on the foot from what it runs into
+}
 _VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
 SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip", ".grm_x", ".grm_y", ".grm_z")
 """Signals that are worked out only for the recording, so that no controller can sense them."""
+PLACES = (
+    "time", "pelvis_t[xyz]", "pelvis_rotation", "com_?", "*.pos_?", "*.cop_?", "ground.height", "belt.travel",
+    "obstacle.*", "foothold.*", "edge.*",
+)  # fmt: skip
+"""Patterns of the signals whose zero is arbitrary. Noise in proportion to them would depend on where the walker is."""
 OBSTACLE_FIELDS = ("near", "far", "top", "left", "right")
 _SCALARS = {
     "time": "time",

@@ -31,14 +31,14 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
         notes.append(f"The run ended at {end:g} s, before the switch to {', '.join(names[:5])}.")
     if recording.info.get("switches"):
         moments = ", ".join(f"{name} at {time:.2f} s" for time, name in recording.info["switches"][:5])
-        notes.append(f"It switched to {moments}, so its measures may mix gaits.")
+        notes.append(f"It switched to {moments}. Its measures are those of the last gait.")
     body = runner.body
     if settings.energy != "wang" and not body.muscle_names:
         notes.append("energy has no effect on a body without muscles.")
     starts = dict(zip(body.muscle_names, body.muscles["passive_start"], strict=True))
     if slack := [
         muscle
-        for muscle, _ in by_side(settings.alter.passive_force, body.muscle_names, "muscle")
+        for muscle in by_side(settings.alter.passive_force, body.muscle_names, "muscle")
         if 0 < recording[f"{muscle}.fiber_length_norm"].max() <= starts[muscle]
     ]:
         notes.append(f"alter.passive_force had no effect on {listed(slack)}, whose fibres were never stretched so far.")

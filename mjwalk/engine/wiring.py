@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import dataclasses
+import fnmatch
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
@@ -22,7 +23,7 @@ from mjwalk.control.typos import misspelt_field
 from mjwalk.engine.c_calls import STEP_FUNCTION, catching
 from mjwalk.engine.delay import delay_line
 from mjwalk.engine.loop import HALTED, Engine
-from mjwalk.engine.signals import SAMPLED, offset, signal_indices
+from mjwalk.engine.signals import PLACES, SAMPLED, offset, signal_indices
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile.schema import Alterations
 
@@ -117,7 +118,11 @@ class Wiring:
             delay_line([t[0] for t in taps], [t[1] for t in taps], [t[2] for t in taps], body.model.opt.timestep)
             for taps in (inward, outward)
         )
-        for muscle, factor in by_side(alter.sensation, body.muscle_names, "muscle"):
+        places = {self.signals[name] for pattern in PLACES for name in fnmatch.filter(self.signals, pattern)}
+        noisy_senses = [alter.sensor_noise * (index not in places) for index, _, _ in inward[: self.nervous[0]]]
+        self.noise_spreads = np.array(noisy_senses + [alter.motor_noise] * self.nervous[1])
+        """Those of the factors on the nervous system's senses, and then on its commands."""
+        for muscle, factor in by_side(alter.sensation, body.muscle_names, "muscle").items():
             own = [index for name, index in self.signals.items() if name.startswith(f"{muscle}.")]
             taps = [k for k, (index, _, _) in enumerate(inward[: self.nervous[0]]) if index in own]
             self._scale_senses(taps, factor)

@@ -218,13 +218,14 @@ def _summary(name: str, choices: Sequence[_Choice]) -> Impairment:
     }
 
 
+def _doubt(name: str, found: Impairment) -> str:
+    if found["rivals"]:
+        return f"The data do not decide {name}, since {' or '.join(found['rivals'])} explains them about as well."
+    return f"The data do not decide {name}, since only {100 * found['seeds']:.0f} % of the seeds find it."
+
+
 def doubts(estimates: Mapping[str, Impairment]) -> list[str]:
-    notes = [
-        f"The data do not decide {name}: {100 * each['seeds']:.0f} % of the seeds find it"
-        + (f", and {' or '.join(each['rivals'])} explains about as much." if each["rivals"] else ".")
-        for name, each in estimates.items()
-        if not each["decided"]
-    ]
+    notes = [_doubt(name, each) for name, each in estimates.items() if not each["decided"]]
     if any(each["used"] for each in estimates.values()):
         return [*notes, "Many causes give the same gait. Check each impairment against an examination."]
     return [*notes, "The body has no estimated impairment, so anything else that is unusual in the gait is its habit."]

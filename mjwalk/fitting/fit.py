@@ -6,8 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from msgspec import to_builtins
-
 from mjwalk import files
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
@@ -18,7 +16,7 @@ from mjwalk.fitting import diagnosis, impairments, recipe
 from mjwalk.fitting.person import Person, person_of
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, load
-from mjwalk.gaitfile.schema import check_engine
+from mjwalk.gaitfile.schema import FORMAT, check_engine
 from mjwalk.results import FitResult, Impairment
 from mjwalk.studies import effects
 from mjwalk.studies.checks import STARTS, soundness
@@ -27,7 +25,6 @@ from mjwalk.studies.steady import steady_measures
 
 ORIGIN, DURATION = "adult-walk", 20.0
 OUTPUTS = ("best.toml", "report.html", "walk.mp4", "searches")
-MARK = "searches/fit.txt"  # holds a digest of the recordings and options
 POOR_MEAN, POOR_JOINT, POOR_SPEED, FEWEST_STARTS = 7.0, 14.0, 0.1, 17  # degrees, degrees, a share, and of 20
 TOLERATED = 1.5  # degrees of mean RMS that the estimated impairments may add
 
@@ -44,6 +41,7 @@ class Candidate(NamedTuple):
         return not self.result.whole, (self.match.mean if self.match else math.inf) - TOLERATED * self.estimated
 
 
+@files.one_job()
 def fit(
     recordings: Recording | Sequence[Recording],
     out: files.PathLike,
@@ -77,7 +75,7 @@ def fit(
     build = recipe.build_of(person, origin, height, mass, speed, known := dict(alter or {}))
     aim = recipe.aim_of(person, build, origin, known)
     wanted = impairments.chosen(free)
-    estimates = diagnosis.estimate(person, build.speed, to_builtins(aim.settings.alter), wanted)
+    estimates = diagnosis.estimate(person, build.speed, impairments.alterations_of(aim), wanted)
     values = {name: each["value"] for name, each in estimates.items() if each["used"]}
     aims = {True: recipe.impaired(aim, values)} if values else {}
     aims[False] = aim
@@ -96,7 +94,7 @@ def fit(
     candidates = [_candidate(result, estimated, aim) for (estimated, _), result in zip(plan, results, strict=True)]
     best = min(candidates, key=Candidate.rank)
     notes = person.notes + build.notes
-    if held := [name for name in impairments.given_in(to_builtins(aim.settings.alter)) if name in wanted]:
+    if held := [name for name in impairments.given_in(impairments.alterations_of(aim)) if name in wanted]:
         notes.append(f"These are given by --alter or by {origin.name}, and were not estimated: {', '.join(held)}.")
     if values and not best.estimated:
         notes.append("With the estimated impairments the body could not follow the recording, so it has none of them.")
@@ -109,12 +107,16 @@ def fit(
 
 
 def _prepare(out: files.PathLike, origin: Gait, identity: str, resume: bool) -> Path:
-    folder = files.claim_folder(out, OUTPUTS, origin.source, MARK, resume)
-    mark, digest = folder / MARK, hashlib.sha256(identity.encode()).hexdigest()
-    if mark.exists() and files.read_text(mark, 1000) != digest:
+    """Claim the folder, whose mark holds a digest of the recordings and the options."""
+    files.note_inputs(origin.source, *origin.settings.inputs())
+    folder = files.claim_folder(out, "fit", OUTPUTS, resume)
+    mark, digest = folder / files.MARKS["fit"], f"{FORMAT} {hashlib.sha256(identity.encode()).hexdigest()}"
+    if not mark.exists():
+        files.make_folder(mark.parent)
+        files.write_text(mark, digest)
+    # An earlier format has another digest for the same fit. Each search checks its own settings too.
+    elif (stored := files.read_text(mark, 1000, own=True)).startswith(f"{FORMAT} ") and stored != digest:
         raise InputError(f"The fit in {folder} had other recordings or options. Give those, or choose another folder.")
-    files.make_folder(mark.parent)
-    files.write_text(mark, digest)
     return folder
 
 

@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import to_builtins
 
 from mjwalk.arrays import Floats, Json
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, scaled
 from mjwalk.errors import unknown
+from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.worn import with_devices
 from mjwalk.studies.clinic import GROUPS
 
 SIGNATURES = Path(__file__).with_name("signatures.json")
@@ -64,10 +67,22 @@ def aliases(name: str) -> list[str]:
     return [f"{table}.{each}{side}" for each in (part, *GROUPS.get(part, ())) for side in (name[-2:], "")]
 
 
+def alterations_of(gait: Gait) -> Json:
+    """Return a gait's `[alter]` table with its devices' own, and with all weakness as `strength`."""
+    alter = with_devices(gait.settings.alter, gait.devices)
+    weak = scaled(scaled(alter.strength, alter.active_force), dict.fromkeys(alter.absent, 0.0))
+    return dict(to_builtins(alter)) | {"strength": weak}
+
+
 def given_in(alter: Json) -> list[str]:
-    """Those that an `[alter]` table touches."""
+    """Return those that an `[alter]` table touches, and those of muscles that it lacks, which cannot have any."""
     keys = {f"{key}.{name}" for key, table in alter.items() if isinstance(table, dict) for name in table}
-    return [name for name in NAMES if keys & set(aliases(name))]
+    absent = set(alter.get("absent", ()))
+
+    def lacks(name: str) -> bool:
+        return all({muscle, muscle + name[-2:]} & absent for muscle in GROUPS[KINDS[name[:-2]].group])
+
+    return [name for name in NAMES if keys & set(aliases(name)) or lacks(name)]
 
 
 def chosen(patterns: Sequence[str]) -> list[str]:

@@ -24,8 +24,8 @@ NAMES = (*JOINTS, TILT, *FORCES, *MOMENTS, *MUSCLES)
 SLACK = 6  # per cent of a stride by which an estimated foot strike may be wrong
 MOST_TRIALS = 100
 # What a body that walks straight ahead on the level, in one plane, can no longer follow.
-TURN, SIDEWAYS, SPREAD, GRADE = 20.0, 30.0, 35.0, 0.06  # degrees a stride; degrees; degrees of adduction; a share
-UNLIKE_SPEEDS, WALKERS_STANCE = 0.2, 0.55
+TURN, SIDEWAYS, SPREAD, GRADE = 20.0, 30.0, 35.0, 0.02  # degrees a stride; degrees; degrees of adduction; a share
+LEAST_RISE, UNLIKE_SPEEDS = 0.04, 0.2  # m over all strides, under which the pelvis may only have sagged; and a share
 USUAL_LEAN = 10.0  # degrees, the most that is assumed of a trunk that was not recorded
 
 
@@ -37,6 +37,7 @@ class Person:
     stride_time: float | None
     speed: float | None
     mass: float | None
+    height: float | None
     back: float
     """The mean angle by which the trunk is bent back from the pelvis (rad)."""
     slack: int
@@ -50,9 +51,7 @@ class Person:
 def _reason_against(analysis: Analysis) -> str | None:
     """Why a planar walker cannot follow a trial."""
     recording, rows = analysis.recording, max(analysis.strides.values(), key=len)
-    # From angles alone, a patient's bouncing walk can pass for a run, but its stance gives it away.
-    bouncing = analysis.kind == "run" and analysis.events.estimated and (analysis.stance or 0) > WALKERS_STANCE
-    if analysis.kind in ("run", "hop", "other") and not bouncing:
+    if analysis.kind in ("run", "hop", "other"):
         return f"it is {dict(run='a run', hop='hopping', other='a gallop or a skip')[analysis.kind]}, and not a walk"
     if (analysis.speed or 0) < 0:
         return "it goes backwards"
@@ -69,7 +68,8 @@ def _reason_against(analysis: Analysis) -> str | None:
             return f"it goes sideways, at {drift:.0f} degrees to where the pelvis faces"
     if (adduction := analysis.mean_cycle("hip_adduction")) is not None and np.ptp(adduction) > SPREAD:
         return f"its hips swing sideways through {np.ptp(adduction):.0f} degrees"
-    if analysis.speed and abs(grade := np.median(ways["y"] / np.hypot(ways["x"], ways["z"]))) > GRADE:
+    rises = analysis.speed and abs(ways["y"].sum()) > LEAST_RISE
+    if rises and abs(grade := np.median(ways["y"] / np.hypot(ways["x"], ways["z"]))) > GRADE:
         return f"it goes {'up' if grade > 0 else 'down'} a slope or stairs, at {100 * abs(grade):.0f} %"
     return None
 
@@ -81,12 +81,6 @@ def _checked(recording: Recording) -> Analysis:
     if reason := _reason_against(analysis):
         raise InputError(f"A fit walks straight ahead on the level, and cannot follow {recording.label}: {reason}.")
     return analysis
-
-
-def _stride_time(analysis: Analysis) -> float | None:
-    """None too where the time may be a share of the cycle."""
-    shares = list(analysis.source.time[[0, -1]]) == [0, 1] and not analysis.speed
-    return None if shares else stride_measures(analysis)["stride_time"]
 
 
 def _mean_of(values: Sequence[float | None]) -> float | None:
@@ -125,9 +119,10 @@ def person_of(recordings: Sequence[Recording]) -> Person:
     return Person(
         curves,
         timing,
-        _mean_of([_stride_time(analysis) for analysis in analyses]),
+        _mean_of([stride_measures(analysis)["stride_time"] for analysis in analyses]),
         _mean_of(speeds),
         _mean_of([recording.info.get("mass") for recording in recordings]),
+        _mean_of([recording.info.get("height") for recording in recordings]),
         min(max(math.radians(tilt - lean), -MOST_BENT), MOST_BENT),
         SLACK * any(analysis.events.estimated or not analysis.contacts for analysis in analyses),
         all(map(is_simulated, recordings)),

@@ -10,10 +10,11 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT
 from mjwalk.arrays import Json, rms
 from mjwalk.errors import InputError, within
-from mjwalk.fitting.impairments import STEP, alter_of, expected
+from mjwalk.fitting.impairments import STEP, alter_of, alterations_of, expected
 from mjwalk.fitting.person import Person, person_of, reach_of
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.studies import changes
+from mjwalk.studies.clinic import body_of
 from mjwalk.studies.degrees import PROBE_TIME, Adaptation
 from mjwalk.studies.habit import with_habit, without_habit
 
@@ -52,14 +53,17 @@ def build_of(
     given, speed, time = speed, speed or person.speed, person.stride_time
     if given and person.speed and abs(given / person.speed - 1) > 0.05:
         notes.append(f"The recording goes at {person.speed:.2f} m/s, and the {given:g} that was given takes its place.")
-    if not height and speed and time and abs(speed * time / stride / usual_height - 1) > OTHER_SIZE:
+    mass, height = mass or person.mass, height or person.height
+    # A lighter person is shorter, in proportion. A heavier one is seldom taller.
+    likely = round(usual_height * min((mass or usual_mass) / usual_mass, 1.0) ** (1 / 3), 2)
+    if not height and speed and time and abs(speed * time / stride / likely - 1) > OTHER_SIZE:
         height = round(min(max(speed * time / stride, HEIGHTS[0]), HEIGHTS[1]), 2)
         notes.append(f"The height was estimated as {height:g} m from the stride and its angles; --height sets it.")
     elif not height:
-        height = usual_height
+        height = likely
         notes.append(f"The height was taken as {height:g} m; --height sets it.")
-    if not (mass := mass or person.mass):
-        mass = round(usual_mass * (height / usual_height) ** 2, 1)
+    if not mass:
+        mass = round(usual_mass * (height / usual_height) ** (3 if height < usual_height else 2), 1)
         notes.append(f"The mass was taken as {mass:g} kg; --mass sets it.")
     if not time:
         time = stride * height / speed if speed else own.stride_time * math.sqrt(height / usual_height)
@@ -78,7 +82,9 @@ def aim_of(person: Person, build: Build, origin: Gait, known: Json) -> Gait:
     timing = {key: round(x, 4) for key, x in person.timing.items() if key == "step_phase" or not person.slack}
     aim = {"objective": objective, "curves": tracking.as_table(curves), "timing": timing, "slack": person.slack}
     size = {"height": build.height, "mass": build.mass, "lumbar_extension": round(person.back, 3) or 0.0}
-    return changes.changed(without_habit(origin).replace(alter=size, tuning={"tracked": aim}), {"alter": known})
+    gait = changes.changed(without_habit(origin).replace(alter=size, tuning={"tracked": aim}), {"alter": known})
+    body = body_of(gait)  # The person's mass is what an amputation has left, and `alter.mass` that before it.
+    return gait.replace(alter={"mass": round(build.mass * body.intact_mass / body.own_mass, 1)})
 
 
 def impaired(aim: Gait, values: dict[str, float]) -> Gait:
@@ -99,7 +105,7 @@ def finished(gait: Gait, origin: Gait) -> Gait:
     old, new = (Analysis(each.run(PROBE_TIME)) for each in (origin, gait))
     longer = (new.stride_time or 1.0) / (old.stride_time or 1.0)
     stages = [to_builtins(s) | {"duration": round(s.duration * longer, 1)} for s in origin.settings.tuning.adaptation]
-    foretold = expected(to_builtins(gait.settings.alter), new.speed or 0.0)
+    foretold = expected(alterations_of(gait), new.speed or 0.0)
     curves = tracking.curves_of(new, JOINTS)
     unexplained = {key: rms(x[::STEP] - foretold[key]) for key, x in curves.items()}
     tuning = {"adaptation": stages, "stages": [], "origin": origin.source}

@@ -78,8 +78,9 @@ def read_c3d(file: Path) -> Table:
 
     found = {}
     for label, values in every.items():
-        if label.lower().endswith("centreofmass"):
-            found[label] = np.roll(values, 2 - up, axis=0), unit("UNITS", "mm")
+        if label.lower().endswith("centreofmass"):  # It needs every marker, so it is lost more often than the pelvis.
+            if pelvis is None or np.isfinite(values).sum() >= 0.98 * np.isfinite(pelvis).sum():
+                found[label] = np.roll(values, 2 - up, axis=0), unit("UNITS", "mm")
         elif "angle" in label.lower() or label in parameter("POINT", "ANGLES"):
             found[label] = values, unit("ANGLE_UNITS", "deg")
         elif "moment" in label.lower():
@@ -91,6 +92,8 @@ def read_c3d(file: Path) -> Table:
         columns |= {f"pelvis_t{axis}": values for axis, values in turned(metres * pelvis).items()}
         notes.append("The middle of its markers stands in for the pelvis's position.")
     info: Json = {"mass": next(iter(map(float, parameter("PROCESSING", "Bodymass"))), None) or None}
+    height = next(iter(map(float, parameter("PROCESSING", "Height"))), 0.0)
+    info["height"] = next((height / per for per in (1, 100, 1000) if 0.5 <= height / per <= 3), None)  # m, cm or mm
     minutes, seconds = np.array(parameter("EVENT", "TIMES"), float).reshape(2, -1)
     rows = zip(
         parameter("EVENT", "CONTEXTS"), parameter("EVENT", "LABELS"), (60 * minutes + seconds).tolist(), strict=False
@@ -114,7 +117,7 @@ def read_c3d(file: Path) -> Table:
             columns |= {f"plate{number}.{ours}_{a} ({plate[stated]})": v for a, v in turned(frames).items()}
     for side, places in feet.items():
         columns |= {f"{LEGS[side]}.pos_{axis}": values for axis, values in turned(places).items()}
-    return vicon.trimmed(time, columns, notes, info)
+    return vicon.table_of(time, columns, notes, info)
 
 
 def _pelvis(markers: Mapping[str, Floats]) -> Floats | None:

@@ -1,34 +1,45 @@
 """Turns a table into a recording: our names, units, signs and time. It notes what it had to assume."""
 
+import re
+
 import numpy as np
 
 from mjwalk.arrays import Floats, Json
 from mjwalk.errors import InputError, listed, within
-from mjwalk.formats import names, pelvis, units
+from mjwalk.formats import gaps, names, pelvis, units
+from mjwalk.formats.gaps import LEG_ANGLES, Columns
 from mjwalk.formats.recording import Recording
 from mjwalk.formats.tables import Table
 
-MAX_GAP = 0.1  # s of empty cells that are bridged
 LARGEST_RADIANS = 3.2
-_LEG_ANGLES = [f"{joint}_{side}" for joint in ("hip_flexion", "knee_angle", "ankle_angle") for side in "rl"]
 _RENAMED = {
     "weights": (".grf_", ".grf_norm_"),
     "moment per kg": (".moment", ".moment_per_kg"),
     "power per kg": (".power", ".power_per_kg"),
 }
-Columns = dict[str, Floats]
 
 
 def interpret(table: Table, name: str, rate: float | None) -> Recording:
     notes, info = list(table.notes), {"gait": name, "mass": None, **table.info}
     columns, stated = _named(table)
-    if strange := [column for column in columns if not names.is_understood(column)]:
+    strange = [column for column in columns if not names.is_understood(column)]
+    if not set(columns) - {*strange, "time", "frame", "percent", "body_mass"}:
+        raise InputError(
+            f"none of its columns was understood: {listed(strange or list(columns))}. "
+            "Name them with --column, as in --column knee_angle_r=-LABEL."
+        )
+    if strange:
         notes.append(f"These columns were not understood, and no measure uses them: {listed(strange)}.")
+    if not rate and "time" not in columns and "samplerate" in table.header:
+        rate = within("its SampleRate", table.header["samplerate"].replace(",", "."), 1, 1e5, "Hz")
     _find_time(columns, rate, info, notes)
-    _bridge_gaps(columns, notes)
+    gaps.bridge_short_gaps(columns, notes)
     _to_radians(columns, stated, table.header, notes)
+    simulated = "timestep" in table.header or any(name.endswith(".fiber_length_norm") for name in columns)
+    gaps.keep_usable_rows(columns, notes, measured=not simulated)
+    gaps.settle_long_gaps(columns, notes)
     facts = table.header | ({"mass": str(columns.pop("body_mass")[0])} if "body_mass" in columns else {})
-    for key in ("mass", "timestep"):
+    for key in ("mass", "height", "timestep"):
         if key in facts and not info.get(key):
             info[key] = within(f"its {key}", facts[key].replace(",", "."), 1e-9, 1e4)
     if "fell" in facts:
@@ -45,11 +56,13 @@ def interpret(table: Table, name: str, rate: float | None) -> Recording:
 def _named(table: Table) -> tuple[Columns, set[str]]:
     """The columns by our names, and those of them that were converted from a unit in their label."""
     columns: Columns = {}
-    stated, seen = set(), set()
+    stated, seen, bare = set(), set(), set()
     for label, values in zip(table.labels, table.values.T, strict=False):
         repeated = label.lower() in seen and "ground_" in label.lower()  # Old force files do so for the left foot.
         column, unit = names.canonical(f"l_{label}" if repeated else label)
         seen.add(label.lower())
+        if re.match(r"ground_(force_[vpm]|torque_|moment_)[xyz]", label.lower()) and not repeated:
+            bare.add(column)
         if unit and (kinds := names.kinds(column)):
             kind, factor = units.factor(label, unit, *kinds)
             column, values = column.replace(*_RENAMED[kind]) if kind != kinds[0] else column, factor * values
@@ -60,6 +73,8 @@ def _named(table: Table) -> tuple[Columns, set[str]]:
             raise InputError(f"two columns are both {column!r} but differ.")
     if not columns:
         raise InputError("its columns have no labels.")
+    if bare and any(name.startswith("plate") for name in columns):  # Beside numbered plates, these are one more.
+        columns = {name.replace("leg1_r", "plate0") if name in bare else name: x for name, x in columns.items()}
     return columns, stated
 
 
@@ -87,36 +102,14 @@ def _find_time(columns: Columns, rate: float | None, info: Json, notes: list[str
         )
 
 
-def _bridge_gaps(columns: Columns, notes: list[str]) -> None:
-    """Interpolate over short runs of empty cells. An empty force is no force."""
-    time, bridged, dropped = columns["time"], [], []
-    for name, values in list(columns.items()):
-        if (known := np.isfinite(values)).all():
-            continue
-        if known.any() and (".grf_" in name or ".cop_" in name or ".grm_" in name):
-            columns[name] = np.where(known, values, 0.0)
-        elif known.any() and np.diff(np.r_[time[0], time[known], time[-1]]).max() <= MAX_GAP:
-            columns[name] = np.interp(time, time[known], values[known])
-        else:
-            dropped.append(name)
-            del columns[name]
-            continue
-        bridged.append(name)
-    for which, fate in (
-        (bridged, "were filled in"),
-        (dropped, f"span over {MAX_GAP} s, so these columns were left out"),
-    ):
-        if which:
-            notes.append(f"Empty cells in {listed(which, 5)} {fate}.")
-
-
 def _to_radians(columns: Columns, stated: set[str], header: dict[str, str], notes: list[str]) -> None:
     """Settle degrees or radians where no label did, and the sign of the knee."""
     angular = [name for name in columns if names.is_angular(name)]
     if not angular:
         return
-    large = any(np.abs(columns[name]).max() > LARGEST_RADIANS for name in set(_LEG_ANGLES) & set(columns) - stated)
     in_degrees = header.get("indegrees", "").lower()
+    beyond = [np.abs(columns[name]) > LARGEST_RADIANS for name in set(LEG_ANGLES) & set(columns) - stated]
+    large = np.any(beyond, axis=0).mean() > (0.5 if in_degrees == "no" else 0.0)  # Lost markers give any angle.
     degrees = large or in_degrees == "yes"
     if stated >= set(angular):
         notes.append("Angles were read in degrees or radians as their labels say.")
@@ -127,7 +120,7 @@ def _to_radians(columns: Columns, stated: set[str], header: dict[str, str], note
         if degrees and name not in stated and not (name.endswith("_u") and header.get("ratesindegrees") == "no"):
             columns[name] = np.radians(columns[name])
     knees = [name for name in ("knee_angle_r", "knee_angle_l") if name in columns]
-    flipped = [name for name in knees if columns[name].max() > -columns[name].min()]
+    flipped = [name for name in knees if _bends_upward(columns[name])]
     if knees:
         notes.append(f"A bent knee was taken to be {'positive' if flipped else 'negative'} in this file.")
     for name in (
@@ -135,3 +128,9 @@ def _to_radians(columns: Columns, stated: set[str], header: dict[str, str], note
     ):
         if name in columns:
             columns[name] = -columns[name]
+
+
+def _bends_upward(knee: Floats) -> bool:
+    """Whether a bent knee is positive. Lost markers give any angle, so this counts the rows on each side of 0."""
+    bent = np.abs(knee) > 0.25 * min(np.nan_to_num(np.abs(knee)).max(), 1.0)
+    return bool(np.sign(knee[bent]).sum() > 0)

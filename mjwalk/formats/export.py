@@ -22,9 +22,14 @@ ABOUT = "__about__"  # the entry of an .npz that holds all but the columns, as J
 _ROWS_AT_ONCE = 5000
 
 
+@files.one_job()
 def save(recording: Recording, path: files.PathLike) -> None:
     file = files.check_writable(path, files.RECORDINGS)
-    files.check_distinct([file], recording.settings.inputs() if recording.settings else ())
+    files.note_inputs(*(recording.settings.inputs() if recording.settings else ()))
+    loads = file.with_name(f"{file.stem}_loads.xml")
+    with_loads = file.suffix.lower() == ".mot" and set(FORCE_PLATE.values()) <= set(recording)
+    if with_loads and loads.exists() and files.read_text(loads, files.MEGABYTE, own=True) != loads_text(file.name):
+        raise InputError(f"Cannot write {file}: its loads would take the place of {loads}. Choose another name.")
     with files.whole(file) as partial:
         if file.suffix.lower() == ".npz":
             about = {
@@ -37,8 +42,8 @@ def save(recording: Recording, path: files.PathLike) -> None:
                 np.savez(stream, allow_pickle=False, **entries)
         else:
             _write_text(recording, partial, file.suffix.lower())
-            if file.suffix.lower() == ".mot" and set(FORCE_PLATE.values()) <= set(recording):
-                files.write_text(file.with_name(f"{file.stem}_loads.xml"), loads_text(file.name))
+            if with_loads:
+                files.write_text(loads, loads_text(file.name))
 
 
 def _write_text(recording: Recording, file: Path, suffix: str) -> None:
@@ -65,7 +70,7 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
     else:
         facts = [
             f"{key}={recording.info[key]}"
-            for key in ("mass", "timestep", "fell")
+            for key in ("mass", "height", "timestep", "fell")
             if recording.info.get(key) is not None
         ]
         title = "mjwalk " + re.sub(r"[^\w.-]|endheader", "_", recording.name, flags=re.IGNORECASE)

@@ -22,8 +22,8 @@ _RULES = (
     (r"(\w+_[rl]|pelvis_(?:tilt|list|rotation))_moment", r"\1.moment"),
     (r"knee_flexion_([rl])", r"knee_angle_\1"),
     (r"ankle_dorsiflexion_([rl])", r"ankle_angle_\1"),
-    (r"t|time_s", "time"),
-    (r"frames?(_?(#|no\.?|number))?", "frame"),
+    (r"t|time_?(s|sec|stamps?)|seconds", "time"),
+    (r"(frames?|samples?)(_?(#|no\.?|number))?", "frame"),
     (
         r"(%|per_?cent(age)?|pct)(_?(of_)?(gait_?)?(cycle|stride|gc|gait)?)|(gait_?)?(cycle|stride)_?(%|per_?cent|pct)",
         "percent",
@@ -36,6 +36,7 @@ _LOADS = (
         r"ground_(?P<part>force|torque|moment)_?(?P<owner>(?:calcn_)?[rl]|right|left|\d+)_(?P<more>[vpm]?)(?P<axis>[xyz])"
     ),
     re.compile(r"(?:fp|plate)_?(?P<owner>\d+)[._](?P<part>force|cop|torque|moment|[fpm])_?(?P<axis>[xyz])"),
+    re.compile(r"(?:(?:force|moment)[._])?(?P<part>[fm])(?P<axis>[xyz])_?(?P<owner>\d+)"),
 )
 _KINDS = {
     r"time": ("time",),
@@ -43,7 +44,7 @@ _KINDS = {
     r"pelvis_t[xyz]_u|.*\.(slip|belt_speed)": ("speed",),
     r".*\.grf_[xyz]": ("force", "weights"),
     r".*\.grf_norm_[xyz]": ("weights",),
-    r"push\.force_[xyz]|.*\.mean_grf_[xyz]|pelvis_t[xyz]_force": ("force",),
+    r"push\.force_[xyz]|.*\.(mean_grf|obstacle_force)_[xyz]|pelvis_t[xyz]_force": ("force",),
     r".*\.moment": ("moment", "moment per kg"),
     r".*\.moment_per_kg": ("moment per kg",),
     r".*\.(mean_)?grm_[xyz]|.*[._]torque": ("moment",),
@@ -54,8 +55,9 @@ _KINDS = {
     r".*\.(activation|excitation)": ("share",),
 }
 _OTHERS = re.compile(
-    r"frame|percent|swing\..*|push\.cue|obstacle\.touches|belt\.travel|device\.work|muscles\.\w+_work"
-    r"|.*\.(\w+_norm|stance|state|\w+_clock|(lagged|smoothed)_speed|interneuron|predictor|neuron|landing|command)"
+    r"frame|percent|swing\..*|push\.cue|obstacle\.(touches|near)|belt\.travel|gait\.switches|device\.work|muscles\.\w+_work"
+    r"|.*\.(\w+_norm|stance|state|\w+_clock|(lagged|smoothed)_speed|interneuron|predictor|neuron|landing|command"
+    r"|remainder_velocity)"
 )
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 import mjwalk
-from mjwalk.arrays import Floats, Json
+from mjwalk.arrays import Floats, Ints, Json
 from mjwalk.errors import unknown
 from mjwalk.files import PathLike
 from mjwalk.gaitfile.schema import Settings
@@ -27,7 +27,7 @@ class Columns(Mapping[str, Floats]):
     """Columns that are fetched on demand, and faster together than one by one."""
 
     @abc.abstractmethod
-    def stacked(self, names: Sequence[str], part: slice) -> Floats: ...
+    def stacked(self, names: Sequence[str], part: slice | Ints) -> Floats: ...
 
 
 class Recording(Mapping[str, Floats]):
@@ -145,7 +145,7 @@ class Recording(Mapping[str, Floats]):
         return str(mjwalk.report([self], figures=False))
 
 
-def stacked(recording: Recording, names: Sequence[str], part: slice) -> Floats:
+def stacked(recording: Recording, names: Sequence[str], part: slice | Ints) -> Floats:
     """A part of some columns that were recorded, not derived: (column, sample)."""
     if isinstance(recording._columns, Columns):
         return recording._columns.stacked(names, part)

@@ -123,6 +123,10 @@ def _header(lines: Sequence[str]) -> dict[str, str]:
 def _labels(above: Sequence[str], delimiter: str | None, width: int) -> list[str]:
     """The labels of the nearest row above the data. A row of units under them joins them, in brackets."""
     rows = [_split(line, delimiter) for line in above if not _blank(line) and line.strip().lower() != "endheader"]
+    last = next((line for line in reversed(above) if line.strip()), "")
+    words = _split(last.lstrip("# "), delimiter)
+    if _COMMENT.match(last) and len(rows[-1] if rows else ()) < width == len(words) and delimiter:
+        rows.append(words)  # Some programs write the labels as a comment.
     if not rows:
         return []
     labels = rows[-1]
@@ -147,9 +151,8 @@ def parse_table(lines: list[str], delimiter: str | None = None) -> Table:
     filled = max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
     width = len(labels) or filled
     if filled > width:
-        raise InputError(
-            f"line {first + 1} has {filled} values under {width} labels. Are commas both delimiter and decimal mark?"
-        )
+        cause = "Are commas both delimiter and decimal mark?" if delimiter == "," else "Give each column a label."
+        raise InputError(f"line {first + 1} has {filled} values under {width} labels. {cause}")
     numbered = [i for i in range(first, len(lines)) if not _blank(lines[i])]
     try:
         values = np.loadtxt((lines[i].rstrip() for i in numbered), delimiter=delimiter, ndmin=2, comments=None)

@@ -67,16 +67,8 @@ def events(rows: Sequence[tuple[str, str, float]]) -> Json:
     return found
 
 
-def trimmed(time: Floats, columns: Mapping[str, Floats], notes: list[str], info: Json) -> Table:
-    """A table without the frames at either end in which no angle is known."""
-    angles = [
-        np.isfinite(values)
-        for label, values in columns.items()
-        if label.startswith(("hip_fl", "knee")) and "." not in label
-    ]
-    known = np.flatnonzero(np.any(angles, axis=0))
-    rows = slice(known[0], known[-1] + 1) if len(known) else slice(None)
-    return Table({}, ["time", *columns], np.column_stack([time, *columns.values()])[rows], notes, info)
+def table_of(time: Floats, columns: Mapping[str, Floats], notes: list[str], info: Json) -> Table:
+    return Table({}, ["time", *columns], np.column_stack([time, *columns.values()]), notes, info)
 
 
 def _title(line: str) -> str:
@@ -128,4 +120,4 @@ def read_export(lines: list[str]) -> Table:
         raise InputError("its rate, frame numbers or events cannot be read.") from None
     if sections:
         notes.append(f"These sections were not read: {', '.join(sections)}. The C3D file gives the force plates.")
-    return trimmed(time, outputs(found, notes), notes, info)
+    return table_of(time, outputs(found, notes), notes, info)

@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from mjwalk.energy.metabolism import MODELS
 from mjwalk.errors import InputError, unknown, within
-from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Settings
+from mjwalk.gaitfile.schema import MUSCLE_FACTORS, REFLEXES, Settings
+
+if TYPE_CHECKING:
+    from mjwalk.gaitfile.gait import Gait
 
 MAX_FACTOR = 10
 GRAVITIES = (0.01, 5.0)
 MAX_LIFT = 0.95  # body weights
 MAX_FOOTHOLDS, FURTHEST = 2000, 1400.0  # and m
+BY_UNIT = {"stride": (-1.0, 1.0), "stance": (-2.0, 2.0), "rad": (-math.pi, math.pi)}
+"""The values that a device's parameter can have at all. Its own bounds are narrower, and only guide a search."""
 
 
 def check_footholds(places: Sequence[Sequence[float]]) -> None:
@@ -47,3 +53,35 @@ def check_values(settings: Settings) -> None:
     within("world.gravity, a factor on the body's own,", world.gravity, *GRAVITIES)
     within("The forward force of world.harness", world.harness[0], -1, 1, "body weights")
     within("The upward force of world.harness", world.harness[1], -1, MAX_LIFT, "body weights")
+
+
+def _values(gait: "Gait", name: str) -> list[float]:
+    """Return all the values that a parameter takes during a run."""
+    first = gait.settings.parameters.get(name, gait.declared[name].value)
+    return [first, *(value for _, value in gait.settings.schedule.get(name, ()))]
+
+
+def check_devices(gait: "Gait") -> None:
+    """Refuse per cent for a share of the stride, and degrees for radians."""
+    for device in (device for device in gait.devices if device.name != REFLEXES):
+        for parameter in (parameter for parameter in device.parameters if parameter.unit in BY_UNIT):
+            name, (low, high) = f"{device.name}.{parameter.name}", BY_UNIT[parameter.unit]
+            for value in (value for value in _values(gait, name) if not low <= value <= high):
+                meaning = f"is a share of the {parameter.unit}, and cannot be {value:g}. For so many per cent,"
+                if parameter.unit == "rad":
+                    meaning = f"is in radians, and cannot be {value:g}. For so many degrees,"
+                meant = math.radians(value) if parameter.unit == "rad" else value / 100
+                raise InputError(f"{name} {meaning} write {meant:.4g}.")
+
+
+def check_new_speeds(gait: "Gait", before: "Gait") -> None:
+    """Refuse a change that commands one of our walkers to go backward, which none of them can."""
+    if gait.controller.speed_notes:
+        had = _values(before, "speed") if "speed" in before.declared else []
+        for speed in set(_values(gait, "speed")) - {*had, gait.declared["speed"].value}:
+            check_forward(gait, speed)
+
+
+def check_forward(gait: "Gait", speed: float) -> None:
+    if speed < 0 and gait.controller.speed_notes:
+        raise InputError(f"{gait.name} cannot walk backward, so its speed cannot be {speed:g} m/s.")

@@ -17,7 +17,7 @@ from mjwalk import files
 from mjwalk.control.controller import LEFT
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile import migration, toml_files
-from mjwalk.gaitfile.bounds import check_values
+from mjwalk.gaitfile.bounds import check_devices, check_new_speeds, check_values
 from mjwalk.gaitfile.schema import REFLEXES, Settings
 
 if TYPE_CHECKING:
@@ -84,6 +84,11 @@ class Gait:
         }
 
     @property
+    def dampers(self) -> dict[str, Sequence[str]]:
+        """The devices' parameters that damp joints, each with its joints."""
+        return {f"{d.name}.{name}": joints for d in self.devices for name, joints in d.dampers.items()}
+
+    @property
     def left_pathways(self) -> list[str]:
         """Those whose weight on the left leg is a parameter, because the gait gives `left.PATHWAY` a value."""
         names = self.controller.pathways if self.controller.sided else ()
@@ -123,7 +128,9 @@ class Gait:
             if not any(unit.prepare and unit.patterns != () for unit in (kept.controller, *kept.devices)):
                 base.pop("patterns", None)
         settings = toml_files.validate(toml_files.merge(base, changes), self.name)
-        return _checked(Gait(self.name, settings, own_controller, own_devices, self.source))
+        gait = _checked(Gait(self.name, settings, own_controller, own_devices, self.source))
+        check_new_speeds(gait, self)
+        return gait
 
     def run(
         self,
@@ -225,4 +232,9 @@ def _checked(gait: Gait) -> Gait:
     check_values(settings)
     if len(set(settings.devices)) < len(settings.devices):
         raise InputError(f"Two devices have the same name: {', '.join(settings.devices)}.")
+    if settings.devices:
+        from mjwalk.gaitfile.worn import check_together
+
+        check_together(gait.devices)
+        check_devices(gait)
     return gait

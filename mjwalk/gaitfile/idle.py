@@ -49,6 +49,8 @@ def idle_in_gait(gait: Gait) -> list[str]:
         "alter.device_output has no effect without a device.": alter.device_output != 1 and not settings.devices,
         "alter.device_alterations has no effect without a device that alters the body.": alter.device_alterations != 1
         and not any(device.alter for device in gait.devices),
+        "alter.load_stiffens_soles has no effect without a load.": alter.load_stiffens_soles
+        and not (alter.load or settings.devices),
         f"alter.sensor_noise has no effect, since {controller.name} senses nothing.": alter.sensor_noise
         and not controller.sensors,
         'world.friction has no effect with contact = "anchored".': world.friction and world.contact == "anchored",

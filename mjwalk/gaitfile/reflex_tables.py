@@ -40,6 +40,10 @@ def spastic(alter: Alterations) -> tuple[Reflex, ...]:
     for key, gain in (("stretch_feedback", "KV"), ("force_feedback", "KF")):
         for name, value in getattr(alter, key).items():
             muscle, side = (name[:-2], name[-1]) if name.endswith(("_r", "_l")) else (name, "both")
+            if side == "both" and (own := {s for s in "rl" if f"{name}_{s}" in getattr(alter, key)}):
+                if len(own) == 2:
+                    continue
+                (side,) = {"r", "l"} - own  # A side's own key overrides this one.
             keys = {"target": muscle, "side": side, "delay": spinal.DELAYS.get(muscle, SPASTIC_DELAY), gain: value}
             reflexes.append(msgspec.convert(keys | {"name": f"{key}.{name}"}, Reflex))
     return tuple(reflexes)

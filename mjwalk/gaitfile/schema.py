@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from mjwalk.errors import unknown, within
 
-FORMAT = 3
+FORMAT = 4
 ENGINES = ("batch", "mujoco")
 MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
@@ -65,13 +65,18 @@ class Alterations(Table, frozen=True):
     range_high: dict[str, Finite] = {}
     device_alterations: Share = 1.0
     lumbar_extension: Annotated[float, Meta(ge=-MOST_BENT, le=MOST_BENT)] = 0.0
+    active_force: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
+    load_stiffens_soles: Literal[0, 1] = 0
 
 
 MUSCLE_FACTORS = {
     "strength": "strength", "fiber_length": "optimal", "tendon_length": "slack", "muscle_mass": "mass",
-    "tendon_compliance": "tendon_strain", "passive_force": "passive_force",
+    "tendon_compliance": "tendon_strain", "passive_force": "passive_force", "active_force": "active_force",
 }  # fmt: skip
 """The keys of `[alter]` that scale a field of the table of muscles."""
+AMOUNTS = ("load", "stretch_feedback", "force_feedback")
+RANGES = ("range_low", "range_high")
+"""These tables of `[alter]` hold amounts to add, and angles. All others hold factors."""
 
 
 Gain = Finite | tuple[Finite, ...] | str
@@ -235,6 +240,11 @@ class Settings(Table, frozen=True, kw_only=True):
     tuning: Tuning = Tuning()
     energy: str = "wang"
     standing: dict[str, Annotated[float, Meta(ge=-100, le=100)]] = {}
+
+    def stands_at(self, time: float) -> bool:
+        """Whether the walker is told to stand then: it can, and its speed command is 0."""
+        commands = [(-1.0, self.parameters.get("speed")), *sorted(self.schedule.get("speed", ()))]
+        return bool(self.standing) and [speed for since, speed in commands if since <= time][-1] == 0
 
     def inputs(self) -> list[str]:
         """The user's files that a run reads."""

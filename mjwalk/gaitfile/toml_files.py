@@ -35,8 +35,16 @@ def locate(name: str, folder: Path = Path()) -> Path:
     raise unknown("gait", name, shipped())
 
 
-def read(file: Path, depth: int = 0) -> Json:
-    """A file's tables on top of those of the gait that it extends, with paths made absolute."""
+def read(file: Path) -> Json:
+    """Return a file's tables on top of those of the gait that it extends, in today's format and with absolute paths."""
+    data, version = _read_with_ancestors(file, 0)
+    if version < 4:
+        migration.separate_sides(data)
+    return data
+
+
+def _read_with_ancestors(file: Path, depth: int) -> tuple[Json, int]:
+    """Also return the latest format among those files."""
     try:
         data = tomllib.loads(files.read_text(file, MAX_FILE))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -45,16 +53,22 @@ def read(file: Path, depth: int = 0) -> Json:
         raise InputError(
             f"{file} has format {data.get('format', 'missing')!r}, and this mjwalk reads up to `format = {FORMAT}`."
         )
+    version, tuned = data["format"], isinstance(data.get("tuning"), dict) and "origin" in data["tuning"]
     migration.upgrade(data)
     _anchor(data, file.parent)
-    if "extends" not in data:
-        return data
-    if depth >= MAX_ANCESTORS:
-        raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
-    parent = read(locate(str(data.pop("extends")), file.parent), depth + 1)
-    if isinstance(parent.get("tuning"), dict):  # The parent's recipe carries over, but its history is its own.
-        parent["tuning"] = {key: parent["tuning"][key] for key in ("stages", "adaptation") if key in parent["tuning"]}
-    return merge(parent, data)
+    latest = version
+    if "extends" in data:
+        if depth >= MAX_ANCESTORS:
+            raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
+        parent, latest = _read_with_ancestors(locate(str(data.pop("extends")), file.parent), depth + 1)
+        if latest < 4 <= version:
+            migration.separate_sides(parent)
+        if isinstance(tuning := parent.get("tuning"), dict):  # Its recipe carries over, but its history is its own.
+            parent["tuning"] = {key: tuning[key] for key in ("stages", "adaptation") if key in tuning}
+        data = merge(parent, data)
+    if tuned and version < 4:
+        migration.keep_soles(data)
+    return data, max(latest, version)
 
 
 def _anchor_ground(table: object, folder: Path) -> None:

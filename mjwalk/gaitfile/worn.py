@@ -1,10 +1,12 @@
 """A body's alterations, with those that come with the devices that it wears."""
 
+import itertools
 from collections.abc import Sequence
 
 import msgspec
 from msgspec.structs import replace
 
+from mjwalk.bodies.legs import scaled
 from mjwalk.control.devices import Device
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations
@@ -29,7 +31,13 @@ def with_devices(alter: Alterations, devices: Sequence[Device]) -> Alterations:
         if share < 1:
             tables |= {key: tables[key] | dict.fromkeys(own.absent, 0.0) for key in ("strength", "sensation")}
         for key, factors in tables.items():
-            table = getattr(alter, key)
-            tables[key] = table | {n: table.get(n, 1.0) * (1 + share * (x - 1)) for n, x in factors.items()}
+            tables[key] = scaled(getattr(alter, key), {name: 1 + share * (x - 1) for name, x in factors.items()})
         alter = replace(alter, absent=tuple(dict.fromkeys(alter.absent + own.absent * (share == 1))), **tables)
     return alter
+
+
+def check_together(devices: Sequence[Device]) -> None:
+    """Refuse two devices that replace the same muscle, such as two prostheses on one leg."""
+    for first, second in itertools.combinations((device for device in devices if device.alter), 2):
+        if shared := [muscle for muscle in _own(first).absent if muscle in _own(second).absent]:
+            raise InputError(f"{first.name} and {second.name} cannot both be worn, since each replaces {shared[0]}.")

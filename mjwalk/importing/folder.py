@@ -1,7 +1,6 @@
 """The import as a whole: from a file of OpenSim or SCONE to a folder with a body and a gait file."""
 
 import dataclasses
-import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -44,8 +43,7 @@ def import_model(
     kind = file.suffix.lower()
     if kind not in (".osim", ".scone") or (par and kind == ".osim"):
         raise InputError("Import an .osim model, or a .scone scenario. A .par file goes with its scenario, as --par.")
-    if taken := [name for name in (BODY, GAIT) if os.path.lexists(folder / name)]:
-        raise InputError(f"{folder} already holds {taken[0]}. Choose another folder.")
+    files.check_folder(folder, "import", (BODY, GAIT))
     scenario = Scenario(file, notes) if kind == ".scone" else None
     probe = Probe(scenario.model_file if scenario else file)
     model = Reader(probe, notes).model()

@@ -12,6 +12,7 @@ THELEN = {
     "Af": thelen.AF, "KshapeActive": thelen.ACTIVE_SHAPE, "KshapePassive": thelen.PASSIVE_SHAPE, "Flen": thelen.FLEN,
 }  # fmt: skip
 LEAST_DAMPING, MOST_DAMPING = 0.01, 1.0
+NO_PASSIVE = 10.0  # the passive strain of a fibre that is to have no passive force
 LEAST_ACTIVATION, CURVE_ERROR = 0.05, 0.03  # that count as a difference
 
 
@@ -23,6 +24,11 @@ def curves(muscle: Component) -> tuple[float, ...]:
         fibre, tendon = own.getFiberForceLengthCurve(), own.getTendonForceLengthCurve()
         start, end = fibre.getStrainAtZeroForce(), fibre.getStrainAtOneNormForce()
         return tendon.getStrainAtOneNormForce(), 1.0 + start, end - start
+    if own := opensim().DeGrooteFregly2016Muscle.safeDownCast(muscle):
+        passive = (
+            NO_PASSIVE if own.get_ignore_passive_fiber_force() else own.get_passive_fiber_strain_at_one_norm_force()
+        )
+        return own.get_tendon_strain_at_one_norm_force(), 1.0, passive
     return ()
 
 

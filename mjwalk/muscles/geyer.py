@@ -42,7 +42,8 @@ def fibre_forces(muscle: Record, activation: Floats, length: Floats, velocity: F
     speed, capacity = velocity / muscle.top_speed, force_length(length)
     by_speed = force_velocity(np.minimum(speed, 1.0), CURVATURE, RISE, BEND)
     by_speed += OVERSPEED_SLOPE * np.maximum(speed - 1.0, 0.0)
-    return FibreForces(capacity, activation * capacity * by_speed, parallel(muscle, length) * by_speed)
+    active = muscle.active_force * activation * capacity * by_speed
+    return FibreForces(capacity, active, parallel(muscle, length) * by_speed)
 
 
 @jitable
@@ -58,7 +59,7 @@ def contract(
         stretch = ((path - muscle.slack) / muscle.optimal - guess) * per_length
         taut = max(stretch, 0.0)
         squeeze = max(1.0 - WIDTH - guess, 0.0) * (2.0 / WIDTH)
-        drive = activation * force_length(guess) + parallel(muscle, guess)
+        drive = muscle.active_force * activation * force_length(guess) + parallel(muscle, guess)
         # With both linearised there, their force falls with the fibre's speed as a damper's would.
         stiffness = 2.0 * taut * per_length + squeeze * (4.0 / WIDTH)
         load = taut * taut + squeeze * squeeze + stiffness * dt * velocity

@@ -37,7 +37,7 @@ def passive(muscle: Record, length: Values) -> Values:
 
 def fibre_forces(muscle: Record, activation: Floats, length: Floats, velocity: Floats) -> FibreForces:
     speed, capacity = velocity / muscle.top_speed, force_length(length)
-    active = activation * capacity * force_velocity(speed, CURVATURE, RISE, BEND)
+    active = muscle.active_force * activation * capacity * force_velocity(speed, CURVATURE, RISE, BEND)
     return FibreForces(capacity, active, passive(muscle, length) + muscle.damping * speed)
 
 
@@ -65,7 +65,8 @@ def contract(
     if load <= -damping:
         speed = load / damping
     else:
-        speed = solve_velocity(activation * force_length(guess), damping, load, CURVATURE, RISE, BEND)
+        drive = muscle.active_force * activation * force_length(guess)
+        speed = solve_velocity(drive, damping, load, CURVATURE, RISE, BEND)
     velocity = max(speed * muscle.top_speed, (shortest - length) / dt)
     length += dt * velocity
     return length, velocity, tendon(strain + (guess - length) * per_length)

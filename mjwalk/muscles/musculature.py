@@ -52,6 +52,7 @@ MUSCLE = np.dtype(
         ("passive_start", "f8"),  # the fibre length from which there is passive force
         ("passive_strain", "f8"),  # beyond that, at which the passive force is `passive_force` maximum forces
         ("passive_force", "f8"),
+        ("active_force", "f8"),  # a factor on the fibres' active force alone
         ("damping", "f8"),
         ("mass", "f8"),  # kg
         ("present", "f8"),  # 1, or 0 for a muscle that the body lacks
@@ -60,12 +61,18 @@ MUSCLE = np.dtype(
         ("activation_rate", "f8"),
         ("rest", "f8"),  # path length when all its MuJoCo tendons have zero length, m
         ("path", "f8"),  # present path length, m
+        ("rho", "f8"),  # the fibre and the tendon are truly longer by 1 / rho
+        ("has_remainder", "f8"),  # 1 if its levers differ in rho
+        ("remainder", "f8"),  # of the true path, which the fibre then does not feel, m
         ("last_path", "f8"),  # and force, a step ago
         ("last_force", "f8"),
     ]
 )
 LEVER = np.dtype([("muscle", "u8"), ("rho", "f8")])
-"""One MuJoCo tendon motor. `rho` scales the length change that it passes to its muscle, but not the force."""
+"""One MuJoCo tendon motor. `rho` scales the length change that it passes to its muscle, but not the force.
+
+That is the same as a muscle whose fibre and tendon are longer by 1 / rho, so work and cost are counted on that length.
+"""
 
 
 @jitable
@@ -74,6 +81,19 @@ def measure_paths(muscles: Rows, levers: Rows, actuator_length: Floats) -> None:
         muscles[i].path = muscles[i].rest
     for i in range(len(levers)):
         muscles[levers[i].muscle].path -= levers[i].rho * actuator_length[i]  # the motors' gear is -1
+
+
+@jitable
+def measure_remainders(muscles: Rows, levers: Rows, actuator_length: Floats, signals: Record, per_step: float) -> None:
+    """Find how fast the part of a path grows that its fibre does not feel. `per_step` is one over the time step."""
+    for i in range(len(muscles)):
+        muscle = muscles[i]
+        if muscle.has_remainder:
+            remainder = 0.0
+            for k in range(len(levers)):
+                if levers[k].muscle == i:
+                    remainder -= (1.0 - levers[k].rho / muscle.rho) * actuator_length[k]
+            signals.remainder[i], muscle.remainder = per_step * (remainder - muscle.remainder), remainder
 
 
 @jitable

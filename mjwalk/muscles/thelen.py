@@ -49,7 +49,7 @@ def _top_speed(muscle: Record, activation: Values) -> Values:
 
 def fibre_forces(muscle: Record, activation: Floats, length: Floats, velocity: Floats) -> FibreForces:
     speed, capacity = velocity / _top_speed(muscle, activation), force_length(length)
-    active = activation * capacity * force_velocity(speed, 1.0 / AF, FLEN * BEND, BEND)
+    active = muscle.active_force * activation * capacity * force_velocity(speed, 1.0 / AF, FLEN * BEND, BEND)
     return FibreForces(capacity, active, passive(muscle, length))  # The damping is no part of his muscle.
 
 
@@ -67,7 +67,8 @@ def contract(
     force, slope = tendon(strain)
     stiffness = slope * per_length * secant
     load = force * secant - passive(muscle, guess) + stiffness * (guess - length)
-    drive, damping = activation * force_length(guess), muscle.damping + stiffness * dt * top_speed
+    drive = muscle.active_force * activation * force_length(guess)
+    damping = muscle.damping + stiffness * dt * top_speed
     speed = load / damping if load <= -damping else solve_velocity(drive, damping, load, 1.0 / AF, FLEN * BEND, BEND)
     velocity = max(min(max(speed, -2.0), 4.0) * top_speed, (shortest - length) / dt)
     length += dt * velocity

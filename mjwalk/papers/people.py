@@ -7,6 +7,7 @@ from mjwalk.papers.people_gaits import BRACES, MASS, SPEED, adapted_gaits
 from mjwalk.render.plots import size_figure
 
 PEOPLES_POWER = 2.2 * SPEED * MASS  # W, net, for a person of this mass on the level
+MINETTI, ABE = {-10: -55, -5: -34, 5: 44, 10: 96}, {-5: -31, 5: 68}  # per cent more cost, by the grade in per cent
 CADENCE_EXPONENT = 0.49  # of people's cadence against their speed
 
 
@@ -15,7 +16,7 @@ def reproduce(claims: Claims) -> None:
     measures = claims.pool.map(measure, [(name, gait) for (name, _), gait in gaits.items()])
     rate = Experiments(claims, dict(zip(gaits, measures, strict=True)))
     with claims.calibration():
-        _calibration(rate)
+        _calibration(claims, rate)
     _loads_and_cadence(claims, rate)
     _devices(claims, rate)
     _impairments(claims, rate)
@@ -26,20 +27,24 @@ def reproduce(claims: Claims) -> None:
             claims.video(name, lambda gait=gait: gait.run(8.0))  # type: ignore[misc]
 
 
-def _calibration(rate: Experiments) -> None:
-    for name, speed, cost in (("slow", 0.67, 27), ("fast", 1.83, 37)):
+def _calibration(claims: Claims, rate: Experiments) -> None:
+    for name, speed, cost in (("slow", 0.67, 23.5), ("fast", 1.83, 37)):
         rate.size(f"At {speed} m/s: cost (%)", cost, name)
         rate.size(
             f"At {speed} m/s: cadence (%)", round(100 * (speed / SPEED) ** CADENCE_EXPONENT - 100), name, "cadence"
         )
-    for grade, cost in ((-10, -55), (-5, -34), (5, 44), (10, 96)):
-        way = "up" if grade > 0 else "down"
-        rate.size(f"{abs(grade)} % {way}hill: cost (%)", cost, f"{way}-{abs(grade)}")
+    for grade, fitted in MINETTI.items():
+        way, source = "up" if grade > 0 else "down", "People's figure is from Minetti's polynomial."
+        if grade in ABE:
+            source = f"People's figure is Abe's, at this speed. Minetti's polynomial gives {fitted:+} %."
+        with claims.touched(source):
+            rate.size(f"{abs(grade)} % {way}hill: cost (%)", ABE.get(grade, fitted), f"{way}-{abs(grade)}")
     rate.size("16 kg at the waist: cost (%)", 32, "waist-16")
 
 
 def _loads_and_cadence(claims: Claims, rate: Experiments) -> None:
-    with claims.touched("People's figure is 7.6 W for each kilogram, over a level cost of 2.2 J/(kg m)."):
+    sources = "People's figure is Huang and Kuo's 7.6 W for each kilogram, over a level cost of 2.2 J/(kg m)."
+    with claims.touched(f"{sources} Schertzer's data give about +33 %."):
         rate.size("A backpack of 15 kg: cost (%)", round(100 * 7.6 * 15 / PEOPLES_POWER), "pack-15")
     rate.size("8 kg on the thighs: cost (%)", 30, "thighs-8")
     rate.size("8 kg on the feet: cost (%)", 68, "feet-8")
@@ -54,7 +59,7 @@ def _devices(claims: Claims, rate: Experiments) -> None:
         rate.size("One powered ankle, against zero torque: cost (%)", -24.2, tuned, base=f"{tuned}-off", sd=7.4)
     fixed = "The same with 0.75 N m/kg at 48 % of the stride"
     rate.size(f"{fixed}: cost (%)", -17.1, "exoskeleton-fixed", base=off, sd=7.6)
-    rate.size(f"{fixed}: soleus activity (%)", -41, "exoskeleton-fixed", "right_soleus", off)
+    rate.size(f"{fixed}: soleus activity (%)", -40.9, "exoskeleton-fixed", "right_soleus", off, sd=19.8)
     both = "Both ankles with a generic torque, against zero torque: cost (%)"
     with claims.touched("People's figure is that after about two hours of training."):
         rate.size(both, -31, "exoskeletons-generic", base="exoskeletons-off")

@@ -21,6 +21,7 @@ PAPERS = {
     "ohgane": "Ohgane and Ei",
 }
 PEOPLE = {"people": "Experiments on people"}
+TITLE = "mjwalk scorecard"
 HEADER = ("Claim", "Published", "Measured", "Result", "Touched by")
 KINDS = {
     "published": "published claims",
@@ -97,8 +98,9 @@ def reproduce(
         raise InputError(
             "Only the gaits of `reproduce people` can be found afresh. For others, see mjwalk tune --replay."
         )
-    folder = files.make_folder(out)
-    files.check_writable(folder / "index.html", [".html"])
+    index = files.check_writable((folder := files.claim_folder(out, "reproduce", ())) / "index.html", [".html"])
+    if index.exists() and page.tag("title", TITLE).encode() not in index.read_bytes():
+        raise InputError(f"{folder} already holds another index.html. Choose another folder.")
     claims, parts = [], []
     with parallel.pool(workers) as pool:
         for name in [paper] if paper else PAPERS:
@@ -115,5 +117,5 @@ def reproduce(
                 parts += [page.tag("h3", "The same gaits by each energy model"), page.table(*by_model)]
             parts += scored.parts
     summary = f"{tally(claims)} Measured with MuJoCo {mujoco.__version__}."
-    page.write_page(folder / "index.html", "mjwalk scorecard", [page.tag("p", summary), *parts])
+    page.write_page(index, TITLE, [page.tag("p", summary), *parts])
     return claims

@@ -6,9 +6,8 @@ import mujoco
 import numpy as np
 
 from mjwalk.arrays import Floats, Numbers
-from mjwalk.bodies.alterations import place_of
+from mjwalk.bodies.alterations import placed_loads
 from mjwalk.bodies.body import VISUAL_GROUP
-from mjwalk.bodies.legs import by_side
 from mjwalk.control.devices import Device
 
 LOAD, FRAME, METAL = (0.55, 0.36, 0.16, 1.0), (1.0, 0.72, 0.05, 1.0), (0.16, 0.18, 0.22, 1.0)
@@ -17,10 +16,8 @@ OUTSIDE, STRUT, REACH = 0.085, 0.011, 0.22  # m: from a leg's middle to a strut,
 
 
 def dress(spec: mujoco.MjSpec, loads: Mapping[str, float], devices: Sequence[Device]) -> None:
-    segments = [body.name for body in spec.bodies]
-    for key, given in loads.items():
-        for name, kilograms in by_side({key.partition("@")[0]: given}, segments, "segment"):
-            _load(spec.body(name), kilograms, place_of(key, name))
+    for segment, kilograms, point in placed_loads(loads, [body.name for body in spec.bodies]):
+        _load(spec.body(segment), kilograms, point)
     for device in devices:
         for joint in (spec.joint(name) for name in _joints(device)):
             if device.alter and joint.name.startswith("ankle"):

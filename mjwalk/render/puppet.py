@@ -10,7 +10,7 @@ import numpy as np
 from mjwalk.arrays import Floats, Numbers
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies.alterations import bend_back, resize
-from mjwalk.bodies.legs import LEGS, by_side
+from mjwalk.bodies.legs import LEGS, by_side, scaled
 from mjwalk.bodies.muscle_paths import read_constants
 from mjwalk.engine import scene
 from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
@@ -48,9 +48,10 @@ class Puppet:
         self.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
         self.joints = [self.model.joint(i).name for i in range(self.model.njnt)]
         self._tendons = [self.model.tendon(name).id for name in self.muscles]
-        for muscle, _ in by_side(dict.fromkeys(with_devices(settings.alter, worn).absent), self.muscles, "muscle"):
+        for muscle in by_side(dict.fromkeys(with_devices(settings.alter, worn).absent), self.muscles, "muscle"):
             self.model.tendon_group[self.model.tendon(muscle).id] = 5  # which is not drawn
-        for muscle, factor in by_side(settings.alter.strength, self.muscles, "muscle"):
+        strengths = scaled(settings.alter.strength, settings.alter.active_force)
+        for muscle, factor in by_side(strengths, self.muscles, "muscle").items():
             self.model.tendon_width[self.model.tendon(muscle).id] *= np.clip(np.sqrt(factor), 0.3, 1.5)
         self._shade_left_leg()
         if self.uneven:

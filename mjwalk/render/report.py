@@ -7,7 +7,7 @@ from mjwalk import files
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.references import read_reference
 from mjwalk.analysis.summary import summarise
-from mjwalk.analysis.wording import measure_rows, side_rows, summary_rows
+from mjwalk.analysis.wording import CROSSING_HEADER, crossing_rows, measure_rows, side_rows, summary_rows
 from mjwalk.errors import InputError, listed
 from mjwalk.formats.recording import Recording
 from mjwalk.render import gait_figures, page
@@ -23,6 +23,7 @@ def labels_of(recordings: Sequence[Recording], labels: Sequence[str] | None) -> 
     return list(labels or (recording.label for recording in recordings))
 
 
+@files.one_job()
 def report(
     recordings: Recording | Sequence[Recording],
     path: files.PathLike | None = None,
@@ -72,6 +73,9 @@ def _parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Sequence[
     parts.append(page.table(header, summary_rows(results)))
     for label, result in zip(labels, results, strict=True):
         parts += [page.tag("p", f"{label}: " * (len(results) > 1) + note) for note in result["notes"]]
+    for label, result in zip(labels, results, strict=True):
+        if rows := crossing_rows(result):
+            parts += [page.tag("h2", f"The crossing of {label}"), page.table(CROSSING_HEADER, rows)]
     if shown is not None:
         if muscles := gait_figures.muscle_figure(results, labels):
             parts.append(page.image(page.png(muscles), "The metabolic power of each muscle"))

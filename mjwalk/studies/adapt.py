@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Callable, Sequence
 
 from mjwalk import files
-from mjwalk.analysis.energetics import imbalance_notes, muscle_power
+from mjwalk.analysis.energetics import muscle_power
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
@@ -25,6 +25,7 @@ NEAR_BOUND = 0.5  # spreads
 OUTPUTS = ("best.toml", "control.toml", "unpowered.toml", "report.html", "searches")
 
 
+@files.one_job()
 def adapt(
     gait: Gait,
     out: files.PathLike,
@@ -56,7 +57,9 @@ def adapt(
     adaptation = Adaptation(
         before, after, check_speed(speed), free, check_generations(generations), check_engine(engine), cadence
     )
-    folder = files.claim_folder(out, OUTPUTS, gait.source, "searches", resume)
+    files.note_inputs(gait.source, *after.settings.inputs())
+    folder = files.claim_folder(out, "adapt", OUTPUTS, resume)
+    files.make_folder(folder / files.MARKS["adapt"])
     kinds = {"seed": adaptation, "control": adaptation.control()}
     kinds |= {"unpowered": worn} if (worn := adaptation.unpowered()) else {}
     jobs = [
@@ -92,7 +95,7 @@ def adapt(
         ending = f"falls after {sudden.duration:.1f} s" if sudden and sudden.fell else "does not keep walking"
         notes += [f"At once, before it adapts, the model {ending}."] * (not at_once["speed"])
         notes += habits.habit_notes(kept, bool(extra))
-    last.notes += notes + imbalance_notes(measures["energy_imbalance"])
+    last.notes += notes
     report([*shown, last], folder / "report.html")
     whole = [each for result, each in zip(changed.results, changed.measures, strict=True) if result.whole]
     return {

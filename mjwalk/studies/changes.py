@@ -1,29 +1,24 @@
 """The way from a gait to a changed one, in degrees."""
 
 import dataclasses
-import itertools
+import math
 import re
+from collections.abc import Mapping
 
 from msgspec.structs import asdict, replace
 
 from mjwalk.arrays import Json
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies.alterations import stature
-from mjwalk.bodies.legs import LEGS, by_side
+from mjwalk.bodies.legs import LEGS, by_side, pair_of, scaled, value_for
 from mjwalk.bodies.ranges import ranges_of
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.gaitfile.schema import REFLEXES, Alterations, World
+from mjwalk.gaitfile.schema import AMOUNTS, RANGES, REFLEXES, Alterations, World
 from mjwalk.studies.clinic import BY_MUSCLE, FINDINGS, plain_alterations
 from mjwalk.world.ground import FRICTION, partly
 from mjwalk.world.surfaces import parse_surface
 
-ADDED = (
-    "load",
-    "stretch_feedback",
-    "force_feedback",
-)  # But for the ranges, the other tables of `[alter]` hold factors.
-RANGES = ("range_low", "range_high")
 TABLES = (*Alterations.__struct_fields__, *FINDINGS)
 _EXAMPLES = {"load": "pelvis", "pathways": "soleus_force", "segment_mass": "tibia", **FINDINGS}
 _EXAMPLES |= dict.fromkeys(RANGES, "knee_angle")
@@ -59,8 +54,15 @@ def on_top_of(gait: Gait, alter: Json) -> Json:
         sided = {f"{name}_{side}": x for name, x in both.items() for side in LEGS}
         alter[key] = sided | {name: x for name, x in alter[key].items() if name not in both}
     if isinstance(absent := alter.get("absent"), dict):
-        alter["absent"] = [name for name, x in (dict.fromkeys(gait.settings.alter.absent, 1) | absent).items() if x]
+        alter["absent"] = _absent(dict.fromkeys(gait.settings.alter.absent, 1) | absent)
     return alter
+
+
+def _absent(table: Mapping[str, int]) -> list[str]:
+    """Return the names whose value is 1. A side that is there, with 0, overrides its pair."""
+    there = {pair_of(name) for name, x in table.items() if not x and pair_of(name) != name}
+    names = (each for name in table for each in ([f"{name}_{side}" for side in LEGS] if name in there else [name]))
+    return list(dict.fromkeys(name for name in names if value_for(table, name, 0)))
 
 
 def changed(gait: Gait, changes: Json) -> Gait:
@@ -83,9 +85,16 @@ def plain(gait: Gait) -> Gait:
     return bare.replace(devices=[], reflexes=gait.settings.reflexes if gait.settings.controller == REFLEXES else [])
 
 
+def _mirrored(name: str, table: Mapping[str, float] | tuple[str, ...]) -> bool:
+    """Whether a table gives the other leg what it gives this one."""
+    other = re.sub(r"_([rl])(?=@|$)", lambda match: "_l" if match[1] == "r" else "_r", name)
+    return other in table and (isinstance(table, tuple) or table[other] == table[name])
+
+
 def is_one_sided(gait: Gait) -> bool:
     settings, belts = gait.settings, parse_surface(gait.settings.world.ground).belts
-    names = [name for table in asdict(settings.alter).values() if isinstance(table, dict | tuple) for name in table]
+    tables = [table for table in asdict(settings.alter).values() if isinstance(table, dict | tuple)]
+    names = [name for table in tables for name in table if not _mirrored(name, table)]
     return (
         settings.tuning.tracked is not None  # No person's legs are alike.
         or any(map(_ONE_SIDE.search, (*names, *settings.devices)))
@@ -112,6 +121,11 @@ def _ends(gait: Gait, key: str) -> dict[str, float]:
     return {name: float(ends[RANGES.index(key)]) for name, ends in usual.items()} | dict(altered)
 
 
+def _angle(radians: float) -> float:
+    """A joint without stops has them at half a turn, which rounding must not pass."""
+    return min(max(radians, -math.pi), math.pi)
+
+
 def between(before: Gait, after: Gait, share: float) -> Json:
     """The changes to `after` that leave only a share of its difference from `before`. New devices grow from nothing."""
 
@@ -126,15 +140,19 @@ def between(before: Gait, after: Gait, share: float) -> Json:
     for key, value in new.items():
         if key in RANGES and value:
             first, last = _ends(before, key), _ends(after, key)
-            alter[key] = value if share >= 1 else {n: mix(first[n], x) for n, x in last.items() if x != first[n]}
+            alter[key] = (
+                value if share >= 1 else {n: _angle(mix(first[n], x)) for n, x in last.items() if x != first[n]}
+            )
         elif isinstance(value, dict):
-            alter[key] = {name: mix(old[key].get(name, float(key not in ADDED)), x) for name, x in value.items()}
-        elif value is not None and key not in ("seed", "absent"):
+            alter[key] = {
+                name: mix(value_for(old[key], name, float(key not in AMOUNTS)), x) for name, x in value.items()
+            }
+        elif value is not None and key not in ("seed", "absent", "load_stiffens_soles"):
             alter[key] = mix(old[key], value)
     if share < 1:  # A muscle that is to be absent fades away.
         alter["absent"] = [name for name in new["absent"] if name in old["absent"]]
-        for key, name in itertools.product(("strength", "sensation"), set(new["absent"]) - set(old["absent"])):
-            alter[key][name] = round(alter[key].get(name, 1.0) * (1 - share), 6)
+        fading = {name: round(1 - share, 6) for name in new["absent"] if name not in old["absent"]}
+        alter |= {key: scaled(alter[key], fading) for key in ("strength", "sensation")}
     was, now = before.settings.world, after.settings.world
     world: Json = {
         "ground": now.ground if share >= 1 or was.ground == now.ground else partly(was.ground, now.ground, share)

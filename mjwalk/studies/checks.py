@@ -1,22 +1,29 @@
 """Checks that a gait is no artefact of one time step or one exact start, and that a walk is like a person's."""
 
+import math
+
 from mjwalk import parallel
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
+from mjwalk.analysis.strides import LONGEST_STRIDE
+from mjwalk.analysis.witnesses import period_of
 from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.results import Check, Soundness
 
 LONG, SHORT = 100.0, 30.0  # s
 STARTS, NEEDED = 20, 18
-SPEED_TOLERANCE = 0.05
+SPEED_TOLERANCE, AT_REST = 0.05, 0.01  # a share, and m/s
 UNSEEN_STEPS = (0.0007, 0.0003)  # s; no shipped search uses them
 
 
 def keeps_going(analysis: Analysis) -> bool:
-    """Whether a run ends upright and still stepping."""
-    recording, stride = analysis.recording, analysis.stride_time
-    return bool(stride and not recording.fell and recording.duration - analysis.window[1] < 3 * stride)
+    """Whether a run ends upright, and still stepping unless it was told to stand."""
+    recording, stride = analysis.recording, period_of(analysis.contacts)
+    if recording.fell or (recording.settings and recording.settings.stands_at(recording.duration)):
+        return not recording.fell
+    last = max(contacts.strikes.max(initial=-math.inf) for contacts in analysis.contacts.values())
+    return bool(stride and recording.duration - last < 3 * min(stride, LONGEST_STRIDE))
 
 
 def lasting_speed(
@@ -40,7 +47,8 @@ def soundness(gait: Gait, *, workers: int | None = 1) -> Soundness:
     with parallel.threads(workers if compiled else 1) as pool:
         speed, half, *speeds = pool.map(lambda run: lasting_speed(gait, *run), runs)
     fine, starts = speeds[: len(UNSEEN_STEPS)], sum(each is not None for each in speeds[len(UNSEEN_STEPS) :])
-    sound = bool(speed and half and abs(half / speed - 1) <= SPEED_TOLERANCE and starts >= NEEDED and all(fine))
+    alike = speed is not None and half is not None and abs(half - speed) <= max(SPEED_TOLERANCE * abs(speed), AT_REST)
+    sound = alike and starts >= NEEDED and None not in fine
     return {
         "gait": gait.name,
         "sound": sound,

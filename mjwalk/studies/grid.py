@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from mjwalk.arrays import Json, Numbers
 from mjwalk.errors import InputError, unknown, within
+from mjwalk.gaitfile.bounds import check_forward
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.toml_files import merge
-from mjwalk.studies.changes import TABLES, alteration, on_top_of
+from mjwalk.studies.changes import TABLES, alteration, changed
 from mjwalk.studies.steady import MEASURES
 from mjwalk.world import surfaces
 from mjwalk.world.ground import SIZED
@@ -26,11 +27,16 @@ class Point(NamedTuple):
     values: dict[str, float]
     """By the name of the column."""
     changes: Json
-    """For `Gait.replace`, but for the parameters."""
+    """For `changes.changed`. Points that have the same ones can share a body and a start."""
     parameters: dict[str, float]
+    """Those that change neither."""
     speed: float | None
     cadence: float | None
     """For an adaptation to hold."""
+
+    def gait(self, origin: Gait, shared: Json) -> Gait:
+        """Return the gait that one run would have with the changes that all points share, and with this point's."""
+        return changed(origin, merge(shared, self.changes)).replace(parameters=self.parameters)
 
 
 def points(gait: Gait, vary: Mapping[str, Numbers], seeds: int, adapting: bool) -> list[Point]:
@@ -70,12 +76,16 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
     harness = list(gait.settings.world.harness)
     for joined, value in values.items():
         for name in joined.split("+"):
+            if name == "speed" and name in gait.declared and not adapting:
+                check_forward(gait, value)
             if name == "speed" and adapting:
                 speed = value
             elif name == "cadence" and name not in gait.declared:
                 if not adapting:
                     raise InputError("Add --adapt to vary the cadence that the gait is to hold.")
                 cadence = value
+            elif name in gait.dampers or (name == "speed" and name in gait.declared and not value):
+                changes = merge(changes, {"parameters": {name: value}})
             elif name in gait.declared:
                 parameters[name] = value
             elif name == "speed":
@@ -93,6 +103,5 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
                 changes = merge(changes, {"alter": alteration(name, value)})
             else:
                 raise unknown("name to vary", name, [*TABLES, *WORLD, *HARNESS, *GROUNDS, *gait.declared])
-    changes |= {"alter": on_top_of(gait, changes["alter"])} if "alter" in changes else {}
     labelled = {f"set_{name}" if name in TAKEN else name: value for name, value in values.items()}
     return Point(labelled, changes, parameters, speed, cadence)

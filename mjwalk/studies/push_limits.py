@@ -9,6 +9,7 @@ import numpy as np
 
 from mjwalk import parallel
 from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.summary import STANDING
 from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown, within
@@ -24,6 +25,7 @@ SETTLE, RECOVER, LAST = 5.0, 8.0, 3.0  # s
 MAX_FORCE = 3000  # N
 DIRECTIONS = {"forward": (1, 0), "backward": (-1, 0), "left": (0, 1), "right": (0, -1)}
 RECOVERY = f"no fall for {RECOVER:g} s after the push, and at least half the unpushed speed over the last {LAST:g} s"
+RECOVERY_STANDING = f"no fall for {RECOVER:g} s after the push, and at rest over the last {LAST:g} s"
 
 
 class Protocol(NamedTuple):
@@ -49,7 +51,9 @@ def _end(runner: Runner) -> float:
 
 
 def _keeps_pace(forward: float, right: float, heading: float, speed: float) -> bool:
-    """For the way covered over the last seconds."""
+    """Judge the way covered over the last seconds. A walker that stands, with a `speed` of 0, must be at rest again."""
+    if not speed:
+        return math.hypot(forward, right) / LAST < STANDING
     return (forward * math.cos(heading) - right * math.sin(heading)) / LAST / speed >= 0.5
 
 
@@ -101,7 +105,7 @@ class _Pusher:
 
     def _arm(self, force: int) -> Runner:
         forward, left = (force * sign for sign in DIRECTIONS[self.direction])
-        spec = f"{SETTLE}@{self.when},{forward},{left},{self.protocol.duration}"
+        spec = f"{f'{SETTLE}@{self.when}' if self.speed else SETTLE},{forward},{left},{self.protocol.duration}"
         self.runner.plan_pushes(parse_pushes([spec], self.runner.body.planar))
         return self.runner
 
@@ -157,8 +161,9 @@ def limits_at(
     """The limit for each (direction, time after the right foot's strike)."""
     gait = gait.replace(world={"pushes": []})
     speed = lasting_speed(gait, SETTLE + RECOVER + 2)
-    if not speed:
+    if speed is None:
         raise InputError(f"{gait.name} does not keep going even without a push.")
+    speed = 0.0 if gait.settings.stands_at(SETTLE) else speed
     return pool.map(functools.partial(_limit, gait, protocol, speed, driver), tasks)
 
 
@@ -193,6 +198,8 @@ def push_limits(
         phases=usual.phases if phases is None else int(within("The number of phases", phases, 1, 100)),
     )
     driver, notes = None, [*Runner(gait).body.notes, *idle_in_gait(gait)]
+    if stands := gait.settings.stands_at(SETTLE):
+        plan = plan._replace(phases=1)
     notes += ["The gait's own pushes are left out."] * bool(gait.settings.world.pushes)
     if check_engine(engine) == "batch":
         runner = Runner(gait.replace(world={"pushes": [f"{SETTLE},0,0,1"]}))
@@ -204,7 +211,7 @@ def push_limits(
         "protocol": protocol,
         "duration": plan.duration,
         "steps": list(plan.steps),
-        "recovery": RECOVERY,
+        "recovery": RECOVERY_STANDING if stands else RECOVERY,
         "phases": plan.percents,
         "limits": limits,
         "notes": notes,

@@ -22,6 +22,8 @@ COLUMNS = (
     "com_[yz]",
     "*.grf_norm_[xz]",
     "muscles.*_work",
+    "*.fiber_*",
+    "push.*",
 )
 """Those that they need, of the columns that the batch engine records only when asked."""
 
@@ -58,7 +60,7 @@ def _push_off(analysis: Analysis) -> Number:
 
 
 def steady_measures(recording: Recording) -> Json:
-    """Each is None for a run that fell or stopped stepping."""
+    """Each is None for a run that does not keep going."""
     analysis = Analysis(recording)
     if not keeps_going(analysis):
         return dict.fromkeys(MEASURES)
@@ -66,7 +68,7 @@ def steady_measures(recording: Recording) -> Json:
         "cost_of_transport": analysis.cost_of_transport,
         "double_support_share": analysis.support and analysis.support[2],
         "step_width": steps_of(analysis, next(iter(analysis.strides)))["step_width"]
-        if "pelvis_tz" in recording
+        if "pelvis_tz" in recording and analysis.strides
         else None,
         "asymmetry": analysis.asymmetry,
         "push_off": _push_off(analysis),

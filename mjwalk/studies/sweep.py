@@ -13,15 +13,16 @@ from typing import NamedTuple
 import msgspec
 import mujoco
 import numpy as np
+from msgspec.structs import replace
 
 from mjwalk import files, parallel
-from mjwalk.analysis.energetics import imbalance_notes
 from mjwalk.arrays import Json, Numbers
 from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.export import write_rows
 from mjwalk.gaitfile import provenance
+from mjwalk.gaitfile.bounds import check_devices
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, Stage, Trial, check_engine
 from mjwalk.results import SweepResult
@@ -34,6 +35,7 @@ from mjwalk.tuning.trials import Draw, Run, Trials
 
 WORTH_COMPILING = 600.0  # simulated seconds with one body and ground, from which the batch engine is faster
 RUNS_A_TASK, TASKS_A_WAVE = 16, 8
+JOB = "Its options"  # the key of their digest, which format 3 had under an empty one
 MAX_PART = 10 * files.MEGABYTE
 _SKIPPED = [pattern for pattern in OPTIONAL_COLUMNS if pattern not in steady.COLUMNS]
 
@@ -48,7 +50,9 @@ class _Task(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class _Sweeper:
-    gait: Gait
+    origin: Gait
+    shared: Json
+    """The changes that hold at every point."""
     duration: float
     folder: Path
 
@@ -56,13 +60,13 @@ class _Sweeper:
         """The task's rows: those that an earlier try left in the folder, or else new ones, which are left there."""
         part = self.folder / f"{'batch' if task.driver else 'mujoco'}-{task.number}.json"
         with contextlib.suppress(InputError, msgspec.DecodeError):
-            return msgspec.json.decode(files.read_text(part, MAX_PART), type=list[Json])
+            return msgspec.json.decode(files.read_text(part, MAX_PART, own=True), type=list[Json])
         rows = self.simulate(task)
         files.write_text(part, msgspec.json.encode(rows).decode())
         return rows
 
     def simulate(self, task: _Task) -> list[Json]:
-        gait = self.gait.replace(**task.runs[0][0].changes)
+        gait = task.runs[0][0].gait(self.origin, self.shared)
         trials, start = Trials(gait, Stage(trials=(Trial(), Trial(jitter=1.0)))), gait.settings.start.values()
         runs = [
             Run(
@@ -87,7 +91,9 @@ def _plan(sweeper: _Sweeper, runs: Sequence[tuple[grid.Point, int]], batch: bool
     for run in runs:
         groups[msgspec.json.encode(run[0].changes)].append(run)
     for group in groups.values():
-        runner, driver = Runner(sweeper.gait.replace(**group[0][0].changes)), None
+        runner, driver = Runner(gait := group[0][0].gait(sweeper.origin, sweeper.shared)), None
+        for point in {id(point): point for point, _ in group if gait.devices}.values():
+            check_devices(dataclasses.replace(gait, settings=replace(gait.settings, parameters=point.parameters)))
         if batch and len(group) * sweeper.duration >= WORTH_COMPILING:
             variants = [np.array([*(runner.gait.parameters | point.parameters).values()]) for point, _ in group]
             driver = Driver.choose(runner, sweeper.duration, notes, collisions=True, variants=variants)
@@ -106,7 +112,7 @@ def _workplace(
         folder = table.with_suffix(".sweep") if table else Path(stack.enter_context(tempfile.TemporaryDirectory()))
         if table:
             fingerprint = hashlib.sha256(msgspec.json.encode((gait.text(), job, mujoco.__version__))).hexdigest()
-            _claim(folder, inputs | {"": fingerprint}, resume)
+            _claim(folder, inputs | {JOB: fingerprint}, resume, keep)
         yield folder, (rows := list[Json]())
     provenance.check_same(inputs, provenance.of_files(gait), "the sweep")
     if table:
@@ -115,15 +121,17 @@ def _workplace(
             shutil.rmtree(folder)
 
 
-def _claim(folder: Path, digests: provenance.Digests, resume: bool) -> None:
-    mark, then = folder / "fingerprint.json", provenance.Digests()
+def _claim(folder: Path, digests: provenance.Digests, resume: bool, adapting: bool) -> None:
+    mark, then = folder / files.MARKS["sweep"], provenance.Digests()
     with contextlib.suppress(InputError, msgspec.DecodeError):
-        then = msgspec.json.decode(files.read_text(mark, MAX_PART), type=provenance.Digests)
-    if folder.exists() and not (resume and then.get("") == digests[""]):
+        then = msgspec.json.decode(files.read_text(mark, MAX_PART, own=True), type=provenance.Digests)
+    same = then.get(JOB) == digests[JOB] or (adapting and "" in then)  # Each search checks its own options too.
+    if folder.exists() and not (resume and same):
         advice = "It is another sweep's, so" if resume else "Add --resume to go on with it, or"
         raise InputError(f"{folder} already exists. {advice} choose another table.")
     provenance.check_same(then, digests, f"the sweep in {folder}")
-    files.write_text(files.make_folder(folder) / mark.name, msgspec.json.encode(digests).decode())
+    if not then:
+        files.write_text(files.make_folder(folder) / mark.name, msgspec.json.encode(digests).decode())
 
 
 def _compare(
@@ -146,7 +154,8 @@ def _run_each(
     notes: list[str],
 ) -> list[Json]:
     """The rows, in the order of `runs`."""
-    shareable = all(unit.compiled for unit in (sweeper.gait.controller, *sweeper.gait.devices))
+    gait = runs[0][0].gait(sweeper.origin, sweeper.shared)
+    shareable = all(unit.compiled for unit in (gait.controller, *gait.devices))
     with parallel.threads(workers) if shareable else parallel.pool(workers) as pool:
         parts, wave = list[list[Json]](), TASKS_A_WAVE * pool.size()
         while len(parts) < len(tasks):
@@ -166,6 +175,7 @@ def _run_each(
     return [found[id(point), seed] for point, seed in runs]
 
 
+@files.one_job()
 def sweep(
     gait: Gait,
     vary: Mapping[str, Numbers],
@@ -192,7 +202,7 @@ def sweep(
     origin, gait = gait, changed(gait, changes) if changes else gait
     table = None if out is None else files.check_writable(out, [".csv"])
     figure = None if plot is None else files.check_writable(plot, files.FIGURES)
-    files.check_distinct([table], gait.settings.inputs())
+    files.note_inputs(gait.source, *gait.settings.inputs())
     if resume and table is None:
         raise InputError("Only a sweep that writes a table can be resumed.")
     duration, count = (
@@ -206,17 +216,16 @@ def sweep(
     if adapt:
         before, more = ends_of(origin, gait, paced=True)
         notes += more
-        adaptations = [(point, Plan(before, gait, *arguments).adaptation(point)) for point in points]
+        adaptations = [(point, Plan(before, origin, changes, *arguments).adaptation(point)) for point in points]
         with _workplace(table, gait, job, resume, keep=True) as (folder, rows):
             rows[:], effects, more = adapt_to_each(adaptations, count, duration, folder, workers, progress)
         notes += more
     else:
         notes += ["speed and generations have no effect without adapting."] * (arguments[:2] != ("held", None))
-        tasks = _plan(_Sweeper(gait, duration, Path()), runs, engine == "batch", notes)
-        notes += _unmet(gait.replace(**points[-1].changes, parameters=points[-1].parameters), duration)
+        tasks = _plan(_Sweeper(origin, changes, duration, Path()), runs, engine == "batch", notes)
+        notes += _unmet(points[-1].gait(origin, changes), duration)
         with _workplace(table, gait, job, resume, keep=False) as (folder, rows):
-            rows += _run_each(_Sweeper(gait, duration, folder), tasks, runs, workers, progress, notes)
-    notes[:0] = imbalance_notes(*(row["energy_imbalance"] for row in rows))
+            rows += _run_each(_Sweeper(origin, changes, duration, folder), tasks, runs, workers, progress, notes)
     if diverged := sum(row["fell"] is None for row in rows):
         notes.append(f"{diverged} runs diverged, and have no values.")
     if figure:

@@ -13,14 +13,15 @@ from mjwalk.studies.degrees import Adaptation, Adapted
 
 class Plan(NamedTuple):
     before: Gait
-    gait: Gait
-    """With the changes that all points share."""
+    origin: Gait
+    shared: Json
+    """The changes that hold at every point."""
     speed: float | str
     generations: int | None
     engine: str
 
     def adaptation(self, point: grid.Point) -> Adaptation:
-        after = self.gait.replace(**point.changes, parameters=point.parameters)
+        after = point.gait(self.origin, self.shared)
         speed = self.speed if point.speed is None else point.speed
         return Adaptation(self.before, after, speed, (), self.generations, self.engine, point.cadence)
 

@@ -1,5 +1,6 @@
 """A search's state, and how a stored one is matched with the search that is asked for now."""
 
+import dataclasses
 import hashlib
 import logging
 from collections.abc import Iterator, Sequence
@@ -74,6 +75,8 @@ class Checkpoint(msgspec.Struct):
     """The format in which it was begun. A shipped name means the gait of that time."""
     released: bool = False
     """How format 2 said that it was begun in format 1."""
+    repriced: bool = False
+    """Whether the cost of `best` is from before format 4, which counts energy otherwise, and has to be found again."""
     history_bytes: int = 0
     history_waiting: str = ""
     inputs: dict[str, str] = {}
@@ -81,12 +84,14 @@ class Checkpoint(msgspec.Struct):
 
 
 def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -> str:
-    values = {name: value for name, value in gait.parameters.items() if value != migration.ADDED.get(name)}
+    parameters = dataclasses.replace(gait, settings=replace(gait.settings, alter=settings.alter)).parameters
+    values = {name: value for name, value in parameters.items() if value != migration.ADDED.get(name)}
     return hashlib.sha256(msgspec.json.encode((settings, values, tuple(plan), seeds))).hexdigest()
 
 
-def _fingerprint(gait: Gait, plan: Sequence[Stage], seeds: int, version: int = FORMAT) -> str:
-    settings = migration.as_format(gait.settings, version)
+def _fingerprint(gait: Gait, plan: Sequence[Stage], seeds: int, settings: Settings | None = None) -> str:
+    """`settings` are the gait's as an earlier format had them."""
+    settings = settings or gait.settings
     settings = replace(settings, world=replace(settings.world))  # the same whether left out or empty
     return _digest(settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
 
@@ -104,10 +109,11 @@ def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
 
 
 def _from_format_1(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
-    then = migration.as_format(gait.settings, 1)
-    # The command wrote an empty [world] into the fingerprint, where Python left it out.
-    plain = {key: value for key, value in msgspec.to_builtins(then).items() if (key, value) != ("world", {})}
-    forms = [msgspec.convert(plain, Settings), msgspec.convert({"world": {}, **plain}, Settings)]
+    forms = []
+    for then in migration.earlier_forms(gait.settings, 1):
+        # The command wrote an empty [world] into the fingerprint, where Python left it out.
+        plain = {key: value for key, value in msgspec.to_builtins(then).items() if (key, value) != ("world", {})}
+        forms += [msgspec.convert(plain, Settings), msgspec.convert({"world": {}, **plain}, Settings)]
     for lengths in _earlier_lengths(gait, plan):
         stages = [replace(stage, generations=count) for stage, count in zip(plan, lengths, strict=True)]
         if stored.fingerprint in (_digest(form, gait, stages, seeds) for form in forms):
@@ -119,8 +125,11 @@ def _from_format_1(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds:
 def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
     if not stored.lengths:
         _from_format_1(stored, gait, plan, seeds)
-    elif stored.fingerprint in (_fingerprint(gait, plan, seeds, version) for version in range(2, FORMAT)):
-        stored.fingerprint = _fingerprint(gait, plan, seeds)
+    elif stored.origin.format < FORMAT:
+        forms = (form for version in range(2, FORMAT) for form in migration.earlier_forms(gait.settings, version))
+        if stored.fingerprint in (_fingerprint(gait, plan, seeds, form) for form in forms):
+            stored.fingerprint = _fingerprint(gait, plan, seeds)
+    stored.repriced |= stored.origin.format < 4 and stored.best is not None
     stored.origin = migration.upgraded(stored.origin)
     if stored.ending:
         stored.ending.origin = migration.upgraded(stored.ending.origin)

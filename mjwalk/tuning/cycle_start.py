@@ -7,8 +7,7 @@ controller must then survive, at every time step, which costs effort and stalls 
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
-from mjwalk.bodies.alterations import factors_of
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.start import MUSCLE_STATES, RHYTHM, is_whole
 from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
@@ -42,7 +41,7 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
         names += [name for ending in MUSCLE_STATES for name in recording.ending(ending)]
         more = {"clearance": min(then(f"{leg}.clearance") for leg in LEGS.values())} | _rhythm(analysis, moment)
         muscles = [name.partition(".")[0] for name in recording.ending(".fiber_length_norm")]
-        for muscle, factor in factors_of(gait.settings.alter.fiber_length, muscles).items():
+        for muscle, factor in by_side(gait.settings.alter.fiber_length, muscles, "muscle").items():
             key = f"{muscle}.fiber_length_norm"
             more[key] = round(factor * then(key), 6)
     return gait.replace(

@@ -26,7 +26,7 @@ class Rollout:
 
     @functools.cached_property
     def analysis(self) -> Analysis:
-        return Analysis(self.recording)
+        return Analysis(self.recording, steady=False)
 
     @property
     def tracked(self) -> Tracked:

@@ -13,7 +13,7 @@ import numpy as np
 from msgspec.structs import replace
 from threadpoolctl import threadpool_limits
 
-from mjwalk import parallel
+from mjwalk import files, parallel
 from mjwalk.arrays import Floats
 from mjwalk.errors import within
 from mjwalk.files import PathLike
@@ -43,6 +43,7 @@ RETRY_SHAPE, SHAPE_SURVIVAL = 6, 0.7  # generations; and the share that must las
 OUTDATED = 1e300  # the cost of a gait that was scored on an easier task
 
 
+@files.one_job()
 def tune(
     gait: Gait,
     out: PathLike,
@@ -66,6 +67,7 @@ def tune(
     """
     store, batch = Store(out), check_engine(engine) == "batch"
     gait = as_released(gait, store.first_format()) if resume else gait
+    files.note_inputs(gait.source)
     recipe = msgspec.to_builtins(gait.settings.tuning.stages) if stages is None else stages
     plan = gait.replace(tuning={"stages": [{**stage, **overrides} for stage in recipe or [{}]]}).settings.tuning.stages
     seeds = int(within("The number of seeds", seeds, 1, 10_000))
@@ -78,8 +80,8 @@ def tune(
     for note in dict.fromkeys(notes):
         logging.getLogger("mjwalk").warning(note)
     # Idle BLAS threads spin after the optimiser's algebra, on cores that the workers need.
-    with threadpool_limits(1), parallel.pool(workers, scheduler, deadline) as pool, store.locked():
-        stored = store.stored(resume)
+    with threadpool_limits(1), parallel.pool(workers, scheduler, deadline) as pool, store.locked(resume):
+        stored = store.stored()
         state = checkpoint.resume(stored, gait, plan, seeds, out) if stored else checkpoint.begin(gait, plan, seeds)
         inputs = provenance.of_files(gait, plan) | provenance.of_code(gait, terms)
         provenance.check_same(state.inputs, inputs, job := f"the search in {out}")
@@ -199,10 +201,15 @@ class _Stage:
         optimiser, saved = OPTIMISERS[stage.method](self.space, stage), time.monotonic()
         if state.generation:
             optimiser.restore(state.optimiser)
+            if state.repriced and state.best and state.best.cost < OUTDATED:
+                best = Space(search.with_settings(state.best.settings), stage.free)
+                values = best.values(np.zeros((1, len(best.names))))
+                state.best.cost = float(self._score_values(self._fixed_draws(), values, False)[0, COST])
         else:
             state.support = float(bool(stage.support or stage.side_support))
             state.horizon = min(stage.grow_from or stage.duration, stage.duration)
             self._judge(np.zeros((1, len(self.space.names))), 0)
+        state.repriced = False
         batch = search.batch and self.scorer.on_batch(self._fixed_draws(), search.notes)
         each = stage.population * len(self._draws(np.random.default_rng(0)))
         while state.generation < stage.generations and time.monotonic() < deadline:
@@ -269,7 +276,9 @@ class _Stage:
         return [self._draw(i, 1000 + i) for i in range(self.checks)]
 
     def _score(self, draws: Sequence[Draw], points: Floats, batch: bool) -> Floats:
-        values = self.space.values(points)
+        return self._score_values(draws, self.space.values(points), batch)
+
+    def _score_values(self, draws: Sequence[Draw], values: Floats, batch: bool) -> Floats:
         results = self.scorer.score(self.search.pool, draws, values, batch, self.search.notes)
         results[:, COST] += self.stage.restraint * np.maximum(self.space.strain(values) - self.stage.leeway**2, 0.0)
         return results

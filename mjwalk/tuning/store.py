@@ -38,8 +38,10 @@ class Store:
         self._held: dict[str, float] = {}
 
     @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
-        files.make_folder(self.folder)
+    def locked(self, resume: bool) -> Iterator[None]:
+        files.claim_folder(
+            self.folder, "tune", ("checkpoint.json", "best.toml", "history.csv", "convergence.png"), resume
+        )
         lock = filelock.FileLock(self.folder / ".lock", timeout=0)
         try:
             lock.acquire()
@@ -54,19 +56,9 @@ class Store:
         """That in which the folder's search was begun."""
         return self._load().begun if self._checkpoint.exists() else FORMAT
 
-    def stored(self, resume: bool) -> Checkpoint | None:
+    def stored(self) -> Checkpoint | None:
         """The checkpoint to go on from. It is the first file written, so without one nothing was begun."""
-        if not self._checkpoint.exists():
-            if taken := [
-                name for name in ("best.toml", "history.csv", "convergence.png") if (self.folder / name).exists()
-            ]:
-                raise InputError(f"{self.folder} already holds {taken[0]} but no checkpoint. Choose another folder.")
-            return None
-        if not resume:
-            raise InputError(
-                f"{self.folder} already holds a search. Add --resume to go on with it, or choose another folder."
-            )
-        return self._load()
+        return self._load() if self._checkpoint.exists() else None
 
     def open(self, checkpoint: Checkpoint) -> None:
         """Make the folder agree with a checkpoint."""
@@ -82,7 +74,7 @@ class Store:
     def _load(self) -> Checkpoint:
         try:
             envelope = msgspec.json.decode(
-                files.check_readable(self._checkpoint, MAX_CHECKPOINT).read_bytes(), type=_Envelope
+                files.check_readable(self._checkpoint, MAX_CHECKPOINT, own=True).read_bytes(), type=_Envelope
             )
             if not 1 <= envelope.format <= FORMAT:
                 raise InputError(

@@ -11,6 +11,7 @@ from mjwalk.errors import InputError, within
 from mjwalk.jit import jitable
 
 MIN_SWING = 0.1  # s without load before a contact counts as a strike
+OVERDUE, PAUSE = 1.5, 3.0  # strides after which a leg has no phase; and seconds beyond which a stride was a pause
 
 FOOTFALLS = np.dtype(
     [("count", "i8"), ("leg", "i8"), ("seen", "i8", 2)]
@@ -46,7 +47,7 @@ def recall(footfalls: Record, start: Mapping[str, float]) -> None:
 def _strike(footfalls: Record, leg: int, time: float) -> None:
     footfalls.old_strike[leg], footfalls.old_loaded[leg] = footfalls.strike[leg], footfalls.loaded[leg]
     footfalls.old_stride[leg], footfalls.old_stance[leg] = footfalls.stride[leg], footfalls.stance[leg]
-    if footfalls.seen[leg]:
+    if footfalls.seen[leg] and time - footfalls.strike[leg] < PAUSE:
         footfalls.stride[leg] = time - footfalls.strike[leg]
         footfalls.stance[leg] = footfalls.loaded[leg] - footfalls.strike[leg]
     footfalls.strike[leg], footfalls.owed[leg] = time, MIN_IMPULSE
@@ -70,6 +71,7 @@ def track_footfalls(footfalls: Record, signals: Record, timestep: float) -> None
     """Count strikes, and set each leg's phases: the time since its strike over its last stride, and its last stance.
 
     A strike is taken back once it has proved to be a scuff, so that the stride goes on and keeps its length.
+    The phases are 0 before the first whole stride, and while the walker stands.
     """
     for leg in range(2):
         if signals.load[leg, 1] > CONTACT_LOAD:
@@ -79,6 +81,7 @@ def track_footfalls(footfalls: Record, signals: Record, timestep: float) -> None
             footfalls.owed[leg] -= signals.load[leg, 1] * timestep
         elif footfalls.owed[leg] > 0.0 and signals.time - footfalls.loaded[leg] >= MIN_FLIGHT:
             _take_back(footfalls, leg)
-        since = signals.time - footfalls.strike[leg] if footfalls.stride[leg] > 0.0 else 0.0
+        since = signals.time - footfalls.strike[leg]
+        since = max(since, 1e-6) if since < OVERDUE * footfalls.stride[leg] else 0.0
         signals.phase[leg] = min(since / max(footfalls.stride[leg], MIN_SWING), 1.0)
         signals.stance_phase[leg] = since / max(footfalls.stance[leg], MIN_SWING)

@@ -51,8 +51,8 @@ class _Columns(Columns):
             return _times(self._samples.shape[1], *self._period).copy()
         return self._samples[self._places[name]].astype(np.float64)
 
-    def stacked(self, names: Sequence[str], part: slice) -> Floats:
-        return self._samples[[self._places[name] for name in names], part].astype(np.float64)
+    def stacked(self, names: Sequence[str], part: slice | Ints) -> Floats:
+        return self._samples[:, part][[self._places[name] for name in names]].astype(np.float64)
 
     def __contains__(self, name: object) -> bool:
         return name in self._places

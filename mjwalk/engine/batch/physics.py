@@ -170,3 +170,14 @@ class Physics:
             place = [select(weight > 0.0, part, 0.0) for part in add(origin, centre)]
             first = int(model.sensor(f"ground_{side}").adr[0])
             mj.sensordata[first : first + 9] = (*total, *subtract(torque, cross(centre, total)), *place)
+            if (sensor := mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_SENSOR, f"ground_{side}/contacts")) >= 0:
+                listed = [value for c, force in own for value in _listed(c, force, pose.frames[c.link].origin)]
+                first, size = int(model.sensor_adr[sensor]), int(model.sensor_dim[sensor])
+                mj.sensordata[first : first + size] = (*listed, *[0.0] * size)[:size]
+
+
+def _listed(contact: Contact, force: Vector, origin: Vector) -> tuple[float, ...]:
+    """Return a contact as MuJoCo's sensor lists it: the force in its own frame, its place, normal and tangent."""
+    normal, tangent = (scale(axis, -1.0) for axis in contact.axes[:2])
+    own = [-dot(axis, force) for axis in (normal, tangent, cross(normal, tangent))]
+    return (*own, *add(origin, contact.arm), *normal, *tangent)

@@ -42,7 +42,7 @@ _VARYING_FIELDS = {
     "support": ("stiffness", "damping", "angle", "rate"),
     "stops": ("damping", "sign", "torque"),
     "ligaments": ("torque", "limit"),
-    "muscles": ("path", "last_path", "last_force"),
+    "muscles": ("path", "remainder", "last_path", "last_force"),
     "soles": ("segment", "touching", "anchor"),
     "signals": tuple(name for name in SIGNALS.names or () if name not in ("torque", "assist")),
 }
