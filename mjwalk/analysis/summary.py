@@ -183,6 +183,17 @@ def _stands(analysis: Analysis) -> bool:
     return bool(np.mean([abs(analysis.way(span[None])) < STANDING * np.ptp(span) for span in spans]) > 0.25)
 
 
+def _is_underpriced(analysis: Analysis) -> bool:
+    """Whether its columns of power are from before format 4, on a body whose muscles have a `rho`."""
+    source = analysis.source
+    if not analysis.cost_of_transport or "height" in source.info:  # Only later recordings have that.
+        return False
+    return (
+        bool(source.settings and source.settings.body in ("geyer", "song"))
+        or abs(energetics.imbalance(analysis) or 0) > 0.02
+    )
+
+
 def _missing(analysis: Analysis) -> list[str]:
     source, several = analysis.source, len(analysis.source.time) > 1
     angles = any(series(source, "hip", side) is not None for side in LEGS)
@@ -208,7 +219,7 @@ def _missing(analysis: Analysis) -> list[str]:
         "These angles do not show when the feet lift, so stance is unknown.": analysis.strides
         and analysis.stance is None,
         "An earlier mjwalk saved it, whose costs lacked a part of the muscles' work. Run its gait again for them.": (
-            abs(energetics.imbalance(analysis) or 0.0) > 0.02 and analysis.cost_of_transport
+            _is_underpriced(analysis)
         ),
     }
     return [note for note, applies in problems.items() if applies]

@@ -58,10 +58,11 @@ def _named(table: Table) -> tuple[Columns, set[str]]:
     columns: Columns = {}
     stated, seen, bare = set(), set(), set()
     for label, values in zip(table.labels, table.values.T, strict=False):
-        repeated = label.lower() in seen and "ground_" in label.lower()  # Old force files do so for the left foot.
+        plain = "_".join(label.lower().split())
+        repeated = plain in seen and "ground_" in plain  # Old force files do so for the left foot.
         column, unit = names.canonical(f"l_{label}" if repeated else label)
-        seen.add(label.lower())
-        if re.match(r"ground_(force_[vpm]|torque_|moment_)[xyz]", label.lower()) and not repeated:
+        seen.add(plain)
+        if re.match(r"ground_(force_[vpm]|torque_|moment_)[xyz]", plain) and not repeated:
             bare.add(column)
         if unit and (kinds := names.kinds(column)):
             kind, factor = units.factor(label, unit, *kinds)

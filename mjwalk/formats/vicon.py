@@ -1,6 +1,7 @@
 """Vicon's Plug-in Gait: its outputs under our names, and the sections of a Nexus export."""
 
 import csv
+import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
 
@@ -77,7 +78,7 @@ def _title(line: str) -> str:
 
 def is_export(lines: Sequence[str]) -> bool:
     filled = [title for line in lines[:20] if (title := _title(line))]
-    return len(filled) > 2 and filled[0] in SECTIONS and bool(re.fullmatch(r"\d+([.,]\d+)?", filled[1]))
+    return any(a in SECTIONS and re.fullmatch(r"\d+([.,]\d+)?", b) for a, b in itertools.pairwise(filled))
 
 
 def read_export(lines: list[str]) -> Table:

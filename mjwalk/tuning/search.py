@@ -20,7 +20,7 @@ from mjwalk.files import PathLike
 from mjwalk.gaitfile import provenance
 from mjwalk.gaitfile.gait import Gait, as_released
 from mjwalk.gaitfile.idle import idle_anchor
-from mjwalk.gaitfile.schema import Settings, Stage, Trial, check_engine
+from mjwalk.gaitfile.schema import FORMAT, Settings, Stage, Trial, check_engine
 from mjwalk.tuning import checkpoint, sensitivity
 from mjwalk.tuning.checkpoint import Best, Checkpoint, Contender, Ending
 from mjwalk.tuning.cycle_start import on_its_cycle
@@ -82,12 +82,15 @@ def tune(
     # Idle BLAS threads spin after the optimiser's algebra, on cores that the workers need.
     with threadpool_limits(1), parallel.pool(workers, scheduler, deadline) as pool, store.locked(resume):
         stored = store.stored()
+        released = stored is not None and stored.origin.format < FORMAT
         state = checkpoint.resume(stored, gait, plan, seeds, out) if stored else checkpoint.begin(gait, plan, seeds)
         inputs = provenance.of_files(gait, plan) | provenance.of_code(gait, terms)
         provenance.check_same(state.inputs, inputs, job := f"the search in {out}")
         state.inputs = inputs
-        store.open(state)
         search = _Search(gait, plan, seeds, terms or {}, batch, pool, store, state, progress)
+        if released and state.seed >= seeds and (store.folder / "best.toml").exists():
+            return search.leader()  # It has ended, so its files stay as an earlier release wrote them.
+        store.open(state)
         store.save_best(search.leader())
         try:
             while search.state.seed < seeds and time.monotonic() < deadline:
