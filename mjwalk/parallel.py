@@ -7,6 +7,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
@@ -23,7 +24,8 @@ CONNECT_TIMEOUT, POLL = 10, 0.5  # s
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-
+# A worker keeps the code that it has compiled. loky takes that for a leak and replaces the worker, which loses nothing.
+warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while", module="loky")
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -112,6 +112,8 @@ class _Parser:
 
     def _scan(self, file: Path, depth: int) -> Iterator[Token]:
         text, at, line = re.sub("\r\n?", "\n", files.read_text(file, MAX_TEXT)), 0, 1
+        if not text.strip():
+            raise InputError(f"{file} is empty.")
         self._characters += len(text)
         while at < len(text):
             match = _TOKEN.match(text, at)

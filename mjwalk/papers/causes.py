@@ -44,9 +44,9 @@ CAUSES = {
     },
     "dzeladini": {
         "Their cost": "The swarms stop short of the least cost: on level ground, CMA-ES takes three of their gaits "
-        "down to 2.6 J/(kg m) (objectives).",
+        "down to 3.0 J/(kg m) (objectives).",
         "Their ratio of (stride|stance)": "Least energy favours a stance of 56 % on this body: a search for the golden "
-        "61.8 % finds it, for 10 to 21 % more energy (objectives).",
+        "61.8 % finds it, for 9 to 23 % more energy (objectives).",
         "Some have the ankle": "All ten land on the heel, and three that were tuned to land on their toes flex early "
         "but still have one hump in the moment (objectives).",
         "Each muscle pathway correlates": "In five gaits the vasti's force differs from stride to stride, so that even "
@@ -55,6 +55,8 @@ CAUSES = {
         "all (predictors).",
         "It cannot replace": "That pathway gives timing here, and no correction: eight gaits fall without it, and all "
         "with a constant in its place, but none with an oscillator (replacements).",
+        "A constant changes": "Nearly all exceptions are pathways that hardly matter here: even a constant changes the "
+        "cost by under 1 % (constants).",
         "Such a gait falls at half": "The two other balance pathways make up for the one that is replaced: with all "
         "three replaced, no gait walks (replacements).",
         "Speeds of the four": _OWN_BASE.format("the maps span 0.30 to 1.52 m/s"),

@@ -57,7 +57,8 @@ def _measures(gait: Gait) -> Floats:
     return np.array([found.get(key) for key in KEYS], dtype=float)
 
 
-def _scan(gait: Gait, name: str, constant: bool) -> Floats:
+def scan(gait: Gait, name: str, constant: bool) -> Floats:
+    """Return the KEYS at each of the SHARES of a predictor in one pathway, and NaN from the first that falls."""
     rows = np.full((len(SHARES), len(KEYS)), np.nan)
     for k, share in enumerate(SHARES.tolist()):
         rows[k] = _measures(mixed(gait, name, share, constant))
@@ -83,8 +84,8 @@ def mean_push(gait: Gait) -> float:
 def study(gait: Gait) -> Study:
     usual, least = _measures(gait), least_feedback(gait)
     return Study(
-        np.array([_scan(gait, name, False) for name in PATHWAYS]) / usual,
-        np.array([_scan(gait, name, True) for name in FROM_MUSCLES]) / usual,
+        np.array([scan(gait, name, False) for name in PATHWAYS]) / usual,
+        np.array([scan(gait, name, True) for name in FROM_MUSCLES]) / usual,
         [feedback_share(least, names) for names in (FROM_MUSCLES, PATHWAYS)],
         list(map(mean_push, (gait, least, *(mixed(gait, name, 1.0, False) for name in BALANCE)))),
     )

@@ -8,7 +8,7 @@ from mjwalk import parallel
 from mjwalk.analysis.measures import Analysis
 from mjwalk.papers import dzeladini, dzeladini_maps
 from mjwalk.papers.dzeladini import GOLDEN, factorised, prediction_quality, signs_of_palsy, with_predictors
-from mjwalk.papers.dzeladini_feedback import BALANCE, mean_push, mixed
+from mjwalk.papers.dzeladini_feedback import BALANCE, FROM_MUSCLES, mean_push, mixed, scan
 from mjwalk.studies.checks import lasting_speed
 
 SWARMS = [f"swarm/{number}" for number in range(1, dzeladini.SOLUTIONS + 1)]
@@ -92,6 +92,17 @@ def replacements(_: Bench) -> None:
             push=mean_push(gait),
             all_balance_replaced=mean_push(every),
         )
+
+
+@experiment
+def constants(_: Bench) -> None:
+    """For each muscle pathway, the gaits whose cost a constant changes no more than an oscillator, and by how much."""
+    gaits = _passives()
+    usual = np.array([measured(gait, "cost_of_transport")["cost_of_transport"] for gait in gaits])[:, None]
+    for name in FROM_MUSCLES:
+        costs = np.array([[scan(gait, name, constant)[:, 0] for gait in gaits] for constant in (False, True)])
+        oscillator, constant = np.nan_to_num(np.abs(costs / usual - 1), nan=1.0).mean(axis=2)
+        say(name, changes_of_cost_in_the_exceptions=constant[constant <= oscillator].round(3).tolist())
 
 
 def _describe_maps(label: str, gaits: dict[str, mjwalk.Gait]) -> None:
