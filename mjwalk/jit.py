@@ -40,7 +40,7 @@ _COMPILED_SOURCES = (
     "muscles/*.py",
     "energy/*.py",
     "tracer/*.py",
-    "world/*.py",
+    "world/**/*.py",
     "control/**/*.py",
     "rl/task.py",
 )

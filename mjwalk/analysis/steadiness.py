@@ -1,4 +1,4 @@
-"""Finds the strides that a push, an obstacle, a pause or a switch of gait keeps from being steady.
+"""Finds the strides that a disturbance, an obstacle, a pause or a switch of gait keeps from being steady.
 
 It reads columns only, so that a simulation and any file that was saved from it have the same steady strides.
 """
@@ -12,6 +12,8 @@ RECOVERY = 2.0  # strides after a disturbance that are not yet steady
 OVER, AROUND = (0.4, 0.4), (3.0, 1.0)
 """Metres before and beyond an obstacle, between which the pelvis is crossing it, and the steps are changed for it."""
 AFTER_SWITCH = 5.0  # s
+DISTURBING = ("push.force_x", "push.force_z", ".cord_force", ".slip_friction", ".belt_change", ".drop_depth")
+"""The endings of the columns in which disturbances show."""
 
 
 def _meets(strides: Floats, times: Floats, after: float = 0.0) -> Flags:
@@ -41,11 +43,11 @@ def crossing(recording: Recording, strides: Floats) -> Flags:
 
 
 def disturbed(recording: Recording, strides: Floats) -> Flags:
-    """Which rows (start, end) are near an obstacle, follow a push's start or end, or belong to an earlier gait."""
+    """Which rows (start, end) are near an obstacle, follow a disturbance, or belong to an earlier gait."""
     period = float(np.median(strides[:, 1] - strides[:, 0]))
     flags = _meets(strides, _near_obstacles(recording, AROUND), (RECOVERY - 1) * period)
-    for axis in "xz":
-        flags |= _meets(strides, _changes(recording, f"push.force_{axis}"), RECOVERY * period)
+    for column in recording.ending(DISTURBING):
+        flags |= _meets(strides, _changes(recording, column), RECOVERY * period)
     return flags | (strides[:, 0] < _changes(recording, "gait.switches").max(initial=-np.inf) + AFTER_SWITCH)
 
 

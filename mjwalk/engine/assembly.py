@@ -6,6 +6,7 @@ import mujoco
 import numpy as np
 
 from mjwalk.arrays import Rows
+from mjwalk.bodies import tree
 from mjwalk.bodies.body import SOLE_GROUP, Body
 from mjwalk.engine import mean_loads
 from mjwalk.engine.c_calls import stop_timers, take_warnings
@@ -23,6 +24,8 @@ from mjwalk.world.support import SUPPORT
 
 SAMPLE_PERIOD = 0.01  # s, rounded to whole steps
 FALL_HEIGHT = 0.58  # of the standing height of the pelvis
+SAME_PLACE = 0.01  # m along the foot, within which spheres are all at its heel, or all at its toe
+_OF_KINDS = {"trip": "*.cord_force", "slip": "*.slip_friction", "belt": "*.belt_change", "drop": "*.drop_depth"}
 
 
 def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
@@ -31,7 +34,8 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     limited = [*body.stops["joint"], *body.ligaments["joint"][body.ligaments["size"].any(axis=1)]]
     driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in limited}
     idle = ["pelvis_*.moment", "*.phase", "*.stance_phase", "obstacle.[flr]*", "obstacle.top", "foothold.*", "edge.*"]
-    idle += [] if terrain.has_faces else ["*.obstacle_force_?"]
+    idle += [] if terrain.has_faces or "trip" in terrain.kinds else ["*.obstacle_force_?"]
+    idle += [pattern for kind, pattern in _OF_KINDS.items() if kind not in terrain.kinds]
     idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
     assisted = any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints)
     idle += ["device.power", "device.work"] * (not assisted) + ["muscles.*_work"] * (not body.muscle_names)
@@ -48,6 +52,17 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     ]
 
 
+def _with_ends(soles: Rows, model: mujoco.MjModel) -> Rows:
+    """Mark the hindmost spheres of each foot as its heel, and the foremost as its toe."""
+    along = tree.reference_pose(model).geom_xpos[soles["geom"], 0]
+    for leg in set(soles["leg"].tolist()):
+        own = soles["leg"] == leg
+        for field, end in (("of_heel", along[own].min()), ("of_toe", along[own].max())):
+            there = own & (np.abs(along - end) < SAME_PLACE)
+            soles[field] += there / there.sum()
+    return soles
+
+
 def assemble(
     body: Body,
     data: mujoco.MjData,
@@ -55,7 +70,7 @@ def assemble(
     columns: list[str],
     anchored: bool,
     terrain: Terrain,
-    pushes: Rows,
+    disturbances: Rows,
 ) -> Engine:
     stop_timers()
     take_warnings()
@@ -74,6 +89,9 @@ def assemble(
         c.faces, c.contact_lists = 1, [model.sensor(f"ground_{side}/contacts").adr[0] for side in "rl"]
     c.touch_sensor = model.sensor("obstacle").adr[0] if len(terrain.obstacles) else 0
     c.uneven, c.anchored = terrain.own_planes, anchored
+    c.moving, c.slippery = terrain.moves, len(terrain.patches) or "slip" in terrain.kinds
+    c.mass = model.body_subtreemass[c.pelvis]
+    c.hips = [max(mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_JOINT, f"hip_flexion_{side}"), 0) for side in "rl"]
     c.sees_footholds = len(terrain.footholds) > SEEN + 1
     c.sees_edges = terrain.own_planes and wiring.signals["edge.x"] in wiring.inward.sources
 
@@ -106,11 +124,11 @@ def assemble(
         commands=wiring.commands,
         memory=wiring.memory,
         footfalls=records(FOOTFALLS),
-        soles=rows_of(SOLE, pairs),
+        soles=_with_ends(rows_of(SOLE, pairs), model),
         support=records(SUPPORT, 0),
         columns=np.array([wiring.signals[name] for name in columns], dtype=np.uint64),
         memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),
         samples=np.empty((1, len(columns) + len(wiring.recorded) + mean_loads.COUNT)),
-        **terrain._asdict(),
-        pushes=pushes,
+        **{name: rows for name, rows in terrain._asdict().items() if name in Engine._fields},
+        disturbances=disturbances,
     )

@@ -18,18 +18,18 @@ from mjwalk import jit
 from mjwalk.arrays import Floats, Ints, Record, Rows
 from mjwalk.bodies.ligaments import resist
 from mjwalk.bodies.stops import set_stops
-from mjwalk.engine import audit, delay, mean_loads
+from mjwalk.engine import audit, delay, mean_loads, momentum
 from mjwalk.engine.c_calls import call_step, mj_kinematics, mj_step1, mj_step2
 from mjwalk.jit import jitable
 from mjwalk.muscles import musculature
+from mjwalk.world import disturbances
 from mjwalk.world.contact import anchor_feet, follow_ground, locate, measure_soles
 from mjwalk.world.faces import take_out_faces
 from mjwalk.world.footfalls import track_footfalls
 from mjwalk.world.obstacles import see_obstacles
-from mjwalk.world.pushes import apply_pushes
 from mjwalk.world.sight import see_edge, see_footholds, see_nothing
 from mjwalk.world.support import apply_support
-from mjwalk.world.surfaces import move_belts, ride_belts, set_friction
+from mjwalk.world.surfaces import move_belts, move_planes, ride_belts, set_friction
 
 RUNNING, FELL, DIVERGED, HALTED = range(4)
 MAX_RATE = 1e3  # rad/s or m/s; anything faster has diverged
@@ -47,7 +47,8 @@ CLOCK = np.dtype(
         for name in ("recording", "auditing", "sees_footholds", "foothold", "sees_edges", "edge", "relaxing")
     ]
     + [(name, "i8") for name in ("pelvis", "trunk", "x", "height", "tilt", "uneven", "anchored", "touch_sensor")]
-    + [("faces", "i8"), ("contact_lists", "i8", 2)]
+    + [("faces", "i8"), ("contact_lists", "i8", 2), ("moving", "i8"), ("slippery", "i8"), ("hips", "i8", 2)]
+    + [("mass", "f8")]
     + [("feet", "i8", 2), ("sensors", "i8", 2), ("timestep", "f8"), ("weight", "f8"), ("fall_height", "f8")]
 )
 
@@ -66,9 +67,11 @@ class Views(NamedTuple):
     sensordata: Floats
     xpos: Floats
     xipos: Floats
+    xanchor: Floats
     site_xpos: Floats
     geom_xpos: Floats
     subtree_com: Floats
+    cinert: Floats
     cvel: Floats
     geom_pos: Floats
     geom_quat: Floats
@@ -106,7 +109,7 @@ class Engine(NamedTuple):
     obstacles: Floats
     footholds: Floats
     edges: Floats
-    pushes: Rows
+    disturbances: Rows
     support: Rows
     columns: Ints  # what is recorded: places in `flat`, then in `memory`
     memory_columns: Ints
@@ -158,21 +161,19 @@ def _exert(clock: Record, signals: Record, e: Engine) -> None:
         mj.qfrc_applied[j] = signals.torque[j] + signals.assist[j]
     resist(e.ligaments, mj.qpos, mj.qvel, mj.qfrc_applied)
     apply_support(e.support, signals, mj.qfrc_applied)
-    if len(e.pushes):
-        forward, right = signals.push[0], signals.push[2]  # Add only the change, to keep a user's own force.
-        apply_pushes(e.pushes, e.footfalls[0], signals, clock.timestep)
-        mj.xfrc_applied[clock.pelvis, 0] += signals.push[0] - forward
-        mj.xfrc_applied[clock.pelvis, 1] -= signals.push[2] - right
+    if len(e.disturbances):
+        disturbances.begin_step(e.disturbances, e.footfalls[0], e.soles, clock, signals, mj)
 
 
 @jitable
 def _perceive(clock: Record, signals: Record, e: Engine) -> None:
     """Bring the signals up to date with the physics."""
     _place(clock, signals, e.mj)
+    momentum.measure_velocity(e.mj.cinert, e.mj.cvel, clock.mass, signals)
     if len(e.belts):
         ride_belts(clock.x, signals)
     if clock.anchored:
-        anchor_feet(e.soles, e.corners, e.mj, signals, clock.weight)
+        anchor_feet(e.soles, e.corners, e.mj, signals, clock)
     if len(e.obstacles):
         see_obstacles(e.obstacles, signals)
         signals.touch += 1.0 if e.mj.sensordata[clock.touch_sensor] > 0.0 else 0.0
@@ -206,6 +207,7 @@ def measure(clock: Record, signals: Record, e: Engine) -> None:
         signals.moment[e.ligaments[i].joint] += e.ligaments[i].torque
     _twist(clock, signals, e.mj)
     measure_soles(e.soles, e.corners, e.mj, signals)
+    momentum.measure_spin(e.mj.cinert, e.mj.cvel, signals)
 
 
 @jitable
@@ -248,6 +250,8 @@ def integrate(clock: Record, signals: Record, e: Engine) -> None:
         mj_step2(e.model, e.data)
         for leg in range(2 * clock.faces):
             take_out_faces(e.mj.sensordata, clock.sensors[leg], clock.contact_lists[leg], signals, leg)
+        if len(e.disturbances):
+            disturbances.end_step(e.disturbances, clock, signals, e.mj)
         audit.add_joint_work(clock, signals, e.mj.qvel, e.mj.qfrc_actuator)
         if clock.auditing:
             audit.add_unit_work(e.muscles, signals, clock.timestep, clock.step > 0)
@@ -264,12 +268,14 @@ def constrain(clock: Record, signals: Record, e: Engine) -> None:
     mj = e.mj
     set_stops(e.stops, mj.qpos, mj.qvel, mj.jnt_solref, mj.jnt_solimp, clock.timestep)
     if clock.uneven:
-        follow_ground(e.soles, e.corners, mj.geom_xpos, mj.geom_pos, mj.geom_quat)
+        follow_ground(e.soles, e.corners, signals.sink, mj.geom_xpos, mj.geom_pos, mj.geom_quat)
         clock.segment, signals.ground = locate(e.corners, clock.segment, mj.qpos[clock.x])
     if len(e.belts):
-        move_belts(e.belts, clock.step * clock.timestep, e.soles, signals, mj.geom_surfacevel)
-    if len(e.patches):
-        set_friction(e.patches, e.soles, mj.geom_xpos, mj.pair_friction)
+        move_belts(e.belts, clock.step * clock.timestep, signals)
+    if clock.moving:
+        move_planes(e.soles, signals, mj.geom_surfacevel)
+    if clock.slippery:
+        set_friction(e.patches, e.soles, signals.slick, mj.geom_xpos, mj.pair_friction)
 
 
 @jitable

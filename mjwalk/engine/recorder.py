@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from mjwalk.arrays import Floats, Record
+from mjwalk.arrays import Floats, Json, Record
 from mjwalk.bodies.alterations import stature
 from mjwalk.bodies.body import Body
 from mjwalk.bodies.legs import LEGS
@@ -16,6 +16,7 @@ from mjwalk.engine.signals import muscle_signal
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.muscles.musculature import MODELS
+from mjwalk.world.disturbances.notation import Disturbance, size_on
 
 ROWS_AT_ONCE = 10_000  # bounds the memory of the intermediate arrays
 _FORCES = {f"{leg}.grf_norm_{axis}": f"{leg}.grf_{axis}" for leg in LEGS.values() for axis in "xyz"}
@@ -36,9 +37,10 @@ class Recorder:
         columns: Mapping[str, Floats],
         duration: float,
         fell: bool,
-        pushes: Sequence[tuple[float, float]],
+        disturbances: Sequence[tuple[float, Disturbance]],
         switches: Sequence[tuple[float, str]] = (),
     ) -> Recording:
+        """Each of `disturbances` comes with its start, which is infinite if its event has not come."""
         body, settings, mass = self._body, self._gait.settings, self._body.own_mass
 
         def newtons(name: str) -> Callable[[], Floats]:
@@ -51,7 +53,11 @@ class Recorder:
             derived["lumbar_extension"] = lambda: np.full(len(columns["time"]), bent)
         info = {"gait": self._gait.name, "fell": fell, "timestep": body.model.opt.timestep, "duration": duration}
         info |= {"height": self._height}
-        info |= {"mass": mass, "carried_mass": body.carried, "pushes": [p for p in pushes if p[0] <= duration]}
+        met = [(start, each) for start, each in disturbances if start <= duration]
+        pushes = [(start, each.duration) for start, each in met if each.kind == "push"]
+        info |= {"mass": mass, "carried_mass": body.carried, "pushes": pushes}
+        if met:
+            info["disturbances"] = [self._described(start, each) for start, each in met]
         info |= {"label": self._gait.label} if self._gait.label != self._gait.name else {}
         if begun := [switch for switch in switches if switch[0] <= duration]:
             info["switches"] = begun
@@ -63,6 +69,10 @@ class Recorder:
                 ChainMap(own, cast("dict[str, Floats]", columns)), info, derived=derived, settings=settings
             )
         return Recording(columns, info, derived=derived, settings=settings)
+
+    def _described(self, start: float, disturbance: Disturbance) -> Json:
+        part = {"on": disturbance.on} if disturbance.kind == "push" else {}
+        return {"kind": disturbance.kind, "size": size_on(disturbance, self._body), "start": start, **part}
 
     def _powers(self, columns: Mapping[str, Floats]) -> Derived:
         """The metabolic power by every model, and each muscle's by the gait's own."""

@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import mujoco
 import numpy as np
@@ -27,8 +27,8 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, MAX_TIMESTEP, MIN_TIMESTEP
 from mjwalk.gaitfile.worn import with_devices
 from mjwalk.world import harness
+from mjwalk.world.disturbances.notation import Disturbance, parse, rows_for
 from mjwalk.world.footfalls import recall
-from mjwalk.world.pushes import parse_pushes
 
 CHUNK = 10_000  # steps between returns to Python, which then sees Ctrl-C
 NOISE_PERIOD = 0.01  # s for which one draw of noise holds
@@ -61,14 +61,21 @@ class Runner:
         record: bool = True,
         model: mujoco.MjModel | None = None,
         audit: bool = True,
+        expects: Collection[str] = (),
     ) -> None:
-        """Without `audit`, the muscles' work is not added up, which spares a search a few per cent."""
+        """Without `audit`, the muscles' work is not added up, which spares a search a few per cent.
+
+        `expects` names the kinds of disturbance that may be added later. A push always may.
+        """
         settings, compiled = gait.settings, compiled and not jit.DISABLED
         self.gait, self.compiled, self.record = gait, compiled, record
         self.timestep = within(
             "The time step", settings.timestep if timestep is None else timestep, MIN_TIMESTEP, MAX_TIMESTEP, "s"
         )
-        terrain = scene.read_terrain(settings)
+        self.disturbances = self._planned = parse(settings.world.pushes, settings.world.disturbances)
+        """One for each row of the engine's table."""
+        self.expects = frozenset(["push", *expects, *(each.kind for each in self._planned if each.size)])
+        terrain = scene.read_terrain(settings, self.expects)
         body = scene.build_body(settings, gait.devices, terrain)
         body.model.opt.timestep = self.timestep
         damp_implicitly(body.ligaments, body.model, _dampers(gait, body.joints))
@@ -76,7 +83,7 @@ class Runner:
         self.data = mujoco.MjData(body.model)
         harness.pull(body, self.data, settings.world.harness)
         self._warnings = self.data.warning.number
-        self._pushes = parse_pushes(settings.world.pushes, body.planar)
+        self._planned_rows = rows_for(self._planned, body)
         self.wiring = wiring = Wiring(
             [gait.controller, *gait.devices],
             body,
@@ -86,7 +93,7 @@ class Runner:
         )
         columns = recorded_signals(body, wiring, terrain)
         anchored = settings.world.contact == "anchored"
-        self.engine = assemble(body, self.data, wiring, columns, anchored, terrain, self._pushes.copy())
+        self.engine = assemble(body, self.data, wiring, columns, anchored, terrain, self._planned_rows.copy())
         self.clock = wiring.clock = self.engine.clock[0]
         self.clock["recording"], self.clock["auditing"] = record, audit
         self.recorder = Recorder(gait, body, self.clock, columns)
@@ -111,7 +118,8 @@ class Runner:
         self._advance = loop.compiled_advance(self.engine) if compiled else loop.advance
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Runner, (self.gait, self.timestep, self.compiled, self.record, self.body.model), self.state()
+        arguments = self.gait, self.timestep, self.compiled, self.record, self.body.model, True, self.expects
+        return Runner, arguments, self.state()
 
     def __setstate__(self, state: State) -> None:
         self.restore(state)
@@ -148,17 +156,22 @@ class Runner:
             raise unknown("parameter", parameter, self.slots)
         self.wiring.gains[self.slots[parameter]] = within(parameter, value, -math.inf, math.inf)
 
-    def add_pushes(self, specs: Sequence[str]) -> None:
-        """Add pushes, written as in a gait file, until the next restart."""
-        new = parse_pushes(specs, self.body.planar)
-        self.engine = self.engine._replace(pushes=np.concatenate([self.engine.pushes, new]).view(new.dtype))
+    def disturb(self, disturbances: Sequence[Disturbance]) -> None:
+        """Add disturbances, until the next restart."""
+        if unexpected := [each.kind for each in disturbances if each.kind not in self.expects]:
+            raise InputError(f"To add a {unexpected[0]} as it runs, make the simulation with expects={unexpected[:1]}.")
+        new = rows_for(disturbances, self.body)
+        self.engine = self.engine._replace(disturbances=np.concatenate([self.engine.disturbances, new]).view(new.dtype))
+        self.disturbances += tuple(disturbances)
 
     def add_switch(self, gait: Gait, when: float | str) -> None:
         self.switching = self.switching.adding(self.gait, gait, when)
 
-    def plan_pushes(self, pushes: Rows) -> None:
-        """Use these in place of the gait's pushes, from now on and after a restart."""
-        self._pushes, self.engine = pushes, self.engine._replace(pushes=pushes.copy())
+    def plan(self, disturbances: Sequence[Disturbance]) -> None:
+        """Use these in place of the gait's disturbances, from now on and after a restart. Their kinds are expected."""
+        self.disturbances = self._planned = tuple(disturbances)
+        self._planned_rows = rows_for(disturbances, self.body)
+        self.engine = self.engine._replace(disturbances=self._planned_rows.copy())
 
     def support(self, rows: Rows) -> None:
         self.engine = self.engine._replace(support=rows)
@@ -178,8 +191,9 @@ class Runner:
         """
         wiring, settings, clock = self.wiring, self.gait.settings, self.clock
         self.engine = e = self.engine._replace(
-            pushes=self._pushes.copy(), samples=np.empty_like(self.engine.samples[:1])
+            disturbances=self._planned_rows.copy(), samples=np.empty_like(self.engine.samples[:1])
         )
+        self.disturbances = self._planned
         mujoco.mj_resetData(self.body.model, self.data)
         harness.pull(self.body, self.data, settings.world.harness)
         start = settings.standing if settings.stands_at(0.0) else settings.start if start is None else start
@@ -216,8 +230,8 @@ class Runner:
     def _kind(self) -> tuple[object, ...]:
         shapes = [array.shape for name, array in changing_arrays(self.engine).items() if name not in RESIZED]
         settings = self.gait.settings
-        fixed = settings.body, replace(settings.alter, seed=0), replace(settings.world, pushes=())
-        return (self.timestep, *fixed, *self.signals, *self.slots, *shapes)
+        fixed = settings.body, replace(settings.alter, seed=0), replace(settings.world, pushes=(), disturbances=())
+        return (self.timestep, self.expects, *fixed, *self.signals, *self.slots, *shapes)
 
     def state(self) -> State:
         model = self.body.model
@@ -227,6 +241,7 @@ class Runner:
             kind=self._kind(),
             physics=physics,
             arrays={name: array.copy() for name, array in changing_arrays(self.engine).items()},
+            disturbances=self.disturbances,
             changes=tuple(self.changes),
             switching=self.switching,
             noise=None if self.noise is None else dict(self.noise.bit_generator.state),
@@ -236,8 +251,9 @@ class Runner:
     def restore(self, state: State) -> None:
         if not isinstance(state, State) or state.kind != self._kind():
             raise InputError("This is no state of a simulation with the same body, controllers, ground and time step.")
-        pushes, support = (state.arrays[name].copy() for name in RESIZED)
-        self.engine = self.engine._replace(samples=state.samples.copy(), pushes=pushes, support=support)
+        rows, support = (state.arrays[name].copy() for name in RESIZED)
+        self.engine = self.engine._replace(samples=state.samples.copy(), disturbances=rows, support=support)
+        self.disturbances = state.disturbances
         for name, array in changing_arrays(self.engine).items():
             array[...] = state.arrays[name]
         self.clock["recording"], self.switching = self.record, state.switching
@@ -322,6 +338,6 @@ class Runner:
             raise InputError("This simulation was made with record=False.")
         samples = self.engine.samples[: self.clock["row"]]
         names = [*self.recorder.columns, *self.wiring.recorded, *mean_loads.COLUMNS]
-        pushes = self.engine.pushes[["start", "duration"]].tolist()
+        starts = list(zip(self.engine.disturbances["start"].tolist(), self.disturbances, strict=True))
         columns = dict(zip(names, samples.T, strict=True))
-        return self.recorder.recording(columns, self.time, self.fell, pushes, self.switching.begun)
+        return self.recorder.recording(columns, self.time, self.fell, starts, self.switching.begun)

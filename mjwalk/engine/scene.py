@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import functools
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
@@ -43,11 +43,17 @@ class Terrain(NamedTuple):
     obstacles: Floats
     footholds: Floats
     edges: Floats
+    kinds: frozenset[str]
+    """Those of the disturbances that may come."""
+
+    @property
+    def moves(self) -> bool:
+        return bool(len(self.belts)) or "belt" in self.kinds
 
     @property
     def own_planes(self) -> bool:
         """Whether each sole needs a plane of its own."""
-        return bool(self.corners[:, 1].any() or len(self.belts))
+        return bool(self.corners[:, 1].any()) or self.moves or "drop" in self.kinds
 
     @property
     def has_faces(self) -> bool:
@@ -55,20 +61,20 @@ class Terrain(NamedTuple):
         return bool(len(self.obstacles)) or faces.has_faces(self.corners)
 
 
-def read_terrain(settings: Settings) -> Terrain:
+def read_terrain(settings: Settings, kinds: Collection[str] = ()) -> Terrain:
     world, direction = settings.world, settings.start.get("pelvis_tx_u", 0.0)
     corners, surface = parse_ground(world.ground, direction), parse_surface(world.ground, direction)
     if len(surface.belts) and (world.obstacles or world.footholds):
         raise InputError("A treadmill cannot have obstacles or footholds.")
     obstacles = parse_obstacles(world.obstacles, corners)
-    return Terrain(corners, *surface, obstacles, foothold_rows(world.footholds), edge_rows(corners))
+    return Terrain(corners, *surface, obstacles, foothold_rows(world.footholds), edge_rows(corners), frozenset(kinds))
 
 
 def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain) -> bodies.Body:
     """A body of the caller's own, holding only what the physics needs."""
     version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
     loads = [settings.alter.load, *(device.mass for device in devices)]
-    obstacles, moving = terrain.obstacles, bool(len(terrain.belts))
+    obstacles, moving = terrain.obstacles, terrain.moves
     harnessed = any(settings.world.harness)
     key = (
         settings.body,
@@ -90,7 +96,7 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
     if settings.world.friction is not None:
         body.model.pair_friction[:, :2] = settings.world.friction
     if settings.world.contact == "anchored":
-        if not body.planar or len(obstacles) or moving or len(terrain.patches):
+        if not body.planar or len(obstacles) or len(terrain.belts) or len(terrain.patches):
             raise InputError('contact = "anchored" needs a planar body, and no obstacle, treadmill or slippery patch.')
         body.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT | mujoco.mjtDisableBit.mjDSBL_SENSOR
     return body

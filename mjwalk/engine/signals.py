@@ -34,16 +34,29 @@ _PER_LEG = {
     "clearance": "{}.clearance",
     "slip": "{}.slip",
     "belt": "{}.belt_speed",
+    "cord": "{}.cord_force",  # N, with which a trip holds the foot back
+    "surge": "{}.belt_change",  # m/s that a disturbance adds to the belt's speed
+    "slick": "{}.slip_friction",  # of a slip's ground, and otherwise 0
+    "sink": "{}.drop_depth",  # m by which a drop has lowered the ground
 }
 _LEG_VECTORS = {
     "load": "{}.grf_norm_",
     "pressure": "{}.cop_",
     "twist": "{}.grm_",
     "foot": "{}.pos_",
-    "stopped": "{}.obstacle_force_",  # N, on the foot from what it runs into
+    "stopped": "{}.obstacle_force_",  # N, on the foot from what it runs into, or from a trip's cord
+    "heel": "{}.heel_",  # the lowest points of the sole's hindmost and foremost spheres
+    "toe": "{}.toe_",
 }
-_VECTORS = {"com": "com_", "trunk": "trunk.pos_", "push": "push.force_"}
-SAMPLED = (".moment", ".limit_torque", ".clearance", ".slip", ".grm_x", ".grm_y", ".grm_z")
+_VECTORS = {
+    "com": "com_",
+    "com_velocity": "com.velocity_",
+    "momentum": "angular_momentum_",  # kg m^2/s, about the centre of mass
+    "trunk": "trunk.pos_",
+    "push": "push.force_",
+}
+SAMPLED: tuple[str, ...] = (".moment", ".limit_torque", ".clearance", ".slip")
+SAMPLED += tuple(stem + axis for stem in (".grm_", ".heel_", ".toe_", "angular_momentum_") for axis in "xyz")
 """Signals that are worked out only for the recording, so that no controller can sense them."""
 PLACES = (
     "time", "pelvis_t[xyz]", "pelvis_rotation", "com_?", "*.pos_?", "*.cop_?", "ground.height", "belt.travel",

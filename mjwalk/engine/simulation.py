@@ -1,6 +1,6 @@
 """A gait in motion: one whole run on either engine, or a simulation that you step and change as it goes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING
 
 import mujoco
@@ -9,10 +9,12 @@ import numpy as np
 from mjwalk.engine.runner import Runner
 from mjwalk.engine.snapshot import State
 from mjwalk.engine.unmet import with_notes
-from mjwalk.errors import InputError
+from mjwalk.errors import InputError, unknown
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import check_duration, check_engine
+from mjwalk.world.disturbances.notation import parse_disturbance, parse_push
+from mjwalk.world.disturbances.table import KINDS
 
 if TYPE_CHECKING:
     from mjwalk.engine.batch.driver import Driver
@@ -32,8 +34,12 @@ class Simulation:
         jitter: int | None = None,
         compiled: bool = True,
         record: bool = True,
+        expects: Collection[str] = (),
     ) -> None:
-        self._runner = Runner(gait, timestep, compiled, record)
+        """`expects` names the kinds, other than pushes, that `disturb` will be given."""
+        if strange := [kind for kind in expects if kind not in KINDS]:
+            raise unknown("kind of disturbance", strange[0], KINDS)
+        self._runner = Runner(gait, timestep, compiled, record, expects=expects)
         self.reset(jitter)
 
     def __copy__(self) -> "Simulation":
@@ -77,7 +83,11 @@ class Simulation:
 
     def push(self, forward: float, left: float = 0.0, duration: float = 0.2) -> None:
         """Begin a push on the trunk now, in newtons and seconds."""
-        self._runner.add_pushes([f"{self.time:f},{forward},{left},{duration}"])
+        self._runner.disturb([parse_push(f"{self.time:f},{forward},{left},{duration}")])
+
+    def disturb(self, disturbance: str) -> None:
+        """Add a disturbance, written as for `--disturb`. Its time counts from the start of the simulation."""
+        self._runner.disturb([parse_disturbance(disturbance)])
 
     def switch(self, gait: Gait) -> None:
         """Take the constants of another gait of this body and controller, from the next right foot strike on."""
@@ -158,4 +168,4 @@ def _in_one_lane(
         {name: np.append(start[name], lane[name][1:]) for name in lane}, lane.info, settings=lane.settings
     )
     recording.notes.append("This run is from the batch engine, not from MuJoCo.")
-    return with_notes(recording, runner)
+    return with_notes(recording, runner, batch.starts(0))

@@ -5,13 +5,14 @@ import dataclasses
 from mjwalk.arrays import Floats, Json, Rows
 from mjwalk.engine.loop import Engine
 from mjwalk.engine.switching import Switching
+from mjwalk.world.disturbances.notation import Disturbance
 
 Change = tuple[int, str, float]
 """A scheduled change: its step, the parameter and the new value."""
 _MODEL_VIEWS = ("geom_pos", "geom_quat", "geom_surfacevel", "pair_friction", "jnt_solref", "jnt_solimp")
 _TABLES: tuple[str, ...] = ("clock", "signals", "muscles", "stops", "ligaments")
 _TABLES += ("gains", "senses", "commands", "memory", "footfalls", "soles")
-RESIZED = ("pushes", "support")
+RESIZED = ("disturbances", "support")
 """The arrays whose length changes during a simulation's life."""
 
 
@@ -33,6 +34,7 @@ class State:
     physics: Floats
     """As `mj_getState` gives it."""
     arrays: dict[str, Rows]
+    disturbances: tuple[Disturbance, ...]
     changes: tuple[Change, ...]
     switching: Switching
     noise: Json | None

@@ -1,5 +1,7 @@
 """Names what a gait asked for and its run never came to."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mjwalk.bodies.legs import by_side
@@ -13,15 +15,15 @@ from mjwalk.world.surfaces import KINDS
 REACH = 0.6  # m from the pelvis within which a foot may come
 
 
-def with_notes(recording: Recording, runner: Runner) -> Recording:
+def with_notes(recording: Recording, runner: Runner, starts: Sequence[float] = ()) -> Recording:
+    """`starts` are those of the disturbances, if the run was not the runner's own but a lane's."""
     settings, end = runner.gait.settings, recording.duration
     notes = [*runner.body.notes, *idle_in_gait(runner.gait)]
-    begun = {start for start, _ in recording.info["pushes"] if start < end}
-    late = len(runner.engine.pushes) - sum(start in begun for start, _ in recording.info["pushes"])
-    if late:
-        specs = dict(zip(settings.world.pushes, runner.engine.pushes["after"].tolist(), strict=False))
-        last = ", ".join(sorted(specs, key=specs.__getitem__)[-late:][:5])
-        notes.append(f"{late} of the pushes had not begun when the run ended at {end:g} s: {last}.")
+    waited = zip(runner.disturbances, starts or runner.engine.disturbances["start"], strict=True)
+    if late := [each.text for each, start in waited if start >= end]:
+        notes.append(
+            f"{len(late)} of the disturbances had not begun when the run ended at {end:g} s: {'; '.join(late[:5])}."
+        )
     for name, rows in settings.schedule.items():
         if times := [f"{time:g}" for time, _ in rows if time >= end]:
             notes.append(f"The run ended at {end:g} s, before the change of {name} at {', '.join(times[:5])} s.")
@@ -35,11 +37,11 @@ def with_notes(recording: Recording, runner: Runner) -> Recording:
     body = runner.body
     if settings.energy != "wang" and not body.muscle_names:
         notes.append("energy has no effect on a body without muscles.")
-    starts = dict(zip(body.muscle_names, body.muscles["passive_start"], strict=True))
+    slack_up_to = dict(zip(body.muscle_names, body.muscles["passive_start"], strict=True))
     if slack := [
         muscle
         for muscle in by_side(settings.alter.passive_force, body.muscle_names, "muscle")
-        if 0 < recording[f"{muscle}.fiber_length_norm"].max() <= starts[muscle]
+        if 0 < recording[f"{muscle}.fiber_length_norm"].max() <= slack_up_to[muscle]
     ]:
         notes.append(f"alter.passive_force had no effect on {listed(slack)}, whose fibres were never stretched so far.")
     places = recording["pelvis_tx"]

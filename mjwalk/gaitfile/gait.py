@@ -57,7 +57,7 @@ class Gait:
             if whole:
                 return table, devices
             devices.insert(0, cast("Device", table))
-        return self.own_controller or find_controller(self.settings.controller), devices
+        return self.own_controller or find_controller(self.settings), devices
 
     @property
     def label(self) -> str:
@@ -162,6 +162,11 @@ class Gait:
     def text(self) -> str:
         """What `save` writes in the working folder."""
         return text_in(self, Path())
+
+
+def undisturbed(gait: Gait) -> Gait:
+    """Return the gait without its pushes and other disturbances."""
+    return gait.replace(world={"pushes": [], "disturbances": []})
 
 
 def text_in(gait: Gait, folder: Path) -> str:

@@ -124,5 +124,7 @@ def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
         "A trial's mirrored has no effect without its jitter.": any(t.mirrored and not t.jitter for t in trials),
         "A trial's delay has no effect without its schedule.": any(t.delay and not t.schedule for t in trials),
         "A trial's push takes the place of the gait's own pushes.": pushed and any(trial.push for trial in trials),
+        "A trial's disturb takes the place of the gait's own disturbances.": gait.settings.world.disturbances
+        and any(trial.disturb for trial in trials),
     }
     return [note for note, applies in idle.items() if applies]

@@ -38,6 +38,7 @@ class World(Table, frozen=True):
     harness: tuple[Finite, Finite] = (0.0, 0.0)
     gravity: Finite = 1.0
     footholds: tuple[tuple[Finite, Finite], ...] = ()
+    disturbances: tuple[str, ...] = ()
 
 
 class Alterations(Table, frozen=True):
@@ -157,6 +158,7 @@ class Trial(Table, frozen=True):
     footholds: (
         tuple[Annotated[float, Meta(ge=0.3, le=2)], Share, Annotated[float, Meta(ge=0, le=0.14)], Share] | None
     ) = None
+    disturb: str | None = None
 
 
 class Stage(Table, frozen=True):

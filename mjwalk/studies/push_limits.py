@@ -14,16 +14,15 @@ from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, SimulationError, unknown, within
 from mjwalk.formats.recording import Recording
-from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.gait import Gait, undisturbed
 from mjwalk.gaitfile.idle import idle_in_gait
 from mjwalk.gaitfile.schema import check_engine
 from mjwalk.results import PushLimits
 from mjwalk.studies.checks import lasting_speed
-from mjwalk.world.pushes import parse_pushes
+from mjwalk.world.disturbances.notation import DIRECTIONS, parse_push
 
 SETTLE, RECOVER, LAST = 5.0, 8.0, 3.0  # s
 MAX_FORCE = 3000  # N
-DIRECTIONS = {"forward": (1, 0), "backward": (-1, 0), "left": (0, 1), "right": (0, -1)}
 RECOVERY = f"no fall for {RECOVER:g} s after the push, and at least half the unpushed speed over the last {LAST:g} s"
 RECOVERY_STANDING = f"no fall for {RECOVER:g} s after the push, and at rest over the last {LAST:g} s"
 
@@ -47,7 +46,7 @@ PROTOCOLS = {
 
 def _end(runner: Runner) -> float:
     """When the last push ends; infinite while one still waits for its foot strike."""
-    return float((runner.engine.pushes["start"] + runner.engine.pushes["duration"]).max())
+    return float((runner.engine.disturbances["start"] + runner.engine.disturbances["duration"]).max())
 
 
 def _keeps_pace(forward: float, right: float, heading: float, speed: float) -> bool:
@@ -58,7 +57,7 @@ def _keeps_pace(forward: float, right: float, heading: float, speed: float) -> b
 
 
 def _recovers(runner: Runner, speed: float) -> bool:
-    pushes = runner.engine.pushes
+    pushes = runner.engine.disturbances
     patience = float((pushes["after"] + 2 * pushes["steps"] + pushes["delay"] + pushes["duration"]).max()) + RECOVER
     try:
         while not np.isfinite(_end(runner)) and runner.time < patience and not runner.fell:
@@ -106,7 +105,7 @@ class _Pusher:
     def _arm(self, force: int) -> Runner:
         forward, left = (force * sign for sign in DIRECTIONS[self.direction])
         spec = f"{f'{SETTLE}@{self.when}' if self.speed else SETTLE},{forward},{left},{self.protocol.duration}"
-        self.runner.plan_pushes(parse_pushes([spec], self.runner.body.planar))
+        self.runner.plan([parse_push(spec)])
         return self.runner
 
     def survives(self, force: int) -> bool:
@@ -121,10 +120,10 @@ class _Pusher:
         batch, waited = driver.open(self._arm(0), len(forces), names), 0.0
         for lane, force in enumerate(forces):
             batch.load(lane, self._arm(force))
-        while not np.isfinite(batch["push 0"][0]) and waited < RECOVER:  # All lanes are alike until then.
+        while not np.isfinite(batch["start 0"][0]) and waited < RECOVER:  # All lanes are alike until then.
             batch.advance(round(0.5 / runner.timestep))
             waited += 0.5
-        if not np.isfinite(end := batch["push 0"][0] + self.protocol.duration):
+        if not np.isfinite(end := batch["start 0"][0] + self.protocol.duration):
             return [False] * len(forces)
         batch.advance(round((end + RECOVER - LAST) / runner.timestep) - runner.step - batch.steps)
         before = batch.values()
@@ -159,7 +158,7 @@ def limits_at(
     gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool, driver: Driver | None = None
 ) -> list[int]:
     """The limit for each (direction, time after the right foot's strike)."""
-    gait = gait.replace(world={"pushes": []})
+    gait = undisturbed(gait)
     speed = lasting_speed(gait, SETTLE + RECOVER + 2)
     if speed is None:
         raise InputError(f"{gait.name} does not keep going even without a push.")
@@ -200,9 +199,10 @@ def push_limits(
     driver, notes = None, [*Runner(gait).body.notes, *idle_in_gait(gait)]
     if stands := gait.settings.stands_at(SETTLE):
         plan = plan._replace(phases=1)
-    notes += ["The gait's own pushes are left out."] * bool(gait.settings.world.pushes)
+    if gait.settings.world.pushes or gait.settings.world.disturbances:
+        notes.append("The gait's own disturbances are left out.")
     if check_engine(engine) == "batch":
-        runner = Runner(gait.replace(world={"pushes": [f"{SETTLE},0,0,1"]}))
+        runner = Runner(undisturbed(gait).replace(world={"pushes": [f"{SETTLE},0,0,1"]}))
         driver = Driver.choose(runner, SETTLE + 2 * RECOVER + plan.duration, notes, collisions=True)
     with parallel.threads(workers) if driver else parallel.pool(workers) as pool:
         limits = limit_map(gait, plan, pool, driver)

@@ -10,7 +10,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.start import MUSCLE_STATES, RHYTHM, is_whole
 from mjwalk.errors import SimulationError
-from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.gait import Gait, undisturbed
 
 DURATION = 10.0  # s
 PLACES = ("pelvis_tx", "pelvis_ty", "pelvis_tz", "pelvis_rotation")
@@ -23,7 +23,7 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
     A gait that falls or takes no strides has no cycle, and keeps its start.
     """
     try:
-        recording = gait.replace(world={"pushes": []}).run(DURATION)
+        recording = undisturbed(gait).run(DURATION)
     except SimulationError:
         return gait
     analysis = Analysis(recording)

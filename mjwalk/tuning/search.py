@@ -196,7 +196,9 @@ class _Stage:
         self.search, self.state, self.stage = search, state, replace(stage, seed=(stage.seed + state.seed) % 2**32)
         self.space, self.scorer = Space(origin, stage.free), Scorer(origin, self.stage, search.terms)
         self.trials = stage.trials or (Trial(),)
-        chance = any(t.jitter or t.push or t.ground or t.obstacle or t.delay or t.footholds for t in self.trials)
+        chance = any(
+            t.jitter or t.push or t.disturb or t.ground or t.obstacle or t.delay or t.footholds for t in self.trials
+        )
         self.checks = len(self.trials) * (math.ceil(CHECK_ROLLOUTS / len(self.trials)) if chance else 1)
 
     def run(self, deadline: float) -> None:

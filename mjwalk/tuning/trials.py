@@ -19,7 +19,7 @@ from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import Stage, Trial
-from mjwalk.world.pushes import parse_pushes
+from mjwalk.world.disturbances.notation import Disturbance, parse
 from mjwalk.world.support import support_rows
 
 FIRST_PUSH, PUSH_SPACING, RECOVERY = 2.5, 4.0, 3.5  # s
@@ -29,6 +29,7 @@ FIRST_EDGE = FIRST_FOOTHOLD = 3.0  # m
 STEP_RATE = 2.5  # steps a second, which no walk exceeds
 LAG, LAG_SHARE = 1.0, 0.5  # a rollout ends when it lags the target by this many metres plus this share
 PLACE = re.compile(r"\?(\+\d+\.?\d*)?")  # in an obstacle or a ground: a random place, or so many metres beyond it
+RANGE = re.compile(r"(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)")  # in a disturbance: a number drawn between these two
 IDLE_PUSH = "1e6,0,0,1"  # fills a trial's list, so that trials with and without pushes can share a batch
 
 
@@ -61,8 +62,8 @@ class Trials:
     def target(self, draw: Draw) -> float:
         return self[draw].speed or self.stage.speed or 0.0
 
-    def _changes(self, draw: Draw) -> tuple[Json, tuple[str, ...]]:
-        """Those to the gait file, and the pushes."""
+    def _changes(self, draw: Draw) -> tuple[Json, tuple[Disturbance, ...]]:
+        """Return the changes to the gait file, and the disturbances."""
         trial, random = self[draw], np.random.default_rng(draw.seed)
         world, pushes = dict[str, object](), self.gait.settings.world.pushes
         if trial.push:
@@ -85,10 +86,12 @@ class Trials:
             further = max(map(float, filter(None, PLACE.findall(trial.obstacle))), default=0.0)
             last = max(self.target(draw) * (draw.horizon - RECOVERY) - further, FIRST_OBSTACLE + LEAST_SPAN)
             world["obstacles"] = _placed(trial.obstacle, random.uniform(FIRST_OBSTACLE, last)).split(";")
-        delay = random.uniform(0, trial.delay)
+        delay, disturbances = random.uniform(0, trial.delay), self.gait.settings.world.disturbances
+        if trial.disturb:
+            disturbances = _timed(trial.disturb, self._push_times(draw.horizon), random)
         schedule = {name: [(t and t + delay, value) for t, value in rows] for name, rows in trial.schedule.items()}
         alter = {"motor_noise": trial.motor_noise} if trial.motor_noise else {}
-        return {"world": world, "schedule": schedule, "alter": alter}, pushes
+        return {"world": world, "schedule": schedule, "alter": alter}, parse(pushes, disturbances)
 
     def _push_times(self, horizon: float) -> list[float]:
         first = EARLY_PUSH if is_whole(self.gait.settings.start) else FIRST_PUSH
@@ -100,13 +103,14 @@ class Trials:
         return self._runner(draw)
 
     def _runner(self, draw: Draw) -> Runner:
-        (changes, pushes), trial, stage = self._changes(draw), self[draw], self.stage
+        (changes, disturbances), trial, stage = self._changes(draw), self[draw], self.stage
         if draw.trial not in self._runners or self._runners[draw.trial][0] != changes:
             gait = self.gait.replace(**changes) if any(changes.values()) else self.gait
             timestep = (trial.timestep or gait.settings.timestep) / (2 if trial.half_step else 1)
-            self._runners[draw.trial] = changes, Runner(gait, timestep, audit=self.audit)
+            kinds = [each.kind for each in disturbances]
+            self._runners[draw.trial] = changes, Runner(gait, timestep, audit=self.audit, expects=kinds)
         runner = self._runners[draw.trial][1]
-        runner.plan_pushes(parse_pushes(pushes, runner.body.planar))
+        runner.plan(disturbances)
         shares = draw.support * stage.support, draw.support * stage.side_support
         runner.support(support_rows(runner.body.joints, *shares, self.target(draw)))
         return runner
@@ -158,6 +162,14 @@ class Trials:
 @functools.lru_cache(maxsize=16)
 def _without(names: tuple[str, ...], patterns: tuple[str, ...]) -> list[str]:
     return [name for name in names if not any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)]
+
+
+def _timed(text: str, times: Sequence[float], random: np.random.Generator) -> tuple[str, ...]:
+    """Return a trial's disturbances with their ranges drawn. One that names only an event comes after each time."""
+    kind, size, when, *keys = [part.strip() for part in text.split(",")] + [""] * (2 - text.count(","))
+    has_time = "@" in when or not re.search("[a-z%]", when)
+    texts = [",".join([kind, size, each, *keys]) for each in ([when] if has_time else [f"{t}@{when}" for t in times])]
+    return tuple(RANGE.sub(lambda m: f"{random.uniform(*sorted(map(float, m.groups()))):.6f}", each) for each in texts)
 
 
 def _placed(text: str, x: float) -> str:

@@ -1,1 +1,1 @@
-"""What acts on a body from outside: ground, obstacles, pushes and the tuner's support."""
+"""What acts on a body from outside: ground, obstacles, disturbances and the tuner's support."""

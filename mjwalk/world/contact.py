@@ -13,8 +13,9 @@ from mjwalk.jit import jitable
 
 SOLE = np.dtype(
     [(name, "i8") for name in ("geom", "plane", "body", "leg", "pair", "segment", "touching")]
-    + [(name, "f8") for name in ("radius", "friction", "anchor")]
+    + [(name, "f8") for name in ("radius", "friction", "anchor", "level", "of_heel", "of_toe")]
 )
+"""`level` is the height of the ground under it. `of_heel` and `of_toe` are its shares in those points of its foot."""
 ANCHOR_STIFFNESS, ANCHOR_DAMPING = 30000.0, 3000.0  # N/m and N s/m (Ohgane and Ei)
 
 
@@ -30,12 +31,15 @@ def locate(corners: Floats, segment: int, x: float) -> tuple[int, float]:
 
 
 @jitable
-def follow_ground(soles: Rows, corners: Floats, geom_xpos: Floats, geom_pos: Floats, geom_quat: Floats) -> None:
-    """Move each sphere's plane to the nearest point of the ground."""
+def follow_ground(
+    soles: Rows, corners: Floats, sink: Floats, geom_xpos: Floats, geom_pos: Floats, geom_quat: Floats
+) -> None:
+    """Move each sphere's plane to the nearest point of the ground, which is lower by `sink` for each leg."""
     for k in range(len(soles)):
         sole = soles[k]
-        x, z = geom_xpos[sole.geom, 0], geom_xpos[sole.geom, 2]
+        x, z = geom_xpos[sole.geom, 0], geom_xpos[sole.geom, 2] + sink[sole.leg]
         sole.segment, height = locate(corners, sole.segment, x)
+        sole.level = height
         reach = 2.0 * sole.radius
         i = locate(corners, sole.segment, x - reach)[0]
         nearest, px, pz = math.inf, x, height
@@ -52,13 +56,16 @@ def follow_ground(soles: Rows, corners: Floats, geom_xpos: Floats, geom_pos: Flo
         outward = 1.0 if z >= height else -1.0
         cosine, sine = math.sqrt(nearest) + outward * (z - pz) + 1e-9, outward * (x - px)
         norm = math.sqrt(cosine * cosine + sine * sine)
-        geom_pos[sole.plane, 0], geom_pos[sole.plane, 2] = px, pz
+        geom_pos[sole.plane, 0], geom_pos[sole.plane, 2] = px, pz - sink[sole.leg]
         geom_quat[sole.plane, 0], geom_quat[sole.plane, 2] = cosine / norm, sine / norm
 
 
 @jitable
-def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, weight: float) -> None:
-    """The ground of Ohgane and Ei: a spring and damper from the sphere's centre to where it touched down."""
+def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, clock: Record) -> None:
+    """The ground of Ohgane and Ei: a spring and damper from the sphere's centre to where it touched down.
+
+    It never slides, except on a slip's ground.
+    """
     for leg in range(2):
         signals.load[leg, 0] = signals.load[leg, 1] = signals.twist[leg, 2] = 0.0
     for k in range(len(soles)):
@@ -68,20 +75,24 @@ def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, weigh
         sole = soles[k]
         body, x, z = sole.body, mj.geom_xpos[sole.geom, 0], mj.geom_xpos[sole.geom, 2]
         sole.segment, height = locate(corners, sole.segment, x)
+        height -= signals.sink[sole.leg]
         depth = height + sole.radius - z
         if depth > 0.0:
             if not sole.touching:
                 sole.anchor = x
+            sole.anchor -= signals.surge[sole.leg] * clock.timestep
             spin = mj.cvel[body, 1]
-            speed_x = mj.cvel[body, 3] + spin * (z - signals.com[1])
+            speed_x = mj.cvel[body, 3] + spin * (z - signals.com[1]) + signals.surge[sole.leg]
             speed_z = mj.cvel[body, 5] - spin * (x - signals.com[0])
             forward = -ANCHOR_STIFFNESS * (x - sole.anchor) - ANCHOR_DAMPING * speed_x
             up = ANCHOR_STIFFNESS * depth + ANCHOR_DAMPING * max(-speed_z, 0.0)
+            if signals.slick[sole.leg] > 0.0 and abs(forward) > signals.slick[sole.leg] * up:
+                forward, sole.anchor = math.copysign(signals.slick[sole.leg] * up, forward), x
             mj.xfrc_applied[body, 0] += forward
             mj.xfrc_applied[body, 2] += up
             mj.xfrc_applied[body, 4] += (z - mj.xipos[body, 2]) * forward - (x - mj.xipos[body, 0]) * up
-            signals.load[sole.leg, 0] += forward / weight
-            signals.load[sole.leg, 1] += up / weight
+            signals.load[sole.leg, 0] += forward / clock.weight
+            signals.load[sole.leg, 1] += up / clock.weight
             signals.pressure[sole.leg, 0], signals.pressure[sole.leg, 1] = x, height
             signals.twist[sole.leg, 2] = (height - z) * forward
             signals.pressure[sole.leg, 2] = -mj.geom_xpos[sole.geom, 1]
@@ -90,15 +101,25 @@ def anchor_feet(soles: Rows, corners: Floats, mj: Record, signals: Record, weigh
 
 @jitable
 def measure_soles(soles: Rows, corners: Floats, mj: Record, signals: Record) -> None:
-    """Each foot's least height above the ground, and the speed at which its centre of pressure slides."""
-    signals.clearance[0] = signals.clearance[1] = math.inf
+    """Set each foot's heel and toe, its least height above the ground, and how fast its centre of pressure slides."""
+    for leg in range(2):
+        signals.clearance[leg] = math.inf
+        for axis in range(3):
+            signals.heel[leg, axis] = signals.toe[leg, axis] = 0.0
     for k in range(len(soles)):
         sole = soles[k]
         leg, body = sole.leg, sole.body
         sole.segment, height = locate(corners, sole.segment, mj.geom_xpos[sole.geom, 0])
-        signals.clearance[leg] = min(signals.clearance[leg], mj.geom_xpos[sole.geom, 2] - sole.radius - height)
+        centre = mj.geom_xpos[sole.geom]
+        lowest = centre[0] + signals.travel, centre[2] - sole.radius, -centre[1]
+        for axis in range(3):
+            signals.heel[leg, axis] += sole.of_heel * lowest[axis]
+            signals.toe[leg, axis] += sole.of_toe * lowest[axis]
+        signals.clearance[leg] = min(signals.clearance[leg], lowest[1] - height + signals.sink[leg])
         x, y = signals.pressure[leg, 0] - signals.com[0], signals.com[2] - signals.pressure[leg, 2]
         z = signals.pressure[leg, 1] - signals.com[1]
-        forward = mj.cvel[body, 3] + mj.cvel[body, 1] * z - mj.cvel[body, 2] * y + signals.belt[leg]
+        forward = (
+            mj.cvel[body, 3] + mj.cvel[body, 1] * z - mj.cvel[body, 2] * y + signals.belt[leg] + signals.surge[leg]
+        )
         left = mj.cvel[body, 4] + mj.cvel[body, 2] * x - mj.cvel[body, 0] * z
         signals.slip[leg] = math.sqrt(forward * forward + left * left) if signals.load[leg, 1] > 0.0 else 0.0

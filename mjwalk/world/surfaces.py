@@ -44,8 +44,8 @@ def parse_surface(spec: str, direction: float = 1.0) -> Surface:
 
 
 @jitable
-def move_belts(belts: Floats, time: float, soles: Rows, signals: Record, surface_velocity: Floats) -> None:
-    """Set each belt's speed under its foot, and the way that the two have gone on average."""
+def move_belts(belts: Floats, time: float, signals: Record) -> None:
+    """Set each belt's speed, and the way that the two have gone on average."""
     signals.travel = 0.0
     for leg in range(2):
         speed = belts[0, 1 + leg]
@@ -58,8 +58,13 @@ def move_belts(belts: Floats, time: float, soles: Rows, signals: Record, surface
             travel += gained * (time - belts[i, 0] - 0.5 * spent)
         signals.belt[leg] = speed
         signals.travel += 0.5 * travel
+
+
+@jitable
+def move_planes(soles: Rows, signals: Record, surface_velocity: Floats) -> None:
+    """Give the plane under each sole the speed of its belt, with what a disturbance adds."""
     for k in range(len(soles)):
-        surface_velocity[soles[k].plane, 0] = -signals.belt[soles[k].leg]
+        surface_velocity[soles[k].plane, 0] = -signals.belt[soles[k].leg] - signals.surge[soles[k].leg]
 
 
 @jitable
@@ -67,6 +72,7 @@ def ride_belts(x: int, signals: Record) -> None:
     """Measure forward places and speeds from the belts' mean, as a walker feels them. `x` is `pelvis_tx`."""
     signals.angle[x] += signals.travel
     signals.rate[x] += 0.5 * (signals.belt[0] + signals.belt[1])
+    signals.com_velocity[0] += 0.5 * (signals.belt[0] + signals.belt[1])
     signals.com[0] += signals.travel
     signals.trunk[0] += signals.travel
     for leg in range(2):
@@ -75,11 +81,14 @@ def ride_belts(x: int, signals: Record) -> None:
 
 
 @jitable
-def set_friction(patches: Floats, soles: Rows, geom_xpos: Floats, pair_friction: Floats) -> None:
+def set_friction(patches: Floats, soles: Rows, slick: Floats, geom_xpos: Floats, pair_friction: Floats) -> None:
+    """Give each sole the friction of the patch that it is on, or that of a slip under its leg if that is less."""
     for k in range(len(soles)):
         sole = soles[k]
         friction, x = sole.friction, geom_xpos[sole.geom, 0]
         for i in range(len(patches)):
             if patches[i, 0] <= x <= patches[i, 1]:
                 friction = patches[i, 2]
+        if slick[sole.leg] > 0.0:
+            friction = min(friction, slick[sole.leg])
         pair_friction[sole.pair, 0] = pair_friction[sole.pair, 1] = friction

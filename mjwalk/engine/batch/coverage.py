@@ -15,7 +15,7 @@ from mjwalk import jit
 from mjwalk.bodies import features, tree
 from mjwalk.engine.runner import Runner
 
-MAX_PUSHES, MAX_OBSTACLES, MAX_COUPLINGS = 32, 8, 16
+MAX_DISTURBANCES, MAX_OBSTACLES, MAX_COUPLINGS = 32, 8, 16
 MAX_DURATION = 200.0  # s; in single precision, times and places then keep 0.02 ms and 0.1 mm
 # Counts of things, and arrays of properties, that must be zero. Some exist only in later releases of MuJoCo.
 _ABSENT = {
@@ -46,10 +46,10 @@ def gaps(runner: Runner) -> Iterator[str]:
     for unit in runner.wiring.units:
         if not unit.controller.compiled:
             yield f"{unit.controller.name!r}, which runs as plain Python"
-    if len(runner.engine.pushes) > MAX_PUSHES or len(runner.engine.obstacles) > MAX_OBSTACLES:
-        yield f"more than {MAX_PUSHES} pushes or {MAX_OBSTACLES} obstacles"
+    if len(runner.engine.disturbances) > MAX_DISTURBANCES or len(runner.engine.obstacles) > MAX_OBSTACLES:
+        yield f"more than {MAX_DISTURBANCES} disturbances or {MAX_OBSTACLES} obstacles"
     model, anchored = runner.body.model, bool(runner.clock["anchored"])
-    belts = runner.engine.soles["plane"][: None if len(runner.engine.belts) else 0]
+    belts = runner.engine.soles["plane"][: None if runner.clock["moving"] else 0]
     if np.delete(model.geom_surfacevel, belts, axis=0).any():
         yield "a body with moving surfaces"
     for feature in (*_options(model, anchored), *_parts(model), *_contacts(model, anchored)):

@@ -18,9 +18,10 @@ from mjwalk.engine.batch.rehearsal import rehearse
 from mjwalk.engine.runner import Runner
 from mjwalk.tracer import kernel
 from mjwalk.tracer.graph import Unsupported
+from mjwalk.world.disturbances.table import FIXED
 
 WATCH_EVERY = 1.0  # s
-_PER_ROLLOUT = ("pushes", "obstacles", "gains")
+_PER_ROLLOUT = ("disturbances", "obstacles", "gains")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -98,7 +99,8 @@ def _identity(runner: Runner) -> str:
     fixed[wiring.parameter_slots] = 0.0
     units = [(u.controller.step.__module__, u.controller.step.__qualname__, u.controller.dtypes) for u in wiring.units]
     noisy = bool(alter.sensor_noise), bool(alter.motor_noise), runner.gait.settings.energy, runner.body.muscle_model
-    lists = (fixed, wiring.parameter_slots, e.inward.sources, e.outward.sources, e.support["joint"])
+    lists: tuple[Floats, ...] = (fixed, wiring.parameter_slots, e.inward.sources, e.outward.sources, e.support["joint"])
+    lists += tuple(e.disturbances[field] for field in FIXED)
     digest.update(repr((units, noisy, wiring.recorded, [x.tolist() for x in lists], mujoco.__version__)).encode())
     digest.update(model.names)
     moved = [i for i in range(model.ngeom) if not model.geom(i).name.startswith("obstacle/")]

@@ -80,8 +80,8 @@ class Batch:
         self._kernel, program, width = kernel, cast(Blueprint, kernel.program), kernel.lanes
         self._program = program
         self._stride, self._reader = int(runner.clock["stride"]), Reader(program)
-        pushes = [f"push {i}" for i in range(len(runner.engine.pushes))]
-        self._watched = {name: k for k, name in enumerate(["status", *columns, "step", *pushes])}
+        starts = [f"start {i}" for i in range(len(runner.disturbances))]
+        self._watched = {name: k for k, name in enumerate(["status", *columns, "step", *starts])}
         self._gains = program.rows(program.gains)
         self._parameters = dict(zip(runner.slots, self._gains.tolist(), strict=True))
         blocks, rows = math.ceil(count / width), 0 if steps is None else steps // self._stride + 1
@@ -110,6 +110,7 @@ class Batch:
         self._noises: dict[object, tuple[np.random.Generator, Runner]] = {}
         self._noise_of: list[object] = [None] * count
         self._runners, self._beginning = [runner] * count, list[int]()
+        self._disturbances = [runner.disturbances] * count
         self._noise_period = runner.noise_period
         self._job = self._new_job()
 
@@ -164,7 +165,7 @@ class Batch:
         for lane in lanes:
             block, seat = a.seats[:, lane].tolist()
             a.state[block, :, seat], a.last[lane], a.stale[block] = state, watched, 1
-            self._runners[lane], self._noise_of[lane] = runner, noise
+            self._runners[lane], self._noise_of[lane], self._disturbances[lane] = runner, noise, runner.disturbances
             self._beginning += [lane] * (not runner.step)
             for step, name, value in reversed(runner.changes):
                 self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
@@ -244,13 +245,17 @@ class Batch:
             noise[lane] = draws.get(key, 1.0)
         return noise
 
+    def starts(self, lane: int) -> list[float]:
+        """When each of a lane's disturbances begins. That is infinite while it waits for its event."""
+        return list(self._lanes.last[lane, 2 + len(self.columns) :].tolist())
+
     def recording(self, lane: int) -> Recording:
         """A lane's samples so far. One that has diverged raises `SimulationError`."""
         runner, last = self._runners[lane], self._lanes.last[lane].tolist()
-        status, (step, *starts) = last[0], last[1 + len(self.columns) :]
+        status, step = last[0], last[1 + len(self.columns)]
         if status == loop.DIVERGED:
             raise diverged(step * runner.timestep)
         samples = self._lanes.samples[lane, :, : int(step) // self._stride + 1]
         columns = _Columns(self.columns, samples, (self._stride, runner.timestep))
-        pushes = list(zip(starts, runner.engine.pushes["duration"].tolist(), strict=True))
-        return runner.recorder.recording(columns, step * runner.timestep, status == loop.FELL, pushes)
+        starts = list(zip(self.starts(lane), self._disturbances[lane], strict=True))
+        return runner.recorder.recording(columns, step * runner.timestep, status == loop.FELL, starts)

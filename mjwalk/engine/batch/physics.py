@@ -6,6 +6,7 @@ from typing import NamedTuple
 import mujoco
 
 from mjwalk.bodies.body import Body
+from mjwalk.bodies.tree import WORLD
 from mjwalk.bodies.vectors import ZERO, Vector, add, cross, dot, scale, subtract
 from mjwalk.engine.batch import constraints, dynamics, passive
 from mjwalk.engine.batch.constraints import Contact
@@ -54,6 +55,9 @@ class Physics:
             mj.xpos[i] = frame.position(skeleton.point(i, skeleton.reference.xpos[i]))
             mj.xipos[i] = frame.position(centre)
             mj.cvel[i] = (*frame.spin, *frame.velocity_at(subtract(com, frame.origin)))
+        for joint, frame in enumerate(frames[:-1]):
+            mj.xanchor[joint] = frame.origin
+        self._set_inertias(mj, frames, masses, com)
         trunk = skeleton.site(model.site("trunk").id)
         mj.site_xpos[model.site("trunk").id] = frames[trunk.link].position(trunk)
         for geom in range(model.ngeom):
@@ -67,6 +71,19 @@ class Physics:
             slopes.append({joint: gear * slope for joint, slope in by_joint.items()})
         contacts = [self._contact(mj, frames, pair) for pair in self.pairs]
         return Pose(frames, masses, [frames[centre.link].arm(centre) for centre in self.centres], contacts, slopes)
+
+    def _set_inertias(self, mj: Views, frames: list[Frame], masses: list[Mass], com: Vector) -> None:
+        """Fill in `cinert`. The first segment of each link stands for all that move with it."""
+        done = {WORLD}
+        for i, centre in enumerate(self.centres):
+            mj.cinert[i] = (0.0,) * 10
+            if (k := centre.link) not in done:
+                done.add(k)
+                mass, own = self.skeleton.links[k].mass, masses[k].inertia
+                x, y, z = arm = subtract(add(frames[k].origin, masses[k].centre), com)
+                shift = (y * y + z * z, x * x + z * z, x * x + y * y, -x * y, -x * z, -y * z)
+                entries = (own[0][0], own[1][1], own[2][2], own[0][1], own[0][2], own[1][2])
+                mj.cinert[i] = (*(a + mass * b for a, b in zip(entries, shift, strict=True)), *scale(arm, mass), mass)
 
     def _contact(self, mj: Views, frames: list[Frame], pair: int) -> Contact:
         plane, sphere = int(self.model.pair_geom1[pair]), int(self.model.pair_geom2[pair])

@@ -34,9 +34,10 @@ from mjwalk.tracer.program import Function, Phase, RingLayout
 from mjwalk.tracer.skipping import with_skips
 from mjwalk.tracer.values import Condition, Flag, Number, node_of, number, same, select, truth
 from mjwalk.world.contact import locate
+from mjwalk.world.disturbances.table import DISTURBANCE, FIXED
 
 # What differs between rollouts, or is sure to change: whole arrays, and fields of records.
-_VARYING = ("qpos", "qvel", "pushes", "obstacles", "footfalls", "senses", "sensordata", "geom_xpos")
+_VARYING = ("qpos", "qvel", "obstacles", "footfalls", "senses", "sensordata", "geom_xpos")
 _VARYING_FIELDS = {
     "clock": ("step", "status"),
     "support": ("stiffness", "damping", "angle", "rate"),
@@ -44,9 +45,21 @@ _VARYING_FIELDS = {
     "ligaments": ("torque", "limit"),
     "muscles": ("path", "remainder", "last_path", "last_force"),
     "soles": ("segment", "touching", "anchor"),
+    "disturbances": tuple(name for name in DISTURBANCE.names or () if name not in FIXED),
     "signals": tuple(name for name in SIGNALS.names or () if name not in ("torque", "assist")),
 }
-_RECORDS = ("clock", "signals", "muscles", "levers", "stops", "ligaments", "footfalls", "soles", "pushes", "support")
+_RECORDS = (
+    "clock",
+    "signals",
+    "muscles",
+    "levers",
+    "stops",
+    "ligaments",
+    "footfalls",
+    "soles",
+    "disturbances",
+    "support",
+)
 _PLAIN = ("gains", "senses", "commands", "memory", "belts", "patches", "obstacles")
 
 
@@ -286,7 +299,7 @@ def trace(runner: Runner) -> Blueprint:
     outputs |= {name: image.starts["memory"] + index for name, index in wiring.recorded.items()}
     outputs["metabolic_power"] = int(tracer.own_cells("power", 1)[0])
     outputs |= {field: int(image.addresses("clock", field)[0]) for field in ("step", "status")}
-    outputs |= {f"push {i}": int(place) for i, place in enumerate(image.addresses("pushes", "start"))}
+    outputs |= {f"start {i}": int(place) for i, place in enumerate(image.addresses("disturbances", "start"))}
     gains = (image.starts["gains"] + wiring.parameter_slots).tolist()
     ground = [cell for name in GROUNDS for cell in tracer.own_cells(name, 2).tolist()]
 
@@ -314,7 +327,7 @@ def trace(runner: Runner) -> Blueprint:
     kept = {name: {address: node for address, node in stores[name].items() if address in needed} for name in traces}
     phases = {name: Phase.of(t.graph, live[name], kept[name], pushed[name]) for name, t in traces.items()}
     step = _order_of_a_step()
-    watched = {outputs[name] for name in outputs if name.startswith(("step", "status", "push "))}
+    watched = {outputs[name] for name in outputs if name.startswith(("step", "status", "start "))}
     return Blueprint(
         phases=with_skips(phases, step, watched),
         functions=_functions(step),

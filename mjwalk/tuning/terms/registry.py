@@ -22,7 +22,8 @@ OPTIONAL_COLUMNS = (
     "*.excitation", "*.activation", "*.mtu_force_norm", "*.fiber_*", "*.moment", "*.limit_torque", "*.cop_?", "*_u",
     "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
     "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]", "muscles.*_work",
-    "*.command", "*.remainder_velocity", "*.obstacle_force_?",
+    "*.command", "*.remainder_velocity", "*.obstacle_force_?", "*.heel_?", "*.toe_?", "com.velocity_?",
+    "angular_momentum_?",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 
