@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from mjwalk.render.viewer import view
     from mjwalk.studies.adapt import adapt
     from mjwalk.studies.checks import check, soundness
+    from mjwalk.studies.floquet import floquet
+    from mjwalk.studies.perturbation import perturb
     from mjwalk.studies.push_limits import push_limits
     from mjwalk.studies.reaching import Reacher
     from mjwalk.studies.sweep import sweep
@@ -40,8 +42,10 @@ _HOMES = {
     "analyze": "analysis.summary",
     "check": "studies.checks",
     "fit": "fitting.fit",
+    "floquet": "studies.floquet",
     "import_model": "importing.folder",
     "learn_patterns": "analysis.patterns",
+    "perturb": "studies.perturbation",
     "push_limits": "studies.push_limits",
     "read": "analysis.lab",
     "report": "render.report",
@@ -55,8 +59,9 @@ _HOMES = {
 }
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
-    "SimulationError", "adapt", "analyze", "check", "fit", "gaits", "import_model", "learn_patterns", "load",
-    "push_limits", "read", "report", "reproduce", "run", "soundness", "sweep", "tune", "video", "view",
+    "SimulationError", "adapt", "analyze", "check", "fit", "floquet", "gaits", "import_model", "learn_patterns",
+    "load", "perturb", "push_limits", "read", "report", "reproduce", "run", "soundness", "sweep", "tune", "video",
+    "view",
 ]  # fmt: skip
 
 

@@ -23,7 +23,13 @@ RECORDINGS, VIDEOS, FIGURES = (".sto", ".mot", ".csv", ".npz"), (".mp4", ".gif")
 REPORTS = (*FIGURES, ".html")
 
 
-MARKS = {"fit": "searches/fit.txt", "adapt": "searches/seed-0", "tune": "checkpoint.json", "sweep": "fingerprint.json"}
+MARKS = {
+    "fit": "searches/fit.txt",
+    "adapt": "searches/seed-0",
+    "tune": "checkpoint.json",
+    "sweep": "fingerprint.json",
+    "perturb": ".study",
+}
 """The commands that keep their work in a folder, each with what it leaves there first."""
 
 _job: contextvars.ContextVar[tuple[set[str], set[str]] | None] = contextvars.ContextVar("job", default=None)

@@ -59,6 +59,49 @@ class SideMeasures(CycleMeasures, StepMeasures):
     curves: dict[str, list[float]]
 
 
+class Step(TypedDict):
+    """A row of `Recording.steps`. Forward and right are positive, and so is a margin inside the foot."""
+
+    leg: str
+    steady: bool
+    strike: float
+    lift: Number
+    time: Number
+    """Since the other foot's strike."""
+    length: Number
+    width: Number
+    forward: Number
+    side: Number
+    """The heel's place from the centre of mass, at the strike."""
+    margin_forward: Number
+    margin_side: Number
+
+
+class AngularMomentum(TypedDict):
+    pitch: float
+    roll: Number
+    yaw: Number
+
+
+class Placement(TypedDict):
+    """How far a foot lands from its usual place, for each m and each m/s by which the centre of mass has strayed."""
+
+    place: float
+    velocity: float
+    r_squared: float
+    steps: int
+
+
+class Balance(TypedDict):
+    margin_forward: Number
+    margin_side: Number
+    angular_momentum: AngularMomentum | None
+    placement: dict[str, Placement | None]
+    """For `forward` and `side`."""
+    variability: dict[str, Number]
+    """The standard deviations of `step_length`, `step_width` and `step_time`."""
+
+
 class Measures(CycleMeasures):
     """Of `analyze` and `Recording.measures`."""
 
@@ -88,6 +131,7 @@ class Measures(CycleMeasures):
     footholds_trodden: int | None
     foothold_misses: list[float] | None
     device_work: Number
+    balance: Balance
     reference: str | None
     sides: dict[str, SideMeasures]
     notes: list[str]
@@ -118,6 +162,9 @@ class Plausibility(TypedDict):
 class Check(Soundness, Plausibility):
     """Of `check`."""
 
+    floquet: list[float] | None
+    """The sizes of the largest Floquet multipliers."""
+
 
 class PushLimits(TypedDict):
     gait: str
@@ -127,6 +174,38 @@ class PushLimits(TypedDict):
     recovery: str
     phases: list[float]
     limits: dict[str, list[int]]
+    """With seeds, their median."""
+    spread: dict[str, list["Spread"]] | None
+    notes: list[str]
+
+
+class Response(TypedDict):
+    """The mean difference of one signal from the twin's, after a disturbance."""
+
+    mean: Number
+    sd: Number
+    peak: Number
+    latency: Number
+
+
+class PerturbCondition(TypedDict):
+    gait: str
+    size: float
+    direction: str | None
+    at: str | None
+    repeats: int
+    falls: int
+    fall_interval: list[float]
+    first_step: dict[str, Number]
+    first_step_sd: dict[str, Number]
+    strategies: dict[str, int] | None
+    responses: dict[str, Response]
+
+
+class PerturbResult(TypedDict):
+    kind: str
+    conditions: list[PerturbCondition]
+    report: str | None
     notes: list[str]
 
 

@@ -191,7 +191,7 @@ def test_another_search_is_never_overwritten(walk, tmp_path):
         with pytest.raises(mjwalk.InputError, match="damaged"):
             tune(resume=True)
     checkpoint.unlink()
-    with pytest.raises(mjwalk.InputError, match="no checkpoint"):
+    with pytest.raises(mjwalk.InputError, match=r"already holds best\.toml"):
         tune(resume=True)
     assert (tmp_path / "best.toml").read_bytes() == best
 

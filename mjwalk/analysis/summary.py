@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from mjwalk.analysis import energetics, human
+from mjwalk.analysis.balance import balance
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, TRUNK, series
 from mjwalk.analysis.references import read_reference
 from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, SIDES
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
 from mjwalk.results import CrossingMeasures, CycleMeasures, Measures, SideMeasures, StepMeasures, StrideMeasures
 from mjwalk.world import footholds
 
-SIDES = {"r": "right", "l": "left"}
 SATURATED = 0.9  # activation
 STRAIGHT = math.radians(5)  # of knee flexion
 PATH_PIECE = 0.5  # s, unless there are steps
@@ -67,6 +67,7 @@ def summarise(analysis: Analysis) -> Measures:
         "footholds_trodden": None if misses is None else int((misses <= footholds.NEAR).sum()),
         "foothold_misses": None if misses is None else misses.round(4).tolist(),
         "device_work": float(source["device.work"][-1]) if "device.work" in source else None,
+        "balance": balance(analysis),
         "reference": analysis.reference.name if analysis.reference and shared["likeness"] else None,
         "sides": {SIDES[side]: _of_side(analysis.of_side(side), found) for side, found in steps.items()},
         "notes": [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.arrays import Fields
-from mjwalk.results import FitResult
+from mjwalk.results import FitResult, PerturbCondition
 
 LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "mass": "Body mass (kg)",
@@ -44,6 +44,10 @@ SUMMARY = (
     "cost_of_transport", "obstacle_touched", "footholds_trodden", "device_work",
 )  # fmt: skip
 CROSSING_HEADER = ("Measure", "Steady strides", "Over the obstacle")
+_FIRST_STEP = {
+    "forward": "Foot forward (mm)", "side": "Foot right (mm)", "time": "Step time (ms)",
+    "margin_forward": "Forward margin (mm)", "margin_side": "Side margin (mm)",
+}  # fmt: skip
 MAIN_CURVES = ("hip", "knee", "ankle", "grf_vertical")
 
 
@@ -59,6 +63,19 @@ def words(value: object) -> str:
     return "-" if value is None else str(value)
 
 
+def _balance_values(balance: Fields) -> dict[str, object]:
+    """Return the measures of balance by their labels."""
+    values = {f"Margin of stability, {way} (m)": balance[f"margin_{way}"] for way in ("forward", "side")}
+    for axis in ("pitch", "roll", "yaw"):
+        values[f"Peak angular momentum in {axis} (normalised)"] = (balance["angular_momentum"] or {}).get(axis)
+    for way, fit in balance["placement"].items():
+        label = f"Foot placement, {way}: gains on place and velocity (s), R squared"
+        values[label] = fit and [fit["place"], fit["velocity"], fit["r_squared"]]
+    for key, spread in balance["variability"].items():
+        values[LABELS[key].replace(" (", ", standard deviation (")] = spread and round(spread, 4)
+    return values
+
+
 def measure_rows(results: Sequence[Fields], brief: bool = False) -> list[list[str]]:
     """A row for each measure that any of the results has: its label, then each result's value."""
     keys = [key for key in (BRIEF if brief else LABELS) if any(result.get(key) is not None for result in results)]
@@ -70,6 +87,9 @@ def measure_rows(results: Sequence[Fields], brief: bool = False) -> list[list[st
         rows[after:after] = [
             [f"  by {name}", *(words((result.get("costs") or {}).get(name)) for result in results)] for name in models
         ]
+    if not brief and all("balance" in result for result in results):
+        found = [_balance_values(result["balance"]) for result in results]
+        rows += [[key, *(words(each[key]) for each in found)] for key in found[0] if any(each[key] for each in found)]
     curves = {"All curves": [result["overall_likeness"] for result in results]}
     curves |= {f"{q.label} ({q.unit})": [r["likeness"].get(name) for r in results] for name, q in QUANTITIES.items()}
     return rows + [[label, *map(_likeness, found)] for label, found in curves.items() if any(found) and not brief]
@@ -106,6 +126,23 @@ def _likeness(found: Fields | None) -> str:
     if "rms" in found:
         text += f", RMS {found['rms']:.2g}; R {found['R']:.2f} if shifted {found['shift']:+.0f} %"
     return text
+
+
+def condition_table(conditions: Sequence[PerturbCondition], size: str) -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows of a study's conditions, without the columns that are empty."""
+
+    def cells(each: PerturbCondition) -> dict[str, object]:
+        low, high = (f"{100 * end:.0f}" for end in each["fall_interval"])
+        found = {"Gait": each["gait"], size: each["size"], "Direction": each["direction"], "At": each["at"]}
+        found |= {"Falls": f"{each['falls']} of {each['repeats']}", "95 % interval": f"{low} to {high} %"}
+        found |= {name.title(): count for name, count in (each["strategies"] or {}).items()}
+        for key, label in _FIRST_STEP.items():
+            found[label] = None if (x := each["first_step"][key]) is None else f"{1000 * x:+z.0f}"
+        return dict(found)
+
+    rows = list(map(cells, conditions))
+    header = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    return header, [[words(row[key]) for key in header] for row in rows]
 
 
 def fit_tables(result: FitResult) -> list[tuple[list[str], list[list[str]]]]:

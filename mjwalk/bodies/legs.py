@@ -8,6 +8,7 @@ from mjwalk.errors import unknown
 
 Value = TypeVar("Value")
 LEGS = {"r": "leg1_r", "l": "leg0_l"}  # by side
+SIDES = {"r": "right", "l": "left"}
 CONTACT_LOAD = 0.05  # body weights, above which a foot is on the ground
 MIN_FLIGHT = 0.05  # s; a shorter gap in a contact is a bounce
 MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff

@@ -8,7 +8,19 @@ import traceback
 
 import typer
 
-from mjwalk.cli import commands, fit, importing, interrupts, listing, options, printing, recordings, studies, tune
+from mjwalk.cli import (
+    commands,
+    fit,
+    importing,
+    interrupts,
+    listing,
+    options,
+    perturb_command,
+    printing,
+    recordings,
+    studies,
+    tune,
+)
 from mjwalk.errors import InputError, SimulationError, printable
 
 app = typer.Typer(
@@ -24,6 +36,7 @@ for command in (
     commands.run,
     commands.view,
     commands.push,
+    perturb_command.perturb,
     commands.check,
     recordings.analyze,
     recordings.video,

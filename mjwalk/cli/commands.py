@@ -23,6 +23,7 @@ def run(
     jitter: Annotated[int | None, Option(metavar="SEED", help="Disturb the start a little.")] = None,
     sets: o.Set = None,
     push: o.Push = None,
+    disturb: o.Disturb = None,
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
@@ -60,6 +61,7 @@ def run(
         alter=alter,
         devices=device,
         pushes=push,
+        disturbances=disturb,
         ground=ground,
         gravity=gravity,
         harness=harness,
@@ -87,6 +89,7 @@ def run(
     if (
         recording.fell
         and "metabolic_power" in recording
+        and not recording.info.get("disturbances")
         and (
             settings.devices
             or settings.alter != Alterations()
@@ -135,6 +138,7 @@ def view(
     port: Annotated[int, Option(min=0, max=65535, help="The port for --web; 0 takes a free one.")] = 0,
     sets: o.Set = None,
     push: o.Push = None,
+    disturb: o.Disturb = None,
     alter: o.Alter = None,
     device: o.Devices = None,
     ground: o.Ground = None,
@@ -160,6 +164,7 @@ def view(
         alter=alter,
         devices=device,
         pushes=push,
+        disturbances=disturb,
         ground=ground,
         gravity=gravity,
         harness=harness,
@@ -180,6 +185,7 @@ def push(
     protocol: Annotated[str, Option(help="map, ramadan or dzeladini.")] = "map",
     duration: Annotated[float | None, Option(metavar="S", help="How long each push lasts.")] = None,
     phases: Annotated[int | None, Option(help="How many phases of the stride to try.")] = None,
+    seeds: Annotated[int | None, Option(help="Find each limit so many times under noise, for its spread.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Write a plot (.png, .pdf, .svg).")] = None,
     engine: o.Engine = "batch",
     sets: o.Set = None,
@@ -202,6 +208,7 @@ def push(
         protocol,
         duration=duration,
         phases=phases,
+        seeds=seeds,
         workers=workers,
         engine=engine,
     )
@@ -215,12 +222,17 @@ def push(
     if json:
         print_json(result)
     else:
-        rows = zip(result["phases"], *result["limits"].values(), strict=True)
+        columns = [list(map(words, limits)) for limits in result["limits"].values()]
+        for column, spreads in zip(columns, (result["spread"] or {}).values(), strict=False):
+            column[:] = [f"{limit} +- {spread['sd']:.0f}" for limit, spread in zip(column, spreads, strict=True)]
+        rows = zip(result["phases"], *columns, strict=True)
         print_table(
             ["Phase (%)", *(f"{name.title()} (N)" for name in result["limits"])],
             ([words(cell) for cell in row] for row in rows),
         )
         print(f"Every tried push of {result['duration']:g} s up to this force was survived: {result['recovery']}.")
+        if seeds:
+            print(f"Each is the median of {seeds} seeds, with their standard deviation.")
 
 
 def check(

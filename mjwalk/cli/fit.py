@@ -10,7 +10,7 @@ from mjwalk.analysis.wording import fit_tables, fit_verdict
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.cli.recordings import Columns, Forces, Mass, Rate, read_all
-from mjwalk.cli.studies import Generations, Resume
+from mjwalk.cli.studies import Generations
 
 
 def fit(
@@ -34,7 +34,7 @@ def fit(
     seeds: Annotated[int, Option(help="Search this many times, and keep the best.")] = 1,
     generations: Generations = None,
     video: Annotated[bool, Option(help="Whether the report has a video.")] = True,
-    resume: Resume = False,
+    resume: o.Resume = False,
     engine: o.Engine = "batch",
     workers: o.Workers = None,
     code: o.Code = None,

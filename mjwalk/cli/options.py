@@ -27,6 +27,15 @@ Push = Annotated[
     list[str] | None,
     Option("--push", metavar="TIME,FX,FY,DURATION", help="Push the trunk (s, N, N, s). TIME may be 5@30%."),
 ]
+Disturb = Annotated[
+    list[str] | None,
+    Option(
+        "--disturb",
+        metavar="KIND,SIZE,WHEN",
+        help="A push, trip, slip, belt or drop, as in push,12%,5@toe-off,direction=backward or trip,0.15,5@swing:20%.",
+    ),
+]
+Resume = Annotated[bool, Option("--resume", help="Go on with one that was cut short.")]
 Ground = Annotated[
     str | None,
     Option(
@@ -185,7 +194,7 @@ def changes_of(
     footholds: Path | None = None,
     **world: Any,
 ) -> dict[str, Any]:
-    """Return the options as changes for `changes.changed`. Devices, pushes and obstacles add to the gait's."""
+    """Return the options as changes for `changes.changed`. Devices, disturbances and obstacles add to the gait's."""
     if speed is not None and "speed" not in gait.declared:
         raise InputError(
             f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk adapt --speed."

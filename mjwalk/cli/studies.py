@@ -22,7 +22,6 @@ Speed = Annotated[
     str, Option(metavar="M/S|held|free", help="A speed to reach, the gait's own, or the one of least effort.")
 ]
 Generations = Annotated[int | None, Option(help="Of an adaptation's longest search. The others are in proportion.")]
-Resume = Annotated[bool, Option("--resume", help="Go on with one that was cut short.")]
 
 
 def adapt(
@@ -44,7 +43,7 @@ def adapt(
     seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to resolve an effect.")] = 1,
     generations: Generations = None,
     habit: Annotated[float, Option(metavar="FACTOR", help="How strongly a fitted gait keeps to its own way.")] = 1.0,
-    resume: Resume = False,
+    resume: o.Resume = False,
     engine: o.Engine = "batch",
     workers: o.Workers = None,
     code: o.Code = None,
@@ -133,7 +132,7 @@ def sweep(
         list[str],
         Option(
             metavar="NAME=FROM:TO:COUNT",
-            help="A parameter, a key of --alter, friction, gravity, harness.up or ground.KIND.",
+            help="A parameter, a key of --alter, friction, gravity, harness.up, ground.KIND or disturbance.size.",
         ),
     ],
     seeds: Annotated[
@@ -151,10 +150,11 @@ def sweep(
     energy: o.Energy = None,
     friction: o.Friction = None,
     push: o.Push = None,
+    disturb: o.Disturb = None,
     sets: o.Set = None,
     speed: Speed = "held",
     generations: Generations = None,
-    resume: Resume = False,
+    resume: o.Resume = False,
     engine: o.Engine = "batch",
     workers: o.Workers = None,
     code: o.Code = None,
@@ -165,7 +165,7 @@ def sweep(
     if len(axes) < len(vary):
         raise InputError("--vary has one name twice.")
     loaded = o.load_gait(gait, o.run_code(code))
-    world: Json = {"ground": ground, "friction": friction, "gravity": gravity, "pushes": push}
+    world: Json = {"ground": ground, "friction": friction, "gravity": gravity, "pushes": push, "disturbances": disturb}
     changes = o.changes_of(loaded, sets, alter=alter, devices=device, harness=harness, energy=energy, **world)
     with progress_bar("Sweeping", 1) as update:
         result = mjwalk.sweep(

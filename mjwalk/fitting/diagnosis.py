@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.analysis import human, tracking
-from mjwalk.analysis.summary import SIDES
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
 from mjwalk.arrays import Floats, Json
+from mjwalk.bodies.legs import SIDES
 from mjwalk.fitting.impairments import (
     KINDS,
     PACES,

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from mjwalk import files
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
+from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import InputError, within
 from mjwalk.fitting import diagnosis, impairments, recipe
 from mjwalk.fitting.person import Person, person_of

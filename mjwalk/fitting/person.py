@@ -11,10 +11,10 @@ from mjwalk.analysis import tracking
 from mjwalk.analysis.events import is_simulated
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.motion import SHAPE
-from mjwalk.analysis.summary import SIDES, stride_measures
+from mjwalk.analysis.summary import stride_measures
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
 from mjwalk.arrays import Floats, mean
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, SIDES
 from mjwalk.errors import InputError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.schema import MOST_BENT

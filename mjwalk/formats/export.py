@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -87,23 +87,19 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
             np.savetxt(stream, np.column_stack(block), fmt="%.9g", delimiter="," if suffix == ".csv" else "\t")
 
 
-def write_rows(path: files.PathLike, rows: Sequence[Json]) -> None:
-    """A `.csv` table with the rows' keys as its header. None is an empty cell."""
+def write_rows(path: files.PathLike, rows: Iterable[Json]) -> None:
+    """Write a `.csv` table with the rows' keys as its header, a row at a time. None is an empty cell."""
 
     def cell(value: object) -> str:
-        return (
-            ""
-            if value is None
-            else f"{value:.9g}"
-            if isinstance(value, float)
-            else _cell(value)
-            if isinstance(value, str)
-            else str(value)
-        )
+        if isinstance(value, float):
+            return f"{value:.9g}"
+        return _cell(value) if isinstance(value, str) else "" if value is None else str(value)
 
-    files.write_text(
-        path, "".join(",".join(map(cell, line)) + "\n" for line in [rows[0], *(row.values() for row in rows)])
-    )
+    with files.whole(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as stream:
+        for number, row in enumerate(rows):
+            stream.writelines(
+                ",".join(map(cell, line)) + "\n" for line in ([row.values()] if number else [row, row.values()])
+            )
 
 
 def _cell(text: str) -> str:

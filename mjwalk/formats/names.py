@@ -40,11 +40,11 @@ _LOADS = (
 )
 _KINDS = {
     r"time": ("time",),
-    r"pelvis_t[xyz]|.*\.(pos|cop)_[xyz]|com_[xyz]|.*\.clearance|ground\.height": ("length",),
-    r"pelvis_t[xyz]_u|.*\.(slip|belt_speed)": ("speed",),
+    r"pelvis_t[xyz]|.*\.(pos|cop|heel|toe)_[xyz]|com_[xyz]|.*\.(clearance|drop_depth)|ground\.height": ("length",),
+    r"pelvis_t[xyz]_u|.*\.(slip|belt_speed|belt_change)|com\.velocity_[xyz]": ("speed",),
     r".*\.grf_[xyz]": ("force", "weights"),
     r".*\.grf_norm_[xyz]": ("weights",),
-    r"push\.force_[xyz]|.*\.(mean_grf|obstacle_force)_[xyz]|pelvis_t[xyz]_force": ("force",),
+    r"push\.force_[xyz]|.*\.(mean_grf|obstacle_force)_[xyz]|pelvis_t[xyz]_force|.*\.cord_force": ("force",),
     r".*\.moment": ("moment", "moment per kg"),
     r".*\.moment_per_kg": ("moment per kg",),
     r".*\.(mean_)?grm_[xyz]|.*[._]torque": ("moment",),
@@ -57,7 +57,7 @@ _KINDS = {
 _OTHERS = re.compile(
     r"frame|percent|swing\..*|push\.cue|obstacle\.(touches|near)|belt\.travel|gait\.switches|device\.work|muscles\.\w+_work"
     r"|.*\.(\w+_norm|stance|state|\w+_clock|(lagged|smoothed)_speed|interneuron|predictor|neuron|landing|command"
-    r"|remainder_velocity)"
+    r"|remainder_velocity|slip_friction)|angular_momentum_[xyz]"
 )
 
 

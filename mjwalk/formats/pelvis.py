@@ -12,7 +12,7 @@ from mjwalk.arrays import Floats
 from mjwalk.formats.recording import Recording
 
 OURS, OPENSIM = "rotation tilt list", "tilt list rotation"
-_AXES = {"list": "X", "rotation": "Y", "tilt": "Z"}
+AXES = {"list": "X", "rotation": "Y", "tilt": "Z"}
 
 
 def reordered(columns: Mapping[str, Floats], old: str, new: str) -> dict[str, Floats]:
@@ -22,7 +22,7 @@ def reordered(columns: Mapping[str, Floats], old: str, new: str) -> dict[str, Fl
     sources, targets = ([f"pelvis_{name}" for name in order.split()] for order in (old, new))
     if old == new or not all(name in columns for name in sources):
         return {}
-    before, after = ("".join(_AXES[name] for name in order.split()) for order in (old, new))
+    before, after = ("".join(AXES[name] for name in order.split()) for order in (old, new))
 
     def axes(order: str, angles: Floats) -> Floats:
         """For each sample, the three axes in the world as columns."""

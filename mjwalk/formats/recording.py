@@ -13,13 +13,13 @@ from mjwalk.arrays import Floats, Ints, Json
 from mjwalk.errors import unknown
 from mjwalk.files import PathLike
 from mjwalk.gaitfile.schema import Settings
-from mjwalk.results import Measures
+from mjwalk.results import Measures, Step
 
 Default = TypeVar("Default")
 
 
 @functools.lru_cache(maxsize=64)
-def _ending(names: tuple[str, ...], suffix: str) -> tuple[str, ...]:
+def _ending(names: tuple[str, ...], suffix: str | tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in names if name.endswith(suffix))
 
 
@@ -63,7 +63,7 @@ class Recording(Mapping[str, Floats]):
             self._found[name] = values
         return values
 
-    def ending(self, suffix: str) -> list[str]:
+    def ending(self, suffix: str | tuple[str, ...]) -> list[str]:
         """The names of the columns that end so."""
         return list(_ending(tuple(self), suffix))
 
@@ -110,6 +110,12 @@ class Recording(Mapping[str, Floats]):
     def measures(self) -> Measures:
         """Speed, stride time and the other measures of the gait. One that cannot be had is None."""
         return mjwalk.analyze(self)
+
+    def steps(self) -> list[Step]:
+        """A row for each foot strike, with its step's time, place and margins of stability."""
+        from mjwalk.analysis.steps import steps
+
+        return steps(self)
 
     def save(self, path: PathLike) -> None:
         """Write `.sto`, `.mot`, `.csv` or `.npz`, chosen by the extension."""

@@ -1,8 +1,6 @@
 """The controllers and devices that a gait file may name."""
 
-import functools
 import importlib
-import os
 import re
 
 from mjwalk.control.controller import Controller
@@ -11,6 +9,7 @@ from mjwalk.control.exoskeletons import EXOSKELETONS
 from mjwalk.control.prostheses import PROSTHESES
 from mjwalk.control.springs import SPRINGS
 from mjwalk.errors import InputError, unknown
+from mjwalk.gaitfile.all_muscles import muscles_in
 from mjwalk.gaitfile.schema import Settings
 
 SHIPPED_DEVICES = {device.name: device for device in (*EXOSKELETONS, *PROSTHESES, *SPRINGS)}
@@ -26,26 +25,16 @@ _CONTROLLERS = {
 }
 
 
-@functools.lru_cache(maxsize=16)
-def _leg_muscles(body: str, version: int) -> tuple[str, ...]:
-    """Return the muscles that both legs have, without their sides. `version` tells an edited file from its past."""
-    from mjwalk.bodies.body import load_spec
-    from mjwalk.bodies.muscle_paths import read_constants
-
-    names = read_constants(load_spec(body))[1]
-    if not (muscles := tuple(name[:-2] for name in names if name.endswith("_r") and f"{name[:-2]}_l" in names)):
-        raise InputError(f"The controller adult needs a body with muscles on both legs, and {body} has none.")
-    return muscles
-
-
 def _adult(settings: Settings) -> Controller:
     """A gait that sets nothing of the pathways of recovery does without them, as all gaits of format 3 do."""
     from mjwalk.control.adult import adult
 
     if not any(re.search(r"^caught_|_com_(place|speed)$", name) for name in settings.parameters):
         return adult()
-    version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
-    return adult(_leg_muscles(settings.body, version), recovers=True)
+    names = muscles_in(settings.body)
+    if not (muscles := tuple(name[:-2] for name in names if name.endswith("_r") and f"{name[:-2]}_l" in names)):
+        raise InputError(f"The controller adult needs a body with muscles on both legs, and {settings.body} has none.")
+    return adult(muscles, recovers=True)
 
 
 def find_controller(settings: Settings) -> Controller:

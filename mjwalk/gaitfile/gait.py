@@ -17,6 +17,7 @@ from mjwalk import files
 from mjwalk.control.controller import LEFT
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile import migration, toml_files
+from mjwalk.gaitfile.all_muscles import spelt_out
 from mjwalk.gaitfile.bounds import check_devices, check_new_speeds, check_values
 from mjwalk.gaitfile.schema import REFLEXES, Settings
 
@@ -127,6 +128,7 @@ class Gait:
                 base[table] = {name: value for name, value in base.get(table, {}).items() if name in kept.declared}
             if not any(unit.prepare and unit.patterns != () for unit in (kept.controller, *kept.devices)):
                 base.pop("patterns", None)
+        changes = spelt_out(changes, changes.get("body", base["body"]))
         settings = toml_files.validate(toml_files.merge(base, changes), self.name)
         gait = _checked(Gait(self.name, settings, own_controller, own_devices, self.source))
         check_new_speeds(gait, self)
@@ -196,9 +198,9 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
     none of the devices, they are all added.
     """
     file = toml_files.locate(os.fspath(gait))
-    loaded = Gait(
-        file.stem, toml_files.validate(toml_files.read(file), str(file)), controller, tuple(devices), os.fspath(gait)
-    )
+    tables = toml_files.read(file)
+    settings = toml_files.validate(spelt_out(tables, tables.get("body")), str(file))
+    loaded = Gait(file.stem, settings, controller, tuple(devices), os.fspath(gait))
     named = loaded.settings.controller
     if controller is not None and controller.name not in (named, migration.name_in(named, 1)):
         raise InputError(

@@ -75,6 +75,7 @@ MUSCLE_FACTORS = {
     "tendon_compliance": "tendon_strain", "passive_force": "passive_force", "active_force": "active_force",
 }  # fmt: skip
 """The keys of `[alter]` that scale a field of the table of muscles."""
+BY_MUSCLE = (*MUSCLE_FACTORS, "stretch_feedback", "force_feedback", "sensation")
 AMOUNTS = ("load", "stretch_feedback", "force_feedback")
 RANGES = ("range_low", "range_high")
 """These tables of `[alter]` hold amounts to add, and angles. All others hold factors."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mjwalk import files, parallel
 from mjwalk.arrays import Json
-from mjwalk.control.adult.tables import MUSCLES
+from mjwalk.control.adult.pathways import MUSCLES
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.studies.degrees import Adaptation
 from mjwalk.studies.effects import FEWEST_SEEDS

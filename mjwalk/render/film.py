@@ -15,7 +15,7 @@ from PIL import Image, ImageDraw, ImageFont
 from mjwalk import files
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.wording import words
-from mjwalk.arrays import Floats
+from mjwalk.arrays import Floats, Json
 from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.schema import Settings
@@ -23,10 +23,12 @@ from mjwalk.render import sticks
 from mjwalk.render.canvas import Canvas, even_size
 from mjwalk.render.page import Inline
 from mjwalk.render.report import labels_of
+from mjwalk.world.disturbances.notation import SIZES
 
 FRAME_RATE = 25
 MAX_PANELS, MAX_LINES = 4, 6  # and lines of alterations in a caption
 MAX_INLINE = 120.0  # s of video, which a notebook then holds in itself
+NAMED_FOR = 1.5  # s for which a caption names a disturbance
 SMOOTHING = 1.0  # s over which the speed shown and the camera's height are averaged
 # A palette for each frame lets a GIF stream; mediapy's own, for the whole film, would hold it all in memory.
 _PALETTES = "split[a][b];[a]palettegen=stats_mode=single:max_colors=96[p];[b][p]paletteuse=new=1:dither=none"
@@ -98,9 +100,13 @@ class _Clock(NamedTuple):
 
 
 def _clock(leader: Recording, recording: Recording, in_phase: bool) -> _Clock:
-    """Gaits of different kinds have no phase in common, and pushes should be seen when they come."""
+    """Gaits of different kinds have no phase in common, and disturbances should be seen when they come."""
     pair = (leader, recording)
-    if in_phase and recording is not leader and not any(each.info.get("pushes") for each in pair):
+    if (
+        in_phase
+        and recording is not leader
+        and not any(each.info.get("pushes") or each.info.get("disturbances") for each in pair)
+    ):
         ours, theirs = map(Analysis, pair)
         if ours.kind == theirs.kind and all("r" in a.strides and a.recording is a.source for a in (ours, theirs)):
             shown, own = (a.contacts["r"].strikes[a.contacts["r"].strikes > a.time[0]] for a in (ours, theirs))
@@ -164,7 +170,17 @@ def caption(image: Image.Image, recording: Recording, time: float, label: str | 
     pen.multiline_text((size, size * 0.8), text, fill="#1d2733", font=ImageFont.load_default(size))
     if changes := "\n".join(_altered(recording.settings) if recording.settings else ()):
         pen.multiline_text((size, size * 4.8), changes, fill="#a33a00", font=ImageFont.load_default(0.75 * size))
+    if names := [
+        _named(each) for each in recording.info.get("disturbances", ()) if 0 <= time - each["start"] < NAMED_FOR
+    ]:
+        place, font = (image.width - size, size * 0.8), ImageFont.load_default(size)
+        pen.multiline_text(place, "\n".join(names[:MAX_LINES]), "#a33a00", font, anchor="ra", align="right")
     return image
+
+
+def _named(disturbance: Json) -> str:
+    kind = SIZES[disturbance["kind"]]
+    return f"{disturbance['kind'].capitalize()}: {kind.size} {words(disturbance['size'])} {kind.unit}".strip()
 
 
 def _altered(settings: Settings) -> list[str]:

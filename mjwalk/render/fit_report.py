@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from mjwalk.analysis import human, tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import CURVES, Quantity
-from mjwalk.analysis.summary import SIDES
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
 from mjwalk.analysis.wording import fit_tables, fit_verdict
 from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import InputError, SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.render import film, gait_figures, page

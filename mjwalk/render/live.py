@@ -1,5 +1,6 @@
 """A gait running in real time under the user's keys. The window and the browser both show one of these."""
 
+import contextlib
 import queue
 import time
 from collections.abc import Sequence
@@ -7,9 +8,10 @@ from typing import NamedTuple
 
 from mjwalk.engine.simulation import Simulation
 from mjwalk.engine.switching import Switching, bridges_from
-from mjwalk.errors import SimulationError
+from mjwalk.errors import InputError, SimulationError
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.render.puppet import Puppet
+from mjwalk.world.disturbances.table import KINDS
 
 PACES = (1.0, 0.25, 0.05)
 FIRST_FORCE, FORCE_FACTOR, FORCES = 40.0, 2.0, (5.0, 5120.0)  # N
@@ -38,9 +40,17 @@ KEYS = {
     "softer": Key(269, "End", "End"),
     "faster": Key(61, "Equal", "="),
     "slower": Key(45, "Minus", "-"),
+    "next disturbance": Key(297, "F8", "F8"),
+    "disturb": Key(298, "F9", "F9"),
     "next gait": Key(267, "PageDown", "Page Down"),
 }
 MOUSE = "Drag: turn the camera   Wheel: zoom\nDouble-click a segment, then Ctrl + right-drag: pull it"
+DISTURBANCES = {
+    "trip,0.15,{}@swing:30%": "A trip of 0.15 s",
+    "slip,0.15,{}@swing:50%": "A slip on a friction of 0.15",
+    "belt,0.5,{}@stance:10%": "A belt that speeds up by 0.5 m/s",
+    "drop,0.05,{}@swing:50%": "A hidden drop of 5 cm",
+}
 _PUSHES = {"push back": (-1, 0), "push forward": (1, 0), "push left": (0, 1), "push right": (0, -1)}
 
 
@@ -52,14 +62,17 @@ class Live:
         for other in self._gaits[1:]:
             Switching(gait.source).adding(gait, other, 0.0)  # so that one that cannot be is refused now
         self.simulation, self.puppet = Simulation(gait, record=False), Puppet(gait.settings)
+        absent = ["next disturbance", "disturb"]
+        with contextlib.suppress(InputError):  # Only a body that stands on spheres can meet a ground that changes.
+            self.simulation, absent = Simulation(gait, record=False, expects=KINDS), []
         self.requests: queue.SimpleQueue[str] = queue.SimpleQueue()
         """Actions of `KEYS`, which any thread may put here."""
-        absent = ["push left", "push right"] * ("pelvis_tz" not in self.puppet.joints) + ["faster", "slower"] * (
+        absent += ["push left", "push right"] * ("pelvis_tz" not in self.puppet.joints) + ["faster", "slower"] * (
             "speed" not in gait.declared
         )
         absent += ["next gait"] * (len(self._gaits) == 1)
         self.actions = [action for action in KEYS if action not in absent]
-        self.pace, self.force, self.resets = 0, FIRST_FORCE, -1
+        self.pace, self.force, self.resets, self._chosen = 0, FIRST_FORCE, -1, 0
         self._reset()
         self._clock = time.monotonic()
         self.puppet.pose(self.simulation.__getitem__)
@@ -89,6 +102,12 @@ class Live:
         elif action == "next gait":
             self._playing = (self._playing + 1) % len(self._gaits)
             self.simulation.switch(self._gaits[self._playing])
+        elif action == "next disturbance":
+            self._chosen = (self._chosen + 1) % len(DISTURBANCES)
+        elif action == "disturb":
+            text, name = list(DISTURBANCES.items())[self._chosen]
+            self.simulation.disturb(text.format(f"{self.simulation.time:f}"))
+            self._pushed = self.simulation.time, f"{name}, at the right leg's next step"
         elif action in _PUSHES:
             forward, left = _PUSHES[action]
             self.simulation.push(self.force * forward, self.force * left, PUSH_TIME)
@@ -146,6 +165,8 @@ class Live:
             else f"x{PACES[self.pace]:g}"
         )
         command = f"   command {self.command:.1f} m/s" * ("faster" in self.actions)
+        if "disturb" in self.actions:
+            command = f"   {list(DISTURBANCES)[self._chosen].partition(',')[0]}{command}"
         command += f"   {self._gaits[self._playing].name}" * ("next gait" in self.actions)
         return f"{simulation.time:.3f} s   {simulation['com_x']:.1f} m   {state}   push {self.force:g} N{command}"
 

@@ -23,7 +23,8 @@ def push_figure(result: PushLimits) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.add_subplot(title=plain(f"{result['gait']}: pushes of {result['duration']:g} s"))
     for direction, limits in result["limits"].items():
-        axes.plot(result["phases"], limits, marker="o", label=direction)
+        bars = [each["sd"] for each in result["spread"][direction]] if result["spread"] else None
+        axes.errorbar(result["phases"], limits, bars, marker="o", capsize=2, label=direction)
     axes.set(
         xlabel="Start of the push (% of the stride from right foot strike)",
         ylabel="Force survived (N)",

@@ -17,6 +17,7 @@ from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
 from mjwalk.gaitfile.schema import Settings
 from mjwalk.gaitfile.worn import with_devices
 from mjwalk.render.outfit import dress
+from mjwalk.world.disturbances.notation import parse
 from mjwalk.world.footholds import NEAR
 
 Signal = Callable[[str], float]
@@ -27,6 +28,8 @@ LEFT_COLOUR, LEFT_SHADE = np.array([0.0, 0.42, 0.5, 1.0]), 0.6  # towards which 
 METRES_PER_WEIGHT, METRES_PER_NEWTON = 0.7, 0.0015
 GROUND_WIDTH, GROUND_DEPTH = 3.0, 0.4  # m, half the width and the thickness of the slabs that show uneven ground
 TARGET_COLOUR, DISC = (0.15, 0.4, 0.85, 1.0), np.array([0.0, 0.0, 0.003])  # of a foothold; and its height in m
+PATCH, NEAR_GROUND = 0.25, 0.06  # m of disturbed ground that are drawn each way from a foot, once it is this low
+PATCH_COLOURS = {"slip_friction": WET_COLOUR, "belt_change": (0.2, 0.2, 0.22, 1.0), "drop_depth": (0.55, 0.3, 0.1, 1.0)}
 SIGHT = 12.0  # m of uneven ground drawn on each side of the walker
 
 
@@ -35,7 +38,9 @@ class Puppet:
         terrain = scene.read_terrain(settings)
         self.corners, self.patches, self.obstacles = terrain.corners, terrain.patches, terrain.obstacles
         self._footholds = np.reshape(settings.world.footholds, (-1, 2))
-        self.uneven = bool(self.corners[:, 1].any())
+        planned = parse(settings.world.pushes, settings.world.disturbances)
+        self.uneven = bool(self.corners[:, 1].any()) or any(each.kind == "drop" for each in planned)
+        self._pushes = sorted((each.timing["after"], each.on) for each in planned if each.kind == "push")
         spec = bodies.load_spec(settings.body)
         self.muscles = list(read_constants(spec)[1])
         scene.add_obstacles(spec, self.obstacles)
@@ -53,9 +58,15 @@ class Puppet:
         strengths = scaled(settings.alter.strength, settings.alter.active_force)
         for muscle, factor in by_side(strengths, self.muscles, "muscle").items():
             self.model.tendon_width[self.model.tendon(muscle).id] *= np.clip(np.sqrt(factor), 0.3, 1.5)
+        soles = [i for i in range(self.model.ngeom) if self.model.geom_group[i] == bodies.SOLE_GROUP]
+        feet = (self.model.sensor(f"ground_{side}").objid[0] for side in LEGS)
+        self._soles = [[i for i in soles if self._hangs_from(self.model.geom_bodyid[i], foot)] for foot in feet]
         self._shade_left_leg()
         if self.uneven:
             self.model.geom_group[self.model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE] = 5
+
+    def _hangs_from(self, segment: int, other: int) -> bool:
+        return bool(segment == other or (segment and self._hangs_from(self.model.body_parentid[segment], other)))
 
     def _shade_left_leg(self) -> None:
         model = self.model
@@ -98,15 +109,39 @@ class Puppet:
             yield functools.partial(_slab, np.array([near, 1e-3]), np.array([far, 1e-3]), WET_COLOUR)
         for place in self.footholds(signal):
             yield functools.partial(_connect, mujoco.mjtGeom.mjGEOM_CYLINDER, NEAR, place, place + DISC, TARGET_COLOUR)
+        holes = []
+        for leg, foot, level in self._feet():
+            ends = np.array([[foot[0] - PATCH, level], [foot[0] + PATCH, level]])
+            colours = [colour for name, colour in PATCH_COLOURS.items() if signal(f"{leg}.{name}")]
+            if colours and foot[2] < level + NEAR_GROUND:
+                depth = signal(f"{leg}.drop_depth") if self.uneven else 0.0
+                holes += [(*ends[:, 0], depth)] if depth else []
+                yield functools.partial(_patch, np.array([*foot[:2], level - depth]), colours[0])
         if self.uneven:
             x = signal("com_x")
             marks = np.arange(np.floor(x - SIGHT), x + SIGHT)
             inside = self.corners[slice(*np.searchsorted(self.corners[:, 0], marks[[0, -1]])), 0]
-            xs = np.unique(np.append(marks, inside[:: max(1, len(inside) // 300)]))
+            xs = np.unique([*marks, *inside[:: max(1, len(inside) // 300)], *(x for hole in holes for x in hole[:2])])
             points = np.column_stack([xs, np.interp(xs, *self.corners.T)])
             for a, b in itertools.pairwise(points):
                 if b[0] - a[0] > 1e-3:
-                    yield functools.partial(_slab, a, b, TILE_COLOURS[int(np.floor(a[0])) % 2])
+                    sunk = [0.0, sum(depth for near, far, depth in holes if near <= a[0] < far)]
+                    yield functools.partial(_slab, a - sunk, b - sunk, TILE_COLOURS[int(np.floor(a[0])) % 2])
+
+    def _feet(self) -> Iterator[tuple[str, Floats, float]]:
+        """Yield each leg, the middle of its sole at the height of its lowest point, and the ground's height there."""
+        for leg, soles in zip(LEGS.values(), self._soles, strict=True):
+            if soles:
+                x, y, z = self.data.geom_xpos[soles].T
+                place = np.array([(x.min() + x.max()) / 2, y.mean(), (z - self.model.geom_size[soles, 0]).min()])
+                yield leg, place, float(np.interp(place[0], *self.corners.T))
+
+    def _pushed_point(self, time: float) -> Floats:
+        on = next((on for after, on in reversed(self._pushes) if after <= time), "trunk")
+        hips = [self.joints.index(name) for side in LEGS if (name := f"hip_flexion_{side}") in self.joints]
+        if on == "pelvis" and hips:
+            return np.asarray(self.data.xanchor[hips].mean(axis=0))
+        return np.array(self.data.site("trunk").xpos if on == "trunk" else self.data.body(on).xipos)
 
     def footholds(self, signal: Signal) -> Floats:
         """Those in sight, on the ground."""
@@ -137,8 +172,19 @@ class Puppet:
                 start = vector(f"{leg}.cop_")
                 yield start, start + METRES_PER_WEIGHT * vector(f"{leg}.grf_norm_"), FORCE_COLOUR
         if size := np.linalg.norm(push := vector("push.force_")):
-            tip = vector("trunk.pos_") - 0.13 * push / size
+            tip = self._pushed_point(signal("time")) - 0.13 * push / size
             yield tip - (0.2 + min(METRES_PER_NEWTON * size, 1.5)) * push / size, tip, PUSH_COLOUR
+        for leg, foot, level in self._feet():
+            if tension := signal(f"{leg}.cord_force"):
+                pull, ankle = vector(f"{leg}.obstacle_force_"), foot + np.array([0.0, 0.0, 0.05])
+                yield (
+                    ankle,
+                    ankle + (0.5 + METRES_PER_NEWTON * tension) * pull / max(np.linalg.norm(pull), 1e-9),
+                    PUSH_COLOUR,
+                )
+            if change := signal(f"{leg}.belt_change"):
+                start = np.array([foot[0], foot[1] - 0.2, level + 0.03])
+                yield start, start - [np.copysign(0.15, change) + change, 0.0, 0.0], PUSH_COLOUR
 
     def decorate(self, drawn: mujoco.MjvScene, signal: Signal, forces: bool = True) -> None:
         for make in self.extras(signal, forces):
@@ -152,6 +198,11 @@ def _connect(
 ) -> None:
     mujoco.mjv_initGeom(geom, kind, np.zeros(3), np.zeros(3), np.eye(3).ravel(), np.array(colour, np.float32))
     mujoco.mjv_connector(geom, kind, width, start, end)
+
+
+def _patch(centre: Floats, colour: Numbers, geom: mujoco.MjvGeom) -> None:
+    size = np.array([PATCH, 0.16, 0.003])
+    mujoco.mjv_initGeom(geom, mujoco.mjtGeom.mjGEOM_BOX, size, centre, np.eye(3).ravel(), np.array(colour, np.float32))
 
 
 def _slab(a: Floats, b: Floats, colour: Numbers, geom: mujoco.MjvGeom) -> None:

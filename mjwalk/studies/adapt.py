@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from mjwalk import files
 from mjwalk.analysis.energetics import muscle_power
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.summary import SIDES
 from mjwalk.arrays import Json
+from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import SimulationError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait

@@ -14,8 +14,8 @@ from mjwalk.bodies.legs import LEGS, by_side, pair_of, scaled, value_for
 from mjwalk.bodies.ranges import ranges_of
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.gaitfile.schema import AMOUNTS, RANGES, REFLEXES, Alterations, World
-from mjwalk.studies.clinic import BY_MUSCLE, FINDINGS, plain_alterations
+from mjwalk.gaitfile.schema import AMOUNTS, BY_MUSCLE, RANGES, REFLEXES, Alterations, World
+from mjwalk.studies.clinic import FINDINGS, plain_alterations
 from mjwalk.world.ground import FRICTION, partly
 from mjwalk.world.surfaces import parse_surface
 

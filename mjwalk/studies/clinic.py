@@ -20,8 +20,9 @@ from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.ranges import ranges_of
 from mjwalk.engine import scene
 from mjwalk.errors import InputError, within
+from mjwalk.gaitfile.all_muscles import ALL, spelt_out
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.gaitfile.schema import MUSCLE_FACTORS, RANGES
+from mjwalk.gaitfile.schema import BY_MUSCLE, RANGES
 from mjwalk.gaitfile.toml_files import merge
 from mjwalk.muscles import musculature
 
@@ -33,7 +34,6 @@ GROUPS = {
     "plantarflexors": ("soleus", "gastroc"),
     "dorsiflexors": ("tib_ant",),
 }
-BY_MUSCLE = (*MUSCLE_FACTORS, "stretch_feedback", "force_feedback", "sensation")
 FINDINGS = {"grade": "plantarflexors", "passive": "dorsiflexion"}
 """The tables of an examination, each with an example of its keys."""
 STRENGTHS = (0.0, 0.05, 0.1, 0.3, 0.5, 0.7)  # of the active force, from grade 0 to just under 5
@@ -113,7 +113,7 @@ def plain_alterations(gait: Gait, alter: Json) -> Json:
     """Return the same alterations with only the keys that a gait file has."""
     grades = {key: _active_force(key, grade) for key, grade in alter.get("grade", {}).items()}
     if grades:  # This refuses a name that is neither.
-        by_side(grades, [*_sided(GROUPS), *body_of(gait).muscle_names], "group or muscle")
+        by_side(grades, [*_sided(GROUPS), *ALL, *body_of(gait).muscle_names], "group or muscle")
     for name in ("strength", "active_force"):
         for key in set(grades) & set(alter.get(name, ())):
             raise InputError(f"grade.{key} and {name}.{key} set one value.")
@@ -122,6 +122,7 @@ def plain_alterations(gait: Gait, alter: Json) -> Json:
     for name in (*BY_MUSCLE, "absent"):
         if isinstance(plain.get(name), Mapping):
             plain[name] = _by_muscle(gait, plain[name])
+    plain = spelt_out({"alter": plain}, gait.settings.body)["alter"]
     if isinstance(plain.get("absent"), list | tuple):
         plain["absent"] = [muscle for key in plain["absent"] for muscle in muscles_of(gait, key)]
     angles = by_side(alter.get("passive", {}), _sided({**STRETCHES, **STOPS}), "passive range")

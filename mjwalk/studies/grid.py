@@ -14,11 +14,13 @@ from mjwalk.gaitfile.toml_files import merge
 from mjwalk.studies.changes import TABLES, alteration, changed
 from mjwalk.studies.steady import MEASURES
 from mjwalk.world import surfaces
+from mjwalk.world.disturbances.notation import parse
 from mjwalk.world.ground import SIZED
 
 MAX_RUNS = 100_000
 TAKEN = ("seed", "engine", "gait", "share", "sound", "fell", "duration", *MEASURES)  # the other columns
 HARNESS = ("harness.forward", "harness.up")
+DISTURBANCE = "disturbance.size"
 WORLD = ("friction", "gravity")
 GROUNDS = [f"ground.{kind}" for kind in (*SIZED, *surfaces.KINDS)]
 
@@ -71,6 +73,14 @@ def _ground(old: str, kind: str, value: float) -> str:
     return f"{kind}:{value:.12g}{later}"
 
 
+def _resized(gait: Gait, size: float) -> list[str]:
+    """Return the gait's disturbances with this size, in the unit that each has."""
+    given = parse((), gait.settings.world.disturbances)
+    if len({each.kind for each in given}) != 1:
+        raise InputError(f"To vary {DISTURBANCE}, give disturbances of one kind, as in --disturb push,100,5@toe-off.")
+    return [re.sub(",[^,%]*", f",{size:.12g}", each.text, count=1) for each in given]
+
+
 def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
     changes, parameters, speed, cadence = Json(), {}, None, None
     harness = list(gait.settings.world.harness)
@@ -97,11 +107,13 @@ def _point(gait: Gait, values: dict[str, float], adapting: bool) -> Point:
                 changes = merge(changes, {"world": {"harness": harness}})
             elif name in WORLD:
                 changes = merge(changes, {"world": {name: value}})
+            elif name == DISTURBANCE:
+                changes = merge(changes, {"world": {"disturbances": _resized(gait, value)}})
             elif name in GROUNDS:
                 changes = merge(changes, {"world": {"ground": _ground(gait.settings.world.ground, name[7:], value)}})
             elif name.removeprefix("alter.").partition(".")[0] in TABLES:
                 changes = merge(changes, {"alter": alteration(name, value)})
             else:
-                raise unknown("name to vary", name, [*TABLES, *WORLD, *HARNESS, *GROUNDS, *gait.declared])
+                raise unknown("name to vary", name, [*TABLES, *WORLD, *HARNESS, *GROUNDS, DISTURBANCE, *gait.declared])
     labelled = {f"set_{name}" if name in TAKEN else name: value for name, value in values.items()}
     return Point(labelled, changes, parameters, speed, cadence)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import statistics
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, undisturbed
 from mjwalk.gaitfile.idle import idle_in_gait
 from mjwalk.gaitfile.schema import check_engine
-from mjwalk.results import PushLimits
+from mjwalk.results import PushLimits, Spread
+from mjwalk.studies import repeats
 from mjwalk.studies.checks import lasting_speed
 from mjwalk.world.disturbances.notation import DIRECTIONS, parse_push
 
@@ -94,17 +96,20 @@ def steps_to_recover(recording: Recording, after: float, stride_time: float, spe
 class _Pusher:
     """Pushes a settled gait in one direction, at one time after its right foot's strike."""
 
-    def __init__(self, gait: Gait, protocol: Protocol, speed: float, task: tuple[str, str]) -> None:
+    def __init__(self, gait: Gait, protocol: Protocol, speed: float, task: tuple[str, str], seed: int | None) -> None:
         self.protocol, self.speed, (self.direction, self.when) = protocol, speed, task
         self.runner = runner = Runner(gait, record=False)
-        runner.restart()
-        period = runner.noise_period * runner.timestep
-        runner.advance((SETTLE // period - 1) * period)
-        self.settled = runner.state()
+        if seed is None:
+            runner.restart()
+            period = runner.noise_period * runner.timestep
+            runner.advance((SETTLE // period - 1) * period)
+        else:
+            repeats.settle(runner, seed)
+        self.settled, self.after = runner.state(), SETTLE if seed is None else runner.time
 
     def _arm(self, force: int) -> Runner:
         forward, left = (force * sign for sign in DIRECTIONS[self.direction])
-        spec = f"{f'{SETTLE}@{self.when}' if self.speed else SETTLE},{forward},{left},{self.protocol.duration}"
+        spec = f"{f'{self.after}@{self.when}' if self.speed else self.after},{forward},{left},{self.protocol.duration}"
         self.runner.plan([parse_push(spec)])
         return self.runner
 
@@ -143,9 +148,11 @@ class _Pusher:
         return survived
 
 
-def _limit(gait: Gait, protocol: Protocol, speed: float, driver: Driver | None, task: tuple[str, str]) -> int:
+def _limit(
+    gait: Gait, protocol: Protocol, speed: float, driver: Driver | None, seed: int | None, task: tuple[str, str]
+) -> int:
     """The batch engine's limit if MuJoCo survives it and fails at the next force. Otherwise MuJoCo's own."""
-    pusher = _Pusher(gait, protocol, speed, task)
+    pusher = _Pusher(gait, protocol, speed, task, seed)
     if driver:
         limit = pusher.scan(functools.partial(pusher.survive, driver), driver.width())
         beyond = limit + protocol.steps[-1]
@@ -155,7 +162,12 @@ def _limit(gait: Gait, protocol: Protocol, speed: float, driver: Driver | None, 
 
 
 def limits_at(
-    gait: Gait, protocol: Protocol, tasks: Sequence[tuple[str, str]], pool: parallel.Pool, driver: Driver | None = None
+    gait: Gait,
+    protocol: Protocol,
+    tasks: Sequence[tuple[str, str]],
+    pool: parallel.Pool,
+    driver: Driver | None = None,
+    seed: int | None = None,
 ) -> list[int]:
     """The limit for each (direction, time after the right foot's strike)."""
     gait = undisturbed(gait)
@@ -163,17 +175,21 @@ def limits_at(
     if speed is None:
         raise InputError(f"{gait.name} does not keep going even without a push.")
     speed = 0.0 if gait.settings.stands_at(SETTLE) else speed
-    return pool.map(functools.partial(_limit, gait, protocol, speed, driver), tasks)
+    return pool.map(functools.partial(_limit, gait, protocol, speed, driver, seed), tasks)
 
 
 def limit_map(
-    gait: Gait, protocol: Protocol, pool: parallel.Pool, driver: Driver | None = None
+    gait: Gait, protocol: Protocol, pool: parallel.Pool, driver: Driver | None = None, seed: int | None = None
 ) -> dict[str, list[int]]:
     """For each direction in which the body can move, the limit at each of the protocol's phases."""
     directions = list(DIRECTIONS)[: 4 if "pelvis_tz" in Runner(gait).signals else 2]
     tasks = [(direction, f"{percent}%") for direction in directions for percent in protocol.percents]
-    rows = np.reshape(limits_at(gait, protocol, tasks, pool, driver), (len(directions), -1))
+    rows = np.reshape(limits_at(gait, protocol, tasks, pool, driver, seed), (len(directions), -1))
     return dict(zip(directions, rows.tolist(), strict=True))
+
+
+def _spread(limits: Sequence[int]) -> Spread:
+    return {"mean": statistics.fmean(limits), "sd": statistics.stdev(limits), "values": list(limits)}
 
 
 def push_limits(
@@ -182,12 +198,14 @@ def push_limits(
     *,
     duration: float | None = None,
     phases: int | None = None,
+    seeds: int | None = None,
     workers: int | None = None,
     engine: str = "batch",
 ) -> PushLimits:
     """For each direction and phase, the force in newtons up to which every tried push was survived.
 
-    Forces rise in coarse steps to the first failure, then in fine steps from the last success.
+    Forces rise in coarse steps to the first failure, then in fine steps from the last success. With `seeds`, each
+    limit is found so many times, from other starts and strides and under a little motor noise.
     """
     if protocol not in PROTOCOLS:
         raise unknown("protocol", protocol, PROTOCOLS)
@@ -201,11 +219,14 @@ def push_limits(
         plan = plan._replace(phases=1)
     if gait.settings.world.pushes or gait.settings.world.disturbances:
         notes.append("The gait's own disturbances are left out.")
+    count = None if seeds is None else int(within("The number of seeds", seeds, 2, 100))
+    gait = repeats.with_noise(gait) if count else gait
     if check_engine(engine) == "batch":
         runner = Runner(undisturbed(gait).replace(world={"pushes": [f"{SETTLE},0,0,1"]}))
         driver = Driver.choose(runner, SETTLE + 2 * RECOVER + plan.duration, notes, collisions=True)
     with parallel.threads(workers) if driver else parallel.pool(workers) as pool:
-        limits = limit_map(gait, plan, pool, driver)
+        maps = [limit_map(gait, plan, pool, driver, seed) for seed in (range(count) if count else [None])]
+    found = {direction: list(zip(*(each[direction] for each in maps), strict=True)) for direction in maps[0]}
     return {
         "gait": gait.name,
         "protocol": protocol,
@@ -213,6 +234,7 @@ def push_limits(
         "steps": list(plan.steps),
         "recovery": RECOVERY_STANDING if stands else RECOVERY,
         "phases": plan.percents,
-        "limits": limits,
+        "limits": {direction: list(map(statistics.median_low, phases)) for direction, phases in found.items()},
+        "spread": {direction: list(map(_spread, phases)) for direction, phases in found.items()} if count else None,
         "notes": notes,
     }

@@ -32,6 +32,7 @@ from mjwalk.tuning.trials import Draw
 
 CHECK_EVERY = 10  # generations
 CHECK_ROLLOUTS = 8  # at least, when trials are random
+CHECK_DISTURBED = 8  # of each trial, when a fall depends on the phase that is drawn
 # Rollouts on the batch engine for each one on MuJoCo, at first and later. MuJoCo then takes 10 and 2 % of the time.
 JUDGE_FIRST, JUDGE_EVERY = 500, 2500
 CONTENDERS, MARGIN = 3, 0.02  # kept for MuJoCo; after the first, one must promise this share less than the best
@@ -200,6 +201,8 @@ class _Stage:
             t.jitter or t.push or t.disturb or t.ground or t.obstacle or t.delay or t.footholds for t in self.trials
         )
         self.checks = len(self.trials) * (math.ceil(CHECK_ROLLOUTS / len(self.trials)) if chance else 1)
+        if any(trial.disturb for trial in self.trials):
+            self.checks = CHECK_DISTURBED * len(self.trials)
 
     def run(self, deadline: float) -> None:
         search, state, stage = self.search, self.state, self.stage

@@ -169,7 +169,12 @@ def _timed(text: str, times: Sequence[float], random: np.random.Generator) -> tu
     kind, size, when, *keys = [part.strip() for part in text.split(",")] + [""] * (2 - text.count(","))
     has_time = "@" in when or not re.search("[a-z%]", when)
     texts = [",".join([kind, size, each, *keys]) for each in ([when] if has_time else [f"{t}@{when}" for t in times])]
-    return tuple(RANGE.sub(lambda m: f"{random.uniform(*sorted(map(float, m.groups()))):.6f}", each) for each in texts)
+
+    def drawn(match: re.Match[str]) -> str:
+        low, high = sorted(map(float, match.groups()))
+        return f"{random.uniform(low, high):.6f}"
+
+    return tuple(RANGE.sub(drawn, each) for each in texts)
 
 
 def _placed(text: str, x: float) -> str:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from mjwalk.arrays import Record
 from mjwalk.control.adult import recovery
-from mjwalk.control.adult.tables import HIP, KNOTS, MUSCLES, SOURCES, knots_of, reflexes_of
+from mjwalk.control.adult.pathways import HIP, KNOTS, MUSCLES, SOURCES, knots_of, reflexes_of
 from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.jit import jitable
 

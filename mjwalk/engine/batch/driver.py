@@ -10,7 +10,7 @@ import mujoco
 import numpy as np
 
 from mjwalk import jit
-from mjwalk.arrays import Flags, Floats
+from mjwalk.arrays import Flags, Floats, Rows
 from mjwalk.engine.batch import coverage
 from mjwalk.engine.batch.image import arrays_of
 from mjwalk.engine.batch.lanes import Batch
@@ -99,7 +99,7 @@ def _identity(runner: Runner) -> str:
     fixed[wiring.parameter_slots] = 0.0
     units = [(u.controller.step.__module__, u.controller.step.__qualname__, u.controller.dtypes) for u in wiring.units]
     noisy = bool(alter.sensor_noise), bool(alter.motor_noise), runner.gait.settings.energy, runner.body.muscle_model
-    lists: tuple[Floats, ...] = (fixed, wiring.parameter_slots, e.inward.sources, e.outward.sources, e.support["joint"])
+    lists: tuple[Rows, ...] = (fixed, wiring.parameter_slots, e.inward.sources, e.outward.sources, e.support["joint"])
     lists += tuple(e.disturbances[field] for field in FIXED)
     digest.update(repr((units, noisy, wiring.recorded, [x.tolist() for x in lists], mujoco.__version__)).encode())
     digest.update(model.names)

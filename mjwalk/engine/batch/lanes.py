@@ -3,7 +3,7 @@
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import cast
 
 import numpy as np
@@ -43,12 +43,13 @@ def _times(rows: int, stride: int, timestep: float) -> Floats:
 class _Columns(Columns):
     """One lane's samples, put into double precision column by column."""
 
-    def __init__(self, places: dict[str, int], samples: Singles, period: tuple[int, float]) -> None:
-        self._places, self._samples, self._period = places, samples, period
+    def __init__(self, places: dict[str, int], samples: Singles, period: tuple[int, float], first: int) -> None:
+        """`period` is the steps between samples and the time step, and `first` the number of the first sample."""
+        self._places, self._samples, self._period, self._first = places, samples, period, first
 
     def __getitem__(self, name: str) -> Floats:
         if name == "time":  # which a single float would round
-            return _times(self._samples.shape[1], *self._period).copy()
+            return _times(self._first + self._samples.shape[1], *self._period)[self._first :].copy()
         return self._samples[self._places[name]].astype(np.float64)
 
     def stacked(self, names: Sequence[str], part: slice | Ints) -> Floats:
@@ -110,7 +111,7 @@ class Batch:
         self._noises: dict[object, tuple[np.random.Generator, Runner]] = {}
         self._noise_of: list[object] = [None] * count
         self._runners, self._beginning = [runner] * count, list[int]()
-        self._disturbances = [runner.disturbances] * count
+        self._disturbances, self._first_steps = [runner.disturbances] * count, [0] * count
         self._noise_period = runner.noise_period
         self._job = self._new_job()
 
@@ -166,6 +167,7 @@ class Batch:
             block, seat = a.seats[:, lane].tolist()
             a.state[block, :, seat], a.last[lane], a.stale[block] = state, watched, 1
             self._runners[lane], self._noise_of[lane], self._disturbances[lane] = runner, noise, runner.disturbances
+            self._first_steps[lane] = runner.step
             self._beginning += [lane] * (not runner.step)
             for step, name, value in reversed(runner.changes):
                 self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
@@ -249,13 +251,19 @@ class Batch:
         """When each of a lane's disturbances begins. That is infinite while it waits for its event."""
         return list(self._lanes.last[lane, 2 + len(self.columns) :].tolist())
 
-    def recording(self, lane: int) -> Recording:
-        """A lane's samples so far. One that has diverged raises `SimulationError`."""
+    def recording(self, lane: int, before: Mapping[str, Floats] | None = None) -> Recording:
+        """Return a lane's samples so far, after those of the run `before` it was loaded, if that is given.
+
+        A lane that has diverged raises `SimulationError`.
+        """
         runner, last = self._runners[lane], self._lanes.last[lane].tolist()
         status, step = last[0], last[1 + len(self.columns)]
         if status == loop.DIVERGED:
             raise diverged(step * runner.timestep)
-        samples = self._lanes.samples[lane, :, : int(step) // self._stride + 1]
-        columns = _Columns(self.columns, samples, (self._stride, runner.timestep))
+        first = self._first_steps[lane] // self._stride
+        samples = self._lanes.samples[lane, :, : int(step) // self._stride + 1 - first]
+        columns: Mapping[str, Floats] = _Columns(self.columns, samples, (self._stride, runner.timestep), first)
+        if before is not None:
+            columns = {name: np.append(before[name], values[1:]) for name, values in columns.items()}
         starts = list(zip(self.starts(lane), self._disturbances[lane], strict=True))
         return runner.recorder.recording(columns, step * runner.timestep, status == loop.FELL, starts)

@@ -10,11 +10,11 @@ from mjwalk.arrays import Rows
 from mjwalk.bodies.body import Body, segments_of
 from mjwalk.bodies.legs import LEGS
 from mjwalk.errors import InputError, numbers, unknown, within
+from mjwalk.formats.units import GRAVITY
 from mjwalk.jit import rows_of
 from mjwalk.world.disturbances.table import DISTURBANCE, KINDS
 
 MAX_DISTURBANCES = 1000
-GRAVITY = 9.81  # m/s^2, for a push in per cent of weight
 DIRECTIONS = {"forward": (1.0, 0.0), "backward": (-1.0, 0.0), "left": (0.0, 1.0), "right": (0.0, -1.0)}
 EXAMPLE = "Write KIND,SIZE,WHEN, for example push,12%,5@toe-off,direction=backward or trip,0.15,5@swing:20%."
 PUSH_EXAMPLE = "Write TIME,FX,FY,DURATION, for example 5,-100,0,0.2, or 5@30%,-100,0,0.2 for a phase of the stride."
