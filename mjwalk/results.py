@@ -162,9 +162,6 @@ class Plausibility(TypedDict):
 class Check(Soundness, Plausibility):
     """Of `check`."""
 
-    floquet: list[float] | None
-    """The sizes of the largest Floquet multipliers."""
-
 
 class PushLimits(TypedDict):
     gait: str

@@ -1,6 +1,6 @@
 """Time a full step of each shipped gait against MuJoCo alone, as ratios within one run.
 
-    python scripts/benchmark.py [--json] [--osim FILE] [--extras] [GAIT...] [--searches [GENERATIONS]]
+    python scripts/benchmark.py [--json] [--osim FILE] [--extras] [--perturb] [GAIT...] [--searches [GENERATIONS]]
 
 `bare_us` is MuJoCo stepping the same model, contact sensors included, through the same motion under logged
 forces. The two are timed in turn, many times, and the pair with the median ratio is reported.
@@ -8,6 +8,7 @@ forces. The two are timed in turn, many times, and the pair with the median rati
 """
 
 import argparse
+import itertools
 import json
 import math
 import platform
@@ -193,6 +194,31 @@ def growth_of_reading() -> np.ndarray:
         return growth(lambda duration: mjwalk.read(f"{folder}/{duration}.mot").measures())
 
 
+def time_perturb(repeats: int = 20) -> dict[str, float]:
+    """Vlutters's study with its tables and report, against a loop of `run` over its trials, with no twin or measure."""
+    gait, sizes, ways = mjwalk.load("voluntary-walk"), "4%,8%,12%,16%", "forward,backward,left,right"
+
+    def study(count: int, out: str | None = None) -> None:
+        mjwalk.perturb(gait, out, size=sizes, direction=ways, at="toe-off", repeats=count)
+
+    def loop() -> None:
+        for size, way, seed in itertools.product(sizes.split(","), ways.split(","), range(repeats)):
+            world = {"disturbances": [f"push,{size},5@toe-off,direction={way}"]}
+            gait.replace(world=world, alter={"motor_noise": 0.02}).run(11, jitter=seed + 1)
+
+    study(1)  # compiles, if need be
+    with tempfile.TemporaryDirectory() as folder:
+        whole, bare, looped = (seconds(x) for x in (lambda: study(repeats, folder), lambda: study(repeats), loop))
+    peaks = []
+    for count in (repeats, 5 * repeats):
+        tracemalloc.start()
+        study(count)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    found = {"study_s": whole, "times_a_loop": looped / whole, "times_a_loop_without_files": looped / bare}
+    return found | {"memory_at_five_times_the_trials": peaks[1] / peaks[0]}
+
+
 def time_extras() -> dict[str, float]:
     import dataclasses
     import types
@@ -232,9 +258,12 @@ def main() -> None:
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--osim", metavar="FILE", help="H0918v3.osim, to compare with OpenSim (pip install opensim)")
     parser.add_argument("--extras", action="store_true", help="also rough ground, environments, tuning and long runs")
+    parser.add_argument("--perturb", action="store_true", help="time a push study against a loop of runs instead")
     parser.add_argument("--searches", type=int, nargs="?", const=200, metavar="GENERATIONS")
     arguments = parser.parse_args()
-    if arguments.searches:
+    if arguments.perturb:
+        results = {"perturb": time_perturb()}
+    elif arguments.searches:
         results = {name: time_engines(name, arguments.searches) for name in arguments.gaits or SEARCHED}
     else:
         results = {name: time_gait(name) for name in arguments.gaits or mjwalk.gaits()}

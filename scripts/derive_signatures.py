@@ -23,7 +23,7 @@ Run = tuple[str, float, int]  # the kind, its value and the seed
 
 def adapted(folder: Path, run: Run, side: str, speed: float | str, generations: int | None) -> mjwalk.Gait:
     kind, value, seed = run
-    file, origin = folder / f"{kind}_{side}={value:g}-{seed}.toml", mjwalk.load("adult-walk")
+    file, origin = folder / f"{kind}_{side}={value:g}-{seed}.toml", mjwalk.load("v3/adult-walk")
     if not file.exists():
         after = origin.replace(alter=on_top_of(origin, alter_of({f"{kind}_{side}": value})))
         adaptation = Adaptation(origin, after, speed, (), generations)

@@ -1,4 +1,4 @@
-"""Find the gaits of `controllers/devices` again, as `mjwalk adapt adult-walk --speed 1.25` would.
+"""Find the gaits of `controllers/devices` again, as `mjwalk adapt v3/adult-walk --speed 1.25` would.
 
 python scripts/find_device_gaits.py FOLDER [NAME[:SEED]...]
 

@@ -10,7 +10,7 @@ import mjwalk
 from mjwalk.studies.degrees import Adaptation
 
 if __name__ == "__main__":
-    folder, level = Path(sys.argv[1]), mjwalk.load("adult-walk").replace(tuning={"waypoints": []})
+    folder, level = Path(sys.argv[1]), mjwalk.load("v3/adult-walk").replace(tuning={"waypoints": []})
     adaptation = Adaptation(level, level.replace(world={"ground": "slope:-8%"}), 1.25, generations=150)
     result = adaptation.run(folder / "searches", resume=True, workers=None)
     about = {"description": "adult-walk, adapted at length to a descent", "tuning": {"stages": [], "adaptation": []}}

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from mjwalk.analysis import energetics, human
-from mjwalk.analysis.balance import balance
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import QUANTITIES, TRUNK, series
 from mjwalk.analysis.references import read_reference
+from mjwalk.analysis.stability import balance
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS, SIDES
 from mjwalk.files import PathLike

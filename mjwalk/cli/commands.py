@@ -9,7 +9,7 @@ from typer import Argument, Option
 import mjwalk
 from mjwalk import files
 from mjwalk.analysis.wording import CROSSING_HEADER, LABELS, crossing_rows, measure_rows, words
-from mjwalk.arrays import Fields
+from mjwalk.arrays import Fields, Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.gaitfile.idle import idle_in_gait
@@ -244,25 +244,15 @@ def check(
     gravity: o.Gravity = None,
     harness: o.Harness = None,
     energy: o.Energy = None,
+    floquet: Annotated[bool, Option("--floquet", help="Estimate its Floquet multipliers too.")] = False,
     workers: o.Workers = None,
     code: o.Code = None,
     json: o.Json = False,
 ) -> None:
     """Check that a gait is sound, at four time steps and from 20 jittered starts, and that a walk is plausible."""
-    result = mjwalk.check(
-        o.load_gait(
-            gait,
-            o.run_code(code),
-            sets,
-            alter=alter,
-            devices=device,
-            ground=ground,
-            gravity=gravity,
-            harness=harness,
-            energy=energy,
-        ),
-        workers=workers,
-    )
+    world = {"ground": ground, "gravity": gravity, "harness": harness}
+    loaded = o.load_gait(gait, o.run_code(code), sets, terms=False, alter=alter, devices=device, energy=energy, **world)
+    result: Json = {**mjwalk.check(loaded, workers=workers), **({"floquet": mjwalk.floquet(loaded)} if floquet else {})}
     if json:
         return print_json(result)
     name, notes = result["gait"], result["notes"]
@@ -285,7 +275,9 @@ def check(
 def reproduce(
     paper: Annotated[
         str | None,
-        Argument(metavar="[PAPER]", help="ramadan, bunz, dzeladini or ohgane; all four if left out. Or people."),
+        Argument(
+            metavar="[PAPER]", help="ramadan, bunz, dzeladini or ohgane; all four if left out. Or people, or balance."
+        ),
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the page and its figures go.")] = Path("scorecard"),
     videos: Annotated[bool, Option("--videos", help="Make the videos too.")] = False,

@@ -2,7 +2,7 @@
 
 A controller can mimic any weakness by doing less, so tracking alone cannot tell of one. What tells is that a gait is
 the one of least effort for an impaired body. So the difference is explained as a sum of signatures, each of which is
-what `adult-walk` does once it has adapted to one impairment, and of the ways in which healthy people and laboratories
+what the adult does once it has adapted to one impairment, and of the ways in which healthy people and laboratories
 differ. The severities are found by generalised least squares, and each impairment has to earn its place.
 """
 

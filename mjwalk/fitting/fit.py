@@ -23,7 +23,7 @@ from mjwalk.studies.checks import STARTS, soundness
 from mjwalk.studies.degrees import Adapted, check_generations, lasts
 from mjwalk.studies.steady import steady_measures
 
-ORIGIN, DURATION = "adult-walk", 20.0
+ORIGIN, DURATION = "v3/adult-walk", 20.0
 OUTPUTS = ("best.toml", "report.html", "walk.mp4", "searches")
 POOR_MEAN, POOR_JOINT, POOR_SPEED, FEWEST_STARTS = 7.0, 14.0, 0.1, 17  # degrees, degrees, a share, and of 20
 TOLERATED = 1.5  # degrees of mean RMS that the estimated impairments may add
@@ -60,7 +60,7 @@ def fit(
     resume: bool = False,
     progress: Callable[[str, float], None] | None = None,
 ) -> FitResult:
-    """Fit `gait`, or else `adult-walk`, to the trials of one person. It writes `best.toml` and `report.html` in `out`.
+    """Fit `gait`, or else `v3/adult-walk`, to one person's trials. It writes `best.toml` and `report.html` in `out`.
 
     `height` is in m, `mass` in kg and `speed` in m/s. `alter` has what is known of the body, which stays fixed. `free`
     has patterns of the impairments to estimate, which are otherwise all. `progress` is as for `adapt`.

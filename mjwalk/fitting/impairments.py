@@ -1,4 +1,4 @@
-"""The impairments that a fit can estimate, and what each does to the walk of `adult-walk` once that has adapted."""
+"""The impairments that a fit can estimate, and what each does to `v3/adult-walk` once that has adapted."""
 
 import fnmatch
 import functools

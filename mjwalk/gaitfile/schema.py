@@ -68,11 +68,13 @@ class Alterations(Table, frozen=True):
     lumbar_extension: Annotated[float, Meta(ge=-MOST_BENT, le=MOST_BENT)] = 0.0
     active_force: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
     load_stiffens_soles: Literal[0, 1] = 0
+    contraction_speed: dict[str, Factor] = {}
 
 
 MUSCLE_FACTORS = {
     "strength": "strength", "fiber_length": "optimal", "tendon_length": "slack", "muscle_mass": "mass",
     "tendon_compliance": "tendon_strain", "passive_force": "passive_force", "active_force": "active_force",
+    "contraction_speed": "top_speed",
 }  # fmt: skip
 """The keys of `[alter]` that scale a field of the table of muscles."""
 BY_MUSCLE = (*MUSCLE_FACTORS, "stretch_feedback", "force_feedback", "sensation")

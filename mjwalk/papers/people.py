@@ -1,4 +1,4 @@
-"""Published results on people, beside what `adult-walk` does once it has adapted. docs/scorecard.md has the sources."""
+"""Published results on people, beside what the adult does once it has adapted. docs/scorecard.md has the sources."""
 
 from mjwalk.papers import people_stepping
 from mjwalk.papers.claims import Claims

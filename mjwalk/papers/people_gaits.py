@@ -1,4 +1,4 @@
-"""The conditions of the experiments on people, and `adult-walk` as `mjwalk adapt` leaves it under each."""
+"""The conditions of the experiments on people, and `v3/adult-walk` as `mjwalk adapt` leaves it under each."""
 
 import functools
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.studies.degrees import Adaptation
 from mjwalk.studies.effects import FEWEST_SEEDS
 
-ORIGIN, FOLDER = "adult-walk", "experiments"
+ORIGIN, FOLDER = "v3/adult-walk", "experiments"
 MASS, SPEED, CADENCE = 74.5, 1.25, 113.0  # kg, m/s and steps a minute, of the origin
 BRACES = (160, 378)  # N m/rad, which is 2.8 and 6.6 N m a degree
 CALVES = ("soleus", "gastroc")

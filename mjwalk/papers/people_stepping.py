@@ -4,53 +4,22 @@ import functools
 
 import numpy as np
 
-from mjwalk.analysis.measures import Analysis
-from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import LEGS
-from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers.claims import Claims
 
 PUSHES = [f"5@{phase}%,0,{force},0.1" for phase in range(0, 100, 10) for force in (-120, -60, 60, 120)]
 REACTION = 0.3  # s that a step needs
 NOISE, NOISY_TIME = 0.1, 200.0  # and s
-GRAVITY = 9.81
-
-
-def _steps(recording: Recording) -> Floats:
-    """A row a step: the time of its strike and of the mid-stance before, 1 for the right foot or else -1, and the
-    sideways places of the stance foot and of this one."""
-    strikes, rows = {side: c.strikes[np.isfinite(c.strikes)] for side, c in Analysis(recording).contacts.items()}, []
-    for side, other in (LEGS, reversed(LEGS)):
-        foot, stance = (recording[f"{LEGS[each]}.pos_z"] for each in (side, other))
-        ahead = recording["pelvis_tx"] - recording[f"{LEGS[other]}.pos_x"]
-        for strike in strikes[side][strikes[side] > 3]:
-            span = (recording.time > strikes[other][strikes[other] < strike][-1]) & (recording.time < strike)
-            middle = np.interp(0, ahead[span], recording.time[span])
-            places = np.interp(middle, recording.time, stance), np.interp(strike, recording.time, foot)
-            rows.append((strike, middle, 1 if side == "r" else -1, *places))
-    return np.array(sorted(rows))
 
 
 def step_after_push(gait: Gait, push: str) -> tuple[float, float] | None:
-    """The extrapolated centre of mass and the foot, outwards from the stance foot, at the first step that can react."""
+    """Return the extrapolated centre of mass and the foot, outwards from the stance foot, once it can react."""
     recording = gait.replace(world={"pushes": [push]}).run(10)
     if recording.fell:
         return None
-    steps = _steps(recording)
-    strike, _, sign, stance, foot = steps[steps[:, 0] > recording.info["pushes"][0][0] + REACTION][0]
-    place, height = recording["com_z"], recording["com_y"].mean()
-    extrapolated = place + np.gradient(place, recording.time) * np.sqrt(height / GRAVITY)
-    return sign * (np.interp(strike, recording.time, extrapolated) - stance), sign * (foot - stance)
-
-
-def explained_share(recording: Recording) -> float:
-    """R squared of the next foot's sideways place on the pelvis's sideways place and speed at mid-stance."""
-    _, middle, sign, stance, foot = _steps(recording).T
-    place, speed = (np.interp(middle, recording.time, recording[name]) for name in ("pelvis_tz", "pelvis_tz_u"))
-    inputs, step = np.column_stack([sign * (place - stance), sign * speed, sign, sign**2]), sign * (foot - stance)
-    left, usual = (np.linalg.lstsq(columns, step)[1][0] for columns in (inputs, inputs[:, 2:]))
-    return float(1 - left / usual)
+    step = next(step for step in recording.steps() if step["strike"] > recording.info["pushes"][0][0] + REACTION)
+    width, margin = step["width"], step["margin_side"]
+    return None if width is None or margin is None else (width - margin, width)
 
 
 def rate(claims: Claims) -> None:
@@ -69,11 +38,11 @@ def rate(claims: Claims) -> None:
             "direction",
         )
         noisy = gait.replace(alter={"motor_noise": NOISE}).run(NOISY_TIME)
-        share = None if noisy.fell else explained_share(noisy)
+        fit = None if noisy.fell else noisy.measures()["balance"]["placement"]["side"]
         claims.between(
-            "voluntary-walk, with noise: share of sideways placement that the pelvis explains",
+            "voluntary-walk, with noise: share of sideways placement that the centre of mass explains",
             "over 0.8",
-            share,
+            fit["r_squared"] if fit else None,
             0.6,
             1,
             "direction",

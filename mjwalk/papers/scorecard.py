@@ -20,7 +20,7 @@ PAPERS = {
     "dzeladini": "Dzeladini et al. 2014",
     "ohgane": "Ohgane and Ei",
 }
-PEOPLE = {"people": "Experiments on people"}
+PEOPLE = {"people": "Experiments on people", "balance": "Experiments on balance"}
 TITLE = "mjwalk scorecard"
 HEADER = ("Claim", "Published", "Measured", "Result", "Touched by")
 KINDS = {
@@ -71,7 +71,11 @@ def tally(claims: Sequence[Claim]) -> str:
     found = {key: count for key, count in counts(claims).items() if key in KINDS}
     unshown = f" Not shown: {found.pop('unshown')['of']} {KINDS['unshown']}." if "unshown" in found else ""
     parts = [f"{count['met']} of {count['of']} {KINDS[key]}" for key, count in found.items()]
-    return f"Met: {', and '.join(parts)}.{unshown}"
+    blind = [claim["met"] for claim in claims if not claim["calibrated"]]
+    first = (
+        f"Of the rows that guided nothing, {sum(blind)} of {len(blind)} are met. " if len(blind) < len(claims) else ""
+    )
+    return f"{first}Met: {', and '.join(parts)}.{unshown}"
 
 
 def ordered(claims: Sequence[Claim]) -> list[Claim]:
@@ -87,14 +91,14 @@ def reproduce(
     workers: int | None = None,
     afresh: bool = False,
 ) -> list[Claim]:
-    """Measure the claims of one paper, of all four, or of `people`, and write `out/index.html` with the figures.
+    """Measure the claims of one paper, of all four, of `people` or of `balance`, and write `out/index.html`.
 
     With `afresh`, the gaits for `people` are adapted anew, in `out/people`.
     """
     titles = PAPERS | PEOPLE
     if paper is not None and paper not in titles:
         raise unknown("paper", paper, titles)
-    if afresh and paper not in PEOPLE:
+    if afresh and paper != "people":
         raise InputError(
             "Only the gaits of `reproduce people` can be found afresh. For others, see mjwalk tune --replay."
         )

@@ -102,7 +102,7 @@ def size_figure(claims: Sequence[Claim]) -> Figure:
         axes.annotate(str(number), point, offset, textcoords="offset points", size=8, ha="center", va="center")
         text = f"{number}  {row['claim'].removesuffix(' (%)').removesuffix(': cost')}"
         key.text(0, 1 - (number - 0.5) / len(rows), text, color=colour, fontsize=8.5, va="center")
-    axes.set(xlabel="Change in people (%)", ylabel="Change in adult-walk (%)", xlim=ends, ylim=ends, aspect="equal")
+    axes.set(xlabel="Change in people (%)", ylabel="Change in the adult (%)", xlim=ends, ylim=ends, aspect="equal")
     axes.set_title("Blue is met. The band is 35 %, and squares guided the design.", fontsize=10)
     key.set_title("Each is a change of cost, unless it names another measure.", fontsize=10, loc="left")
     key.set_axis_off()

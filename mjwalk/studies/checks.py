@@ -1,6 +1,5 @@
 """Checks that a gait is no artefact of one time step or one exact start, and that a walk is like a person's."""
 
-import contextlib
 import math
 
 from mjwalk import parallel
@@ -8,10 +7,9 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
 from mjwalk.analysis.strides import LONGEST_STRIDE
 from mjwalk.analysis.witnesses import period_of
-from mjwalk.errors import InputError, SimulationError
+from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.results import Check, Soundness
-from mjwalk.studies.floquet import floquet
 
 LONG, SHORT = 100.0, 30.0  # s
 STARTS, NEEDED = 20, 18
@@ -62,13 +60,11 @@ def soundness(gait: Gait, *, workers: int | None = 1) -> Soundness:
 
 
 def check(gait: Gait, *, workers: int | None = None) -> Check:
-    """`soundness`, the Floquet multipliers, and the marks of a plausible walk over the steady strides of 30 s."""
-    result, factors = soundness(gait, workers=workers), None
-    with contextlib.suppress(InputError):
-        factors = floquet(gait)
+    """`soundness`, and the marks of a plausible walk over the steady strides of 30 s."""
+    result = soundness(gait, workers=workers)
     try:
         recording = gait.run(SHORT)
     except SimulationError as error:
-        return {**result, "floquet": factors, "plausible": False, "marks": {}, "notes": [str(error)]}
+        return {**result, "plausible": False, "marks": {}, "notes": [str(error)]}
     marks = plausibility(recording.measures(), "pelvis_tz" not in recording)
-    return {**result, "floquet": factors, **marks, "notes": recording.notes + marks["notes"]}
+    return {**result, **marks, "notes": recording.notes + marks["notes"]}

@@ -4,20 +4,29 @@ Pairs of runs get opposite kicks from one settled state. Half their difference, 
 the mean and of second-order terms. A linear map is fitted to those by dynamic mode decomposition (Tu et al. 2014).
 """
 
+import contextlib
+
 import mujoco
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
 from mjwalk.engine.runner import Runner
-from mjwalk.errors import InputError, SimulationError
+from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, undisturbed
 
-SETTLE, STRIDES, PAIRS = 15.0, 6, 12  # s; strides that are followed; pairs of runs
-KICK = 0.04  # m/s or rad/s, the spread of a kick to each joint's rate
+SETTLE, STRIDES, PAIRS = 15.0, 5, 16  # s; strides that are followed; pairs of runs
+KICKS = (
+    0.06,
+    0.02,
+    0.007,
+)  # m/s or rad/s, the spreads of a kick to each joint's rate; the first that is survived counts
+TIMESTEP = (
+    0.0004  # s. Events fall on whole steps, and at the usual step that noise hides all but the largest deviations.
+)
 RATE_UNIT = 0.1  # s, which makes a rate comparable with an angle
-CLEAR = 3.0  # times the noise of an unkicked run, from which a direction counts
+CLEAR = 2.0  # times the noise of an unkicked run, from which a direction counts
 FREE = ("pelvis_tx", "pelvis_tz", "pelvis_rotation")  # to which a walker on level ground need not come back
 
 
@@ -47,11 +56,28 @@ def _states(recording: Recording, joints: list[str], since: float) -> Floats:
     return np.asarray(CubicSpline(time, np.column_stack(columns))(first[np.isfinite(first) & (first > since)]))
 
 
-def floquet(gait: Gait) -> list[float]:
-    """Return the sizes of the largest Floquet multipliers over a stride. The gait is stable if all are under 1."""
-    runner = Runner(undisturbed(gait).replace(alter={"motor_noise": 0, "sensor_noise": 0}), audit=False)
-    joints, kicks = runner.body.joints, np.random.default_rng(0).normal(0, KICK, (PAIRS, len(runner.body.joints)))
-    refusal = InputError(f"{gait.label} has no steady cycle, so it has no Floquet multipliers.")
+def _settled(runner: Runner) -> float | None:
+    """Take a runner onto its cycle, and to the right leg's swing. Return its stride's time if it has one."""
+    runner.restart()
+    runner.advance(SETTLE)
+    if runner.fell or not runner["leg1_r.phase"]:
+        return None
+    stride = float(runner.engine.footfalls[0]["stride"][0])
+    runner.advance((0.8 - runner["leg1_r.phase"]) % 1 * stride)
+    return stride
+
+
+def floquet(gait: Gait, *, seed: int = 0) -> list[float]:
+    """Return the sizes of the largest Floquet multipliers over a stride. A stable gait has them all under 1.
+
+    `seed` draws the kicks, so a few seeds show how well the multipliers are known.
+    """
+    calm = undisturbed(gait).replace(alter={"motor_noise": 0, "sensor_noise": 0})
+    runner = Runner(calm, min(TIMESTEP, calm.settings.timestep), audit=False)
+    joints, random = runner.body.joints, np.random.default_rng(int(within("The seed", seed, 0, 2**32)))
+    if (stride := _settled(runner)) is None:
+        raise InputError(f"{gait.label} has no steady cycle, so it has no Floquet multipliers.")
+    settled, since, kicks = runner.state(), runner.time, random.standard_normal((PAIRS, len(joints)))
 
     def follow(kick: Floats) -> Floats:
         runner.restore(settled)
@@ -59,19 +85,12 @@ def floquet(gait: Gait) -> list[float]:
         mujoco.mj_step1(runner.body.model, runner.data)
         runner.advance((STRIDES + 2) * stride)
         if runner.fell or len(states := _states(runner.recording(), joints, since)) <= STRIDES:
-            raise refusal
-        return states[1 : STRIDES + 1]  # By the first, a kick has yet to reach the muscles and the nerves' delays.
+            raise SimulationError("It did not come back to its cycle.")
+        return states[1 : STRIDES + 1]  # At the first, much of a kick is still in the muscles and on the nerves.
 
-    try:
-        runner.restart()
-        runner.advance(SETTLE)
-        if runner.fell or not runner["leg1_r.phase"]:
-            raise refusal
-        stride = float(runner.engine.footfalls[0]["stride"][0])
-        runner.advance((0.8 - runner["leg1_r.phase"]) % 1 * stride)  # to the right leg's swing, far from the section
-        settled, since = runner.state(), runner.time
-        noise = np.linalg.norm(np.diff(follow(0 * kicks[0]), axis=0), 2) / np.sqrt(4 * (STRIDES - 1))
-        deviations = np.array([follow(kick) - follow(-kick) for kick in kicks]) / 2
-    except SimulationError:
-        raise refusal from None
-    return list(multipliers(deviations, float(noise)).tolist())
+    for size in KICKS:
+        with contextlib.suppress(SimulationError):
+            deviations = np.array([follow(kick) - follow(-kick) for kick in size * kicks]) / 2
+            noise = np.linalg.norm(np.diff(follow(0 * kicks[0]), axis=0), 2) / np.sqrt(4 * (STRIDES - 1))
+            return list(multipliers(deviations, float(noise)).tolist())
+    raise InputError(f"{gait.label} does not come back to its cycle from the smallest kicks.")

@@ -96,7 +96,11 @@ def _make(parts: Sequence[_Part], workers: int | None, progress: Callable[[float
                 progress(min(first + wave, len(parts)) / len(parts))
 
 
-def _tally(trials: Iterator[tuple[Tally, Row]], asked: int) -> list[str]:
+def _tallies(label: str, study: Study) -> list[Tally]:
+    return [Tally(label, *pair, study.signals) for pair in zip(study.conditions, study.sizes, strict=True)]
+
+
+def _add_up(trials: Iterator[tuple[Tally, Row]], asked: int) -> list[str]:
     """Add the trials up, and return what a reader should know of them."""
     counts = Counter[str]()
     for tally, row in trials:
@@ -114,6 +118,15 @@ def _tally(trials: Iterator[tuple[Tally, Row]], asked: int) -> list[str]:
     if counts["trials"] < asked:
         notes.append(f"{asked - counts['trials']} trials are left out, since their event never came.")
     return notes
+
+
+def tally_study(gait: Gait, conditions: Sequence[Condition], count: int) -> list[Tally]:
+    """Return what one gait did in each of a few conditions, on the batch engine in this thread and with no files."""
+    study = Study.of(with_noise(gait), conditions, True, [])
+    tallies = _tallies(gait.label, study)
+    for row in (row for task in study.tasks(count) for row in study.run(task)):
+        tallies[row.condition].add(row)
+    return tallies
 
 
 @files.one_job()
@@ -154,10 +167,7 @@ def perturb(
         notes.append("The gait's own disturbances are left out.")
     noisy = [with_noise(gait, noise) for gait in given]
     studies = _studies(noisy, conditions, check_engine(engine) == "batch", notes)
-    tallies = {
-        label: [Tally(label, *pair, study.signals) for pair in zip(study.conditions, study.sizes, strict=True)]
-        for label, study in studies.items()
-    }
+    tallies = {label: _tallies(label, study) for label, study in studies.items()}
     every = [tally for own in tallies.values() for tally in own]
     with _parts_folder(out, noisy, (conditions, count, engine), resume) as folder:
         parts = {
@@ -171,7 +181,7 @@ def perturb(
                 (tallies[name][row.condition], row) for name in parts for part in parts[name] for row in part.rows()
             )
 
-        notes = list(dict.fromkeys([*notes, *_tally(trials(), count * len(every))]))
+        notes = list(dict.fromkeys([*notes, *_add_up(trials(), count * len(every))]))
         if out is not None:
             from mjwalk.studies.perturbation.write_up import write_report
 

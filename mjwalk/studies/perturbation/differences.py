@@ -40,6 +40,7 @@ def _signals(recording: Recording) -> dict[Signal, Floats | None]:
         Signal("com_velocity_forward", "Forward speed", "m/s", 0.01): recording["com.velocity_x"],
         Signal("trunk_lean", CURVES[TRUNK].label, "deg", 0.5): series(recording, TRUNK, "r"),
     }
+    found[Signal("angular_momentum", "Forward angular momentum", "kg m^2/s", 0.2)] = -recording["angular_momentum_z"]
     if "pelvis_tz" in recording:
         found[Signal("com_velocity_side", "Speed to the right", "m/s", 0.01)] = recording["com.velocity_z"]
     for side, leg in SIDES.items():

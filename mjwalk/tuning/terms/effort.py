@@ -85,6 +85,13 @@ def locked_knee(r: Rollout) -> float | None:
     return None if knees is None else float(mean(np.minimum(np.maximum(2.0 - knees / math.radians(4), 0.0), 1.0)))
 
 
+@term(worst=2.0, columns=("*.moment",))
+def knee_load(r: Rollout) -> float | None:
+    """The peak of the knee's mean extensor moment (N m/kg)."""
+    moment = r.analysis.mean_cycle("knee_moment")
+    return None if moment is None else float(moment.max())
+
+
 @term(worst=1.0)
 def ground_force(r: Rollout) -> float:
     """The RMS of each foot's vertical force over 1.2 body weights."""
