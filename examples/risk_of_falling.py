@@ -13,7 +13,7 @@ WEAK = {"strength": {"all": 0.7}, "muscle_mass": {"all": 0.7}, "contraction_spee
 SLOW = {"delays": 1.15}
 GROUPS = {"young": {}, "delayed": SLOW, "weak": WEAK, "old": WEAK | SLOW}
 STUDIES = {
-    "push": {"size": "25%,40%,55%", "at": "strike,15%,30%,40%", "direction": "forward,backward"},
+    "push": {"size": "40%,60%,80%", "at": "strike,15%,30%,40%", "direction": "forward,backward"},
     "trip": {"size": "0.15,0.25,0.35", "at": "swing:15%,swing:30%,swing:45%,swing:60%,swing:75%"},
     "slip": {"size": "0.17,0.155,0.14,0.125"},
     "drop": {"size": "0.05,0.08,0.11,0.14"},

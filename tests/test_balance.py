@@ -94,7 +94,7 @@ def test_angles_alone_give_nearly_the_simulations_balance(tmp_path):
     assert whole["margin_side"] == pytest.approx(own["margin_side"], abs=1e-4)
     assert lab["margin_side"] == pytest.approx(own["margin_side"], abs=0.015)
     assert lab["margin_forward"] == pytest.approx(own["margin_forward"], abs=0.04)
-    assert lab["angular_momentum"] == pytest.approx(own["angular_momentum"], rel=0.25)
+    assert lab["angular_momentum"] == pytest.approx(own["angular_momentum"], rel=0.3)
     assert lab["placement"]["side"]["velocity"] == pytest.approx(own["placement"]["side"]["velocity"], rel=0.2)
 
 

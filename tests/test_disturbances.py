@@ -38,7 +38,7 @@ def every_step(gait, duration, *names):
 
 @pytest.mark.parametrize("on", ["pelvis", "trunk", "tibia_l"])
 def test_a_push_in_the_air_changes_momentum_by_its_impulse_and_spin_by_its_moment(on):
-    gait = disturbed("voluntary-walk", f"push,50%,0.0111,on={on},direction=left,duration=0.01", gravity=1e-3)
+    gait = disturbed("voluntary-walk", f"push,50%,0.0111,on={on},direction=left,duration=0.01", gravity=0.01)
     gait = gait.replace(start={"clearance": 1.0}, timestep=0.0002)
     simulation, twin = mjwalk.Simulation(gait), mjwalk.Simulation(gait.replace(world={"disturbances": []}))
     for each in (simulation, twin):
@@ -107,10 +107,10 @@ def test_a_belt_carries_the_stance_foot(name, size):
     assert moved == pytest.approx(-size * 0.15, rel=0.15) and not run["leg0_l.belt_change"].any()
 
 
-@pytest.mark.parametrize("ground", ["flat", "slope:3%,0", "treadmill:1.25"])
+@pytest.mark.parametrize("ground", ["flat", "slope:-3%,0", "treadmill:1.25"])
 def test_a_drop_lowers_one_landing_and_is_not_steady(ground):
     run = disturbed("adult-walk", "drop,0.05,6@swing:50%", ground=ground).run(14)
-    grade = 0.03 * ground.startswith("slope")
+    grade = -0.03 * ground.startswith("slope")
     depths = {leg: grade * run[f"{leg}.toe_x"] - run[f"{leg}.toe_y"] for leg in ("leg1_r", "leg0_l")}
     low = run.time[depths["leg1_r"] > 0.03]
     assert not run.fell and depths["leg1_r"].max() == pytest.approx(0.05, abs=0.008) and np.ptp(low) < 1
@@ -119,8 +119,8 @@ def test_a_drop_lowers_one_landing_and_is_not_steady(ground):
 
 
 def test_both_engines_take_all_five():
-    texts = [text.replace(",2@", f",{1 + 2 * k}@") for k, text in enumerate(EACH)]
-    runs = [disturbed("adult-walk", *texts).run(12, engine=engine) for engine in ("mujoco", "batch")]
+    texts = [text.replace(",2@", f",{1 + 3 * k}@") for k, text in enumerate(EACH)]
+    runs = [disturbed("adult-walk", *texts).run(16, engine=engine) for engine in ("mujoco", "batch")]
     assert "batch engine" in runs[1].notes[0] and not runs[0].fell and not runs[1].fell
     starts = [[each["start"] for each in run.info["disturbances"]] for run in runs]
     assert starts[1] == pytest.approx(starts[0], abs=0.011) and len(starts[0]) == 5

@@ -16,6 +16,7 @@ EXPECTED = {
     "voluntary-walk": ("walk", 1.2, 1.4),
     "reflex-walk": ("walk", 1.2, 1.45),
     "adult-walk": ("walk", 1.2, 1.3),
+    "older-walk": ("walk", 1.2, 1.3),
     "fivelink-walk": ("walk", 0.58, 0.62),
 }
 every_gait = pytest.mark.parametrize("name", mjwalk.gaits())

@@ -2,7 +2,6 @@
 
 import statistics
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 from mjwalk import files
 from mjwalk.analysis.energetics import muscle_power
@@ -11,7 +10,7 @@ from mjwalk.arrays import Json
 from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import SimulationError, within
 from mjwalk.formats.recording import Recording
-from mjwalk.gaitfile.gait import Gait, as_released
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import check_engine
 from mjwalk.results import AdaptResult, Effect, SideEffects, Spread
 from mjwalk.studies import effects
@@ -19,7 +18,7 @@ from mjwalk.studies import habit as habits
 from mjwalk.studies.changes import changed as changed_by
 from mjwalk.studies.degrees import Adaptation, Adapted, check_generations, check_speed, ends_of
 from mjwalk.studies.steady import MEASURES, side_measures, steady_measures
-from mjwalk.tuning.store import Store
+from mjwalk.tuning.store import as_begun
 
 DURATION = 30.0  # s of the runs that are compared
 UNSETTLED = 0.05  # of the cost
@@ -53,8 +52,7 @@ def adapt(
     """
     from mjwalk.render.report import report
 
-    if resume:  # A shipped name means the gait of the release that began the folder.
-        gait = as_released(gait, Store(Path(out, files.MARKS["adapt"], "01")).first_format())
+    gait = as_begun(gait, out) if resume else gait
     gait, seeds = habits.weighed(gait, habit), int(within("The number of seeds", seeds, 1, 1000))
     after = changed_by(gait, changes)
     before, notes = ends_of(gait, after, check_speed(speed) not in ("held", "free") or bool(cadence))

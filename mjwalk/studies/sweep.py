@@ -30,6 +30,7 @@ from mjwalk.studies import cross_check, grid, steady
 from mjwalk.studies.changes import changed
 from mjwalk.studies.degrees import check_generations, check_speed, ends_of
 from mjwalk.studies.sweep_adapting import Plan, adapt_to_each
+from mjwalk.tuning.store import as_begun
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS
 from mjwalk.tuning.trials import Draw, Run, Trials
 
@@ -199,6 +200,7 @@ def sweep(
     are those of `mjwalk.adapt`. `progress` is told the share that is done. `changes`, as for `Gait.replace`, hold at
     every point, and a control lacks them.
     """
+    gait = as_begun(gait, Path(out).with_suffix(".sweep")) if resume and out else gait
     origin, gait = gait, changed(gait, changes) if changes else gait
     table = None if out is None else files.check_writable(out, [".csv"])
     figure = None if plot is None else files.check_writable(plot, files.FIGURES)

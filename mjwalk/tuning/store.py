@@ -15,7 +15,7 @@ import numpy as np
 from mjwalk import files
 from mjwalk.arrays import Rows
 from mjwalk.errors import InputError
-from mjwalk.gaitfile.gait import Gait, text_in
+from mjwalk.gaitfile.gait import Gait, as_released, text_in
 from mjwalk.gaitfile.schema import FORMAT, Settings
 from mjwalk.tuning.checkpoint import Checkpoint
 
@@ -150,3 +150,9 @@ class Store:
 
         if os.path.getsize(self._history):
             self._attempt("convergence.png", draw)
+
+
+def as_begun(gait: Gait, folder: files.PathLike) -> Gait:
+    """Return a shipped gait as it was in the release that began the searches under a folder."""
+    first = min(Path(folder).glob("**/01/checkpoint.json"), default=None)
+    return gait if first is None else as_released(gait, Store(first.parent).first_format())
