@@ -80,6 +80,20 @@ def push() -> Image.Image:
     return strip([(pushed(), PUSH_TIME + since, f"{since:.1f} s") for since in (0.1, 0.4, 0.7, 1.2, 3.0)], 200)
 
 
+def disturbances() -> Image.Image:
+    shots = []
+    for text, since in {
+        "push,30%,3@toe-off": 0.1,
+        "trip,0.15,3@swing:30%": 0.1,
+        "slip,0.15,3@swing:50%": 0.35,
+        "belt,0.5,3@stance:10%": 0.15,
+        "drop,0.1,3@swing:50%": 0.45,
+    }.items():
+        recording = mjwalk.load("adult-walk").replace(world={"disturbances": [text]}).run(6)
+        shots.append((recording, recording.info["disturbances"][0]["start"] + since, text.partition(",")[0]))
+    return strip(shots, 220)
+
+
 def obstacles() -> Image.Image:
     places = [HURDLES[0] + ahead for ahead in (-0.45, -0.1, 0.3)] + [HURDLES[1] + ahead for ahead in (-0.2, 0.3)]
     return strip([(course(), passing(x), f"{x:.1f} m") for x in places], 200, camera="75,-12")
@@ -119,7 +133,7 @@ def few_colours(picture: Image.Image, like: Image.Image, colours: int) -> Image.
     return picture.convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
 
 
-STILLS: Sequence[Callable[[], Image.Image]] = (bodies, devices, push, obstacles, report, fit, predictions)
+STILLS: Sequence[Callable[[], Image.Image]] = (bodies, devices, push, disturbances, obstacles, report, fit, predictions)
 
 if __name__ == "__main__":
     for draw in (draw for draw in STILLS if draw.__name__ in sys.argv[1:] or not sys.argv[1:]):

@@ -83,6 +83,21 @@ def adult() -> Table:
     ]
 
 
+def withstood() -> Table:
+    gait, rows = mjwalk.load("adult-walk"), []
+    for label, options in {
+        "A belt's change of 0.5 m/s, faster and slower": {"kind": "belt", "size": "0.5,-0.5"},
+        "A trip of 0.15 s, at 20 and 70 % of swing": {"kind": "trip", "size": 0.15, "at": "swing:20%,swing:70%"},
+        "A trip of 0.3 s, at the same": {"kind": "trip", "size": 0.3, "at": "swing:20%,swing:70%"},
+        "A slip on a friction of 0.15, 0.13 and 0.1": {"kind": "slip", "size": "0.15,0.13,0.1"},
+        "A hidden drop of 5, 10 and 12 cm": {"kind": "drop", "size": "0.05,0.1,0.12"},
+    }.items():
+        found = mjwalk.perturb(gait, repeats=20, engine="mujoco", **options)["conditions"]
+        rows.append([label, ", ".join(str(each["repeats"] - each["falls"]) for each in found)])
+    crossed = sum(not gait.replace(world={"ground": f"rough:0.02,{seed}"}).run(44).fell for seed in range(20))
+    return [*rows, ["Rough ground of 2 cm", str(crossed)]]
+
+
 def spreads() -> Table:
     names = {"level": "None", "waist-16": "16 kg at the waist", "up-10": "10 % uphill", "down-10": "10 % downhill"}
     costs = {label: seeds(name) for name, label in names.items()}
@@ -161,6 +176,7 @@ TABLES: dict[tuple[str, str], Callable[[], Table]] = {  # by their page, and by 
     ("first-steps", "Measure"): lambda: effects_of("up-5", 1, ("speed", COST, "cadence")),
     ("gaits", "Gait | R"): all_gaits,
     ("adult", "Of a walk"): adult,
+    ("adult", "Disturbance"): withstood,
     ("adapting", "With weak calves"): lambda: effects_of("weak", 1, (COST, "cadence", "push_off")),
     ("adapting", "Change | Cost"): spreads,
     ("devices", "Over three seeds"): generic,

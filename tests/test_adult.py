@@ -35,7 +35,76 @@ def test_it_walks_as_people_do(adult):
 
 
 def test_it_takes_pushes_in_every_phase(adult):
-    assert min(map(min, mjwalk.push_limits(adult, workers=1)["limits"].values())) >= 40
+    assert min(map(min, mjwalk.push_limits(adult, workers=1)["limits"].values())) >= 180
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"kind": "belt", "size": "0.5,-0.5"},
+        {"kind": "trip", "size": 0.15, "at": "swing:20%,swing:70%"},
+        {"kind": "slip", "size": 0.15},
+        {"kind": "drop", "size": 0.05},
+    ],
+    ids=lambda options: options["kind"],
+)
+def test_it_recovers_at_another_time_step_and_under_more_noise(adult, options):
+    found = mjwalk.perturb(adult, repeats=4, noise=0.04, engine="mujoco", timestep=0.0013, **options)
+    assert not any(each["falls"] for each in found["conditions"])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"world": {"ground": "slope:5%"}},
+        {"world": {"ground": "slope:-5%"}},
+        {"alter": {"load": {"pelvis": 16}}},
+        {"alter": {"delays": 1.25}},
+        {"alter": {"strength": {"all": 0.9}}},
+    ],
+)
+def test_it_walks_on_without_retuning(adult, changes):
+    run = adult.replace(**changes).run(20)
+    assert not run.fell and run.measures()["speed"] > 0.9
+
+
+def test_its_ankle_answers_a_push_in_proportion_and_less_with_that_pathway_cut(adult):
+    def moments(gait):
+        twin, found = gait.run(6), []
+        for size in (-120, -60, 60, 120):
+            run = gait.replace(world={"disturbances": [f"push,{size},4@toe-off"]}).run(6)
+            since = run.time - run.info["disturbances"][0]["start"]
+            change = twin["ankle_angle_l.moment"][: len(since)] - run["ankle_angle_l.moment"]
+            found.append(change[(since > 0.1) & (since < 0.3)].mean() / size)
+        return np.array(found)
+
+    gains = moments(adult)
+    assert gains.min() > 0 and gains.max() < 1.6 * gains.min()
+    deaf = {name: 0 for name in adult.parameters if name.endswith("_com_speed")}
+    assert moments(adult.replace(parameters=deaf)).mean() < 0.8 * gains.mean()
+
+
+def test_without_its_reflex_to_a_caught_foot_it_walks_the_same_and_falls_at_a_trip(adult):
+    cut = adult.replace(alter={"pathways": {"caught_foot": 0}})
+    assert np.array_equal(cut.run(3)["com_x"], adult.run(3)["com_x"])
+    found = mjwalk.perturb([adult, cut], kind="trip", size=0.2, at="swing:40%", repeats=2, engine="mujoco")
+    assert [each["falls"] for each in found["conditions"]] == [0, 2]
+
+
+def test_the_pathways_of_recovery_do_nothing_at_zero_and_format_3_keeps_its_walk(tmp_path):
+    (file := tmp_path / "stored.toml").write_text('format = 3\nextends = "adult-walk"\n')
+    stored = mjwalk.load(file)
+    assert stored.parameters == mjwalk.load("v3/adult-walk").parameters and "caught_time" not in stored.declared
+    grown = stored.replace(parameters={"soleus_com_place": 0})
+    assert "caught_time" in grown.declared and grown.run(3)["com_x"] == pytest.approx(stored.run(3)["com_x"], abs=1e-9)
+
+
+def test_its_controller_is_built_from_the_muscles_of_another_body():
+    gait = mjwalk.load("voluntary-walk")
+    start = {"controller": "adult", "parameters": {"soleus_com_place": 0.1}, "standing": {}}
+    other = gait.replace(**start).replace(parameters={"add_mag_drive_0": 0.5, "first_phase": 0})
+    assert {name for name in other.controller.outputs["stimulation"].expand()[0]} == set(Runner(gait).body.muscle_names)
+    assert other.run(0.05)["add_mag_r.excitation"].max() > 0.3
 
 
 def test_its_muscles_weigh_what_a_persons_do(adult):

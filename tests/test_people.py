@@ -10,7 +10,7 @@ from mjwalk.papers.claims import Claims
 
 
 def test_each_shipped_adaptation_has_its_whole_condition():
-    origin, gaits = mjwalk.load("adult-walk"), people_gaits.adapted_gaits(None, None)
+    origin, gaits = mjwalk.load(people_gaits.ORIGIN), people_gaits.adapted_gaits(None, None)
     assert sum(map(bool, gaits.values())) == len(shipped("experiments/*.toml"))
     for (name, _), gait in gaits.items():
         condition = people_gaits.CONDITIONS[name]

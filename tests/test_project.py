@@ -142,7 +142,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path, 
             assert re.search(rf"(?im)^#+ {anchor.replace('-', '[ .-]+')}$", linked.read_text(encoding="utf-8")), anchor
 
 
-@pytest.mark.parametrize("page", ["first-steps", "adapting", "devices", "extending"])
+@pytest.mark.parametrize("page", ["first-steps", "adapting", "devices", "extending", "balance"])
 def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch):
     """Each runs as far as its first search or push."""
     from typer.testing import CliRunner
@@ -155,7 +155,7 @@ def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch):
     def begin(*_, **__):
         raise Begun
 
-    for name in ("degrees.tune", "push_limits.limit_map", "sweep._compare"):
+    for name in ("degrees.tune", "push_limits.limit_map", "sweep._compare", "perturbation._studies"):
         monkeypatch.setattr(f"mjwalk.studies.{name}", begin)
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "examples" / "study_reflex.py", tmp_path)

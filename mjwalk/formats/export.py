@@ -1,5 +1,6 @@
 """Writes recordings as `.sto`, `.mot`, `.csv` and `.npz`."""
 
+import functools
 import json
 import re
 from collections.abc import Iterable
@@ -90,10 +91,12 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
 def write_rows(path: files.PathLike, rows: Iterable[Json]) -> None:
     """Write a `.csv` table with the rows' keys as its header, a row at a time. None is an empty cell."""
 
+    quoted = functools.lru_cache(maxsize=1024)(_cell)  # The same few names fill most of a long table.
+
     def cell(value: object) -> str:
         if isinstance(value, float):
             return f"{value:.9g}"
-        return _cell(value) if isinstance(value, str) else "" if value is None else str(value)
+        return quoted(value) if isinstance(value, str) else "" if value is None else str(value)
 
     with files.whole(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as stream:
         for number, row in enumerate(rows):

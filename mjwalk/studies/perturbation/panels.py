@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mjwalk.arrays import Floats
+from mjwalk.arrays import Floats, Json
 from mjwalk.render.page import plain
 from mjwalk.studies.perturbation.differences import STEP_FIELDS, TIMES, Signal
 from mjwalk.studies.perturbation.tally import CHANGE, TRIAL, TWIN, Tally, interval
@@ -22,6 +22,7 @@ STEP_LABELS = {
     "margin_forward": "Forward margin (m)", "margin_side": "Sideways margin (m)",
 }  # fmt: skip
 COLUMNS, PANEL = 4, (2.9, 2.3)  # of panels; and each one's size in inches
+TITLE: Json = {"fontsize": 9, "y": 1.0}  # Without `y`, matplotlib lays every axis out once more to place a title.
 FEET_APART = 0.1  # m to each side, at which a planar body's feet are drawn
 
 
@@ -64,7 +65,7 @@ def _against_size(series: Series, values: Mapping[str, Value]) -> Figure:
             middle, low, high = np.transpose([value(tally) for tally in tallies])
             bars, style = np.abs([middle - low, high - middle]), "osD^"[k % 4] + "-"
             axes.errorbar([t.size for t in tallies], middle, bars, fmt=style, ms=4, capsize=2, label=plain(name))
-        axes.set_title(plain(title), fontsize=9)
+        axes.set_title(plain(title), **TITLE)
         axes.set_xlabel(size_label(tallies[0]), fontsize=9)
     return _legend(figure)
 
@@ -123,7 +124,7 @@ def curves(tallies: Sequence[Tally], signals: Sequence[Signal]) -> Figure:
         axes.plot(TIMES, tallies[0].curves.mean[TWIN, k], "--", color="k", linewidth=1.1, zorder=3, label="twin")
         for tally, colour in zip(tallies, _shades(len(tallies)), strict=True):
             axes.plot(TIMES, tally.curves.mean[TRIAL, k], color=colour, linewidth=1.2, label=size_label(tally, True))
-        axes.set_title(plain(_title(signal)), fontsize=9)
+        axes.set_title(plain(_title(signal)), **TITLE)
     for axes in panels[-COLUMNS:]:
         axes.set_xlabel("Time from the onset (s)", fontsize=9)
     return _legend(figure)
@@ -143,7 +144,7 @@ def footprints(series: Series) -> Figure:
             axes.plot(x, z, ":", color=colour, linewidth=0.6)
             axes.plot(x, z, ">", color=colour, markerfacecolor=colour if k else "none", ms=7, label=label)
         axes.plot(0, 0, "+", color="0.4")
-        axes.set_title(plain(name), fontsize=9)
+        axes.set_title(plain(name), **TITLE)
         axes.set_xlabel("Forward (m)", fontsize=9)
         axes.set_ylabel("Left and right foot" if planar else "To the right (m)", fontsize=9)
         axes.tick_params(left=not planar, labelleft=not planar)

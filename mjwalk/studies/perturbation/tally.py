@@ -1,6 +1,7 @@
 """Adds a condition's trials up as they come, so that memory does not grow with their number."""
 
 import dataclasses
+import functools
 import math
 from collections import Counter
 
@@ -33,6 +34,15 @@ def steps_of(row: Row) -> Floats:
     """Return (trial, twin and change; step; field). A step that the twin took with the other leg has no change."""
     trial, twin = np.frombuffer(row.steps).reshape(2, STEPS, len(STEP_FIELDS))
     return np.array([trial, twin, np.where(trial[:, :1] == twin[:, :1], trial - twin, np.nan)])
+
+
+def _response(threshold: float, change: Floats, mean: float, sd: float) -> Response:
+    size, latency = np.abs(change), None
+    if len(beyond := np.flatnonzero((size > threshold) & (TIMES > 0))):
+        around = slice(beyond[0] - 1, beyond[0] + 1)
+        latency = max(float(np.interp(threshold, size[around], TIMES[around])), 0.0)
+    peak = None if math.isnan(mean) else float(change[EARLY][size[EARLY].argmax()])
+    return {"mean": number(mean), "sd": number(sd), "peak": peak, "latency": latency}
 
 
 class Moments:
@@ -83,19 +93,11 @@ class Tally:
         self.curves.add(np.array([trial, twin, trial - twin]))
         self.early.add((trial - twin)[:, EARLY].mean(axis=1))
 
-    def _response(self, k: int) -> Response:
-        change = np.nan_to_num(self.curves.mean[CHANGE, k])
-        size, threshold, latency = np.abs(change), self.signals[k].threshold, None
-        if len(beyond := np.flatnonzero((size > threshold) & (TIMES > 0))):
-            around = slice(beyond[0] - 1, beyond[0] + 1)
-            latency = max(float(np.interp(threshold, size[around], TIMES[around])), 0.0)
-        mean, peak = number(self.early.mean[k]), float(change[EARLY][size[EARLY].argmax()])
-        return {
-            "mean": mean,
-            "sd": number(self.early.sd[k]),
-            "peak": None if mean is None else peak,
-            "latency": latency,
-        }
+    @functools.cached_property
+    def responses(self) -> dict[Signal, Response]:
+        """Ask for these only once all trials have been added."""
+        found = zip(self.signals, np.nan_to_num(self.curves.mean[CHANGE]), self.early.mean, self.early.sd, strict=True)
+        return {signal: _response(signal.threshold, change, mean, sd) for signal, change, mean, sd in found}
 
     def result(self) -> PerturbCondition:
         trials, falls, fields = self.counts["trials"], self.counts["falls"], list(map(STEP_FIELDS.index, FIRST_STEP))
@@ -111,5 +113,5 @@ class Tally:
             "first_step": dict(zip(FIRST_STEP, mean, strict=True)),
             "first_step_sd": dict(zip(FIRST_STEP, sd, strict=True)),
             "strategies": {name: self.counts[name] for name in STRATEGIES} if self.condition.kind == "trip" else None,
-            "responses": {signal.name: self._response(k) for k, signal in enumerate(self.signals)},
+            "responses": {signal.name: response for signal, response in self.responses.items()},
         }

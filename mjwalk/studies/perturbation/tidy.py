@@ -46,7 +46,7 @@ def condition_rows(tallies: Iterable[Tally]) -> Iterator[Json]:
 
 def response_rows(tallies: Iterable[Tally]) -> Iterator[Json]:
     for tally in tallies:
-        for signal, response in zip(tally.signals, tally.result()["responses"].values(), strict=True):
+        for signal, response in tally.responses.items():
             yield {**tally.keys, "signal": signal.name, "unit": signal.unit, **response}
 
 

@@ -41,10 +41,9 @@ def _figure(figure: Figure | None, caption: str) -> list[str]:
 
 
 def _latencies(tally: Tally) -> str:
-    found = zip(tally.signals, tally.result()["responses"].values(), strict=True)
     rows = [
         [signal.label, f"{1000 * latency:.0f}", words(response["mean"]), words(response["peak"]), signal.unit]
-        for signal, response in found
+        for signal, response in tally.responses.items()
         if (latency := response["latency"]) is not None
     ]
     header = [f"At {panels.size_label(tally, True)}", "Latency (ms)", "Mean change", "Peak change", "Unit"]
