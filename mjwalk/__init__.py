@@ -9,6 +9,7 @@ from mjwalk.gaitfile.gait import Gait, gaits, load
 if TYPE_CHECKING:
     from mjwalk.analysis.lab import read
     from mjwalk.analysis.patterns import learn_patterns
+    from mjwalk.analysis.steps import steps
     from mjwalk.analysis.summary import analyze
     from mjwalk.control.controller import Controller, Parameter, Port
     from mjwalk.control.devices import Device
@@ -52,6 +53,7 @@ _HOMES = {
     "reproduce": "papers.scorecard",
     "run": "engine.simulation",
     "soundness": "studies.checks",
+    "steps": "analysis.steps",
     "sweep": "studies.sweep",
     "tune": "tuning.search",
     "video": "render.film",
@@ -60,8 +62,8 @@ _HOMES = {
 __all__ = [
     "Controller", "Device", "Gait", "InputError", "Parameter", "Port", "Reacher", "Recording", "Simulation",
     "SimulationError", "adapt", "analyze", "check", "fit", "floquet", "gaits", "import_model", "learn_patterns",
-    "load", "perturb", "push_limits", "read", "report", "reproduce", "run", "soundness", "sweep", "tune", "video",
-    "view",
+    "load", "perturb", "push_limits", "read", "report", "reproduce", "run", "soundness", "steps", "sweep", "tune",
+    "video", "view",
 ]  # fmt: skip
 
 

@@ -20,6 +20,7 @@ CONTROLLERS = _ROOT / "controllers"
 MEGABYTE = 1_000_000
 RETRIES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # s to wait while a scanner or a spreadsheet holds a file on Windows
 RECORDINGS, VIDEOS, FIGURES = (".sto", ".mot", ".csv", ".npz"), (".mp4", ".gif"), (".png", ".pdf", ".svg")
+FILMS = (*VIDEOS, ".png")  # A picture gets a strip of stills.
 REPORTS = (*FIGURES, ".html")
 
 

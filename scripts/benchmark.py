@@ -1,6 +1,7 @@
 """Time a full step of each shipped gait against MuJoCo alone, as ratios within one run.
 
-    python scripts/benchmark.py [--json] [--osim FILE] [--extras] [--perturb] [GAIT...] [--searches [GENERATIONS]]
+    python scripts/benchmark.py [--json] [--osim FILE] [--extras] [GAIT...] [--searches [GENERATIONS]]
+    python scripts/benchmark.py [--json] --perturb | --video
 
 `bare_us` is MuJoCo stepping the same model, contact sensors included, through the same motion under logged
 forces. The two are timed in turn, many times, and the pair with the median ratio is reported.
@@ -17,12 +18,14 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import mujoco
 import numpy as np
 
 import mjwalk
 from mjwalk.engine import replay
+from mjwalk.render import canvas
 from mjwalk.tracer import kernel
 
 DURATION = 4.0  # s
@@ -219,6 +222,20 @@ def time_perturb(repeats: int = 20) -> dict[str, float]:
     return found | {"memory_at_five_times_the_trials": peaks[1] / peaks[0]}
 
 
+def time_video() -> dict[str, float]:
+    """The default video against one of plain shapes under the scene's own shadows, sky and tiles, in turn."""
+    recording, pairs = mjwalk.load("adult-walk").run(3), []
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(3):
+            default = seconds(lambda: mjwalk.video(recording, f"{folder}/walk.mp4"))
+            with mock.patch.multiple(
+                canvas, _light_for_software=mock.DEFAULT, _grid=lambda _: (), _backdrop=lambda _: lambda _: None
+            ):
+                pairs.append((default, seconds(lambda: mjwalk.video(recording, f"{folder}/walk.mp4", look="plain"))))
+    default, shadowed = sorted(pairs, key=lambda pair: pair[1] / pair[0])[1]
+    return {"seconds_a_second": default / recording.duration, "times_shadowed_shapes": shadowed / default}
+
+
 def time_extras() -> dict[str, float]:
     import dataclasses
     import types
@@ -259,9 +276,12 @@ def main() -> None:
     parser.add_argument("--osim", metavar="FILE", help="H0918v3.osim, to compare with OpenSim (pip install opensim)")
     parser.add_argument("--extras", action="store_true", help="also rough ground, environments, tuning and long runs")
     parser.add_argument("--perturb", action="store_true", help="time a push study against a loop of runs instead")
+    parser.add_argument("--video", action="store_true", help="time the default video instead")
     parser.add_argument("--searches", type=int, nargs="?", const=200, metavar="GENERATIONS")
     arguments = parser.parse_args()
-    if arguments.perturb:
+    if arguments.video:
+        results = {"video": time_video()}
+    elif arguments.perturb:
         results = {"perturb": time_perturb()}
     elif arguments.searches:
         results = {name: time_engines(name, arguments.searches) for name in arguments.gaits or SEARCHED}

@@ -175,7 +175,7 @@ def test_rounds_go_on_until_the_cost_settles(gain, rounds, tmp_path, monkeypatch
 
 @pytest.mark.parametrize("grade, retuned, first", [(-12, False, -0.09), (-3, False, -0.0075), (-12, True, -0.03)])
 def test_a_descent_sets_out_from_the_waypoint_of_its_own_gait(grade, retuned, first, tmp_path, monkeypatch):
-    adult, waypoint = mjwalk.load("adult-walk"), mjwalk.load("starts/adult-downhill")
+    adult, waypoint = mjwalk.load("v3/adult-walk"), mjwalk.load("starts/adult-downhill")
     adult = adult.replace(parameters={"step_rate": adult.parameters["step_rate"] + 1e-3 * retuned})
     adaptation = degrees.Adaptation(adult, adult.replace(world={"ground": f"slope:{grade}%"}))
     (_, gait), *_ = searches_of(adaptation, tmp_path, monkeypatch)

@@ -169,8 +169,8 @@ def test_a_shaped_search_steps_furthest_where_the_motion_changes_least():
     assert sensitivity.covariance(steps, [None] * 55 + motions[55:], 0.06) is None
 
 
-def test_a_whole_start_is_on_the_cycle(adult):
-    run = on_its_cycle(adult, 0.25).run(6)
+def test_a_whole_start_is_on_the_cycle():
+    run = on_its_cycle(mjwalk.load("v3/adult-walk"), 0.25).run(6)
     stride, first = run.measures()["stride_time"], run.time < 1
     later = np.interp(run.time[first] + 3 * stride, run.time, run["knee_angle_r"])
     assert np.degrees(np.abs(run["knee_angle_r"][first] - later).max()) < 2

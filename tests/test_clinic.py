@@ -46,7 +46,7 @@ def test_the_belts_travel_is_the_integral_of_their_speeds():
         belts = np.column_stack([np.cumsum(random.uniform(0.1, 2, count)), random.uniform(-2, 2, (count, 2))])
         times = np.linspace(0, random.uniform(0, 25), 20001)
         speeds = [np.interp(times, belts[:, 0], belts[:, k]) for k in (1, 2)]
-        surfaces.move_belts(belts, times[-1], [], signals, None)
+        surfaces.move_belts(belts, times[-1], signals)
         assert signals.belt == pytest.approx([speed[-1] for speed in speeds])
         assert signals.travel == pytest.approx(np.trapezoid(np.mean(speeds, axis=0), times), abs=1e-4)
 

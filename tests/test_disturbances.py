@@ -196,7 +196,7 @@ def test_each_is_drawn_while_it_acts(text):
 
     def marks(time):
         puppet.pose(signal := signal_at(run, time))
-        patches = [make for make in puppet.extras(signal) if make.func.__name__ == "_patch"]
+        patches = list(puppet.disturbed_ground(signal))
         return len(patches) + sum(colour == PUSH_COLOUR for *_, colour in puppet.arrows(signal))
 
     start = run.info["disturbances"][0]["start"]

@@ -26,7 +26,7 @@ FORCES = (*ANGLES, "*.grf_norm_[xy]")
 
 @pytest.fixture(scope="module")
 def adult():
-    return mjwalk.load("adult-walk")
+    return mjwalk.load("v3/adult-walk")
 
 
 @pytest.fixture(scope="module")

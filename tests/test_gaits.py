@@ -85,13 +85,13 @@ def is_guided(stage):
     return any(term.startswith(("human", "clock")) for term in terms)
 
 
-def test_human_curves_guided_no_late_stage():
+def test_human_curves_guided_no_late_stage_of_a_papers_gait():
     unguided = {}
-    for name in mjwalk.gaits():
+    for name in set(mjwalk.gaits()) - {"adult-walk", "older-walk"}:
         stages = searches_behind(name)
         if guided := [i for i, stage in enumerate(stages) if is_guided(stage)]:
             unguided[name] = sum(stage.generations for stage in stages[guided[-1] + 1 :])
-    walks = ("adult-walk", "cpg-walk", "reflex-walk", "reflex-walk-robust", "spinal-walk", "voluntary-walk")
+    walks = ("cpg-walk", "reflex-walk", "reflex-walk-robust", "spinal-walk", "voluntary-walk")
     assert set(unguided) == {*walks, "voluntary-walk-robust", "voluntary-walk-paper", "spinal-run"}
     assert min(unguided.values()) >= 500
 

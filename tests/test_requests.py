@@ -48,6 +48,7 @@ def file_keys(pick, gait):
         "harness": [size, size],
         "contact": "spheres" if gait.settings.world.contact == "anchored" else "anchored",
         "pushes": [pick.choice(["0.1", "9", "0.9+9@50%"]) + ",30,0,0.1"],
+        "disturbances": [f"{pick.choice(['push,30', 'belt,0.3', 'trip,0.1'])},{pick.choice(['0.3', '9@strike'])}"],
         "footholds": [[pick.choice([0.9, 30]), size]],
         "obstacles": [f"{pick.choice([0.4, 30])},0.3"],
     }
@@ -79,7 +80,7 @@ def test_every_key_of_a_gait_file_changes_the_run_or_is_named(name):
                 outcomes.add("refused")
                 continue
             changed = any(not np.array_equal(recording.get(column), plain[column]) for column in plain)
-            stem = {"schedule": "change of", "pushes": "push"}.get(key, key)
+            stem = {"schedule": "change of", "pushes": "disturbances"}.get(key, key)
             assert changed or any(stem in note for note in recording.notes), changes
             outcomes.add("changed" if changed else "noted")
     assert outcomes == {"refused", "changed", "noted"}
@@ -94,7 +95,7 @@ def test_every_key_of_a_stage_changes_the_search_or_is_named(walk, tmp_path, cap
     trial = {"jitter": 2, "mirrored": True, "half_step": True, "timestep": 0.0015, "push": [50, 0, 0.2], "speed": 9}
     trial |= {"push_phase": 9, "ground": "slope:5%,0", "obstacle": "1,0.3", "schedule": {"trunk_lean": [[1, 0.3]]}}
     trial |= {"delay": 1, "motor_noise": 0.2, "duration": 2, "objective": {"upright": 1}}
-    trial |= {"footholds": [0.7, 0, 0.1, 0]}
+    trial |= {"footholds": [0.7, 0, 0.1, 0], "disturb": "belt,0.2..0.4,1"}
     assert set(stage) == set(Stage.__struct_fields__) and set(trial) == set(Trial.__struct_fields__)
     base = {"objective": {"distance": 1, "survival": 1}, "duration": 3, "generations": 1, "population": 4}
     cases = [("", {})] + [(key, {key: value}) for key, value in stage.items()]

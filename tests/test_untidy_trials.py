@@ -10,7 +10,7 @@ from mjwalk.analysis.plates import steps_of
 from mjwalk.fitting import impairments, recipe
 from mjwalk.fitting.person import person_of
 
-NAME = "adult-walk"
+NAME = "v3/adult-walk"
 MOMENTS = ["ankle_angle_r.moment", "ankle_angle_l.moment"]
 
 
@@ -68,10 +68,11 @@ def test_frames_of_lost_markers_are_left_out(tmp_path, lost, seed):
     assert "markers are lost" in str(found["notes"])
 
 
-def test_blank_moments_and_a_late_pelvis_cost_only_their_own_frames(tmp_path):
+@pytest.mark.parametrize("middle", [10, 10.15, 10.3, 10.45])
+def test_blank_moments_and_a_late_pelvis_cost_only_their_own_frames(tmp_path, middle):
     columns, right = steady(NAME, [*MOTION, *MOMENTS]), truth(NAME)[1]
     for name in MOMENTS:
-        columns[name][np.abs(columns["time"] - 10) > 1.1] = np.nan
+        columns[name][np.abs(columns["time"] - middle) > 1.1] = np.nan
     columns["pelvis_tx"][:400] = np.nan
     check(found := measured(tmp_path, columns, mass=right["mass"]))
     assert found["peaks"]["ankle_moment"][1] == pytest.approx(right["peaks"]["ankle_moment"][1], rel=0.03)

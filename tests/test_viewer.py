@@ -15,6 +15,7 @@ from conftest import COMMAND
 import mjwalk
 from mjwalk.render import viewer
 from mjwalk.render.live import Live
+from mjwalk.render.puppet import PUSH_COLOUR
 
 # The real command, with the status line that it draws also printed.
 TALKING = """
@@ -23,7 +24,7 @@ from mjwalk.cli import main
 from mjwalk.render.live import Live
 status = Live.status
 Live.status = lambda self: print(status(self), self.simulation["push.force_x"], flush=True) or status(self)
-sys.argv = ["mjwalk", "view", "reflex-walk-robust"]
+sys.argv = ["mjwalk", "view", "voluntary-walk"]
 main()
 """
 
@@ -41,12 +42,46 @@ def test_pause_step_speed_and_mouse():
     assert live.simulation.time == 0
     press(live, "step", "push left")  # a planar body ignores the second
     assert live.simulation.time == live.simulation.timestep
-    command = live.command
-    press(live, "faster", "slow", "pause")
-    assert f"x0.25   push 40 N   command {command + 0.1:.1f} m/s" in live.status()
+    command = live.driving.command
+    press(live, "faster", "slow motion", "pause")
+    assert "x0.25   push 40 N" in live.status() and (command, live.driving.command) == (1.25, 1.3)
     live.puppet.data.body("pelvis").xfrc_applied[0] = 30
     press(live)
     assert live.simulation.data.body("pelvis").xfrc_applied[0] == 30
+    assert sum(colour == PUSH_COLOUR for *_, colour in live.puppet.arrows(live.signal)) == 1
+    press(live, "reset")
+    assert "x1 " in live.status()
+
+
+def walk_on(live, seconds):
+    for _ in range(round(seconds / 0.25)):
+        live.simulation.advance(0.25)
+        live.driving.follow()
+
+
+def test_a_speed_command_goes_by_tenths_to_the_end_of_the_range_and_follows_a_schedule():
+    live, commands = Live(gait := mjwalk.load("cpg-walk")), []
+    for _ in range(20):
+        press(live, "faster")
+        commands.append(live.driving.command)
+    assert commands[:3] == [1.3, 1.4, 1.5] and 0 <= gait.settings.patterns["speeds"][-1] - commands[-1] < 0.1
+    scheduled = Live(gait.replace(schedule={"speed": [(0, 1.2), (1, 1.1)]}))
+    walk_on(scheduled, 2)
+    assert "(command 1.1)" in scheduled.status()
+
+
+def test_pushes_while_paused_do_not_add_up():
+    live = Live(mjwalk.load("reflex-walk"))
+    press(live, "pause", *["push forward"] * 7, "push back")
+    press(live, "step")
+    assert live.simulation["push.force_x"] == pytest.approx(-40)
+
+
+def test_the_distance_follows_a_turn():
+    live = Live(mjwalk.load("voluntary-walk"))
+    press(live, *["turn left"] * 6)
+    walk_on(live, 25)
+    assert live.driving.distance == pytest.approx(25 * 1.3, rel=0.05) and live.simulation["com_x"] < 12
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs X11's way of saying so")
@@ -73,9 +108,9 @@ def test_macos_restarts_under_mjpython(monkeypatch, tmp_path):
 
 
 @pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
-def test_the_window_walks_is_pushed_falls_and_resets():
+def test_the_window_walks_turns_stops_starts_is_pushed_falls_and_resets():
     screen = subprocess.Popen(
-        ["Xvfb", "-displayfd", "1", "-screen", "0", "640x480x24"],
+        ["Xvfb", "-displayfd", "1", "-screen", "0", "480x360x24"],
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         text=True,
@@ -85,7 +120,7 @@ def test_the_window_walks_is_pushed_falls_and_resets():
 
     def until(pattern, *keys):
         subprocess.run(
-            ["xdotool", "mousemove", "320", "240", *(["key", *keys] if keys else [])], env=environment, check=True
+            ["xdotool", "mousemove", "240", "180", *(["key", *keys] if keys else [])], env=environment, check=True
         )
         deadline = time.monotonic() + 90
         assert any(
@@ -95,6 +130,9 @@ def test_the_window_walks_is_pushed_falls_and_resets():
 
     try:
         until(r" [2-9]\.\d m +x1")
+        until(r"heading [2-4]\d deg \(command 30\)", "comma", "comma")
+        until(r" 0\.0\d m/s \(told to stand\)", "Delete")
+        until(r" 1\.[1-4]\d m/s \(command", "Delete")
         until(r"paused", "space", "Right")
         until(r"paused .* 40\.0", "period")
         until(r"x1 .* 0\.0", "space")
@@ -142,6 +180,7 @@ def test_it_says_that_it_is_paused_pushed_or_fallen_and_reset_always_walks():
     assert live.banner() == ""
     press(live, "pause", *["harder"] * 6, "push back")
     assert "Paused" in live.banner() and "2560 N, back" in live.banner()
+    press(live, "step")
     live.simulation.advance(3)
     press(live, "pause", "pause")
     assert "It fell" in live.banner() and "Backspace" in live.banner()

@@ -21,7 +21,7 @@ from mjwalk.formats.recording import Recording, stacked
 from mjwalk.results import Likeness
 
 AT_THE_END = 0.05  # s of a stride that may belong to the next contact
-EARLY_STANCE = slice(5, 25)  # per cent of a stride
+LOADED = (5, 85)  # per cent of a stride from which, and of its stance up to which, a joint surely has a moment
 TREADMILL_SPEED = 0.2  # m/s; a slower pelvis says nothing of the gait's speed
 
 
@@ -222,7 +222,8 @@ class Analysis:
                     heading = self.headings(rows)[:, None] + turn
                     curves = curves * np.cos(heading) - scans.cycles(self.time, sideways, rows, PHASE) * np.sin(heading)
             if curves is not None and name.endswith(("moment", "power")) and not self.recording.settings:
-                curves = curves[curves[:, EARLY_STANCE].all(axis=1)]  # Off the plates, a laboratory has none.
+                loaded = slice(LOADED[0], round(LOADED[1] * (self.stance or 0.3)))
+                curves = curves[curves[:, loaded].all(axis=1)]  # Off the plates, a laboratory has none.
             self._curves[name, side] = curves if curves is not None and len(curves) else None
         return self._curves[name, side]
 

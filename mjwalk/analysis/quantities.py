@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, SIDES
 from mjwalk.formats.recording import Recording
 
 DEGREES = 180.0 / math.pi
@@ -23,6 +23,7 @@ _MUSCLES = {
     "vasti": "Vasti", "bifemsh": "Biceps femoris, short head", "gastroc": "Gastrocnemius", "soleus": "Soleus",
     "tib_ant": "Tibialis anterior",
 }  # fmt: skip
+_WITHOUT_CURVES = {"glut_med": "Hip abductors", "add_mag": "Hip adductors"}
 QUANTITIES = {
     "hip": Quantity("Hip flexion", "deg", "hip_flexion_{side}", DEGREES),
     "knee": Quantity("Knee flexion", "deg", "knee_angle_{side}", -DEGREES),
@@ -47,6 +48,13 @@ _COLUMNS = {
     for name, quantity in CURVES.items()
     for side, leg in LEGS.items()
 }
+
+
+def muscle_label(name: str) -> str:
+    """Return a muscle's name in words, such as `Soleus, right` for `soleus_r`."""
+    pair, _, side = name.rpartition("_")
+    pair, leg = (pair, f", {SIDES[side]}") if side in SIDES else (name, "")
+    return (_MUSCLES | _WITHOUT_CURVES).get(pair, pair.replace("_", " ").capitalize()) + leg
 
 
 def series(recording: Recording, name: str, side: str) -> Floats | None:

@@ -84,7 +84,7 @@ def pose(recording: Recording) -> Posed:
 
     # Without a height, the person is as large as puts the feet on the ground, if that is a size that people have.
     standing = float(np.median(-np.min([point[:, 1] for point in (*heels.values(), *toes.values())], axis=0)))
-    size = recording.info.get("height", 0.0) / STATURE or float(np.median(column("pelvis_ty"))) / standing
+    size = (recording.info.get("height") or 0.0) / STATURE or float(np.median(column("pelvis_ty"))) / standing
     size = size if 0.4 < size < 1.3 else 1.0
     origin = np.column_stack([column(f"pelvis_t{axis}") for axis in "xyz"])
     heels, toes = ({side: origin + size * point for side, point in points.items()} for points in (heels, toes))

@@ -53,7 +53,7 @@ def _events(analysis: Analysis) -> Columns:
         other = analysis.contacts.get("l" if side == "r" else "r")
         theirs, their_lifts = (np.append(each, np.nan) for each in (other[:2] if other else (np.empty(0),) * 2))
         before = np.searchsorted(theirs[:-1], strikes - SAME_LANDING) - 1
-        earlier, swing = np.append(-np.inf, strikes[:-1]), np.append(np.nan, lifts[:-1])
+        earlier, swing = np.append(-np.inf, strikes)[:-1], np.append(np.nan, lifts)[:-1]
         before = np.where(theirs[before] >= earlier - SAME_LANDING, before, -1)  # Two in a row make no step.
         steady = np.isin(strikes, analysis.strides.get(side, np.empty((0, 2)))[:, 1])
         outward = np.full(len(strikes), 1.0 if side == "r" else -1.0)

@@ -74,3 +74,8 @@ def links(model: mujoco.MjModel, moving: Collection[int]) -> list[Link]:
             )
         )
     return found
+
+
+def hangs_from(model: mujoco.MjModel, segment: int, other: int) -> bool:
+    """Whether a segment is another, or is carried by it."""
+    return bool(segment == other or (segment and hangs_from(model, model.body_parentid[segment], other)))

@@ -13,7 +13,7 @@ from mjwalk.arrays import Fields, Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.gaitfile.idle import idle_in_gait
-from mjwalk.gaitfile.schema import Alterations
+from mjwalk.gaitfile.schema import Alterations, check_look
 
 
 def run(
@@ -41,6 +41,7 @@ def run(
         list[Path] | None, Option(metavar="FILE", help="Write the recording (.sto, .mot, .csv, .npz).")
     ] = None,
     video: Annotated[list[Path] | None, Option(metavar="FILE", help="Write a video (.mp4, .gif).")] = None,
+    look: o.Look = "skeleton",
     report: o.Report = None,
     panels: o.Panels = None,
     label: Annotated[str | None, Option(metavar="TEXT", help="Its name in the report and the video.")] = None,
@@ -52,7 +53,7 @@ def run(
     """Simulate a gait. A fall is a result, not an error."""
     kinds = ((out, files.RECORDINGS), (report, files.REPORTS), (video, files.VIDEOS))
     outputs = [files.check_writable(path, suffixes) for paths, suffixes in kinds for path in paths or ()]
-    curves = o.panels_of(panels, report)
+    curves, look = o.panels_of(panels, report), check_look(look)
     loaded = o.load_gait(
         gait,
         o.run_code(code),
@@ -121,7 +122,7 @@ def run(
         mjwalk.report(recording, path, panels=curves)
     for path in video or ():
         with progress_bar("Rendering", recording.duration) as update:
-            recording.video(path, progress=update)
+            mjwalk.video(recording, path, look=look, progress=update)
     if json:
         print_json(measures)
     else:
@@ -136,6 +137,7 @@ def view(
     gait: o.GaitName,
     web: Annotated[bool, Option("--web", help="Show it in a browser, served to this machine only.")] = False,
     port: Annotated[int, Option(min=0, max=65535, help="The port for --web; 0 takes a free one.")] = 0,
+    look: o.Look = "skeleton",
     sets: o.Set = None,
     push: o.Push = None,
     disturb: o.Disturb = None,
@@ -177,7 +179,7 @@ def view(
     others = [mjwalk.load(name, controller=loaded.own_controller) for name in switch or ()]
     if not web:
         restart_under_mjpython()
-    mjwalk.view(loaded, web=web, port=port, others=others)
+    mjwalk.view(loaded, web=web, port=port, others=others, look=look)
 
 
 def push(

@@ -36,6 +36,7 @@ Disturb = Annotated[
     ),
 ]
 Resume = Annotated[bool, Option("--resume", help="Go on with one that was cut short.")]
+Look = Annotated[str, Option(metavar="skeleton|plain", help="Draw bones and muscles, or plain shapes.")]
 Ground = Annotated[
     str | None,
     Option(

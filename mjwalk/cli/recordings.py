@@ -84,9 +84,12 @@ def _told_apart(recordings: "list[mjwalk.Recording]", files: list[str]) -> list[
 
 def video(
     paths: Annotated[list[Path], Argument(metavar="RECORDING...", help="Up to four, side by side. Use .npz files.")],
-    out: Annotated[list[Path], Option(metavar="FILE", help="The video (.mp4, .gif).")],
+    out: Annotated[list[Path], Option(metavar="FILE", help="The video (.mp4, .gif), or a strip of stills (.png).")],
     camera: Annotated[
-        str | None, Option(metavar="VIEW", help="side, left, front, back, top, or AZIMUTH,ELEVATION[,DISTANCE].")
+        list[str] | None,
+        Option(
+            metavar="VIEW", help="side, left, front, back, top, or AZIMUTH,ELEVATION[,DISTANCE]. Repeat it for more."
+        ),
     ] = None,
     size: Annotated[str, Option(metavar="WIDTHxHEIGHT", help="In pixels.")] = "960x540",
     slow: Annotated[float, Option(metavar="FACTOR", help="Slow motion: 4 is a quarter of the speed.")] = 1.0,
@@ -94,10 +97,14 @@ def video(
     end: Annotated[float | None, Option(metavar="S", help="The time at which to stop.")] = None,
     labels: o.Labels = None,
     own_time: Annotated[bool, Option("--own-time", help="Do not bring the gaits into phase.")] = False,
+    look: o.Look = "skeleton",
+    ghost: Annotated[Path | None, Option(metavar="RECORDING", help="Another one, drawn faintly in the scene.")] = None,
+    trails: Annotated[bool, Option("--trails", help="Draw the paths of the feet and the centre of mass.")] = False,
+    stills: Annotated[int, Option(help="How many pictures a strip has.")] = 6,
 ) -> None:
     """Make a video of recordings."""
     width, height = map(int, numbers(size.lower().replace("x", ","), range(2, 3), "size", "Write it as 1280x720."))
-    outputs = [files.check_writable(path, files.VIDEOS) for path in out]
+    outputs = [files.check_writable(path, files.FILMS) for path in out]
     recordings = [mjwalk.read(path) for path in o.expand(paths)]
     for path in outputs:
         with progress_bar("Rendering", end or max(recording.time[-1] for recording in recordings)) as update:
@@ -112,6 +119,10 @@ def video(
                 end=end,
                 labels=labels,
                 in_phase=not own_time,
+                look=look,
+                ghost=mjwalk.read(ghost) if ghost else None,
+                trails=trails,
+                stills=stills,
                 progress=update,
             )
         print(f"Wrote {path}")

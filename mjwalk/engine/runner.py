@@ -151,10 +151,16 @@ class Runner:
             raise unknown("signal", signal, self.signals)
         return float(self.engine.flat[self.wiring.signals[signal]])
 
-    def set(self, parameter: str, value: float) -> None:
+    def _slot(self, parameter: str) -> int:
         if parameter not in self.slots:
             raise unknown("parameter", parameter, self.slots)
-        self.wiring.gains[self.slots[parameter]] = within(parameter, value, -math.inf, math.inf)
+        return self.slots[parameter]
+
+    def get(self, parameter: str) -> float:
+        return float(self.wiring.gains[self._slot(parameter)])
+
+    def set(self, parameter: str, value: float) -> None:
+        self.wiring.gains[self._slot(parameter)] = within(parameter, value, -math.inf, math.inf)
 
     def disturb(self, disturbances: Sequence[Disturbance]) -> None:
         """Add disturbances, until the next restart."""

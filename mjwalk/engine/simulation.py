@@ -77,6 +77,10 @@ class Simulation:
     def __getitem__(self, signal: str) -> float:
         return self._runner[signal]
 
+    def get(self, parameter: str) -> float:
+        """A parameter's value now, after any schedule and any `set`."""
+        return self._runner.get(parameter)
+
     def set(self, parameter: str, value: float) -> None:
         """Change a parameter from now on."""
         self._runner.set(parameter, value)

@@ -113,9 +113,7 @@ class Recording(Mapping[str, Floats]):
 
     def steps(self) -> list[Step]:
         """A row for each foot strike, with its step's time, place and margins of stability."""
-        from mjwalk.analysis.steps import steps
-
-        return steps(self)
+        return mjwalk.steps(self)
 
     def save(self, path: PathLike) -> None:
         """Write `.sto`, `.mot`, `.csv` or `.npz`, chosen by the extension."""

@@ -9,6 +9,7 @@ from mjwalk.errors import unknown, within
 
 FORMAT = 4
 ENGINES = ("batch", "mujoco")
+LOOKS = ("skeleton", "plain")
 MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
 CADENCES = (20.0, 400.0)  # steps a minute
@@ -265,3 +266,9 @@ def check_engine(engine: str) -> str:
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
     return engine
+
+
+def check_look(look: str) -> str:
+    if look not in LOOKS:
+        raise unknown("look", look, LOOKS)
+    return look

@@ -1,24 +1,28 @@
 """Pictures of a body from named signals: MuJoCo's if there is a body and OpenGL, and otherwise a stick figure."""
 
 import logging
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 import mujoco
 import numpy as np
-from numpy.typing import ArrayLike
-from PIL import Image, ImageDraw
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image, ImageDraw, ImageOps
 
-from mjwalk.arrays import Floats
+from mjwalk.arrays import Flags, Floats
 from mjwalk.errors import InputError, numbers, within
-from mjwalk.gaitfile.schema import Settings
+from mjwalk.gaitfile.schema import LOOKS, Settings
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
 from mjwalk.render.puppet import FORCE_COLOUR, Puppet, Signal
+from mjwalk.render.shapes import Shape, link, solid
 from mjwalk.world.footholds import NEAR
 
 MAX_SIDE = 4096  # pixels
 CAMERAS = {"side": (90, -7), "left": (-90, -7), "front": (180, -7), "back": (0, -7), "top": (90, -89)}
 """Azimuth and elevation in degrees."""
+HAZE, HAZE_SPAN = (0.74, 0.81, 0.9, 1.0), (4.0, 12.0)  # and the metres at which it begins, and hides all
+FLOOR, GRID = (0.62, 0.66, 0.73, 1.0), (0.86, 0.92, 1.0, 1.0)
+GHOST_COLOUR, GHOST_SHARE = (25, 60, 130), 0.4
 
 
 def even_size(width: float, height: float) -> tuple[int, int]:
@@ -36,12 +40,41 @@ def parse_camera(camera: str | None) -> tuple[float, ...]:
     return tuple(view)
 
 
+def _light_for_software(model: mujoco.MjModel, scene: mujoco.MjvScene) -> None:
+    """Put a plain floor in haze in place of shadows, a sky and textures, which without a GPU take most of the time."""
+    flags, floors = mujoco.mjtRndFlag, model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE
+    for flag in (flags.mjRND_REFLECTION, flags.mjRND_SHADOW, flags.mjRND_SKYBOX, flags.mjRND_HAZE):
+        scene.flags[flag] = False
+    scene.flags[flags.mjRND_FOG], model.vis.rgba.fog = True, HAZE
+    model.vis.map.fogstart, model.vis.map.fogend = np.divide(HAZE_SPAN, model.stat.extent)
+    model.geom_matid[floors], model.geom_rgba[floors], model.geom_size[floors, 2] = -1, FLOOR, 4.0
+    model.vis.quality.shadowsize = 0
+
+
+def _grid(centre: Floats) -> Iterator[Shape]:
+    """Yield lines on the floor, a metre apart."""
+    (x, y), reach = centre[:2].round(), int(HAZE_SPAN[1])
+    for k in range(-reach, reach + 1):
+        yield solid("BOX", (0.006, reach, 2e-4), (x + k, y, 0.0), GRID)
+        yield solid("BOX", (reach, 0.006, 2e-4), (x, y + k + 0.5, 0.0), GRID)
+
+
+def _backdrop(camera: mujoco.MjvCamera) -> Shape:
+    """Return a wall behind all that can be seen, which the haze hides."""
+    turn, rise = np.radians([camera.azimuth, camera.elevation])
+    ahead = np.array([np.cos(turn) * np.cos(rise), np.sin(turn) * np.cos(rise), np.sin(rise)])
+    near = camera.lookat + HAZE_SPAN[1] * ahead
+    return link("CYLINDER", 100.0, near, near + 0.1 * ahead, HAZE)
+
+
 class Canvas:
     """Close it when you are done. Several can be open at once."""
 
-    def __init__(self, settings: Settings | None, width: int, height: int, camera: str | None = None) -> None:
+    def __init__(
+        self, settings: Settings | None, width: int, height: int, camera: str | None = None, look: str = LOOKS[0]
+    ) -> None:
         self.width, self.height, view = width, height, parse_camera(camera)
-        self.puppet = puppet = Puppet(settings) if settings else None
+        self.puppet = puppet = Puppet(settings, look) if settings else None
         backend, self._gl = find_backend() if puppet else None, None
         if puppet is None or backend is None:
             log = logging.getLogger("mjwalk")
@@ -51,10 +84,13 @@ class Canvas:
             return
         puppet.model.vis.global_.offwidth, puppet.model.vis.global_.offheight = width, height
         self._scene, self._camera = mujoco.MjvScene(puppet.model, 1000), mujoco.MjvCamera()
-        self._scene.flags[mujoco.mjtRndFlag.mjRND_REFLECTION] = False
+        _light_for_software(puppet.model, self._scene)
         puppet.frame(self._camera)
         for name, value in zip(("azimuth", "elevation", "distance"), view, strict=False):
             setattr(self._camera, name, value)
+        farther = max(self._camera.distance - HAZE_SPAN[0] + 1, 0.0) / puppet.model.stat.extent
+        puppet.model.vis.map.fogstart += farther
+        puppet.model.vis.map.fogend += farther
         self._gl = gl_context(backend, width, height)
         self._context = mujoco.MjrContext(puppet.model, mujoco.mjtFontScale.mjFONTSCALE_100)
         mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, self._context)
@@ -71,33 +107,59 @@ class Canvas:
         puppet = self.puppet
         if puppet is None or self._gl is None:
             return self._sticks(signal, known)
-        self._gl.make_current()
         puppet.pose(signal)
         puppet.aim(self._camera, signal, ground)
-        model, data, everything = puppet.model, puppet.data, mujoco.mjtCatBit.mjCAT_ALL
-        mujoco.mjv_updateCamera(model, data, self._camera, self._scene)  # first, since the floor is laid around it
-        mujoco.mjv_updateScene(model, data, mujoco.MjvOption(), None, self._camera, everything, self._scene)
-        puppet.decorate(self._scene, signal, forces=False)
-        viewport = mujoco.MjrRect(0, 0, self.width, self.height)
-        pixels = np.empty((self.height, self.width, 3), np.uint8)
-        mujoco.mjr_render(viewport, self._scene, self._context)
-        mujoco.mjr_readPixels(pixels, None, viewport, self._context)
-        image = Image.fromarray(pixels[::-1])
+        floor = [_backdrop(self._camera), *(() if puppet.uneven else _grid(self._camera.lookat))]
+        image = Image.fromarray(
+            self._render(self._camera, [*floor, *puppet.shadows(), *puppet.extras(signal, False)])[0]
+        )
         for start, end, colour in puppet.arrows(signal):
             if colour == FORCE_COLOUR:  # It points up the leg, which would hide it.
                 self._arrow(image, start, end, tuple(round(255 * part) for part in colour[:3]))
         return image
 
+    def _render(
+        self, camera: mujoco.MjvCamera, shapes: list[Shape], alone: bool = False
+    ) -> tuple[NDArray[np.uint8], Flags]:
+        """Return the pixels and, for the body `alone`, which of them show it."""
+        assert self._gl and self.puppet
+        self._gl.make_current()
+        model, data, kinds = self.puppet.model, self.puppet.data, mujoco.mjtCatBit
+        mujoco.mjv_updateCamera(model, data, camera, self._scene)  # first, since the floor is laid around it
+        drawn = kinds.mjCAT_DYNAMIC if alone else kinds.mjCAT_ALL
+        mujoco.mjv_updateScene(model, data, mujoco.MjvOption(), None, camera, drawn, self._scene)
+        self.puppet.decorate(self._scene, shapes)
+        viewport = mujoco.MjrRect(0, 0, self.width, self.height)
+        pixels, depth = np.empty((self.height, self.width, 3), np.uint8), np.ones((self.height, self.width), np.float32)
+        mujoco.mjr_render(viewport, self._scene, self._context)
+        mujoco.mjr_readPixels(pixels, depth if alone else None, viewport, self._context)
+        return pixels[::-1], depth[::-1] < 1
+
+    def haunt(self, image: Image.Image, signal: Signal, other: "Canvas") -> None:
+        """Lay this canvas's body over another's last picture, half seen through and from the same camera."""
+        if self.puppet and self._gl and other._gl:
+            self.puppet.pose(signal)
+            pixels, covered = self._render(other._camera, [], alone=True)
+            tinted = ImageOps.colorize(Image.fromarray(pixels).convert("L"), GHOST_COLOUR, "#9cc3ff")
+            image.paste(tinted, mask=Image.fromarray(covered * np.uint8(255 * GHOST_SHARE)))
+
+    def _project(self, points: Floats) -> NDArray[np.complex128]:
+        """Return the pixels, as across + 1j * down, of those points that are in front of the last camera."""
+        eye = mujoco.mjv_averageCamera(*self._scene.camera)
+        right, up, depth = np.array([np.cross(eye.forward, eye.up), eye.up, eye.forward]) @ (points - eye.pos).T
+        scale, seen = self.height / 2 * eye.frustum_near / eye.frustum_top, depth > eye.frustum_near
+        return np.asarray((self.width + 1j * self.height) / 2 + scale * (right - 1j * up)[seen] / depth[seen])
+
+    def trace(self, image: Image.Image, points: Floats, colour: str) -> None:
+        """Draw a line through points over the last picture."""
+        if self._gl and len(pixels := self._project(points)) > 1:
+            ImageDraw.Draw(image).line([(z.real, z.imag) for z in pixels], colour, max(round(self.height / 270), 1))
+
     def _arrow(self, image: Image.Image, start: Floats, end: Floats, colour: tuple[int, ...]) -> None:
         """Draw one over all else."""
-        eye = mujoco.mjv_averageCamera(*self._scene.camera)
-        axes = np.array([np.cross(eye.forward, eye.up), eye.up, eye.forward])
-        right, up, depth = axes @ (np.array([start, end]) - eye.pos).T
-        if depth.min() <= eye.frustum_near:
+        if len(ends := self._project(np.array([start, end]))) < 2:
             return
-        scale = self.height / 2 * eye.frustum_near / eye.frustum_top
-        tail, tip = (self.width + 1j * self.height) / 2 + scale * (right - 1j * up) / depth
-        size, pen = max(self.height / 150, 1.5), ImageDraw.Draw(image)
+        (tail, tip), size, pen = ends, max(self.height / 150, 1.5), ImageDraw.Draw(image)
         along = (tip - tail) / max(abs(tip - tail), 1e-6) * min(4 * size, abs(tip - tail))
         outline = [(z.real, z.imag) for z in (tip, tip - along * (1 + 0.45j), tip - along * (1 - 0.45j))]
         pen.line([(z.real, z.imag) for z in (tail, tip - along)], colour, round(size))
@@ -105,6 +167,8 @@ class Canvas:
 
     def _sticks(self, signal: Signal, known: Container[str]) -> Image.Image:
         puppet, width, height = self.puppet, self.width, self.height
+        if puppet:
+            puppet.pose(signal)
         image, scale = Image.new("RGB", (width, height), "white"), height / 2.3
         pen, centre = ImageDraw.Draw(image), signal("pelvis_tx") + 1j * (signal("ground.height") + 0.85)
 

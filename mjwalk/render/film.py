@@ -1,6 +1,7 @@
 """Draws recordings frame by frame, and streams the frames to MP4 or GIF."""
 
 import contextlib
+import itertools
 import logging
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,15 +19,18 @@ from mjwalk.analysis.wording import words
 from mjwalk.arrays import Floats, Json
 from mjwalk.errors import InputError, SimulationError, within
 from mjwalk.formats.recording import Recording
-from mjwalk.gaitfile.schema import Settings
+from mjwalk.gaitfile.schema import LOOKS, Settings
 from mjwalk.render import sticks
 from mjwalk.render.canvas import Canvas, even_size
+from mjwalk.render.falls import to_the_ground
 from mjwalk.render.page import Inline
 from mjwalk.render.report import labels_of
 from mjwalk.world.disturbances.notation import SIZES
 
 FRAME_RATE = 25
 MAX_PANELS, MAX_LINES = 4, 6  # and lines of alterations in a caption
+MAX_STILLS, TRAIL = 24, 3.0  # in a strip; and the seconds that a trail goes back
+TRAILS = {"leg0_l.pos_": "#00808f", "leg1_r.pos_": "#c8452c", "com_": "#1d2733"}
 MAX_INLINE = 120.0  # s of video, which a notebook then holds in itself
 NAMED_FOR = 1.5  # s for which a caption names a disturbance
 SMOOTHING = 1.0  # s over which the speed shown and the camera's height are averaged
@@ -44,38 +48,68 @@ def video(
     *,
     width: int = 960,
     height: int = 540,
-    camera: str | None = None,
+    camera: str | Sequence[str] | None = None,
     slow: float = 1.0,
     start: float | None = None,
     end: float | None = None,
     progress: Callable[[float], None] | None = None,
     labels: Sequence[str] | None = None,
     in_phase: bool = True,
+    look: str = LOOKS[0],
+    ghost: Recording | None = None,
+    trails: bool = False,
+    stills: int = 6,
 ) -> Inline | None:
     """Write `.mp4` or `.gif`, with several recordings side by side. Without a path, return it for a notebook.
 
     `slow` is the factor of slow motion, and `start` and `end` are times. `progress` is told the time of each frame.
     With `in_phase`, later recordings play faster or slower, so that their right feet land with the first one's.
+    Each of several cameras gets its own panel. `look` is `skeleton` or `plain`. A `ghost` joins every scene, and
+    `trails` follow the feet and the centre of mass. A path that ends in `.png` gets a row of so many `stills` for each.
     """
-    panels = [recordings] if isinstance(recordings, Recording) else list(recordings)
-    if not 1 <= len(panels) <= MAX_PANELS:
-        raise InputError(f"A video takes 1 to {MAX_PANELS} recordings, not {len(panels)}.")
-    file = None if path is None else files.check_writable(path, files.VIDEOS)
-    names, clocks = labels_of(panels, labels), [_clock(panels[0], panel, in_phase) for panel in panels]
+    given = [recordings] if isinstance(recordings, Recording) else list(recordings)
+    cameras: Sequence[str | None] = [camera] if isinstance(camera, str) else camera or [None]
+    if not 1 <= len(given) * len(cameras) <= MAX_PANELS:
+        raise InputError(f"A video takes 1 to {MAX_PANELS} recordings times cameras, not {len(given) * len(cameras)}.")
+    if ghost is not None and not all(each.settings for each in (ghost, *given)):
+        raise InputError("A ghost and its scene need simulations, as .npz files hold them.")
+    file = None if path is None else files.check_writable(path, files.FILMS)
+    names = [name for name in labels_of(given, labels) for _ in cameras]
+    clocks = [clock for each in given for clock in [_clock(given[0], each, in_phase)] * len(cameras)]
+    panels = [panel for panel in map(to_the_ground, given) for _ in cameras]
+    ghost = None if ghost is None else to_the_ground(ghost)
     width, height = even_size(width, height)
     times = _times(panels, clocks, start, end, within("The factor of slow motion", slow, 0.05, 100))
     if file is None and len(times) > MAX_INLINE * FRAME_RATE:
         raise InputError(f"A video in a notebook may last {MAX_INLINE:g} s. Give a path, or a start and an end.")
     with contextlib.ExitStack() as stack:
-        each = width // len(panels)
-        painters = [stack.enter_context(painter(panel, each, height, camera)) for panel in panels]
+        is_strip = file is not None and file.suffix.lower() == ".png"
+        each = width // (int(within("The number of stills", stills, 1, MAX_STILLS)) if is_strip else len(panels))
+        each = max(each, height * 3 // 5) if is_strip else each
+        painters = [
+            stack.enter_context(painter(panel, each, height, view, look, ghost, trails))
+            for panel, view in zip(panels, [*cameras] * len(given), strict=True)
+        ]
+
+        def shot(k: int, time: float) -> Image.Image:
+            held = min(max(clocks[k](time), panels[k].time[0]), panels[k].time[-1])
+            return caption(painters[k](held), panels[k], held, names[k])
+
+        if file and is_strip:
+            strip = Image.new("RGB", (each * stills, height * len(panels)))
+            for k, (i, time) in itertools.product(
+                range(len(panels)), enumerate(np.linspace(times[0], times[-1], stills))
+            ):
+                strip.paste(shot(k, time), (i * each, k * height))
+            with files.whole(file) as partial:
+                strip.save(partial)
+            return None
 
         def frames() -> Iterator[Image.Image]:
             for time in times:
                 frame = Image.new("RGB", (width, height), "white")
-                for k, (panel, paint) in enumerate(zip(panels, painters, strict=True)):
-                    held = min(max(clocks[k](time), panel.time[0]), panel.time[-1])
-                    frame.paste(caption(paint(held), panel, held, names[k]), (k * each, 0))
+                for k in range(len(panels)):
+                    frame.paste(shot(k, time), (k * each, 0))
                 yield frame
                 if progress:
                     progress(time)
@@ -144,18 +178,34 @@ def _encode(frames: Iterable[Image.Image], file: Path, width: int, height: int) 
 
 @contextlib.contextmanager
 def painter(
-    recording: Recording, width: int, height: int, camera: str | None = None
+    recording: Recording,
+    width: int,
+    height: int,
+    camera: str | None = None,
+    look: str = LOOKS[0],
+    ghost: Recording | None = None,
+    trails: bool = False,
 ) -> Iterator[Callable[[float], Image.Image]]:
-    """A function from time to picture."""
+    """Yield a function from time to picture."""
     if "hip_flexion_r" not in recording:
         raise InputError(f"A video needs joint angles, and {recording.name} has none.")
 
     def paint(time: float) -> Image.Image:
         around = slice(*np.searchsorted(recording.time, [time - SMOOTHING / 2, time + SMOOTHING / 2]))
         ground = float(recording["ground.height"][around].mean()) if canvas.puppet else None
-        return canvas.paint(sticks.signal_at(recording, time), recording, ground)
+        image = canvas.paint(sticks.signal_at(recording, time), recording, ground)
+        if ghost is not None:
+            second.haunt(image, sticks.signal_at(ghost, time), canvas)
+        past = slice(*np.searchsorted(recording.time, [time - TRAIL, min(time, recording.duration)], "right"))
+        for stem, colour in TRAILS.items() if trails and canvas.puppet else ():
+            x, y, z = (recording[stem + axis][past] for axis in "xyz")
+            canvas.trace(image, np.column_stack([x, -z, y]), colour)
+        return image
 
-    with contextlib.closing(Canvas(recording.settings, width, height, camera)) as canvas:
+    with contextlib.ExitStack() as stack:
+        canvas = stack.enter_context(contextlib.closing(Canvas(recording.settings, width, height, camera, look)))
+        if ghost is not None:
+            second = stack.enter_context(contextlib.closing(Canvas(ghost.settings, width, height, camera, look)))
         yield paint
 
 

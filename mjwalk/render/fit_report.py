@@ -19,6 +19,7 @@ from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import InputError, SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.render import film, gait_figures, page
+from mjwalk.render.report import STRIP
 from mjwalk.results import FitResult
 
 COLOURS = {"l": "#d1232a", "r": "#1b5fbd"}
@@ -26,6 +27,9 @@ MAIN = (TILT, *JOINTS, "grf_vertical", *(f"{joint}_moment" for joint in JOINTS))
 FURTHER = (*FORCES[1:], *(f"{joint}_power" for joint in JOINTS), *MUSCLES)
 PANELS = CURVES | {TILT: Quantity("Forward tilt of the pelvis", "deg", "pelvis_tilt")}
 FILMED = 4.0  # s at the end of the run
+CAPTION = (
+    "The mean curves of the recording and of the fitted model. A stride runs from a foot's strike, at 0 %, to its next."
+)
 CAUTION = "This is a research tool. It is not for decisions about a patient."
 
 
@@ -75,7 +79,7 @@ def write_report(
 ) -> None:
     """If the video cannot be made, the result gains a note."""
     parts = [page.tag("p", f"{fit_verdict(result)} {CAUTION}")]
-    parts.append(page.image(page.png(fit_figure(recorded, timing, run, result["shifts"])), "Recording and model"))
+    parts.append(page.captioned(fit_figure(recorded, timing, run, result["shifts"]), CAPTION))
     parts += [page.table(header, rows) for header, rows in fit_tables(result)]
     if video:
         try:
@@ -86,6 +90,6 @@ def write_report(
             result["notes"].append(f"There is no video: {error}")
     parts += [page.tag("p", note) for note in result["notes"]]
     further = fit_figure(recorded, timing, run, result["shifts"], FURTHER)
-    parts.append(page.folded("Powers and muscles", [page.image(page.png(further), "Powers and muscles")]))
-    strip = page.image(page.png(gait_figures.strip_figure(Analysis(run))), "Stick figures through one stride")
+    parts.append(page.folded("Powers and muscles", [page.captioned(further, CAPTION)]))
+    strip = page.captioned(gait_figures.strip_figure(Analysis(run)), STRIP)
     page.write_page(result["report"], "A gait fitted to a recording", [*parts, page.folded("One stride", [strip])])

@@ -12,8 +12,9 @@ from matplotlib.offsetbox import AnchoredOffsetbox, HPacker, TextArea
 
 from mjwalk.analysis import human
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.quantities import CURVES, of_device, series
+from mjwalk.analysis.quantities import CURVES, muscle_label, of_device, series
 from mjwalk.bodies.legs import LEGS
+from mjwalk.engine.scene import read_terrain
 from mjwalk.errors import unknown
 from mjwalk.render import page, sticks
 from mjwalk.results import Measures
@@ -149,11 +150,29 @@ def muscle_figure(results: Sequence[Measures], labels: Sequence[str]) -> Figure 
     for place, name in enumerate(names):
         top, gain = max(each[name] for each in powers), powers[-1][name] - powers[0][name]
         axes.annotate(f"{gain:+.1f}", (place, top), (0, 2), textcoords="offset points", ha="center", fontsize=8)
-    axes.set_xticks(range(len(names)), [page.plain(name) for name in names], rotation=45, ha="right", fontsize=9)
+    axes.set_xticks(
+        range(len(names)), [page.plain(muscle_label(name)) for name in names], rotation=45, ha="right", fontsize=9
+    )
     axes.set_title(page.plain(f"The numbers are {labels[-1]} less {labels[0]}, in W"), fontsize=10)
     axes.margins(y=0.1)
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def crossing_figure(analysis: Analysis) -> Figure:
+    """Stick figures and the toes' paths through the strides over the first obstacle."""
+    recording = analysis.recording
+    start, end = np.sort(np.ravel([rows[0] for rows in analysis.events.crossing.values()]))[[0, -1]]
+    figure, during = Figure(figsize=(12, 4), layout="constrained"), (recording.time >= start) & (recording.time <= end)
+    sticks.draw_strip(axes := figure.add_subplot(), recording, np.linspace(start, end, 13).tolist())
+    for side, leg in LEGS.items():
+        if f"{leg}.toe_x" in recording:
+            axes.plot(*(recording[f"{leg}.toe_{axis}"][during] for axis in "xy"), color=sticks.COLOURS[side], lw=0.7)
+    ground, (first, last) = recording["ground.height"][during][0], recording["pelvis_tx"][during][[0, -1]]
+    for near, far, top, *_ in read_terrain(recording.settings).obstacles if recording.settings else ():
+        if first < near < last:
+            axes.fill_between([near, far], ground, top, color="#d98026")
     return figure
 
 

@@ -26,6 +26,11 @@ def dress(spec: mujoco.MjSpec, loads: Mapping[str, float], devices: Sequence[Dev
                 _brace(joint)
 
 
+def amputated_sides(devices: Sequence[Device]) -> set[str]:
+    """Return the sides on which a prosthesis takes the place of the shank and the foot."""
+    return {name[-1] for device in devices if device.alter for name in _joints(device) if name.startswith("ankle")}
+
+
 def _joints(device: Device) -> list[str]:
     return [name for port in device.outputs.values() for name in port.expand()[0]]
 

@@ -18,6 +18,7 @@ img, video { max-width: 100%; margin: 0.5rem 0 } table { border-collapse: collap
 @media (max-width: 46rem) {
   .wide:has(img)::before { content: "Scroll sideways for the whole picture."; display: block; color: #5b6675 }
 }
+figure { margin: 1rem 0 } figcaption { color: #46515f; font-size: 0.93em; max-width: 56rem }
 summary { cursor: pointer; font-weight: 600; margin: 0.6rem 0 }
 th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #dde2e8 }
 .met { color: #17753a } .missed { color: #b3261e; font-weight: 600 }
@@ -70,6 +71,11 @@ def png(figure: Figure) -> bytes:
 
 def image(data: bytes, description: str) -> str:
     return _wide(f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(data).decode()}">')
+
+
+def captioned(figure: Figure, caption: str) -> str:
+    """Return a figure with a caption, whose first sentence describes it to a reader who cannot see it."""
+    return f"<figure>{image(png(figure), caption.partition('. ')[0])}{tag('figcaption', caption)}</figure>"
 
 
 def video(name: str) -> str:

@@ -15,6 +15,21 @@ from mjwalk.render.gait_figures import GROUPS, drawable, gait_figure
 from mjwalk.render.swing_figure import swing_figure
 
 MAX_OVERLAID = 20
+CYCLES = (
+    "Mean curves over the steady strides. A stride runs from a foot's strike, at 0 %, to its next. The right leg is "
+    "solid and the left dashed, each with a tinted band of one standard deviation over its strides. A grey band is the "
+    "mean and standard deviation of the reference. R is the correlation with that mean, and 1 is the same shape."
+)
+SERIES = "The right leg over time. There is no steady stride over which to average."
+MUSCLES = (
+    "Each muscle's mean metabolic power over the steady strides. The numbers are the last gait's less the first's."
+)
+STRIP = "Stick figures through the last steady stride, at equal times and spread apart. The right leg is red."
+CROSSING = "Stick figures over the obstacle, at equal times. The right leg is red, and the lines are the toes' paths."
+SWING = (
+    "The last swing of the voluntary walker. It plans the angles in the first row, and works out the torques and then "
+    "the commands that descend to each muscle. A bent knee is positive, and so is a torque that bends it."
+)
 
 
 def labels_of(recordings: Sequence[Recording], labels: Sequence[str] | None) -> list[str]:
@@ -69,18 +84,20 @@ def _panels(analyses: Sequence[Analysis], asked: Sequence[str] | None) -> list[s
 def _parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Sequence[str] | None) -> list[str]:
     """With no figures if `shown` is None."""
     results, header = [summarise(analysis) for analysis in analyses], ["Measure", *labels]
-    parts = [] if shown is None else [page.image(page.png(gait_figure(analyses, shown, labels)), "Gait curves")]
+    caption = CYCLES if any(analysis.strides for analysis in analyses) else SERIES
+    parts = [] if shown is None else [page.captioned(gait_figure(analyses, shown, labels), caption)]
     parts.append(page.table(header, summary_rows(results)))
     for label, result in zip(labels, results, strict=True):
         parts += [page.tag("p", f"{label}: " * (len(results) > 1) + note) for note in result["notes"]]
-    for label, result in zip(labels, results, strict=True):
+    for label, analysis, result in zip(labels, analyses, results, strict=True):
         if rows := crossing_rows(result):
             parts += [page.tag("h2", f"The crossing of {label}"), page.table(CROSSING_HEADER, rows)]
+            parts += [] if shown is None else [page.captioned(gait_figures.crossing_figure(analysis), CROSSING)]
     if shown is not None:
         if muscles := gait_figures.muscle_figure(results, labels):
-            parts.append(page.image(page.png(muscles), "The metabolic power of each muscle"))
+            parts.append(page.captioned(muscles, MUSCLES))
         if rest := [name for name in drawable(analyses, GROUPS["all"]) if name not in shown]:
-            figure = page.image(page.png(gait_figure(analyses, rest, labels)), "Further curves")
+            figure = page.captioned(gait_figure(analyses, rest, labels), caption)
             parts.append(page.folded("Further curves", [figure]))
     parts.append(page.folded("All measures", [page.table(header, measure_rows(results))]))
     for label, analysis, result in zip(labels, analyses, results, strict=True) if shown is not None else ():
@@ -88,8 +105,8 @@ def _parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Sequence[
         if rows := side_rows(result):
             own.append(page.table(["Measure", *(side.title() for side in result["sides"])], rows))
         if "hip_flexion_r" in analysis.recording:
-            own.append(page.image(page.png(gait_figures.strip_figure(analysis)), "Stick figures through one stride"))
+            own.append(page.captioned(gait_figures.strip_figure(analysis), STRIP))
         if swing := swing_figure(analysis.source):
-            own.append(page.image(page.png(swing), "The last swing: its plan, torques and descending commands"))
+            own.append(page.captioned(swing, SWING))
         parts += [page.folded(f"Each leg of {label}", own)] * bool(own)
     return parts

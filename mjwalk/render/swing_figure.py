@@ -5,9 +5,11 @@ import itertools
 import numpy as np
 from matplotlib.figure import Figure
 
+from mjwalk.analysis.quantities import muscle_label
 from mjwalk.formats.recording import Recording
 
 PLAN = "swing.plan_"
+_JOINTS = {"knee_angle": ("Knee flexion", -1.0), "ankle_angle": ("Ankle dorsiflexion", 1.0)}  # and their signs
 _COLUMNS = 4
 
 
@@ -42,11 +44,18 @@ def swing_figure(recording: Recording) -> Figure | None:
         axes.spines[["top", "right"]].set_visible(False)
 
     for joint in joints:
-        panel(joint, "degrees", {"planned": PLAN + joint, "as it went": f"{joint}_{side}"}, 180 / np.pi)
+        title, sign = _JOINTS.get(joint, (joint.replace("_", " ").capitalize(), 1.0))
+        panel(title, "deg", {"planned": PLAN + joint, "as it went": f"{joint}_{side}"}, sign * 180 / np.pi)
     for joint in joints:
-        panel(f"{joint}: torque", "N m", {"planned": f"swing.torque_{joint}", "as it went": f"{joint}_{side}.moment"})
+        title, sign = _JOINTS.get(joint, (joint.replace("_", " ").capitalize(), 1.0))
+        panel(
+            f"{title}: torque",
+            "N m",
+            {"planned": f"swing.torque_{joint}", "as it went": f"{joint}_{side}.moment"},
+            sign,
+        )
     for name in commands:
-        panel(f"{name.removesuffix('.command')}: command", "mm", {"planned": name}, 1000.0)
+        panel(f"{muscle_label(name.removesuffix(f'_{side}.command'))}: command", "mm", {"planned": name}, 1000.0)
     for axes in grid:
         axes.remove()
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)

@@ -13,6 +13,7 @@ import mujoco
 
 from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
+from mjwalk.gaitfile.schema import LOOKS
 from mjwalk.render.backend import works
 from mjwalk.render.live import KEYS, Live
 
@@ -35,7 +36,7 @@ def restart_under_mjpython() -> None:
         os.execv(sys.executable, [sys.executable, launcher, "-m", "mjwalk", *sys.argv[1:]])
 
 
-def view(gait: Gait, *, web: bool = False, port: int = 0, others: Sequence[Gait] = ()) -> None:
+def view(gait: Gait, *, web: bool = False, port: int = 0, others: Sequence[Gait] = (), look: str = LOOKS[0]) -> None:
     """Show a gait live until the window is closed or, with `web`, in a browser until Ctrl-C.
 
     A key switches to each of `others` in turn.
@@ -43,7 +44,7 @@ def view(gait: Gait, *, web: bool = False, port: int = 0, others: Sequence[Gait]
     if web:
         from mjwalk.render.web import serve
 
-        serve(Live(gait, others), port)
+        serve(Live(gait, others, look), port)
         return
     if port:
         logging.getLogger("mjwalk").warning("The port has no effect without --web.")
@@ -51,13 +52,13 @@ def view(gait: Gait, *, web: bool = False, port: int = 0, others: Sequence[Gait]
         raise SimulationError("There is no display for a window. Add --web to use a browser instead.")
     if sys.platform == "linux" and not works("glfw"):
         raise SimulationError("The display cannot open an OpenGL window. Add --web to use a browser instead.")
-    _show(Live(gait, others))
+    _show(Live(gait, others, look))
 
 
 def _show(live: Live) -> None:
     from mujoco.viewer import launch_passive
 
-    puppet, signal = live.puppet, live.simulation.__getitem__
+    puppet = live.puppet
     actions = {key.glfw: action for action, key in KEYS.items()}
     threads = set(threading.enumerate())
     try:
@@ -74,9 +75,9 @@ def _show(live: Live) -> None:
                 with window.lock():
                     if framed != (framed := live.resets):
                         puppet.frame(window.cam)
-                    puppet.aim(window.cam, signal)
+                    puppet.aim(window.cam, live.signal)
                     window.user_scn.ngeom = 0
-                    puppet.decorate(window.user_scn, signal)
+                    puppet.decorate(window.user_scn, puppet.extras(live.signal))
                 window.set_texts(
                     [
                         (font, corner.mjGRID_TOPLEFT, live.status(), ""),

@@ -13,10 +13,11 @@ from websockets.asyncio.server import ServerConnection
 from websockets.http11 import Request, Response
 
 from mjwalk.errors import SimulationError
-from mjwalk.render.live import KEYS, MOUSE, Live
+from mjwalk.render.live import KEYS, LEGEND, MOUSE, Live
 
 LOWEST_VIEW = -1.0  # degrees of elevation, which keep the camera above the floor
 MARGIN, PANEL_WIDTH, BANNER_WIDTH, BANNER_SCALE = 8.0, 360.0, 560.0, 1.6  # pixels, and a factor on the letters
+ROOMY = 1000.0  # pixels of width, from which the controls are open
 STUDIO_BAR = 44.0  # pixels at the bottom, which Studio keeps for its own status
 _LOCAL = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:\d+)?", re.IGNORECASE)
 
@@ -36,6 +37,7 @@ class Panel(plugin.ViewerPlugin):
 
     def __init__(self, live: Live) -> None:
         self.live, self.frame, self._framed, self._ux = live, Frame(), -1, ux.UxState()
+        self._roomy: bool | None = None
 
     @messages.handler
     def on_update(self, _: messages.UpdateEvent) -> None:
@@ -64,13 +66,19 @@ class Panel(plugin.ViewerPlugin):
         imgui.SetNextWindowSize(imgui.Vec2(min(size.x - 2 * MARGIN, PANEL_WIDTH), 0))
         imgui.Begin("mjwalk", flags=int(flags.NoResize) | int(flags.NoNav))
         imgui.TextWrapped(self.frame.status)
-        for place, action in enumerate(self.live.actions):
-            key = KEYS[action]
-            if place % 2:
-                imgui.SameLine(min(size.x - 2 * MARGIN, PANEL_WIDTH) / 2)
-            if imgui.Button(f"{action} ({key.label})") or imgui.IsKeyPressed(getattr(imgui.Key, key.imgui), False):
+        if self._roomy != (roomy := size.x >= ROOMY):  # In a small window the open panel would hide the walker.
+            imgui.SetNextItemOpen(roomy)
+            self._roomy = roomy
+        if imgui.CollapsingHeader("Controls"):
+            for place, action in enumerate(self.live.actions):
+                if place % 2:
+                    imgui.SameLine(min(size.x - 2 * MARGIN, PANEL_WIDTH) / 2)
+                if imgui.Button(f"{action} ({KEYS[action].label})"):
+                    self.live.requests.put(action)
+            imgui.TextWrapped(f"{MOUSE}\n{LEGEND}")
+        for action in self.live.actions:
+            if imgui.IsKeyPressed(getattr(imgui.Key, KEYS[action].imgui), False):
                 self.live.requests.put(action)
-        imgui.TextWrapped(MOUSE)
         imgui.End()
         if self.frame.banner:
             imgui.SetNextWindowPos(imgui.Vec2(size.x / 2, 3 * MARGIN), int(imgui.Cond.Always), imgui.Vec2(0.5, 0))
@@ -106,7 +114,7 @@ def serve(live: Live, port: int) -> None:
     with launch_web.launch(config, plugins=[panel]) as handle:
         while handle.is_running():
             live.update()
-            makers = [*puppet.extras(live.simulation.__getitem__), *puppet.muscle_shapes()]
+            makers = [*puppet.extras(live.signal), *puppet.muscle_shapes()]
             geoms = tuple(mujoco.MjvGeom() for _ in makers)
             for make, geom in zip(makers, geoms, strict=True):
                 make(geom)

@@ -14,7 +14,7 @@ except ImportError as error:
 
 class Physics(mujoco.Physics):
     def __init__(self, task: Task) -> None:
-        self._task, self._puppet = task, Puppet(task.runner.gait.settings)
+        self._task, self._puppet = task, Puppet(task.runner.gait.settings, "plain")
         super().__init__(mujoco.wrapper.MjData(mujoco.wrapper.MjModel(self._puppet.model)))
         self._puppet.data = self.data.ptr
         self.follow(restarted=True)

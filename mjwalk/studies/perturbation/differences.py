@@ -7,7 +7,7 @@ import numpy as np
 
 from mjwalk.analysis.landmarks import at, find_landmarks
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.quantities import CURVES, TRUNK, series
+from mjwalk.analysis.quantities import CURVES, TRUNK, muscle_label, series
 from mjwalk.analysis.steps import PLACES, goes_backward, headings, step_columns
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS, SIDES
@@ -52,9 +52,7 @@ def _signals(recording: Recording) -> dict[Signal, Floats | None]:
             signal = Signal(f"abductor_moment_{side}", f"Hip abductor moment, {leg}", "N m/kg", 0.02)
             found[signal] = -adductor / recording.info["mass"]
     for column in recording.ending(".excitation"):
-        pair, _, side = (muscle := column.partition(".")[0]).rpartition("_")
-        label = f"{CURVES[pair].label if pair in CURVES else pair}, {SIDES[side]}" if side in SIDES else muscle
-        found[Signal(muscle, label, "excitation", 0.01)] = recording[column]
+        found[Signal(muscle := column.partition(".")[0], muscle_label(muscle), "excitation", 0.01)] = recording[column]
     return found
 
 

@@ -37,7 +37,7 @@ def _shown(tallies: Sequence[Tally]) -> list[Signal]:
 
 
 def _figure(figure: Figure | None, caption: str) -> list[str]:
-    return [page.image(page.png(figure), caption), page.tag("p", caption)] if figure else []
+    return [page.captioned(figure, caption)] if figure else []
 
 
 def _latencies(tally: Tally) -> str:

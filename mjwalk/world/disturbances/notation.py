@@ -151,7 +151,7 @@ def rows_for(disturbances: Sequence[Disturbance], body: Body) -> Rows:
     """Return the table that the loop reads."""
     rows = []
     for each in disturbances:
-        with _naming(each.kind, each.text):
+        with _naming(each.kind, each.text, "" if "=" in each.text else PUSH_EXAMPLE):
             if body.planar and each.heading[1]:
                 raise InputError("This body moves in one plane, so it cannot be pushed sideways.")
             part = _pushed_part(each.on, body) if each.kind == "push" else {}
