@@ -229,7 +229,7 @@ def time_video() -> dict[str, float]:
         for _ in range(3):
             default = seconds(lambda: mjwalk.video(recording, f"{folder}/walk.mp4"))
             with mock.patch.multiple(
-                canvas, _light_for_software=mock.DEFAULT, _grid=lambda _: (), _backdrop=lambda _: lambda _: None
+                canvas, _light_for_software=mock.DEFAULT, floor_lines=lambda _: (), _backdrop=lambda _: lambda _: None
             ):
                 pairs.append((default, seconds(lambda: mjwalk.video(recording, f"{folder}/walk.mp4", look="plain"))))
     default, shadowed = sorted(pairs, key=lambda pair: pair[1] / pair[0])[1]

@@ -48,7 +48,7 @@ def at_push_off(name: str, title: str) -> Shot:
 
 @functools.cache
 def pushed() -> mjwalk.Recording:
-    return mjwalk.load("reflex-walk-robust").replace(world={"pushes": [f"{PUSH_TIME},150,0,0.2"]}).run(10)
+    return mjwalk.load("adult-walk").replace(world={"pushes": [f"{PUSH_TIME},280,0,0.2"]}).run(10)
 
 
 @functools.cache
@@ -94,6 +94,16 @@ def disturbances() -> Image.Image:
     return strip(shots, 220)
 
 
+def ghost() -> Image.Image:
+    gait = mjwalk.load("adult-walk")
+    tripped = gait.replace(world={"disturbances": ["trip,0.2,3@swing:30%"]}).run(6)
+    start = tripped.info["disturbances"][0]["start"]
+    with tempfile.TemporaryDirectory() as folder:
+        times = {"start": start + 0.1, "end": start + 1.1, "stills": 4}
+        mjwalk.video(tripped, f"{folder}/strip.png", width=1120, height=340, ghost=gait.run(6), trails=True, **times)
+        return Image.open(f"{folder}/strip.png").copy()
+
+
 def obstacles() -> Image.Image:
     places = [HURDLES[0] + ahead for ahead in (-0.45, -0.1, 0.3)] + [HURDLES[1] + ahead for ahead in (-0.2, 0.3)]
     return strip([(course(), passing(x), f"{x:.1f} m") for x in places], 200, camera="75,-12")
@@ -114,9 +124,9 @@ def predictions() -> Image.Image:
         return Image.open(io.BytesIO(page.png(size_figure(mjwalk.reproduce("people", folder)))))
 
 
-def animation(width: int = 160, height: int = 200, count: int = 33, rate: int = 15) -> list[Image.Image]:
+def animation(width: int = 180, height: int = 250, count: int = 33, rate: int = 15) -> list[Image.Image]:
     clips = []
-    for name in ("adult-walk", "spinal-run", "fivelink-walk"):
+    for name in ("adult-walk", "spinal-run", "voluntary-walk"):
         stride = (recording := mjwalk.load(name).run(20)).measures()["stride_time"]
         clips.append((recording, 15.0, stride * round(count / rate / stride), name))  # Whole strides make a loop.
     clips += [(pushed(), PUSH_TIME - 0.3, count / rate, "a push"), (course(), passing(5.2), count / rate, "a hurdle")]
@@ -129,16 +139,26 @@ def animation(width: int = 160, height: int = 200, count: int = 33, rate: int = 
 
 
 def few_colours(picture: Image.Image, like: Image.Image, colours: int) -> Image.Image:
-    palette = like.convert("RGB").quantize(colours, Image.Quantize.MAXCOVERAGE)
+    palette = like.convert("RGB").quantize(colours, Image.Quantize.FASTOCTREE)
     return picture.convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
 
 
-STILLS: Sequence[Callable[[], Image.Image]] = (bodies, devices, push, disturbances, obstacles, report, fit, predictions)
+STILLS: Sequence[Callable[[], Image.Image]] = (
+    bodies,
+    devices,
+    push,
+    disturbances,
+    ghost,
+    obstacles,
+    report,
+    fit,
+    predictions,
+)
 
 if __name__ == "__main__":
     for draw in (draw for draw in STILLS if draw.__name__ in sys.argv[1:] or not sys.argv[1:]):
         few_colours(picture := draw(), picture, 200).save(FOLDER / f"{draw.__name__}.png", optimize=True)
     if "gaits" in sys.argv[1:] or not sys.argv[1:]:
         frames = animation()
-        first, *rest = (few_colours(frame, frames[6], 64) for frame in frames)
+        first, *rest = (few_colours(frame, frames[6], 128) for frame in frames)
         first.save(FOLDER / "gaits.gif", save_all=True, append_images=rest, duration=1000 / 15, loop=0)

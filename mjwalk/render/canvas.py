@@ -1,7 +1,7 @@
 """Pictures of a body from named signals: MuJoCo's if there is a body and OpenGL, and otherwise a stick figure."""
 
 import logging
-from collections.abc import Container, Iterator
+from collections.abc import Container
 
 import mujoco
 import numpy as np
@@ -14,14 +14,13 @@ from mjwalk.gaitfile.schema import LOOKS, Settings
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
 from mjwalk.render.puppet import FORCE_COLOUR, Puppet, Signal
-from mjwalk.render.shapes import Shape, link, solid
+from mjwalk.render.shapes import Shape, floor_lines, link, plain_floor
 from mjwalk.world.footholds import NEAR
 
 MAX_SIDE = 4096  # pixels
 CAMERAS = {"side": (90, -7), "left": (-90, -7), "front": (180, -7), "back": (0, -7), "top": (90, -89)}
 """Azimuth and elevation in degrees."""
 HAZE, HAZE_SPAN = (0.74, 0.81, 0.9, 1.0), (4.0, 12.0)  # and the metres at which it begins, and hides all
-FLOOR, GRID = (0.62, 0.66, 0.73, 1.0), (0.86, 0.92, 1.0, 1.0)
 GHOST_COLOUR, GHOST_SHARE = (25, 60, 130), 0.4
 
 
@@ -42,21 +41,13 @@ def parse_camera(camera: str | None) -> tuple[float, ...]:
 
 def _light_for_software(model: mujoco.MjModel, scene: mujoco.MjvScene) -> None:
     """Put a plain floor in haze in place of shadows, a sky and textures, which without a GPU take most of the time."""
-    flags, floors = mujoco.mjtRndFlag, model.geom_type == mujoco.mjtGeom.mjGEOM_PLANE
+    flags = mujoco.mjtRndFlag
     for flag in (flags.mjRND_REFLECTION, flags.mjRND_SHADOW, flags.mjRND_SKYBOX, flags.mjRND_HAZE):
         scene.flags[flag] = False
     scene.flags[flags.mjRND_FOG], model.vis.rgba.fog = True, HAZE
     model.vis.map.fogstart, model.vis.map.fogend = np.divide(HAZE_SPAN, model.stat.extent)
-    model.geom_matid[floors], model.geom_rgba[floors], model.geom_size[floors, 2] = -1, FLOOR, 4.0
+    plain_floor(model)
     model.vis.quality.shadowsize = 0
-
-
-def _grid(centre: Floats) -> Iterator[Shape]:
-    """Yield lines on the floor, a metre apart."""
-    (x, y), reach = centre[:2].round(), int(HAZE_SPAN[1])
-    for k in range(-reach, reach + 1):
-        yield solid("BOX", (0.006, reach, 2e-4), (x + k, y, 0.0), GRID)
-        yield solid("BOX", (reach, 0.006, 2e-4), (x, y + k + 0.5, 0.0), GRID)
 
 
 def _backdrop(camera: mujoco.MjvCamera) -> Shape:
@@ -109,7 +100,7 @@ class Canvas:
             return self._sticks(signal, known)
         puppet.pose(signal)
         puppet.aim(self._camera, signal, ground)
-        floor = [_backdrop(self._camera), *(() if puppet.uneven else _grid(self._camera.lookat))]
+        floor = [_backdrop(self._camera), *(() if puppet.uneven else floor_lines(self._camera.lookat))]
         image = Image.fromarray(
             self._render(self._camera, [*floor, *puppet.shadows(), *puppet.extras(signal, False)])[0]
         )

@@ -14,6 +14,8 @@ from websockets.http11 import Request, Response
 
 from mjwalk.errors import SimulationError
 from mjwalk.render.live import KEYS, LEGEND, MOUSE, Live
+from mjwalk.render.shapes import Shape, floor_lines, plain_floor, solid
+from mjwalk.render.skeleton import HIDDEN
 
 LOWEST_VIEW = -1.0  # degrees of elevation, which keep the camera above the floor
 MARGIN, PANEL_WIDTH, BANNER_WIDTH, BANNER_SCALE = 8.0, 360.0, 560.0, 1.6  # pixels, and a factor on the letters
@@ -30,6 +32,11 @@ class Frame:
     banner: str = ""
     resets: int = 0
     geoms: tuple[mujoco.MjvGeom, ...] = ()
+
+
+def _in_lines(text: str) -> str:
+    """Break lines at their wide gaps, since ImGui would break them within a word."""
+    return re.sub(r"(?m)^(?=.{53})(.{1,52}) {3}", "\\1\n", text)
 
 
 class Panel(plugin.ViewerPlugin):
@@ -65,7 +72,7 @@ class Panel(plugin.ViewerPlugin):
         imgui.SetNextWindowPos(imgui.Vec2(MARGIN, size.y - STUDIO_BAR), int(imgui.Cond.Always), imgui.Vec2(0, 1))
         imgui.SetNextWindowSize(imgui.Vec2(min(size.x - 2 * MARGIN, PANEL_WIDTH), 0))
         imgui.Begin("mjwalk", flags=int(flags.NoResize) | int(flags.NoNav))
-        imgui.TextWrapped(self.frame.status)
+        imgui.TextWrapped(_in_lines(self.frame.status))
         if self._roomy != (roomy := size.x >= ROOMY):  # In a small window the open panel would hide the walker.
             imgui.SetNextItemOpen(roomy)
             self._roomy = roomy
@@ -75,7 +82,7 @@ class Panel(plugin.ViewerPlugin):
                     imgui.SameLine(min(size.x - 2 * MARGIN, PANEL_WIDTH) / 2)
                 if imgui.Button(f"{action} ({KEYS[action].label})"):
                     self.live.requests.put(action)
-            imgui.TextWrapped(f"{MOUSE}\n{LEGEND}")
+            imgui.TextWrapped(_in_lines(f"{MOUSE}\n{LEGEND}"))
         for action in self.live.actions:
             if imgui.IsKeyPressed(getattr(imgui.Key, KEYS[action].imgui), False):
                 self.live.requests.put(action)
@@ -108,16 +115,39 @@ def _own_pages_only(serve_sockets: Callable[..., object]) -> Callable[..., objec
 web_server.serve = _own_pages_only(web_server.serve)
 
 
+def _around_the_origin(live: Live, boxes: list[Shape]) -> tuple[mujoco.MjvGeom, ...]:
+    """Move the posed body over the origin, and return all else that is drawn, moved with it.
+
+    The camera of a second tab stays at the origin, so the world has to slide past it.
+    """
+    puppet = live.puppet
+    centre = puppet.data.body("pelvis").subtree_com * [1, 1, 0]
+    shapes = [
+        *puppet.extras(live.signal),
+        *puppet.muscle_shapes(),
+        *boxes,
+        *(() if puppet.uneven else floor_lines(centre)),
+    ]
+    geoms = tuple(mujoco.MjvGeom() for _ in shapes)
+    for make, geom in zip(shapes, geoms, strict=True):
+        make(geom)
+        geom.pos -= centre
+    for joint, place in (("pelvis_tx", centre[0]), ("pelvis_tz", -centre[1])):
+        if joint in puppet.joints:
+            puppet.data.joint(joint).qpos = live.signal(joint) - place
+    return geoms
+
+
 def serve(live: Live, port: int) -> None:
-    puppet, panel = live.puppet, Panel(live)
+    model, panel = live.puppet.model, Panel(live)
+    obstacles = model.geom_bodyid == model.body("obstacles").id
+    parts = zip(model.geom_size[obstacles], model.geom_pos[obstacles], model.geom_rgba[obstacles], strict=True)
+    boxes, model.geom_group[obstacles] = [solid("BOX", *each) for each in parts], HIDDEN
+    plain_floor(model)
     config = viewer_protocol.ViewerConfig(title="mjwalk", gfx="web", http_port=port, private=True)
     with launch_web.launch(config, plugins=[panel]) as handle:
         while handle.is_running():
             live.update()
-            makers = [*puppet.extras(live.signal), *puppet.muscle_shapes()]
-            geoms = tuple(mujoco.MjvGeom() for _ in makers)
-            for make, geom in zip(makers, geoms, strict=True):
-                make(geom)
-            panel.frame = Frame(live.status(), live.banner(), live.resets, geoms)
-            handle.sync(puppet.model, puppet.data)
+            panel.frame = Frame(live.status(), live.banner(), live.resets, _around_the_origin(live, boxes))
+            handle.sync(model, live.puppet.data)
     raise SimulationError("The web viewer stopped. Is its port free?")
