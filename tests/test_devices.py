@@ -157,9 +157,9 @@ def test_an_exoskeleton_is_also_compared_with_itself_unpowered():
 def test_loads_and_devices_are_drawn():
     adult = mjwalk.load("adult-walk")
     plain, laden, braced = (
-        Puppet(gait.settings).model
+        Puppet(gait.settings, "plain").model
         for gait in (adult, adult.replace(alter={"load": {"femur": 2}}), wearing("knee-exoskeleton-r"))
     )
     assert (laden.ngeom, braced.ngeom) == (plain.ngeom + 2, plain.ngeom + 3)
-    assert (Puppet(wearing("prosthesis-r").settings).model.tendon_group > plain.tendon_group).sum() == 3
+    assert (Puppet(wearing("prosthesis-r").settings, "plain").model.tendon_group > plain.tendon_group).sum() == 3
     assert laden.body_mass == pytest.approx(plain.body_mass)

@@ -1,6 +1,7 @@
 """Writes recordings as `.sto`, `.mot`, `.csv` and `.npz`."""
 
 import functools
+import itertools
 import json
 import re
 from collections.abc import Iterable
@@ -88,8 +89,11 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
             np.savetxt(stream, np.column_stack(block), fmt="%.9g", delimiter="," if suffix == ".csv" else "\t")
 
 
-def write_rows(path: files.PathLike, rows: Iterable[Json]) -> None:
-    """Write a `.csv` table with the rows' keys as its header, a row at a time. None is an empty cell."""
+def write_rows(path: files.PathLike, rows: Iterable[Json], header: Iterable[str] = ()) -> None:
+    """Write a `.csv` table a row at a time, under the first row's keys or, if it has no row, `header`.
+
+    None is an empty cell.
+    """
 
     quoted = functools.lru_cache(maxsize=1024)(_cell)  # The same few names fill most of a long table.
 
@@ -98,11 +102,11 @@ def write_rows(path: files.PathLike, rows: Iterable[Json]) -> None:
             return f"{value:.9g}"
         return quoted(value) if isinstance(value, str) else "" if value is None else str(value)
 
+    rest = iter(rows)
+    first = list(itertools.islice(rest, 1))
+    lines = itertools.chain(first or [header], (row.values() for row in itertools.chain(first, rest)))
     with files.whole(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as stream:
-        for number, row in enumerate(rows):
-            stream.writelines(
-                ",".join(map(cell, line)) + "\n" for line in ([row.values()] if number else [row, row.values()])
-            )
+        stream.writelines(",".join(map(cell, line)) + "\n" for line in lines)
 
 
 def _cell(text: str) -> str:

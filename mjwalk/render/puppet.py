@@ -95,8 +95,9 @@ class Puppet:
         self.data.qpos[:] = [signal(joint) for joint in self.joints]
         if self.bony and not self.uneven:  # A soft sole may sink in further than there is flesh under the bones.
             mujoco.mj_kinematics(self.model, self.data)
-            sunk = (-foot[2] - signal(f"{leg}.drop_depth") - PAD * self.size for leg, foot, _ in self._feet())
-            self.data.joint("pelvis_ty").qpos += max(0.0, *sunk)
+            standing = ((leg, foot) for leg, foot, _ in self._feet() if signal(f"{leg}.grf_norm_y") > 0)
+            sunk = [-foot[2] - signal(f"{leg}.drop_depth") - PAD * self.size for leg, foot in standing]
+            self.data.joint("pelvis_ty").qpos += max([0.0, *sunk])
         mujoco.mj_fwdPosition(self.model, self.data)
         names = (self.model.tendon(t).name for t in self._tendons)
         levels = np.sqrt(np.clip([signal(f"{name}.activation") for name in names], 0, 1))

@@ -28,7 +28,7 @@ def _along(vertices: Floats, old: Floats, new: Floats) -> Floats:
 def _foot(vertices: Floats, whole: Floats, old_ankle: Floats, ankle: Floats, sole: Floats) -> Floats:
     """Fit a foot's bones between the ankle and the box (low, high) around its sole's spheres."""
     (back, _, bottom), (front, _, top) = whole.min(axis=0), whole.max(axis=0)
-    x = np.interp(vertices[:, 0], [back, old_ankle[0], front], [sole[0, 0] + PAD, ankle[0], sole[1, 0]])
+    x = np.interp(vertices[:, 0], [back, old_ankle[0], front], [sole[0, 0] + PAD, ankle[0], sole[1, 0] - PAD])
     z = np.interp(vertices[:, 2], [bottom, old_ankle[2], top + PAD], [sole[0, 2] + PAD, ankle[2], ankle[2] + 2 * PAD])
     return np.column_stack([x, vertices[:, 1] - old_ankle[1] + ankle[1], z])
 

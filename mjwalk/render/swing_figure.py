@@ -55,7 +55,7 @@ def swing_figure(recording: Recording) -> Figure | None:
             sign,
         )
     for name in commands:
-        panel(f"{muscle_label(name.removesuffix(f'_{side}.command'))}: command", "mm", {"planned": name}, 1000.0)
+        panel(muscle_label(name.removesuffix(f"_{side}.command")), "Command (mm)", {"planned": name}, 1000.0)
     for axes in grid:
         axes.remove()
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)

@@ -187,7 +187,7 @@ def perturb(
 
             tables = (tidy.trial_rows(trials()), tidy.step_rows(trials()), tidy.condition_rows(every))
             for name, rows in zip(OUTPUTS, (*tables, tidy.response_rows(every), tidy.curve_rows(every)), strict=False):
-                write_rows(Path(out, name), rows)
+                write_rows(Path(out, name), rows, [*every[0].keys, "repeat"])
             write_report(Path(out, OUTPUTS[-1]), every, noisy[0].settings.alter.motor_noise, notes)
     report = None if out is None else str(Path(out, OUTPUTS[-1]))
     return {"kind": kind, "conditions": [tally.result() for tally in every], "report": report, "notes": notes}

@@ -23,7 +23,7 @@ class Condition(NamedTuple):
 
     def after(self, time: float) -> Disturbance:
         """Return the disturbance at the first such event past a time."""
-        when = f"{time:.6f}@{self.at}" if self.at else f"{time:.6f}"
+        when = f"{round(time, 6)}@{self.at}" if self.at else str(round(time, 6))
         return parse_disturbance(",".join([self.kind, self.size, when, *self.keys]))
 
 
