@@ -7,6 +7,7 @@ from mjwalk.errors import InputError, SimulationError
 from mjwalk.gaitfile.gait import Gait, gaits, load
 
 if TYPE_CHECKING:
+    from mjwalk.adaptation.adapt import adapt
     from mjwalk.analysis.lab import read
     from mjwalk.analysis.patterns import learn_patterns
     from mjwalk.analysis.steps import steps
@@ -21,13 +22,12 @@ if TYPE_CHECKING:
     from mjwalk.render.film import video
     from mjwalk.render.report import report
     from mjwalk.render.viewer import view
-    from mjwalk.studies.adapt import adapt
     from mjwalk.studies.checks import check, soundness
     from mjwalk.studies.floquet import floquet
     from mjwalk.studies.perturbation import perturb
     from mjwalk.studies.push_limits import push_limits
     from mjwalk.studies.reaching import Reacher
-    from mjwalk.studies.sweep import sweep
+    from mjwalk.sweeps.sweep import sweep
     from mjwalk.tuning.search import tune
 
 # Imported on first use, so that a command starts without the libraries that it does not need.
@@ -39,7 +39,7 @@ _HOMES = {
     "Reacher": "studies.reaching",
     "Recording": "formats.recording",
     "Simulation": "engine.simulation",
-    "adapt": "studies.adapt",
+    "adapt": "adaptation.adapt",
     "analyze": "analysis.summary",
     "check": "studies.checks",
     "fit": "fitting.fit",
@@ -54,7 +54,7 @@ _HOMES = {
     "run": "engine.simulation",
     "soundness": "studies.checks",
     "steps": "analysis.steps",
-    "sweep": "studies.sweep",
+    "sweep": "sweeps.sweep",
     "tune": "tuning.search",
     "video": "render.film",
     "view": "render.viewer",

@@ -29,6 +29,12 @@ warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while", modu
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Progress = Callable[[str, float], None]
+"""Is told what is under way, and the share of the whole that is done."""
+
+
+def silent(label: str, share: float) -> None:
+    """Ignore progress."""
 
 
 class OutOfTime(Exception):
@@ -94,14 +100,23 @@ def side_by_side(workers: int | None, tasks: int) -> int:
 
 
 def long_tasks(
-    workers: int | None, here: Callable[[Task, int], Result], there: Callable[[Task], Result], tasks: Sequence[Task]
+    workers: int | None, run: Callable[[Task, int, Progress], Result], tasks: Sequence[Task], progress: Progress
 ) -> list[Result]:
-    """For tasks that can use several workers themselves, but do better with one each.
+    """Map tasks that can use several workers themselves, but do better with one each.
 
-    This process takes its share by `here`, which can show progress and is told how many workers it may use.
+    `run` gets a task, its number of workers and a function for its progress. This process takes its part of the tasks,
+    and estimates the share of all work that is done from their progress.
     """
-    if (count := side_by_side(workers, len(tasks))) == 1:
-        return [here(task, worker_count(workers)) for task in tasks]
+    count = side_by_side(workers, len(tasks))
+
+    def here(place: int) -> Result:
+        def tell(label: str, share: float) -> None:
+            progress(label, (place + share * min(count, len(tasks) - place)) / len(tasks))
+
+        return run(tasks[place], worker_count(workers) if count == 1 else 1, tell)
+
+    if count == 1:
+        return [here(place) for place in range(len(tasks))]
     executor, results, running = _executor(count - 1), dict[int, Result](), list[tuple[int, Future[Result]]]()
     waiting, lock = list(enumerate(tasks))[::-1], threading.Lock()
 
@@ -111,7 +126,7 @@ def long_tasks(
 
     def feed() -> None:
         while taken := take():
-            running.append((taken[0], future := executor.submit(there, taken[1])))
+            running.append((taken[0], future := executor.submit(run, taken[1], 1, silent)))
             if future.exception():
                 waiting.clear()
 
@@ -120,7 +135,7 @@ def long_tasks(
         for feeder in feeders:
             feeder.start()
         while first:
-            results[first[0]], first = here(first[1], 1), take()
+            results[first[0]], first = here(first[0]), take()
         for feeder in feeders:
             feeder.join()
         results |= {place: future.result() for place, future in running}

@@ -215,12 +215,25 @@ class Spread(TypedDict):
 class Effect(TypedDict):
     """What a change does to one measure, against a control that had the same searches."""
 
-    percent: float
+    percent: Number
+    """None for an angle, whose zero is arbitrary."""
     sd: Number
+    """Of that percentage, over the seeds."""
+    difference: float
+    difference_sd: Number
     resolved: bool
     seeds: int
     mean: float
     control_mean: float
+    values: list[float]
+    control_values: list[float]
+    """Those of each seed."""
+
+
+class Named(Effect):
+    measure: str
+    side: str
+    """`left`, `right` or `both`."""
 
 
 class SideEffects(TypedDict):
@@ -236,16 +249,25 @@ class PointEffects(TypedDict):
     change: dict[str, Effect]
 
 
-class Habit(TypedDict):
-    """The first three are mean RMS distances from the fitted gait's own angles, in degrees."""
+class Ends(TypedDict):
+    """One measure of a fitted gait, without a treatment and at both ends of what the treatment may do."""
 
-    control: Number
-    at_once: Number
-    after: Number
+    measure: str
+    side: str
+    control: float
+    kept: float
+    """With the treatment, for a person who keeps their habit."""
+    relearnt: float
+    """With the treatment, for one who learns to walk anew."""
+
+
+class Habit(TypedDict):
+    range: list[Ends]
+    """The cost, and then the measures that move most."""
+    relearnt: dict[str, Effect]
+    """The treatment's effects on healthy gaits that adapted to the person's body."""
     explained: Number
     """The share of the way from healthy curves to the person's that the healthy gait goes by adapting to their body."""
-    relearnt: Number
-    """The change of cost in per cent, between healthy gaits that adapted to the body before and after it."""
 
 
 class Impairment(TypedDict):
@@ -286,12 +308,12 @@ class AdaptResult(TypedDict):
     share: float
     """Of the change, that `best.toml` has."""
     target_speed: Number
-    before: dict[str, Number]
-    """The measures of the given gait."""
     after: dict[str, Number]
-    """Those of `best.toml`."""
+    """The measures of `best.toml`."""
     control: dict[str, Number]
     change: dict[str, Effect]
+    largest: list[Named]
+    """The effects that are largest for their kind of measure, in that order."""
     unpowered: dict[str, Number] | None
     """Those with an exoskeleton that gives no torque."""
     change_from_unpowered: dict[str, Effect] | None
@@ -304,8 +326,6 @@ class AdaptResult(TypedDict):
     at_once: dict[str, Number]
     """The measures with the change, before any adapting."""
     habit: Habit | None
-    spread: dict[str, Spread] | None
-    """Each measure over the seeds."""
     notes: list[str]
 
 

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import mjwalk
 from mjwalk import parallel
-from mjwalk.studies.degrees import Adaptation
+from mjwalk.adaptation import executor
+from mjwalk.adaptation.problem import Problem, pose
 
 MUSCLES = ("soleus", "gastroc", "tib_ant", "vasti", "hamstrings", "glut_max", "iliopsoas")
 CHANGES = {
@@ -49,12 +50,12 @@ def check(task: tuple[Path, str, str]) -> bool:
     (folder, gait, name), begun = task, time.monotonic()
     before, changes = mjwalk.load(gait), dict((CHANGES | RANGE)[name])
     speed = changes.pop("speed", "held")
-    adaptation = Adaptation(before, before.replace(**changes), speed)
-    result = adaptation.run(folder / gait / name, resume=True)
-    notes = adaptation.misses(result.gait.run(20).measures()) + ["It put balance first."] * result.cautious
+    problem = pose(Problem(before, before.replace(**changes), speed))
+    result = executor.run(executor.Job(problem, folder / gait / name))
     verdict = f"{result.share:.0%} of it, {'sound' if result.sound else 'not sound'}, {time.monotonic() - begun:.0f} s."
-    print(f"{gait} {name}: {verdict}", *notes, flush=True)
-    return result.whole
+    cost = result.measures["both"]["cost_of_transport"] or 0
+    print(f"{gait} {name}: halved {problem.halvings} times, {verdict} It costs {cost:.2f}.", *result.missed, flush=True)
+    return result.sound and result.share == 1
 
 
 if __name__ == "__main__":

@@ -12,10 +12,11 @@ from pathlib import Path
 
 import mjwalk
 from mjwalk import files, parallel
+from mjwalk.adaptation import executor
+from mjwalk.adaptation.problem import Problem, pose
+from mjwalk.alterations.keys import on_top_of
 from mjwalk.fitting.impairments import KINDS, PACES, SIGNATURES, STEP, alter_of
 from mjwalk.fitting.person import person_of
-from mjwalk.studies.changes import on_top_of
-from mjwalk.studies.degrees import Adaptation
 
 GENERATIONS = 45
 Run = tuple[str, float, int]  # the kind, its value and the seed
@@ -23,14 +24,13 @@ Run = tuple[str, float, int]  # the kind, its value and the seed
 
 def adapted(folder: Path, run: Run, side: str, speed: float | str, generations: int | None) -> mjwalk.Gait:
     kind, value, seed = run
-    file, origin = folder / f"{kind}_{side}={value:g}-{seed}.toml", mjwalk.load("v3/adult-walk")
+    file, origin = folder / f"{kind}_{side}={value:g}-{seed}.toml", mjwalk.load("adult-walk")
     if not file.exists():
         after = origin.replace(alter=on_top_of(origin, alter_of({f"{kind}_{side}": value})))
-        adaptation = Adaptation(origin, after, speed, (), generations)
-        tries = (
-            adaptation.run(folder / "searches" / f"{kind}_{side}={value:g}-{k}", k, True) for k in range(seed, 999, 100)
-        )
-        next(result for result in tries if result.whole).gait.save(file)
+        problem = pose(Problem(origin, after, speed, generations=generations))
+        jobs = (executor.Job(problem, folder / "searches" / f"{file.stem}-{k}", k) for k in range(seed, 999, 100))
+        tries = map(executor.run, jobs)
+        next(result for result in tries if result.sound and result.share == 1).gait.save(file)
     return mjwalk.load(file)
 
 

@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import mjwalk
+from mjwalk.alterations.keys import changed
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.wording import LABELS, words
@@ -25,10 +26,9 @@ from mjwalk.arrays import rms
 from mjwalk.fitting import diagnosis
 from mjwalk.fitting.impairments import NAMES
 from mjwalk.fitting.person import person_of
-from mjwalk.gaitfile.toml_files import shipped
+from mjwalk.gaitfile import shipped
 from mjwalk.papers.scorecard import HEADER, PAPERS, PEOPLE, claim_row, energy_table
 from mjwalk.results import Claim
-from mjwalk.studies.changes import changed
 from mjwalk.studies.effects import effect
 from mjwalk.studies.steady import side_measures, steady_measures
 
@@ -44,12 +44,11 @@ def run(name: str) -> mjwalk.Recording:
 
 
 def seeds(condition: str, key: str = COST) -> list[float]:
-    return [steady_measures(run(name))[key] for name in shipped(f"experiments/{condition}-[0-9].toml")]
+    return [steady_measures(run(name))[key] for name in shipped.matching(f"experiments/{condition}-[0-9]")]
 
 
 def percent(changed: Sequence[float], control: Sequence[float]) -> str:
-    found = effect(changed, control[: len(changed)])
-    return f"{found['percent']:+.1f}" + ("" if found["sd"] is None else f" +- {found['sd']:.1f}") + " %"
+    return "{percent:+.1f} +- {sd:.1f} %".format(**effect(changed, control[: len(changed)]))
 
 
 def effects_of(condition: str, count: int, keys: Iterable[str]) -> Table:
@@ -123,7 +122,7 @@ def designs() -> Table:
         found = [f"{values[f'ankle-exoskeleton.{key}']:.{count}f}" for key, count in digits.items()]
         return [f"`{name}`", *found, f"{steady_measures(run(name))[COST]:.2f}"]
 
-    return list(map(row, [*shipped("devices/design-*.toml")[::-1], *shipped("devices/sweep-*.toml")]))
+    return list(map(row, [*shipped.matching("devices/design-*")[::-1], *shipped.matching("devices/sweep-*")]))
 
 
 def prostheses() -> Table:
@@ -133,7 +132,7 @@ def prostheses() -> Table:
         pairs = (", ".join(f"{leg[key]:.2f}" for leg in legs) for key in ("push_off_work", "stance_share"))
         return [f"`{name}`", f"{steady_measures(run(name))[COST]:.2f}", *pairs]
 
-    return list(map(row, ["experiments/prosthesis-0", *sorted(shipped("devices/*prosthesis-?.toml"), key=len)]))
+    return list(map(row, ["experiments/prosthesis-0", *sorted(shipped.matching("devices/*prosthesis-?"), key=len)]))
 
 
 def fitted() -> Table:

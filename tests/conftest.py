@@ -65,8 +65,10 @@ def cli(tmp_path):
 @pytest.fixture
 def quick_checks(monkeypatch):
     """For adaptations whose soundness is not the point: fewer runs judge a gait, and nothing is drawn."""
-    monkeypatch.setattr("mjwalk.studies.degrees.soundness", lambda gait, **_: {"sound": not gait.run(10).fell})
-    monkeypatch.setattr("mjwalk.studies.degrees.PROBE_SEEDS", (1001,))
+    monkeypatch.setattr("mjwalk.adaptation.executor.soundness", lambda gait, **_: {"sound": not gait.run(10).fell})
+    monkeypatch.setattr("mjwalk.studies.checks.PROBE_SEEDS", (1001,))
+    monkeypatch.setattr("mjwalk.studies.steady.push_limits", lambda *_, **__: {"limits": {"forward": [50]}})
     monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 1)
-    monkeypatch.setattr("mjwalk.tuning.store.Store.plot", lambda _: None)
-    monkeypatch.setattr("mjwalk.render.report.report", lambda *_: None)
+    monkeypatch.setattr("mjwalk.render.adapt_report.write_report", lambda *_: None)
+    release = uuid.uuid4().hex  # So that no other test takes these controls from the cache.
+    monkeypatch.setattr("mjwalk.gaitfile.provenance.of_package", lambda: release)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.alterations import clinic, keys, shares
 from mjwalk.cli.options import alterations
 from mjwalk.engine.runner import Runner
 from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
-from mjwalk.studies import changes, clinic
 
 NORMAL = {"dorsiflexion": 20, "dorsiflexion_knee_bent": 25, "popliteal": 20, "hip_extension": 15}
 NORMAL |= {
@@ -22,7 +22,7 @@ NORMAL |= {
 
 
 def altered(name, *texts):
-    return changes.changed(mjwalk.load(name), {"alter": alterations(list(texts))})
+    return keys.changed(mjwalk.load(name), {"alter": alterations(list(texts))})
 
 
 def tables(gait):
@@ -40,7 +40,7 @@ def test_a_normal_finding_changes_nothing(name):
     findings = [f"passive.{key}={x}" for key, x in NORMAL.items()] + [f"grade.{group}=5" for group in clinic.GROUPS]
     for chosen in (findings, *(pick.sample(findings, 3) for _ in range(3))):
         gait = altered(name, *chosen)
-        assert np.array_equal(tables(gait), tables(mjwalk.load(name))) and not changes.is_one_sided(gait)
+        assert np.array_equal(tables(gait), tables(mjwalk.load(name))) and not shares.is_one_sided(gait)
     weak = altered(name, "grade.plantarflexors=2", "passive.dorsiflexion=20")
     assert set(weak.settings.alter.fiber_length.values()) == {1.0}
 
@@ -49,7 +49,7 @@ def test_a_normal_finding_changes_nothing(name):
 def test_a_worse_finding_never_helps(key):
     worse = -1 if key == "popliteal" else 1
     angles = NORMAL[key] - worse * np.sort(np.random.default_rng(len(key)).uniform(-5, 42, 4))
-    found = [changes.on_top_of(mjwalk.load("adult-walk"), {"passive": {f"{key}_r": x}}) for x in angles.tolist()]
+    found = [keys.on_top_of(mjwalk.load("adult-walk"), {"passive": {f"{key}_r": x}}) for x in angles.tolist()]
     ease = [sum(x * (-1 if name == "range_low" else 1) for name in each for x in each[name].values()) for each in found]
     assert np.all(np.diff(ease) <= 0.002) and ease[-1] < ease[0]
 
@@ -108,7 +108,7 @@ def test_a_finding_takes_the_place_of_the_gaits_own_value_and_either_sign_of_the
 def test_a_joint_without_stops_gets_one_by_degrees():
     before = mjwalk.load("adult-walk")
     after = before.replace(alter={"range_high": {"mtp_angle": 0.1}})
-    assert after.replace(**changes.between(before, after, 0.0)).settings.alter.range_high["mtp_angle_r"] == np.pi
+    assert after.replace(**shares.between(before, after, 0.0)).settings.alter.range_high["mtp_angle_r"] == np.pi
 
 
 @pytest.mark.parametrize(

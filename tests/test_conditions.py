@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.studies import adapt_stages, changes
+from mjwalk.adaptation import plan
+from mjwalk.alterations import shares
 
 ROBUST = "reflex-walk-robust"
 KEYS = {
@@ -139,7 +140,7 @@ def test_a_sweep_varies_each_key(monkeypatch):
         vary |= {f"{key}.{name}": [0, 1] if key == "absent" else [table[name]] for name in table}
     without = gait.replace(**KEYS).replace(alter={"absent": []})
     wanted = [each.run(10).measures()["cost_of_transport"] for each in (without, gait.replace(**KEYS))]
-    monkeypatch.setattr("mjwalk.studies.sweep.WORTH_COMPILING", 0)
+    monkeypatch.setattr("mjwalk.sweeps.sweep.WORTH_COMPILING", 0)
     for engine in ("mujoco", "batch"):
         rows = mjwalk.sweep(gait.replace(energy="umberger"), vary, duration=10, engine=engine, workers=1)["rows"]
         assert [row["engine"] for row in rows] == [engine] * 2
@@ -159,22 +160,22 @@ def test_a_search_scores_them_alike_on_both_engines_and_keeps_them(tmp_path):
 
 def test_each_comes_in_by_degrees():
     before, after = mjwalk.load(ROBUST), mjwalk.load(ROBUST).replace(**KEYS)
-    none, half, whole = (after.replace(**changes.between(before, after, share)) for share in (0, 0.5, 1))
+    none, half, whole = (after.replace(**shares.between(before, after, share)) for share in (0, 0.5, 1))
     assert none.run(2)["knee_angle_l"] == pytest.approx(before.run(2)["knee_angle_l"], abs=1e-3)
     assert np.array_equal(whole.run(2)["knee_angle_l"], after.run(2)["knee_angle_l"])
     alter, world = half.settings.alter, half.settings.world
     assert (alter.absent, alter.strength, alter.sensation["glut_max_l"]) == ((), {"glut_max_l": 0.5}, 0.5)
     assert alter.range_high["knee_angle_r"] == pytest.approx((-0.1 - np.radians(5)) / 2, abs=1e-5)
     assert (world.gravity, *world.harness, alter.segment_mass["tibia_r"]) == (0.99, 0.005, 0.025, 0.95)
-    assert changes.is_one_sided(before.replace(alter={"absent": ["soleus_r"]}))
+    assert shares.is_one_sided(before.replace(alter={"absent": ["soleus_r"]}))
 
 
 @pytest.mark.parametrize("engine", ["batch", "mujoco"])
 def test_adapt_takes_them_all(engine, tmp_path, monkeypatch, quick_checks):
-    monkeypatch.setattr(adapt_stages, "POPULATION", 4)
-    monkeypatch.setattr(adapt_stages, "REPAIRS", 0)
+    monkeypatch.setitem(plan.RECIPES["walk"]["shared"], "population", 4)
     gait = mjwalk.load(ROBUST)
-    result = mjwalk.adapt(gait, tmp_path, generations=1, engine=engine, workers=1, **KEYS)
+    result = mjwalk.adapt(gait, tmp_path, seeds=1, generations=1, engine=engine, workers=1, **KEYS)
     best, wanted = mjwalk.load(result["best"]).settings, gait.replace(**KEYS).settings
     assert result["share"] == 1 and (best.alter, best.world, best.energy) == (wanted.alter, wanted.world, "umberger")
-    assert result["before"]["cost_of_transport"] == gait.run(30).measures()["costs"]["umberger"]
+    control = mjwalk.load(tmp_path / "control.toml").run(30)
+    assert result["control"]["cost_of_transport"] == control.measures()["costs"]["umberger"]

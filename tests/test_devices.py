@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.adaptation.problem import Problem
+from mjwalk.alterations import shares
 from mjwalk.analysis.measures import Analysis
 from mjwalk.engine.runner import Runner
 from mjwalk.formats.torque_curves import read_torque_curve
 from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
 from mjwalk.render.puppet import Puppet
-from mjwalk.studies import changes, degrees
 from mjwalk.studies.steady import side_measures
 
 
@@ -95,7 +96,7 @@ def test_a_curve_passes_through_its_points(tmp_path):
 
 def test_a_device_brings_its_alterations_by_degrees():
     healthy, amputee = mjwalk.load("adult-walk"), wearing("prosthesis-l")
-    half = amputee.replace(**changes.between(healthy, amputee, 0.5))
+    half = amputee.replace(**shares.between(healthy, amputee, 0.5))
     bodies = [Runner(gait).body for gait in (healthy, half, amputee)]
     calf, shank = bodies[0].muscle_names.index("soleus_l"), bodies[0].model.body("tibia_l").id
     strengths, masses = np.array([(b.muscles["strength"][calf], b.model.body_mass[shank]) for b in bodies]).T
@@ -148,10 +149,10 @@ def test_a_learner_can_wear_a_prosthesis():
 
 def test_an_exoskeleton_is_also_compared_with_itself_unpowered():
     adult = mjwalk.load("adult-walk")
-    worn = degrees.Adaptation(adult, wearing("hip-exoskeleton"), free=["hip-exoskeleton.*"]).unpowered()
-    assert not worn.after.run(1)["hip_flexion_r.device_torque"].any() and not worn.also_free()
+    worn = Problem(adult, wearing("hip-exoskeleton"), free=["hip-exoskeleton.*"]).unpowered()
+    assert not worn.after.run(1)["hip_flexion_r.device_torque"].any() and not worn.named_free()
     assert Runner(worn.after).body.carried == pytest.approx(2.6)
-    assert not any(degrees.Adaptation(adult, wearing(name)).unpowered() for name in ("prosthesis-r", "ankle-spring"))
+    assert not any(Problem(adult, wearing(name)).unpowered() for name in ("prosthesis-r", "ankle-spring"))
 
 
 def test_loads_and_devices_are_drawn():

@@ -5,10 +5,14 @@ import math
 
 import numpy as np
 import pytest
-from test_adapt import searches_of
+from test_adapt import stages_of
 from typer.testing import CliRunner
 
 import mjwalk
+from mjwalk.adaptation import habit
+from mjwalk.adaptation.executor import Adapted
+from mjwalk.adaptation.problem import Problem, pose, starting_point
+from mjwalk.alterations import keys, shares
 from mjwalk.analysis import human, tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.wording import fit_verdict
@@ -18,7 +22,6 @@ from mjwalk.fitting import diagnosis, impairments, recipe
 from mjwalk.fitting.fit import faults
 from mjwalk.fitting.person import person_of
 from mjwalk.gaitfile.schema import Tracked
-from mjwalk.studies import changes, degrees, habit
 
 ANGLES = ("time", "pelvis_t[xy]", "pelvis_tilt", "hip_flexion_?", "knee_angle_?", "ankle_angle_?")
 FORCES = (*ANGLES, "*.grf_norm_[xy]")
@@ -26,7 +29,7 @@ FORCES = (*ANGLES, "*.grf_norm_[xy]")
 
 @pytest.fixture(scope="module")
 def adult():
-    return mjwalk.load("v3/adult-walk")
+    return mjwalk.load("adult-walk")
 
 
 @pytest.fixture(scope="module")
@@ -119,7 +122,7 @@ def test_shorter_fibres_neither_jolt_the_start_nor_shift_the_adults_reflexes(adu
 
 def test_an_examination_becomes_alterations(adult, cli):
     def plain(**alter):
-        return changes.on_top_of(adult, alter)
+        return keys.on_top_of(adult, alter)
 
     assert plain(grade={"plantarflexors_l": 3, "soleus_l": 4.5}) == {
         "active_force": {"soleus_l": 0.6, "gastroc_l": 0.3}
@@ -144,7 +147,7 @@ def test_at_the_end_of_its_passive_range_the_relaxed_leg_resists_by_15_newton_me
     limp = mjwalk.Controller("limp", lambda *_: None, {"u": mjwalk.Port("soleus_{side}")}, compiled=False)
     gait = mjwalk.Gait("limp", mjwalk.load("starts/adult").settings).replace(controller=limp)
     pose = dict.fromkeys(gait.settings.start, 0.0) | {"knee_angle_r": -math.pi / 2, "clearance": 0.1}
-    gait = changes.changed(gait, {"alter": {"passive": {"dorsiflexion_knee_bent_r": 0}}, "start": pose})
+    gait = keys.changed(gait, {"alter": {"passive": {"dorsiflexion_knee_bent_r": 0}}, "start": pose})
     simulation = mjwalk.Simulation(gait, timestep=1e-5)
     simulation.advance(1e-5)
     assert simulation.data.joint("ankle_angle_r").qfrc_actuator[0] == pytest.approx(-15, abs=2.5)
@@ -195,36 +198,35 @@ def test_a_poor_fit_is_called_poor():
         assert named in fault and fit_verdict({"poor": [fault]}).startswith("The fit is poor")
 
 
-def test_a_fitted_gait_keeps_its_impairments_and_its_habit_in_the_control(tmp_path, monkeypatch):
+def test_a_fitted_gait_keeps_its_impairments_and_its_habit_in_the_control():
     fitted = mjwalk.load("fits/fitted")
-    treated = changes.changed(fitted, {"alter": {"fiber_length": {"plantarflexors": 1}}})
+    treated = keys.changed(fitted, {"alter": {"fiber_length": {"plantarflexors": 1}}})
     assert max(fitted.settings.tuning.tracked.weights.values()) < 0.1  # Its short calf explains nearly all.
     again = recipe.finished(fitted, mjwalk.load("adult-walk")).settings.tuning.tracked.weights
     assert again == pytest.approx(fitted.settings.tuning.tracked.weights, abs=0.01)
     assert set(treated.settings.alter.fiber_length.values()) == {1}
-    assert degrees.ends_of(fitted, fitted, False) == (fitted, [])
-    adaptation = degrees.Adaptation(habit.weighed(fitted, 0.5), habit.weighed(treated, 0.5))
-    others, _ = habit.from_health(adaptation)
-    for stage, gait in searches_of(adaptation.control(), tmp_path, monkeypatch):
-        assert stage["objective"]["track_habit"] == habit.HABIT["track_habit"] / 2 and "limp" not in stage["objective"]
-        assert gait.settings.alter == fitted.settings.alter
-    stage, gait = searches_of(others["impaired"], tmp_path, monkeypatch)[-1]
-    assert "track_habit" not in stage["objective"] and gait.settings.alter == fitted.settings.alter
+    assert starting_point(fitted, fitted, False) == (fitted, [])
+    problem = pose(Problem(habit.weighed(fitted, 0.5), habit.weighed(treated, 0.5)))
+    others = habit.from_health(problem, "adult-walk")
+    for stage in stages_of(problem.control()):
+        assert stage.objective["track_habit"] == recipe.HABIT["track_habit"] / 2 and "limp" not in stage.objective
+    assert "track_habit" not in stages_of(others["impaired"])[-1].objective
+    assert problem.control().after.settings.alter == others["impaired"].after.settings.alter == fitted.settings.alter
     assert others["relearnt"].after.settings.alter == treated.settings.alter
     assert not others["healthy"].after.settings.alter.fiber_length
     with pytest.raises(mjwalk.InputError, match="no habit"):
         habit.weighed(mjwalk.load("adult-walk"), 0.5)
 
 
-def test_what_the_impairments_explain_is_a_share_of_the_way():
-    healthy, way, aside = np.random.default_rng(0).normal(size=(3, 6, 50))
-    aside -= way * np.vdot(aside, way) / np.vdot(way, way)
-    assert habit.explained(healthy + way, healthy, healthy + 0.3 * way + aside) == pytest.approx(0.3)
+def test_what_the_impairments_explain_is_a_share_of_the_way(adult):
+    person = mjwalk.load("fits/patient")
+    healthy, alike = (Adapted(gait, 1, True, {}, [], True) for gait in (adult, person))
+    assert (habit.explained(person, healthy, healthy), habit.explained(person, healthy, alike)) == pytest.approx((0, 1))
+    assert habit.explained(person, healthy, alike._replace(counts=False)) is None
 
 
 def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick_checks, monkeypatch):
-    monkeypatch.setattr("mjwalk.studies.degrees.FIRST_STEP", 1.0)
-    monkeypatch.setattr("mjwalk.studies.adapt_stages.Rounds.again", lambda *_: False)
+    monkeypatch.setattr("mjwalk.adaptation.plan.MOST_RUNS", 1)
     monkeypatch.setattr("mjwalk.fitting.fit.soundness", lambda *_, **__: {"sound": True, "jittered_starts": 20})
     as_from_a_lab(stroll, FORCES, ankle_angle_l=stroll["ankle_angle_l"] + math.radians(3)).save(
         file := tmp_path / "a.sto"
@@ -234,7 +236,7 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
     result = mjwalk.fit(recording, tmp_path, **options)
     assert result["rms"]["ankle"]["left"] < 2.5 and result["mean_rms"] < 1.2 and not result["poor"]
     fitted = mjwalk.load(result["best"])
-    assert fitted.settings.tuning.tracked.objective == habit.HABIT and not fitted.run(10).fell
+    assert fitted.settings.tuning.tracked.objective == recipe.HABIT and not fitted.run(10).fell
     assert "not for decisions" in (tmp_path / "report.html").read_text()
     with pytest.raises(mjwalk.InputError, match="--resume"):
         mjwalk.fit(recording, tmp_path, **options)
@@ -249,5 +251,5 @@ def test_a_treatment_of_spasticity_leaves_no_parameter_that_outranks_the_next(ad
     spastic, eased, cured = ({"stretch_feedback": {"soleus_l": x}} for x in (0.3, 0.1, 0))
     before = adult.replace(alter=spastic)
     after = before.replace(alter=eased)
-    again = after.replace(**changes.between(before, after, 1.0)).replace(alter=cured)
+    again = after.replace(**shares.between(before, after, 1.0)).replace(alter=cured)
     assert again.parameters == adult.replace(alter=cured).parameters != after.parameters

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.studies.changes import changed
+from mjwalk.alterations.keys import changed
 
 KEYS = ("speed", "stride_time", "cost_of_transport")
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.gaitfile.toml_files import shipped
+from mjwalk.gaitfile import shipped
 from mjwalk.papers import people_effects, people_gaits
 from mjwalk.papers.claims import Claims
 
 
 def test_each_shipped_adaptation_has_its_whole_condition():
     origin, gaits = mjwalk.load(people_gaits.ORIGIN), people_gaits.adapted_gaits(None, None)
-    assert sum(map(bool, gaits.values())) == len(shipped("experiments/*.toml"))
+    assert sum(map(bool, gaits.values())) == len(shipped.matching("experiments/*"))
     for (name, _), gait in gaits.items():
         condition = people_gaits.CONDITIONS[name]
         if gait:
@@ -69,5 +69,5 @@ def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path):
 
 
 def test_the_released_adaptations_of_reflex_walk_still_load():
-    gaits = [mjwalk.load(name) for name in shipped("people/*.toml")]
-    assert len(gaits) == 32 and not mjwalk.load("people/waist-16").run(10).fell
+    gaits = [mjwalk.load(name) for name in shipped.matching("v3/people/*")]
+    assert len(gaits) == 32 and not mjwalk.load("v3/people/waist-16").run(10).fell

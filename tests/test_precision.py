@@ -17,7 +17,7 @@ from mjwalk.engine.batch.driver import program_of
 from mjwalk.engine.batch.lanes import Batch
 from mjwalk.engine.batch.rehearsal import rehearse
 from mjwalk.engine.runner import Runner
-from mjwalk.studies import sweep
+from mjwalk.sweeps import sweep
 from mjwalk.tracer.graph import Unsupported
 from mjwalk.tracer.standalone import LANES, Standalone
 

@@ -20,7 +20,8 @@ from mjwalk.tuning.terms import TERMS
 
 ORDER = (
     "errors arrays results files jit parallel tracer muscles energy bodies control gaitfile "
-    "formats world engine importing analysis render tuning studies fitting papers rl cli __init__ __main__"
+    "formats world engine alterations importing analysis render tuning studies "
+    "adaptation sweeps fitting papers rl cli __init__ __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -155,8 +156,13 @@ def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch):
     def begin(*_, **__):
         raise Begun
 
-    for name in ("degrees.tune", "push_limits.limit_map", "sweep._compare", "perturbation._studies"):
-        monkeypatch.setattr(f"mjwalk.studies.{name}", begin)
+    for name in (
+        "adaptation.executor.run_all",
+        "studies.push_limits.limit_map",
+        "sweeps.sweep._compare",
+        "studies.perturbation._studies",
+    ):
+        monkeypatch.setattr(f"mjwalk.{name}", begin)
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "examples" / "study_reflex.py", tmp_path)
     lines = "".join(blocks(ROOT / "docs" / f"{page}.md", "console")).replace("\\\n", "").splitlines()

@@ -9,7 +9,7 @@ from conftest import with_body
 
 import mjwalk
 from mjwalk.gaitfile import provenance
-from mjwalk.studies import sweep
+from mjwalk.sweeps import sweep
 
 CODE = """
 import numpy as np

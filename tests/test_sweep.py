@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.studies import cross_check, grid, steady, sweep
+from mjwalk.studies import steady
+from mjwalk.sweeps import cross_check, grid, sweep
 
 VARY = {"load.pelvis": [0, 25], "trunk_lean": np.linspace(0.05, 0.08, 16)}
 
@@ -56,7 +57,9 @@ def test_a_row_is_that_run_and_a_fall_has_no_measures(cli, tmp_path, walk):
 
 
 def test_a_sweep_can_adapt_to_each_point(walk, tmp_path, quick_checks):
-    (row,) = mjwalk.sweep(walk, {"speed": [1.2]}, tmp_path / "a.csv", adapt=True, generations=24, workers=1)["rows"]
+    (row,) = mjwalk.sweep(walk, {"speed": [1.2]}, tmp_path / "a.csv", adapt=True, seeds=1, generations=24, workers=1)[
+        "rows"
+    ]
     assert row["set_speed"] == 1.2 and row["share"] == 1 and row["speed"] == pytest.approx(1.2, abs=0.04)
     ours, control = (
         mjwalk.load(tmp_path / "a.sweep" / row[key]).run(20).measures() for key in ("gait", "control_gait")

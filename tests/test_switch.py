@@ -6,7 +6,7 @@ import pytest
 
 import mjwalk
 from mjwalk.analysis.measures import Analysis
-from mjwalk.gaitfile import toml_files
+from mjwalk.gaitfile import shipped
 from mjwalk.papers import bunz_variety
 from mjwalk.render.live import Live
 
@@ -30,11 +30,11 @@ def test_the_walk_switches_to_the_run_and_back_at_random_times():
     assert sum(bunz_variety.switches_well(names, seed) for seed in range(100, 120)) >= 18
 
 
-@pytest.mark.parametrize("name", [name.removesuffix("/1") for name in toml_files.shipped("bridges/*/*/1.toml")])
+@pytest.mark.parametrize("name", [name.removesuffix("/1") for name in shipped.matching("bridges/*/*/1")])
 def test_a_bridge_joins_its_two_gaits(name):
     first, last = map(mjwalk.load, name.split("/")[1:])
     reached = first.parameters
-    for leg in map(mjwalk.load, toml_files.shipped(f"{name}/*.toml")):
+    for leg in map(mjwalk.load, shipped.matching(f"{name}/*")):
         assert leg.parameters == reached
         reached = {key: rows[-1][1] for key, rows in leg.settings.schedule.items()}
     assert reached == last.parameters

@@ -7,6 +7,7 @@ from mjwalk.analysis.quantities import QUANTITIES
 from mjwalk.arrays import Fields
 from mjwalk.results import FitResult, PerturbCondition
 
+_MOMENTS = {"at_strike": "at foot strike", "in_stance": "in mid-stance", "in_swing": "in mid-swing"}
 LABELS = {
     "kind": "Kind", "fell": "Fell", "duration": "Duration (s)", "mass": "Body mass (kg)",
     "carried_mass": "Carried mass (kg)",
@@ -26,6 +27,12 @@ LABELS = {
     "push_off_work": "Push-off work, with any device (J/kg)",
     "muscle_power": "Metabolic power of the muscles (W)",
     "device_work": "Device work (J)", "reference": "Compared with",
+    "largest_push": "Largest push survived (N)",
+    **{
+        f"{joint}_{moment}": f"{QUANTITIES[joint].label} {when} (deg)"
+        for joint in ("hip", "knee", "ankle")
+        for moment, when in _MOMENTS.items()
+    },
 }  # fmt: skip
 BRIEF = (
     "fell",

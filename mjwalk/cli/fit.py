@@ -22,7 +22,7 @@ def fit(
     height: Annotated[float | None, Option(metavar="M", help="The person's height.")] = None,
     mass: Mass = None,
     speed: Annotated[float | None, Option(metavar="M/S", help="The speed, as of a treadmill's belt.")] = None,
-    origin: Annotated[str, Option("--from", metavar="GAIT", help="The gait to begin from.")] = "v3/adult-walk",
+    origin: Annotated[str, Option("--from", metavar="GAIT", help="The gait to begin from.")] = "adult-walk",
     alter: Annotated[
         list[str] | None,
         Option(metavar="KEY=VALUE", help="What is known, as in grade.plantarflexors_l=3 or passive.popliteal=60."),

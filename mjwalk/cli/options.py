@@ -63,7 +63,7 @@ Friction = Annotated[float | None, Option(help="The ground's coefficient of fric
 Gravity = Annotated[float | None, Option(metavar="FACTOR", help="A factor on gravity: 0.38 is that of Mars.")]
 Harness = Annotated[str | None, Option(metavar="FORWARD,UP", help="A steady force at the pelvis, in body weights.")]
 Energy = Annotated[
-    str | None, Option(metavar="MODEL", help="The model of metabolic cost: wang, umberger, bhargava or margaria.")
+    str | None, Option(metavar="MODEL", help="The model of cost: wang, umberger, muralidhar, bhargava or margaria.")
 ]
 Obstacle = Annotated[
     list[str] | None, Option("--obstacle", metavar="X,HEIGHT[,WIDTH[,Y[,DEPTH]]]", help="Put a box on the ground (m).")
@@ -160,7 +160,7 @@ def load_gait(
     name: str, own: dict[str, Any], sets: list[str] | None = None, *, terms: bool = False, **options: Any
 ) -> mjwalk.Gait:
     """The gait with the user's own objects, and with the changes that the options ask for."""
-    from mjwalk.studies.changes import changed
+    from mjwalk.alterations.keys import changed
 
     gait = _with_own(name, own, terms)
     gait = changed(gait, changes_of(gait, sets, **options))
@@ -174,7 +174,7 @@ def _with_own(name: str, own: dict[str, Any], terms: bool) -> mjwalk.Gait:
     controllers = [unit for unit in units if unit not in devices]
     if len(controllers) > 1:
         raise InputError(f"The file of --code defines several controllers: {', '.join(c.name for c in controllers)}.")
-    named = bool(controllers) and toml_files.read(toml_files.locate(name)).get("controller") == controllers[0].name
+    named = bool(controllers) and toml_files.read(name).get("controller") == controllers[0].name
     gait = mjwalk.load(name, controller=controllers[0] if named else None, devices=devices)
     if controllers and not named:
         warn(f"The controller {controllers[0].name!r} of --code takes the place of {gait.controller.name!r}.")
@@ -195,7 +195,7 @@ def changes_of(
     footholds: Path | None = None,
     **world: Any,
 ) -> dict[str, Any]:
-    """Return the options as changes for `changes.changed`. Devices, disturbances and obstacles add to the gait's."""
+    """Return the options as changes for `keys.changed`. Devices, disturbances and obstacles add to the gait's."""
     if speed is not None and "speed" not in gait.declared:
         raise InputError(
             f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk adapt --speed."
@@ -246,9 +246,10 @@ def changes_of(
 
 def _torque_curve(gait: mjwalk.Gait, changes: dict[str, Any], device: str, file: str) -> dict[str, list[float]]:
     """Return the patterns of a device that follows a file. Torques per kilogram go on following the body's mass."""
+    from mjwalk.alterations.keys import changed
+    from mjwalk.alterations.shares import size_of
     from mjwalk.control.exoskeletons import CURVE_MASS, POINTS
     from mjwalk.formats.torque_curves import read_torque_curve
-    from mjwalk.studies.changes import changed, size_of
 
     gait = changed(gait, changes)
     if not any(each.name == device and device in (each.patterns or ()) for each in gait.devices):
@@ -270,7 +271,7 @@ def read_switch(text: str, running: mjwalk.Gait) -> tuple[str, mjwalk.Gait]:
 
 def alterations(texts: list[str]) -> dict[str, Any]:
     """The tables that `--alter` gives, before they meet a gait."""
-    from mjwalk.studies.changes import alteration
+    from mjwalk.alterations.keys import alteration
 
     table, seen = dict[str, Any](), set()
     for key, value in (assignment(text, "--alter", "strength.soleus_l=0.8") for text in texts):

@@ -8,12 +8,12 @@ import numpy as np
 from typer import Option
 
 import mjwalk
-from mjwalk.analysis.wording import LABELS, words
+from mjwalk.analysis.effect_tables import ENOUGH_SEEDS, main_tables
+from mjwalk.analysis.wording import words
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.errors import InputError, numbers, within
-from mjwalk.results import AdaptResult, SideEffects
 
 SHOWN = ("seed", "share", "sound", "fell", "speed", "cost_of_transport", "cadence", "stride_length")
 SHOWN_EFFECT = ("cost_percent", "cost_sd", "cost_resolved")
@@ -40,7 +40,7 @@ def adapt(
     free: Annotated[
         list[str] | None, Option(metavar="PATTERN", help="Tune these too, such as 'ankle-exoskeleton.*'.")
     ] = None,
-    seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to resolve an effect.")] = 1,
+    seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to know an effect.")] = 3,
     generations: Generations = None,
     habit: Annotated[float, Option(metavar="FACTOR", help="How strongly a fitted gait keeps to its own way.")] = 1.0,
     resume: o.Resume = False,
@@ -49,7 +49,7 @@ def adapt(
     code: o.Code = None,
     json: o.Json = False,
 ) -> None:
-    """Bring a change in by degrees, retune the gait for effort, and compare it with a control."""
+    """Retune a gait for effort under a change, and compare it with a control."""
     loaded = o.load_gait(gait, o.run_code(code))
     changes = o.changes_of(
         loaded,
@@ -82,37 +82,12 @@ def adapt(
         warn(note)
     if json:
         return print_json(result)
-    _print_effects("Measure", result)
-    if result["habit"] and result["at_once"]["speed"]:
+    for header, rows in main_tables(result):
+        print_table(header, rows)
         print()
-        rows = ([LABELS[key], words(result["before"][key]), words(x)] for key, x in result["at_once"].items() if x)
-        print_table(["Before it adapts", "As fitted", "At once"], rows)
-    if idle := result["unpowered"]:
-        print()
-        worn: SideEffects = {"after": result["after"], "control": idle, "change": result["change_from_unpowered"] or {}}
-        _print_effects("Against zero torque", worn, "Unpowered")
-    for side, found in (result["sides"] or {}).items():
-        print()
-        _print_effects(f"{side.title()} leg", found)
-    if result["tuned"]:
-        print()
-        print_table(["Tuned", "Value"], ([name, f"{value:.4g}"] for name, value in result["tuned"].items()))
     print(f"The gait is in {result['best']}, and is {'' if result['sound'] else 'not '}sound. See {result['report']}")
     if result["share"] < 1:
         print(f"It has only {math.floor(100 * result['share'])} % of the change, so it does not answer the question.")
-
-
-def _print_effects(title: str, found: AdaptResult | SideEffects, base: str = "Control") -> None:
-    """Where there is an effect, the two values are its means over the seeds."""
-    rows = []
-    for key, after in found["after"].items():
-        if effect := found["change"].get(key):
-            spread = "" if effect["sd"] is None else f" +- {effect['sd']:.1f}"
-            cells = [effect["control_mean"], effect["mean"], f"{effect['percent']:+.1f}{spread} %", effect["resolved"]]
-            rows.append([LABELS[key], *map(words, cells)])
-        elif after is not None or found["control"][key] is not None:
-            rows.append([LABELS[key], words(found["control"][key]), words(after), "-", "-"])
-    print_table([title, base, "With the change", "Effect", "Resolved"], rows)
 
 
 def _values(text: str) -> tuple[str, list[float]]:
@@ -136,7 +111,7 @@ def sweep(
         ),
     ],
     seeds: Annotated[
-        int | None, Option(help="Repeat each from so many jittered starts, or so many adaptations.")
+        int | None, Option(help="Repeat each from so many jittered starts, or so many adaptations in place of 3.")
     ] = None,
     adapt: Annotated[bool, Option("--adapt", help="Adapt the gait to each point first.")] = False,
     out: Annotated[Path | None, Option(metavar="TABLE", help="Write the table (.csv).")] = None,
@@ -190,7 +165,8 @@ def sweep(
         return print_json(result)
     rows = result["rows"]
     if not out or len(rows) <= MAX_SHOWN:
-        keys = [*list(rows[0])[: len(axes)], *(key for key in SHOWN + SHOWN_EFFECT if key in rows[0])]
+        shown = SHOWN if seeds and seeds < ENOUGH_SEEDS else SHOWN + SHOWN_EFFECT
+        keys = [*list(rows[0])[: len(axes)], *(key for key in shown if key in rows[0])]
         print_table(keys, ([words(row[key]) for key in keys] for row in rows))
     print(f"Of {len(rows)} runs, {sum(bool(row['fell']) for row in rows)} fell.")
     for path in filter(None, (out, plot)):

@@ -21,7 +21,7 @@ class Activity(NamedTuple):
     capacity: Floats  # the factor of the force-length curve
 
 
-def recruited(muscle: Record, level: Floats) -> tuple[Floats, Floats]:
+def recruited(muscle: Record, level: Floats | float) -> tuple[Floats, Floats]:
     """The shares of the muscle that slow and fast fibres at work make up. Slow ones come first (Bhargava 2004)."""
     angle = np.multiply(np.pi / 2, level, dtype=np.float32)  # Single floats are several times faster here.
     return muscle.slow_twitch * np.sin(angle), (1.0 - muscle.slow_twitch) * (1.0 - np.cos(angle))

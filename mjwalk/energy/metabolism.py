@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from mjwalk.arrays import Floats, Record
-from mjwalk.energy import bhargava, margaria, umberger, wang
+from mjwalk.energy import bhargava, margaria, muralidhar, umberger, wang
 from mjwalk.energy.activity import Activity
 from mjwalk.muscles.musculature import MuscleModel
 
@@ -12,6 +12,7 @@ MODELS: dict[str, Callable[[Record, Activity], Floats]] = {
     "umberger": umberger.power,
     "bhargava": bhargava.power,
     "margaria": margaria.power,
+    "muralidhar": muralidhar.power,
 }
 SIGNALS = ("excitation", "activation", "force", "length", "velocity", "remainder")
 """Those that `power` takes, in its order."""

@@ -16,14 +16,27 @@ MOST_SLOW = 100.0  # W/kg, at the slow fibres' own top speed
 LENGTHENING = 4.0  # times the slow fibres' heat of shortening
 
 
-def power(muscle: Record, now: Activity) -> Floats:
-    level = np.maximum(now.excitation, 0.5 * (now.excitation + now.activation))
-    slow, fast = recruited(muscle, now.excitation)
-    fast = fast / np.maximum(slow + fast, 1e-12)  # of the fibres at work
+def level_of(now: Activity) -> Floats:
+    return np.maximum(now.excitation, 0.5 * (now.excitation + now.activation))
+
+
+def fast_share(muscle: Record, excitation: Floats | float) -> Floats:
+    """Return the share of fast fibres among those at work."""
+    slow, fast = recruited(muscle, excitation)
+    return fast / np.maximum(slow + fast, 1e-12)
+
+
+def holding_heat(level: Floats | float, fast: Floats) -> Floats:
+    """Return the heat of activation and maintenance at the optimal length, in W/kg."""
+    return level**0.6 * (25.0 + 128.0 * fast)
+
+
+def power(muscle: Record, now: Activity, least_holding: Floats | float = 0.0) -> Floats:
+    level, fast = level_of(now), fast_share(muscle, now.excitation)
     speed = now.velocity / muscle.top_speed
     shortening, lengthening = np.maximum(-speed, 0.0), np.maximum(speed, 0.0)
     overlap = np.where(now.length > 1.0, now.capacity, 1.0)
-    holding = level**0.6 * (25.0 + 128.0 * fast) * (0.4 + 0.6 * overlap)
+    holding = np.maximum(holding_heat(level, fast), least_holding) * (0.4 + 0.6 * overlap)
     moving = level * ((1.0 - fast) * np.minimum(SLOW * shortening, MOST_SLOW) + fast * FAST * shortening)
     moving += LENGTHENING * SLOW * lengthening
     heat = muscle.mass * AEROBIC * (holding + level * moving * overlap)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mjwalk.arrays import Record
 from mjwalk.errors import InputError, within
-from mjwalk.gaitfile import toml_files
+from mjwalk.gaitfile import shipped
 from mjwalk.gaitfile.gait import Gait, load
 
 EXAMPLE = "Write TIME:GAIT, for example 5:spinal-run, or 5@30%:GAIT for a phase of the stride."
@@ -50,7 +50,7 @@ class Switching(NamedTuple):
             and target.source in bridges_from(self.playing)
             and target.parameters == load(target.source).parameters
         )
-        ways = [load(leg) for leg in toml_files.shipped(f"{name}/*.toml")] if bridged else [target]
+        ways = [load(leg) for leg in shipped.matching(f"{name}/*")] if bridged else [target]
         notes += [f"The switch to {target.name} goes over {name}."] * bridged
         legs = [Switch(after, phase, target.name, _changes(running, way), leg) for leg, way in enumerate(ways)]
         return self._replace(playing=target.source, waiting=(*self.waiting, *legs), notes=(*self.notes, *notes))
@@ -76,7 +76,7 @@ class Switching(NamedTuple):
 
 def bridges_from(source: str) -> list[str]:
     """The shipped gaits to which a bridge leads."""
-    return [name.split("/")[2] for name in toml_files.shipped("bridges/*/*/1.toml") if name.split("/")[1] == source]
+    return [name.split("/")[2] for name in shipped.matching("bridges/*/*/1") if name.split("/")[1] == source]
 
 
 def _changes(running: Gait, way: Gait) -> tuple[tuple[float, str, float], ...]:

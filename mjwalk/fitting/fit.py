@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mjwalk import files
+from mjwalk.adaptation import executor
+from mjwalk.adaptation.executor import Adapted, Job
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Json
@@ -16,14 +18,13 @@ from mjwalk.fitting import diagnosis, impairments, recipe
 from mjwalk.fitting.person import Person, person_of
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait, load
-from mjwalk.gaitfile.schema import FORMAT, check_engine
+from mjwalk.gaitfile.schema import FORMAT
 from mjwalk.results import FitResult, Impairment
-from mjwalk.studies import effects
-from mjwalk.studies.checks import STARTS, soundness
-from mjwalk.studies.degrees import Adapted, check_generations, lasts
+from mjwalk.studies.checks import STARTS, lasts, soundness
 from mjwalk.studies.steady import steady_measures
+from mjwalk.tuning.store import earlier_searches
 
-ORIGIN, DURATION = "v3/adult-walk", 20.0
+ORIGIN, DURATION = "adult-walk", 20.0
 OUTPUTS = ("best.toml", "report.html", "walk.mp4", "searches")
 POOR_MEAN, POOR_JOINT, POOR_SPEED, FEWEST_STARTS = 7.0, 14.0, 0.1, 17  # degrees, degrees, a share, and of 20
 TOLERATED = 1.5  # degrees of mean RMS that the estimated impairments may add
@@ -38,7 +39,8 @@ class Candidate(NamedTuple):
 
     def rank(self) -> tuple[bool, float]:
         """Lower is better."""
-        return not self.result.whole, (self.match.mean if self.match else math.inf) - TOLERATED * self.estimated
+        error = self.match.mean if self.match else math.inf
+        return not (self.result.sound and self.result.share == 1), error - TOLERATED * self.estimated
 
 
 @files.one_job()
@@ -60,7 +62,7 @@ def fit(
     resume: bool = False,
     progress: Callable[[str, float], None] | None = None,
 ) -> FitResult:
-    """Fit `gait`, or else `v3/adult-walk`, to one person's trials. It writes `best.toml` and `report.html` in `out`.
+    """Fit `gait`, or else `adult-walk`, to one person's trials. It writes `best.toml` and `report.html` in `out`.
 
     `height` is in m, `mass` in kg and `speed` in m/s. `alter` has what is known of the body, which stays fixed. `free`
     has patterns of the impairments to estimate, which are otherwise all. `progress` is as for `adapt`.
@@ -79,21 +81,16 @@ def fit(
     values = {name: each["value"] for name, each in estimates.items() if each["used"]}
     aims = {True: recipe.impaired(aim, values)} if values else {}
     aims[False] = aim
-    options = check_generations(generations), check_engine(engine)
-    adaptations = {key: recipe.adaptation_to(each, build, origin, *options) for key, each in aims.items()}
-    if values:  # The body without them is the way out.
-        adaptations[True].persistent = False
-    folder = _prepare(out, origin, "".join(each.identity() for each in adaptations.values()), resume)
-    names = {True: "impaired", False: "plain"}
-    plan = [(estimated, seed) for seed in range(seeds) for estimated in adaptations]
-    jobs = [
-        effects.Job(adaptations[estimated], folder / "searches" / f"{names[estimated]}-{seed}", seed, "Fitting: ")
-        for estimated, seed in plan
-    ]
-    results = effects.run_all(jobs, workers, progress)
+    problems = {key: recipe.problem_of(each, build, origin, generations, engine) for key, each in aims.items()}
+    names, searches = {True: "impaired", False: "plain"}, Path(out, "searches")
+    plan = [(estimated, seed) for seed in range(seeds) for estimated in problems]
+    jobs = [Job(problems[estimated], searches / f"{names[estimated]}-{seed}", seed) for estimated, seed in plan]
+    folder = _prepare(out, origin, "".join(job.digest() for job in jobs if job.seed == 0), resume)
+    earlier = earlier_searches(folder, "best.toml")
+    results = executor.run_all(jobs, workers, progress)
     candidates = [_candidate(result, estimated, aim) for (estimated, _), result in zip(plan, results, strict=True)]
     best = min(candidates, key=Candidate.rank)
-    notes = person.notes + build.notes
+    notes = earlier + person.notes + build.notes
     if held := [name for name in impairments.given_in(impairments.alterations_of(aim)) if name in wanted]:
         notes.append(f"These are given by --alter or by {origin.name}, and were not estimated: {', '.join(held)}.")
     if values and not best.estimated:

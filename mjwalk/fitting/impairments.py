@@ -1,4 +1,4 @@
-"""The impairments that a fit can estimate, and what each does to `v3/adult-walk` once that has adapted."""
+"""The impairments that a fit can estimate, and what each does to `adult-walk` once that has adapted."""
 
 import fnmatch
 import functools
@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import to_builtins
 
+from mjwalk.alterations.clinic import GROUPS
 from mjwalk.arrays import Floats, Json
 from mjwalk.bodies.legs import LEGS, scaled
 from mjwalk.errors import unknown
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.worn import with_devices
-from mjwalk.studies.clinic import GROUPS
 
 SIGNATURES = Path(__file__).with_name("signatures.json")
 PACES = {"slow": 0.67, "level": 1.25, "fast": 1.83}  # m/s, of the healthy signatures
@@ -54,7 +54,7 @@ NAMES = [f"{kind}_{side}" for kind in KINDS for side in LEGS]
 
 
 def alter_of(values: dict[str, float]) -> Json:
-    """From names such as `strength.plantarflexors_l` to tables, for `changes.on_top_of`."""
+    """From names such as `strength.plantarflexors_l` to tables, for `keys.on_top_of`."""
     tables: Json = {}
     for name, value in values.items():
         tables.setdefault(name.partition(".")[0], {})[name.partition(".")[2]] = value

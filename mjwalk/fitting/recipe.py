@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from msgspec import to_builtins
-
+from mjwalk.adaptation.problem import Problem, pose
+from mjwalk.alterations import keys, shares
+from mjwalk.alterations.clinic import body_of
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT
@@ -13,16 +14,17 @@ from mjwalk.errors import InputError, within
 from mjwalk.fitting.impairments import STEP, alter_of, alterations_of, expected
 from mjwalk.fitting.person import Person, person_of, reach_of
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.studies import changes
-from mjwalk.studies.clinic import body_of
-from mjwalk.studies.degrees import PROBE_TIME, Adaptation
-from mjwalk.studies.habit import with_habit, without_habit
+from mjwalk.studies.checks import PROBE_TIME
 
 TRACKED = (*JOINTS, TILT, *FORCES, *MUSCLES)
 OBJECTIVE = {"track_angles": 8.0, "track_trunk": 1.0, "track_timing": 60.0, "track_forces": 60.0, "track_emg": 8.0}
 NEEDS = {"track_trunk": (TILT,), "track_forces": FORCES, "track_emg": MUSCLES}
 OTHER_SIZE = 0.12  # the share by which a stride must differ from what its angles give, to tell of another height
 HEIGHTS = (0.9, 2.2)  # m
+HABIT = {"track_habit": 1.0}
+PULL, DRIFT, LOOSEST = 0.06, 2.0, 0.015
+"""Effort pulls a curve towards its best one by about PULL for each square degree. The habit holds it within about
+DRIFT degrees, and no more firmly than that takes, since it also holds back what a treatment does."""
 
 
 class Build(NamedTuple):
@@ -36,6 +38,10 @@ class Build(NamedTuple):
     notes: list[str]
 
 
+def _without_habit(gait: Gait) -> Gait:
+    return gait.replace(tuning={"tracked": None}) if gait.settings.tuning.tracked else gait
+
+
 def build_of(
     person: Person, origin: Gait, height: float | None, mass: float | None, speed: float | None, known: Json
 ) -> Build:
@@ -47,7 +53,7 @@ def build_of(
     height = None if height is None else within("The height", height, 0.5, 3, "m")
     mass = None if mass is None else within("The mass", mass, 5, 500, "kg")
     speed = None if speed is None else within("The speed", speed, 0.1, 3, "m/s")
-    own, (usual_height, usual_mass), notes = person_of([origin.run(PROBE_TIME)]), changes.size_of(origin), []
+    own, (usual_height, usual_mass), notes = person_of([origin.run(PROBE_TIME)]), shares.size_of(origin), []
     assert own.speed and own.stride_time
     stride = own.speed * own.stride_time * reach_of(person.curves) / reach_of(own.curves) / usual_height  # heights
     given, speed, time = speed, speed or person.speed, person.stride_time
@@ -82,33 +88,35 @@ def aim_of(person: Person, build: Build, origin: Gait, known: Json) -> Gait:
     timing = {key: round(x, 4) for key, x in person.timing.items() if key == "step_phase" or not person.slack}
     aim = {"objective": objective, "curves": tracking.as_table(curves), "timing": timing, "slack": person.slack}
     size = {"height": build.height, "mass": build.mass, "lumbar_extension": round(person.back, 3) or 0.0}
-    gait = changes.changed(without_habit(origin).replace(alter=size, tuning={"tracked": aim}), {"alter": known})
+    gait = keys.changed(_without_habit(origin).replace(alter=size, tuning={"tracked": aim}), {"alter": known})
     body = body_of(gait)  # The person's mass is what an amputation has left, and `alter.mass` that before it.
     return gait.replace(alter={"mass": round(build.mass * body.intact_mass / body.own_mass, 1)})
 
 
 def impaired(aim: Gait, values: dict[str, float]) -> Gait:
-    return changes.changed(aim, {"alter": alter_of(values)})
+    return keys.changed(aim, {"alter": alter_of(values)})
 
 
-def adaptation_to(aim: Gait, build: Build, origin: Gait, generations: int | None, engine: str) -> Adaptation:
+def problem_of(aim: Gait, build: Build, origin: Gait, generations: int | None, engine: str) -> Problem:
+    """The gait begins by tracking its own curves. An unknown speed is left free once the whole change is in."""
     own = Analysis(origin.run(PROBE_TIME))
     tracked = {"curves": tracking.as_table(tracking.curves_of(own, TRACKED)), "timing": tracking.timing_of(own)}
-    before = without_habit(origin).replace(tuning={"tracked": tracked})
-    adaptation = Adaptation(before, aim, build.speed, (), generations, engine, round(120 / build.stride_time, 1))
-    adaptation.speed = build.speed if build.speed_known else "free"  # The degrees still go to its estimate.
-    return adaptation
+    before = _without_habit(origin).replace(tuning={"tracked": tracked})
+    problem = pose(Problem(before, aim, build.speed, round(120 / build.stride_time, 1), (), generations, engine))
+    return problem._replace(
+        speed=build.speed if build.speed_known else "free",
+        recipe="fit" if problem.recipe == "adult" else problem.recipe,
+        halvings=max(problem.halvings, 1),
+    )
 
 
 def finished(gait: Gait, origin: Gait) -> Gait:
-    """Ready for `adapt`: its own curves are its habit, and its rollouts have as many strides as the origin's."""
-    old, new = (Analysis(each.run(PROBE_TIME)) for each in (origin, gait))
-    longer = (new.stride_time or 1.0) / (old.stride_time or 1.0)
-    stages = [to_builtins(s) | {"duration": round(s.duration * longer, 1)} for s in origin.settings.tuning.adaptation]
-    foretold = expected(alterations_of(gait), new.speed or 0.0)
-    curves = tracking.curves_of(new, JOINTS)
+    """Make its own curves its habit, which holds each the more firmly the less the impairments explain it."""
+    own = Analysis(gait.run(PROBE_TIME))
+    curves, foretold = tracking.curves_of(own, JOINTS), expected(alterations_of(gait), own.speed or 0.0)
     unexplained = {key: rms(x[::STEP] - foretold[key]) for key, x in curves.items()}
-    tuning = {"adaptation": stages, "stages": [], "origin": origin.source}
-    return with_habit(
-        gait.replace(description=f"{origin.name}, fitted to a recording", tuning=tuning), origin, curves, unexplained
-    )
+    weights = {key: round(max(PULL * (degrees / DRIFT - 1), LOOSEST), 3) for key, degrees in unexplained.items()}
+    first = origin.settings.tuning.tracked.origin if origin.settings.tuning.tracked else origin.source
+    tracked = {"objective": HABIT, "curves": tracking.as_table(curves), "origin": first, "weights": weights}
+    tuning = {"stages": [], "origin": origin.source, "tracked": tracked}
+    return _without_habit(gait).replace(description=f"{origin.name}, fitted to a recording", tuning=tuning)

@@ -14,9 +14,10 @@ import tomli_w
 
 import mjwalk
 from mjwalk import files
+from mjwalk.arrays import Json
 from mjwalk.control.controller import LEFT
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaitfile import migration, toml_files
+from mjwalk.gaitfile import migration, shipped, toml_files
 from mjwalk.gaitfile.all_muscles import spelt_out
 from mjwalk.gaitfile.bounds import check_devices, check_new_speeds, check_values
 from mjwalk.gaitfile.schema import REFLEXES, Settings
@@ -174,7 +175,11 @@ def undisturbed(gait: Gait) -> Gait:
 def text_in(gait: Gait, folder: Path) -> str:
     """Of a gait file in this folder, from which paths that are relative to the working one may lead nowhere."""
     tables = toml_files.plain if folder.resolve() == Path().resolve() else toml_files.portable
-    return SHORT_ITEMS.sub(_packed, tomli_w.dumps(tables(gait.settings)))
+    return as_toml(tables(gait.settings))
+
+
+def as_toml(tables: Json) -> str:
+    return SHORT_ITEMS.sub(_packed, tomli_w.dumps(tables))
 
 
 def _packed(match: re.Match[str]) -> str:
@@ -187,8 +192,8 @@ def _packed(match: re.Match[str]) -> str:
 
 def gaits(*, all: bool = False) -> dict[str, str]:
     """The names of the main shipped gaits, or of `all`, with their descriptions."""
-    names = sorted(toml_files.shipped("**/*.toml" if all else "*.toml"), key=lambda name: "/" in name)
-    return {name: toml_files.read(files.CONTROLLERS / f"{name}.toml").get("description", "") for name in names}
+    names = sorted(shipped.names() if all else shipped.matching(), key=lambda name: "/" in name)
+    return {name: toml_files.read(name).get("description", "") for name in names}
 
 
 def load(gait: files.PathLike, *, controller: "Controller | None" = None, devices: "Sequence[Device]" = ()) -> Gait:
@@ -197,8 +202,7 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
     A gait file runs no code, so one that names your own controller or devices needs them passed here. If it names
     none of the devices, they are all added.
     """
-    file = toml_files.locate(os.fspath(gait))
-    tables = toml_files.read(file)
+    file, tables = Path(gait), toml_files.read(os.fspath(gait))
     settings = toml_files.validate(spelt_out(tables, tables.get("body")), str(file))
     loaded = Gait(file.stem, settings, controller, tuple(devices), os.fspath(gait))
     named = loaded.settings.controller

@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 import msgspec
 from msgspec.structs import replace
 
-from mjwalk import files
 from mjwalk.arrays import Json
 from mjwalk.bodies.legs import pair_of
 from mjwalk.control.exoskeletons import CURVE_MASS
+from mjwalk.gaitfile import shipped
 from mjwalk.gaitfile.schema import AMOUNTS, FORMAT, RANGES, Settings, Tuning
 
 Operation = Callable[[float, float], float]
@@ -26,10 +26,8 @@ ADDED = {"iliopsoas_length_sign": 1.0} | {
 
 def released_name(name: str, version: int) -> str:
     """What a name meant in a format. A gait that has not been retuned since has no second file."""
-    for folder in (files.CONTROLLERS / f"v{later}" for later in range(version, FORMAT)):
-        if name in {file.relative_to(folder).with_suffix("").as_posix() for file in folder.rglob("*.toml")}:
-            return f"{folder.name}/{name}"
-    return name
+    archived = (f"v{later}/{name}" for later in range(version, FORMAT))
+    return next((each for each in archived if each in shipped.names()), name)
 
 
 def released_controller(name: str, version: int) -> str:
@@ -37,7 +35,7 @@ def released_controller(name: str, version: int) -> str:
 
 
 def name_in(name: str, version: int) -> str:
-    """How a format wrote the name of a gait or a controller that has since moved to a folder such as `v1/`."""
+    """How a format wrote the name of a gait or a controller that now begins with `v1/` or the like."""
     match = re.match(r"v(\d+)/", name)
     return name[match.end() :] if match and int(match[1]) >= version else name
 

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 
+import mujoco
 import numpy as np
 
 from mjwalk import files
@@ -50,6 +51,13 @@ def of_code(gait: Gait, terms: Mapping[str, object] | None = None) -> Digests:
             digest.update(part if isinstance(part, bytes) else part.encode(errors="replace"))
         found[f"The code of {name!r}"] = f"{sys.implementation.cache_tag} {digest.hexdigest()}"
     return found
+
+
+@functools.cache
+def of_package() -> str:
+    """Return a digest of mjwalk's own code and bodies, and of MuJoCo's version."""
+    sources = sorted([*files.PACKAGE.rglob("*.py"), *files.MODELS.glob("*.xml")])
+    return hashlib.sha256(b"".join([mujoco.__version__.encode(), *map(Path.read_bytes, sources)])).hexdigest()
 
 
 def check_same(then: Digests, now: Digests, job: str) -> None:

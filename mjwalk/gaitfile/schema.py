@@ -213,9 +213,8 @@ class Tracked(Table, frozen=True):
 class Tuning(Table, frozen=True):
     """`stages` is the search that `mjwalk tune` runs; `history` has the searches that led to this gait.
 
-    `adaptation` has those with which `mjwalk adapt` settles a change, if the gait has its own. `waypoints` names
-    shipped gaits that were tuned from this one on slopes, from which an adaptation to such a slope may set out.
-    `anchor` has the values near which a stage's `restraint` holds those parameters.
+    `anchor` has the values near which a stage's `restraint` holds those parameters. Nothing reads `adaptation` or
+    `waypoints`, but files of format 3 hold them, and so do the fingerprints of their checkpoints.
     """
 
     stages: tuple[Stage, ...] = ()

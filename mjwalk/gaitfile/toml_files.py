@@ -11,44 +11,39 @@ import msgspec
 from mjwalk import files
 from mjwalk.arrays import Json
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaitfile import migration
+from mjwalk.gaitfile import migration, shipped
 from mjwalk.gaitfile.schema import FORMAT, Settings
 
 MAX_FILE = 5 * files.MEGABYTE
 MAX_ANCESTORS = 20
 
 
-def shipped(pattern: str = "*.toml") -> list[str]:
-    return sorted(
-        file.relative_to(files.CONTROLLERS).with_suffix("").as_posix() for file in files.CONTROLLERS.glob(pattern)
-    )
-
-
-def locate(name: str, folder: Path = Path()) -> Path:
-    if name in shipped("**/*.toml"):
-        return files.CONTROLLERS / f"{name}.toml"
-    if name.lower().endswith((".osim", ".scone", ".par")):
-        source = f"SCENARIO.scone --par {name}" if name.lower().endswith(".par") else name
-        raise InputError(f"{name} is no gait file. Make one with: mjwalk import {source} --out FOLDER")
-    if name.lower().endswith(".toml") or os.path.isfile(folder / name):
-        return folder / name
-    raise unknown("gait", name, shipped())
-
-
-def read(file: Path) -> Json:
-    """Return a file's tables on top of those of the gait that it extends, in today's format and with absolute paths."""
-    data, version = _read_with_ancestors(file, 0)
+def read(name: str) -> Json:
+    """Return a gait's tables on top of those of the gait that it extends, in today's format and with absolute paths."""
+    data, version = _read_with_ancestors(name, Path(), 0)
     if version < 4:
         migration.separate_sides(data)
     return data
 
 
-def _read_with_ancestors(file: Path, depth: int) -> tuple[Json, int]:
-    """Also return the latest format among those files."""
+def _own_tables(name: str, folder: Path) -> Json:
+    """Return the tables of a shipped gait, or of a file whose name is relative to `folder`."""
+    if name in shipped.names():
+        return shipped.tables(name)
+    if name.lower().endswith((".osim", ".scone", ".par")):
+        source = f"SCENARIO.scone --par {name}" if name.lower().endswith(".par") else name
+        raise InputError(f"{name} is no gait file. Make one with: mjwalk import {source} --out FOLDER")
+    if not (name.lower().endswith(".toml") or os.path.isfile(folder / name)):
+        raise unknown("gait", name, shipped.matching())
     try:
-        data = tomllib.loads(files.read_text(file, MAX_FILE))
+        return tomllib.loads(files.read_text(folder / name, MAX_FILE))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{file} is not valid TOML: {error}") from None
+        raise InputError(f"{folder / name} is not valid TOML: {error}") from None
+
+
+def _read_with_ancestors(name: str, folder: Path, depth: int) -> tuple[Json, int]:
+    """Also return the latest format among those files."""
+    data, file = _own_tables(name, folder), folder / name
     if type(data.get("format")) is not int or not 1 <= data["format"] <= FORMAT:
         raise InputError(
             f"{file} has format {data.get('format', 'missing')!r}, and this mjwalk reads up to `format = {FORMAT}`."
@@ -60,7 +55,7 @@ def _read_with_ancestors(file: Path, depth: int) -> tuple[Json, int]:
     if "extends" in data:
         if depth >= MAX_ANCESTORS:
             raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
-        parent, latest = _read_with_ancestors(locate(str(data.pop("extends")), file.parent), depth + 1)
+        parent, latest = _read_with_ancestors(str(data.pop("extends")), file.parent, depth + 1)
         if latest < 4 <= version:
             migration.separate_sides(parent)
         if isinstance(tuning := parent.get("tuning"), dict):  # Its recipe carries over, but its history is its own.
@@ -91,7 +86,7 @@ def portable(settings: Settings) -> Json:
         for trial in stage.get("trials", ()):
             _anchor_ground(trial, Path())
     for table in (tuning, tuning.get("tracked", {})):
-        if (origin := table.get("origin", "")) not in shipped("**/*.toml") and os.path.isfile(origin):
+        if (origin := table.get("origin", "")) not in shipped.names() and os.path.isfile(origin):
             table["origin"] = os.path.abspath(origin)
     return data
 

@@ -12,8 +12,7 @@ from mjwalk.papers.claims import Claims
 from mjwalk.papers.people_gaits import CONDITIONS
 from mjwalk.results import Effect, Number
 from mjwalk.studies import effects
-from mjwalk.studies.degrees import misses
-from mjwalk.studies.steady import side_measures, steady_measures
+from mjwalk.studies.steady import misses, side_measures, steady_measures
 
 DURATION = 20.0  # s
 COST = "cost_of_transport"
@@ -68,7 +67,7 @@ class Experiments:
     def size(self, claim: str, people: float, name: str, key: str = COST, base: str = "level", sd: float = 0.0) -> None:
         """`people` is their change in per cent, and `sd` its standard deviation among them."""
         found, mark = self.effect(name, key, base), max(NEAR * abs(people), sd)
-        met = found and found["resolved"] and abs(found["percent"] - people) <= mark
+        met = found and found["resolved"] and abs((found["percent"] or 0.0) - people) <= mark
         self._claims.claim(claim, people, found and found["percent"], met, f"within {mark:.2g} of", kind="size")
         row = self._claims.rows[-1]
         if found:
@@ -76,7 +75,7 @@ class Experiments:
         if found and key == COST:
             models = next(each["costs"] for each in self._measures.values() if each)
             by_model = {model: self.effect(name, key, base, model) for model in models}
-            row["by_energy_model"] = {model: each["percent"] for model, each in by_model.items() if each}
+            row["by_energy_model"] = {model: x for model, each in by_model.items() if each and (x := each["percent"])}
 
     def direction(self, claim: str, sign: int, name: str, key: str = COST, base: str = "level") -> None:
         found = self.effect(name, key, base)

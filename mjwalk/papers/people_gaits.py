@@ -1,4 +1,4 @@
-"""The conditions of the experiments on people, and `v3/adult-walk` as `mjwalk adapt` leaves it under each."""
+"""The conditions of the experiments on people, and `adult-walk` as `mjwalk adapt` leaves it under each."""
 
 import functools
 from collections.abc import Iterable
@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mjwalk import files, parallel
+from mjwalk.adaptation import executor
+from mjwalk.adaptation.problem import Problem, pose
 from mjwalk.arrays import Json
 from mjwalk.control.adult.pathways import MUSCLES
 from mjwalk.gaitfile.gait import Gait, load
-from mjwalk.studies.degrees import Adaptation
 from mjwalk.studies.effects import FEWEST_SEEDS
 
-ORIGIN, FOLDER = "v3/adult-walk", "experiments"
-MASS, SPEED, CADENCE = 74.5, 1.25, 113.0  # kg, m/s and steps a minute, of the origin
+ORIGIN, FOLDER = "adult-walk", "experiments"
+MASS, SPEED, CADENCE = 74.5, 1.25, 109.0  # kg, m/s and steps a minute, of the origin
 BRACES = (160, 378)  # N m/rad, which is 2.8 and 6.6 N m a degree
 CALVES = ("soleus", "gastroc")
 EXOSKELETON, BOTH = "ankle-exoskeleton-r", "ankle-exoskeleton"
@@ -98,10 +99,10 @@ def adapt_to(condition: Condition, file: Path, seed: int) -> Gait | None:
     """Save it as `file`, with its searches beside it, or go on with those. None if no sound gait has all the change."""
     origin = load(ORIGIN)
     after = origin.replace(**condition.changes)
-    adaptation = Adaptation(origin, after, condition.speed, condition.free, cadence=condition.cadence)
-    adaptation = (condition.unpowered and adaptation.unpowered()) or adaptation
-    result = adaptation.run(file.parent / "searches" / file.stem, seed, resume=True)
-    if not result.whole:
+    problem = pose(Problem(origin, after, condition.speed, condition.cadence, condition.free))
+    problem = (condition.unpowered and problem.unpowered()) or problem
+    result = executor.run(executor.Job(problem, file.parent / "searches" / file.stem, seed))
+    if not result.sound or result.share < 1:
         return None
     result.gait.replace(tuning={"stages": []}).save(file)
     return load(file)

@@ -65,7 +65,7 @@ def report(
             raise InputError(f"{file} would be a figure, and figures=False.")
         page.save_figure(gait_figure(analyses, shown, names), file)
         return None
-    parts = _parts(analyses, names, shown)
+    parts = page_parts(analyses, names, shown)
     if file is None:
         return page.Inline("report", "\n".join(parts))
     page.write_page(file, "Gait report: " + ", ".join(names), parts)
@@ -81,8 +81,8 @@ def _panels(analyses: Sequence[Analysis], asked: Sequence[str] | None) -> list[s
     return found
 
 
-def _parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Sequence[str] | None) -> list[str]:
-    """With no figures if `shown` is None."""
+def page_parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Sequence[str] | None) -> list[str]:
+    """Return the HTML of a page, with the curves that are `shown` first. It has no figures if that is None."""
     results, header = [summarise(analysis) for analysis in analyses], ["Measure", *labels]
     caption = CYCLES if any(analysis.strides for analysis in analyses) else SERIES
     parts = [] if shown is None else [page.captioned(gait_figure(analyses, shown, labels), caption)]

@@ -12,6 +12,7 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.results import Check, Soundness
 
 LONG, SHORT = 100.0, 30.0  # s
+PROBE_TIME, PROBE_SEEDS = 15.0, (1001, 1002, 1003)
 STARTS, NEEDED = 20, 18
 SPEED_TOLERANCE, AT_REST = 0.05, 0.01  # a share, and m/s
 UNSEEN_STEPS = (0.0007, 0.0003)  # s; no shipped search uses them
@@ -36,6 +37,11 @@ def lasting_speed(
         return None
     analysis = Analysis(recording)
     return analysis.speed if keeps_going(analysis) else None
+
+
+def lasts(gait: Gait) -> bool:
+    """A quick test of whether a gait keeps going, from three jittered starts that `soundness` does not use."""
+    return all(lasting_speed(gait, PROBE_TIME, jitter=seed) for seed in PROBE_SEEDS)
 
 
 def soundness(gait: Gait, *, workers: int | None = 1) -> Soundness:

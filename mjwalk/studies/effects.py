@@ -1,83 +1,103 @@
-"""Runs adaptations beside their controls, and says what the change did."""
+"""What a change does to each measure, from the seeds that had it and those of a control."""
 
 import statistics
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
-from mjwalk import parallel
-from mjwalk.results import Effect, Number
-from mjwalk.studies.degrees import Adaptation, Adapted
+from mjwalk.results import Effect, Ends, Named, Number
+from mjwalk.studies.steady import POSTURES, SIDE_MEASURES, Survey
 
 FEWEST_SEEDS, MARGIN = 3, 2.0  # an effect is resolved over so many seeds, beyond so many standard deviations
-TOO_FEW = f"No effect is resolved, since that takes sound gaits from {FEWEST_SEEDS} seeds. Add seeds with --seeds."
+TOO_FEW = f"No effect is known, since that takes sound gaits from {FEWEST_SEEDS} seeds. Add seeds with --seeds."
 Measured = Mapping[str, Number]
+Change = Mapping[str, Mapping[str, Effect]]
+"""The effects on each part of a survey."""
 SIGNED = ("asymmetry", "device_power", "energy_imbalance")
 """The measures that lie around zero, so that a change in per cent says nothing."""
+DEGREES_LIKE_DOUBLING = 50.0  # about a joint's range in a stride, by which angles are ranked beside percentages
+NAMED, WORTH_NAMING = 8, 0.03  # the most effects that are named, and the least size of one
 
 
-class Job(NamedTuple):
-    adaptation: Adaptation
-    folder: Path
-    seed: int
-    label: str = ""
-
-
-def _alone(job: Job) -> Adapted:
-    return job.adaptation.run(job.folder, job.seed, resume=True)
-
-
-def run_all(jobs: Sequence[Job], workers: int | None, progress: Callable[[str, float], None] | None) -> list[Adapted]:
-    """Each goes on from what its folder holds. Jobs that make the same searches are run once, in the first's folder.
-
-    `progress` is told of the search that this process is in, and of the share of all the work that is done.
-    """
-    shown = 0.0
-
-    def here(job: Job, count: int) -> Adapted:
-        def tell(label: str, share: float) -> None:
-            nonlocal shown
-            shown = max(shown, (place + share * min(beside, len(distinct) - place)) / len(distinct))
-            if progress:
-                progress(f"{job.label}{label}", shown)
-
-        place = next(i for i, each in enumerate(distinct.values()) if each is job)
-        beside = parallel.side_by_side(workers, len(distinct))
-        return job.adaptation.run(job.folder, job.seed, resume=True, workers=count, progress=tell)
-
-    keys = [(job.adaptation.identity(), job.seed) for job in jobs]
-    distinct: dict[tuple[str, int], Job] = {}
-    for key, job in zip(keys, jobs, strict=True):
-        distinct.setdefault(key, job)
-    found = dict(zip(distinct, parallel.long_tasks(workers, here, _alone, list(distinct.values())), strict=True))
-    return [found[key] for key in keys]
-
-
-def effect(changed: Sequence[Number], control: Sequence[Number]) -> Effect | None:
-    """From each seed's value with and without the change. Seeds that lack either are left out."""
-    pairs = [(new, old) for new, old in zip(changed, control, strict=True) if new is not None and old]
+def effect(changed: Sequence[Number], control: Sequence[Number], angle: bool = False) -> Effect | None:
+    """Compare each seed's value with and without the change. Seeds that lack either are left out."""
+    pairs = [(new, old) for new, old in zip(changed, control, strict=True) if new is not None and old is not None]
     if not pairs:
         return None
-    new, old = (statistics.fmean(values) for values in zip(*pairs, strict=True))
-    percent = 100 * (new / old - 1)
-    sd = statistics.stdev(100 * (a / b - 1) for a, b in pairs) if len(pairs) > 1 else None
-    resolved = len(pairs) >= FEWEST_SEEDS and abs(percent) > MARGIN * (sd or 0.0)
-    return Effect(percent=percent, sd=sd, resolved=resolved, seeds=len(pairs), mean=new, control_mean=old)
+    values, controls = map(list, zip(*pairs, strict=True))
+    mean, control_mean, several = statistics.fmean(values), statistics.fmean(controls), len(pairs) > 1
+    difference_sd = statistics.stdev(new - old for new, old in pairs) if several else None
+    percent, sd, size, spread = None, None, mean - control_mean, difference_sd
+    if not angle and all(controls):
+        size = percent = 100 * (mean / control_mean - 1)
+        spread = sd = statistics.stdev(100 * (new / old - 1) for new, old in pairs) if several else None
+    return Effect(
+        percent=percent,
+        sd=sd,
+        difference=mean - control_mean,
+        difference_sd=difference_sd,
+        resolved=len(pairs) >= FEWEST_SEEDS and abs(size) > MARGIN * (spread or 0.0),
+        seeds=len(pairs),
+        mean=mean,
+        control_mean=control_mean,
+        values=values,
+        control_values=controls,
+    )
 
 
-def effects(changed: Sequence[Measured], control: Sequence[Measured]) -> dict[str, Effect]:
-    """The same for each measure that has one."""
-    keys = [key for key in changed[0] if key not in SIGNED] if changed else []
-    found = {key: effect([each[key] for each in changed], [each[key] for each in control]) for key in keys}
+def effects(pairs: Sequence[tuple[Measured, Measured]]) -> dict[str, Effect]:
+    """Return the effect on each measure that has one, from each seed's measures with and without the change."""
+    keys = [key for key in pairs[0][0] if key not in SIGNED] if pairs else []
+    found = {key: effect([a[key] for a, _ in pairs], [b.get(key) for _, b in pairs], key in POSTURES) for key in keys}
     return {key: each for key, each in found.items() if each}
 
 
+def _size(measure: str, new: float, old: float) -> float:
+    """Return how much a measure has changed, on one scale for all measures."""
+    return abs(new - old) / (DEGREES_LIKE_DOUBLING if measure in POSTURES else max(abs(new), abs(old), 1e-9))
+
+
+def _named(change: Change, one_sided: bool) -> list[Named]:
+    """Return each effect once: for each leg after a change to one side, and otherwise for both together."""
+    return [
+        Named(**each, measure=key, side=side)
+        for side in (("both", "left", "right") if one_sided else ("both",))
+        for key, each in change[side].items()
+        if not (one_sided and side == "both" and key in SIDE_MEASURES)
+    ]
+
+
+def largest(change: Change, one_sided: bool) -> list[Named]:
+    """Return the largest effects on the gait. One that enough seeds leave unresolved is not among them."""
+    found = [
+        (_size(each["measure"], each["mean"], each["control_mean"]), each)
+        for each in _named(change, one_sided)
+        if (each["resolved"] or each["seeds"] < FEWEST_SEEDS) and each["measure"] != "largest_push"
+    ]
+    return [each for size, each in sorted(found, key=lambda pair: -pair[0])[:NAMED] if size >= WORTH_NAMING]
+
+
+def range_of(change: Change, relearnt: Sequence[Survey], one_sided: bool) -> list[Ends]:
+    """Set a treatment's effects on gaits that kept their habit beside the measures of gaits that learnt anew."""
+    rows = [
+        Ends(measure=key, side=side, control=x["control_mean"], kept=x["mean"], relearnt=statistics.fmean(anew))
+        for x, key, side in ((x, x["measure"], x["side"]) for x in _named(change, one_sided))
+        if (anew := [value for each in relearnt if (value := each[side][key]) is not None])
+    ]
+
+    def rank(row: Ends) -> tuple[bool, float]:
+        moved = max(_size(row["measure"], end, row["control"]) for end in (row["kept"], row["relearnt"]))
+        return row["measure"] != "cost_of_transport", -moved
+
+    return sorted(rows, key=rank)
+
+
 def doubts(cost: Effect | None) -> list[str]:
-    """What a reader must know before believing the change in cost."""
+    """Return what a reader must know before believing the change in cost."""
     if cost is None:
         return ["No seed gave a sound gait both with the whole change and without it, so there is no effect to report."]
     if cost["seeds"] < FEWEST_SEEDS:
         return [TOO_FEW]
-    return ["The change in cost is not resolved: it is within twice its spread over the seeds."] * (
-        not cost["resolved"]
+    return (
+        []
+        if cost["resolved"]
+        else ["The change in cost is not resolved: it is within twice its spread over the seeds."]
     )

@@ -1,12 +1,17 @@
 """The measures by which studies compare runs: single numbers, of steady strides only."""
 
 from mjwalk.analysis import energetics
+from mjwalk.analysis.human import POINTS
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import steps_of, stride_measures
 from mjwalk.arrays import Fields, Json
+from mjwalk.bodies.legs import SIDES
+from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
+from mjwalk.gaitfile.gait import Gait
 from mjwalk.results import Number
-from mjwalk.studies.checks import keeps_going
+from mjwalk.studies.checks import keeps_going, lasts
+from mjwalk.studies.push_limits import push_limits
 
 MEASURES = (
     "speed", "cost_of_transport", "cadence", "stride_time", "stride_length", "stance_share", "double_support_share",
@@ -27,7 +32,11 @@ COLUMNS = (
 )
 """Those that they need, of the columns that the batch engine records only when asked."""
 
-
+JOINTS, MOMENTS = ("hip", "knee", "ankle"), ("at_strike", "in_stance", "in_swing")
+POSTURES = tuple(f"{joint}_{moment}" for joint in JOINTS for moment in MOMENTS)
+SURVEY_TIME, PUSH_PHASES = 30.0, 4  # s; and the phases of a stride at which a survey pushes
+SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a gait holds them
+Survey = dict[str, dict[str, Number]]
 SIDE_MEASURES = (
     "stance_share",
     "step_time",
@@ -38,6 +47,8 @@ SIDE_MEASURES = (
     "push_off_power",
     "push_off_work",
     "muscle_power",
+    "heel_first_share",
+    *POSTURES,
 )
 
 
@@ -49,7 +60,7 @@ def side_measures(recording: Recording, side: str) -> dict[str, Number]:
     alone, powers = analysis.of_side(side), energetics.muscle_power(analysis) or {}
     peak, work = energetics.push_off(analysis, side) or (None, None)
     pushing = {"push_off": _push_off(alone), "push_off_power": peak, "push_off_work": work}
-    found: Fields = {**stride_measures(alone), **steps_of(analysis, side), **pushing}
+    found: Fields = {**stride_measures(alone), **steps_of(analysis, side), **pushing, **postures(alone)}
     power = sum(watts for muscle, watts in powers.items() if muscle.endswith(f"_{side}"))
     return {key: found.get(key, power) for key in SIDE_MEASURES}
 
@@ -76,6 +87,46 @@ def steady_measures(recording: Recording) -> Json:
         "energy_imbalance": energetics.imbalance(analysis),
     }
     return {key: found[key] for key in MEASURES}
+
+
+def measures_of(gait: Gait) -> Json:
+    """Run a gait, and return its steady measures. Each is None if it falls or diverges."""
+    try:
+        return steady_measures(gait.run(SURVEY_TIME))
+    except SimulationError:
+        return dict.fromkeys(MEASURES)
+
+
+def postures(analysis: Analysis) -> dict[str, Number]:
+    """Return the joints' angles at foot strike, in the middle of stance and in the middle of swing, in degrees."""
+    stance, found = analysis.stance, dict[str, Number]()
+    for joint in JOINTS:
+        curve = analysis.mean_cycle(joint)
+        for moment, share in zip(MOMENTS, (0.0, (stance or 0) / 2, (1 + (stance or 0)) / 2), strict=True):
+            found[f"{joint}_{moment}"] = float(curve[int(share * POINTS)]) if stance and curve is not None else None
+    return found
+
+
+def survey(gait: Gait, workers: int | None = 1) -> Survey:
+    """Run a gait, and measure `both` legs together, the `right` and the `left` one, and the power of the `muscles`."""
+    analysis = Analysis(recording := gait.run(SURVEY_TIME))
+    found = {"both": steady_measures(recording) | dict.fromkeys((*POSTURES, "largest_push"))}
+    if found["both"]["speed"]:
+        found["both"] |= postures(analysis)
+        limits = push_limits(gait, phases=PUSH_PHASES, workers=workers)["limits"] if lasts(gait) else {"": [0]}
+        found["both"]["largest_push"] = min(map(min, limits.values()))
+    sides = {name: side_measures(recording, side) for side, name in SIDES.items()}
+    return found | sides | {"muscles": dict(energetics.muscle_power(analysis) or {})}
+
+
+def misses(measures: Json, speed: float | None, cadence: float | None) -> list[str]:
+    """Return notes on a gait that is not at the speed or the cadence that it was to hold."""
+    reached, steps, notes = measures["speed"], measures["cadence"], []
+    if reached and speed and abs(reached - speed) > SPEED_TOLERANCE:
+        notes.append(f"It goes at {reached:.2f} m/s, and not at the {speed:.2f} that it was to hold.")
+    if steps and cadence and abs(steps / cadence - 1) > CADENCE_TOLERANCE:
+        notes.append(f"It takes {steps:.0f} steps a minute, and not the {cadence:g} that it was to hold.")
+    return notes
 
 
 def outcome(recording: Recording | None) -> Json:

@@ -58,13 +58,14 @@ def tune(
     resume: bool = False,
     progress: Callable[[dict[str, float]], None] | None = None,
     engine: str = "batch",
+    plot: bool = True,
     **overrides: object,
 ) -> Gait:
     """Search for better parameters, keeping the best gait so far in `out/best.toml`, and return that gait.
 
     `stages` replaces the gait's own, and `overrides` sets keys of every stage, such as `speed=0.9`.
     `terms` names your own cost functions of a recording. `budget` is in seconds. `progress` gets each row
-    of the history, with `done` and `total` generations.
+    of the history, with `done` and `total` generations. `plot` draws `convergence.png`.
     """
     store, batch = Store(out), check_engine(engine) == "batch"
     gait = as_released(gait, store.first_format()) if resume else gait
@@ -106,7 +107,8 @@ def tune(
                     f"The budget ended the search after {done} of its {total} generations. --resume goes on."
                 )
         finally:
-            store.plot()
+            if plot:
+                store.plot()
         store.save_best(search.leader(), insist=True)
         store.log(search.state)
         provenance.check_same(inputs, provenance.of_files(gait, plan), job)

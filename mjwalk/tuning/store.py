@@ -133,13 +133,13 @@ class Store:
         if checkpoint.history_waiting:
             self._attempt(self._history.name, append if row else lambda: files.patiently(append), not row)
 
-    def first_and_last_cost(self) -> tuple[float, float]:
-        """The best one after the first generation and after the last."""
-        best = self._rows()["best"]
-        return float(best[0]), float(best[-1])
-
     def _rows(self) -> Rows:
         return np.atleast_1d(np.genfromtxt(self._history, delimiter=",", names=True))
+
+    def gain(self) -> float:
+        """Return the share by which the search has lowered its best cost."""
+        costs = self._rows()["best"]
+        return float(1 - costs[-1] / costs[0])
 
     def plot(self) -> None:
         from mjwalk.render.page import save_figure
@@ -156,3 +156,12 @@ def as_begun(gait: Gait, folder: files.PathLike) -> Gait:
     """Return a shipped gait as it was in the release that began the searches under a folder."""
     first = min(Path(folder).glob("**/01/checkpoint.json"), default=None)
     return gait if first is None else as_released(gait, Store(first.parent).first_format())
+
+
+def earlier_searches(folder: Path, result: str) -> list[str]:
+    """Return a note if a release before format 4 began the searches under a folder. If it left a `result`, refuse."""
+    if not any(folder.glob("**/01/checkpoint.json")):
+        return []
+    if (folder / result).exists() and not any(folder.glob("**/search-1-1")):
+        raise InputError(f"An earlier mjwalk finished the work in {folder}, which stays as it is. Choose another.")
+    return [f"An earlier mjwalk began the work in {folder}. Its searches are kept there, and newer ones take over."]

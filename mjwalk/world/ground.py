@@ -54,11 +54,6 @@ def slope_start(spec: str) -> float | None:
     return float(parse_ground(spec)[1, 0]) if kind == "slope" and rest else None
 
 
-def grade_of(spec: str) -> float:
-    """That of a ground that is one slope, and otherwise 0."""
-    return float(parse_ground(spec)[2, 1] / LENGTH) if slope_start(spec) is not None else 0.0
-
-
 def partly(old: str, new: str, share: float) -> str:
     """Ground that is a share of the way from `old` to `new`. Where there is no way between them, it is `new`."""
     (old_kind, _, old_rest), (kind, _, rest) = (spec.strip().partition(":") for spec in (old, new))

@@ -13,6 +13,7 @@ import msgspec
 import mujoco
 
 from mjwalk import files, parallel
+from mjwalk.alterations.keys import changed
 from mjwalk.errors import InputError, within
 from mjwalk.formats.export import write_rows
 from mjwalk.gaitfile import provenance
@@ -20,7 +21,6 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.idle import idle_in_gait
 from mjwalk.gaitfile.schema import check_engine
 from mjwalk.results import PerturbResult
-from mjwalk.studies.changes import changed
 from mjwalk.studies.perturbation import tidy
 from mjwalk.studies.perturbation.conditions import NEED_STEPS, Condition, as_list, conditions_of
 from mjwalk.studies.perturbation.pairs import Row, Study, Task

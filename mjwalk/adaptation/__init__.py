@@ -1,0 +1,1 @@
+"""`mjwalk adapt`: `problem` states a change, `plan` lists its searches, and `executor` runs them."""

@@ -1,0 +1,65 @@
+"""Turns a problem and its recipe from `recipes.toml` into a list of searches. Nothing here simulates."""
+
+import math
+import tomllib
+from pathlib import Path
+
+from msgspec import convert
+from msgspec.structs import replace
+
+from mjwalk.adaptation.problem import Problem
+from mjwalk.alterations import shares
+from mjwalk.control.controller import LEFT
+from mjwalk.gaitfile.schema import Stage, Trial
+from mjwalk.gaitfile.toml_files import merge
+from mjwalk.tuning.terms import TERMS
+
+RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
+MOST_RUNS = 6  # of a recipe's second stage
+METRONOME, FREE_STRIDE = 40.0, 1.25  # the weight of a cadence, and the factor on a rollout's time at a free speed
+
+
+def plan(problem: Problem) -> list[tuple[float, Stage, int]]:
+    """Return each search's share of the change, its stage, and how often it may run in a row while it still gains."""
+    own, one_sided = RECIPES[problem.recipe], shares.is_one_sided(problem.after)
+    recipe = merge(RECIPES[own.get("extends", problem.recipe)], own)
+    first, main, last = stages = [convert(merge(recipe["shared"], table), Stage) for table in recipe["stages"]]
+    scale = problem.generations / max(stage.generations for stage in stages) if problem.generations else 1
+    if problem.recipe == "adult" and one_sided:
+        main = replace(main, generations=2 * main.generations)  # It has two legs' parameters to find.
+    parts = [0.5**count for count in range(problem.halvings, 0, -1)] or [1.0]
+    given = shares.set_parameters(problem.before, problem.after) + shares.of_devices(problem.after)
+    fixed = [f"!{name}" for name, each in problem.after.declared.items() if name in given and each.spread]
+    steps = []
+    for share, stage, runs in [*((share, first, 1) for share in parts), (1.0, main, MOST_RUNS), (1.0, last, 1)]:
+        if "free" not in recipe["shared"]:
+            tuned = (problem.before.settings.tuning.stages or (Stage(),))[-1]
+            stage = replace(stage, free=tuned.free, sigma=stage.sigma * tuned.sigma)
+        usual = [pattern for pattern in stage.free if not (one_sided and pattern == f"!{LEFT}*")]
+        free = (*usual, *fixed, *(problem.free if share == 1 else ()))
+        stage = replace(stage, generations=math.ceil(scale * stage.generations), free=free)
+        steps.append((share, _aimed(problem, stage, share), runs))
+    return steps
+
+
+def _aimed(problem: Problem, stage: Stage, share: float) -> Stage:
+    """Give a stage its pace, the terms that suit the problem, and trials that suit the body's mass and its strides."""
+    after, own, tracked = problem.after, problem.own_speed, problem.after.settings.tuning.tracked
+    speed = None if problem.speed == "free" and share == 1 else round(own + share * (problem.target - own), 3)
+    cadence = problem.cadence and round(problem.own_cadence + share * (problem.cadence - problem.own_cadence), 2)
+    slower = problem.own_cadence / cadence if cadence else math.sqrt(own / speed) if speed else FREE_STRIDE
+    heavier = shares.size_of(after)[1] / shares.size_of(problem.before)[1]
+
+    def usable(weights: dict[str, float]) -> dict[str, float]:
+        return {name: weight for name, weight in weights.items() if weight and (speed or not TERMS[name].needs_speed)}
+
+    objective = stage.objective | (tracked.objective if tracked else {}) | {"metronome": METRONOME if cadence else 0.0}
+    objective = usable(objective | ({"limp": 0.0} if shares.is_one_sided(after) else {}))
+
+    def suited(trial: Trial) -> Trial:
+        push = trial.push and (trial.push[0] * heavier, trial.push[1] * heavier, trial.push[2])
+        alone = trial.objective and dict.fromkeys(objective, 0.0) | usable(trial.objective)
+        return replace(trial, push=push, objective=alone)
+
+    trials, duration = tuple(map(suited, stage.trials)), round(stage.duration * slower, 1)
+    return replace(stage, speed=speed, cadence=cadence, objective=objective, trials=trials, duration=duration)

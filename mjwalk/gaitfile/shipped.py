@@ -1,0 +1,39 @@
+"""The gaits that come with mjwalk: today's files, how each was found, and the archives of earlier ones."""
+
+import functools
+import tomllib
+import zipfile
+from pathlib import PurePosixPath
+
+from mjwalk.arrays import Json
+from mjwalk.files import CONTROLLERS
+
+HISTORY, ARCHIVE = CONTROLLERS / "history", CONTROLLERS / "archive"
+
+
+@functools.cache
+def names() -> tuple[str, ...]:
+    """Return every shipped name. The gait `NAME.toml` of the archive `v3.zip` is called `v3/NAME`."""
+    paths = [file.relative_to(CONTROLLERS) for file in CONTROLLERS.rglob("*.toml") if HISTORY not in file.parents]
+    found = [path.with_suffix("").as_posix() for path in paths]
+    for file in ARCHIVE.glob("*.zip"):
+        with zipfile.ZipFile(file) as archive:
+            found += [f"{file.stem}/{member.removesuffix('.toml')}" for member in archive.namelist()]
+    return tuple(sorted(found))
+
+
+def matching(pattern: str = "*") -> list[str]:
+    """Return the names that match a pattern as a whole, in which `*` stays within one folder."""
+    return [name for name in names() if PurePosixPath("/", name).match(f"/{pattern}")]
+
+
+def tables(name: str) -> Json:
+    """Return a shipped file's own tables, with its history under `tuning`."""
+    folder, _, member = name.partition("/")
+    if (file := ARCHIVE / f"{folder}.zip").exists():
+        with zipfile.ZipFile(file) as archive:
+            return tomllib.loads(archive.read(f"{member}.toml").decode())
+    data = tomllib.loads((CONTROLLERS / f"{name}.toml").read_text(encoding="utf-8"))
+    if (history := HISTORY / f"{name}.toml").exists():
+        data["tuning"] = data.get("tuning", {}) | tomllib.loads(history.read_text(encoding="utf-8"))
+    return data

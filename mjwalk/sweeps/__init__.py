@@ -1,0 +1,1 @@
+"""`mjwalk sweep`: a gait over a grid of values."""
