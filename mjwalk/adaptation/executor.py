@@ -21,7 +21,8 @@ from mjwalk.studies.steady import Survey, misses, survey
 from mjwalk.tuning.search import tune
 from mjwalk.tuning.store import Store
 
-SETTLED = 0.025  # A search that lowers its objective by a smaller share than this is not repeated.
+SETTLED = 0.025  # A search that lowers its objective by a smaller share than this has done gaining.
+MOST_RUNS = 6  # of a search that still gains, or whose result falls or ends unsound
 
 
 class Job(NamedTuple):
@@ -54,24 +55,24 @@ def _search(job: Job, workers: int, progress: Progress) -> bytes:
     """Return the settings, share, soundness and measures as JSON. Each search goes on from what its folder holds."""
     problem, steps = job.problem, plan(job.problem)
     search = functools.partial(tune, workers=workers, engine=problem.engine, resume=True, plot=False)
-    tuned, best, reached = problem.after, problem.before, 0.0
-    for number, (share, stage, most_runs) in enumerate(steps, 1):
+    tuned, best, reached, sound = problem.after, problem.before, 0.0, False
+    for number, (share, stage, repeated) in enumerate(steps, 1):
 
         def tell(row: dict[str, float], number: int = number) -> None:
             progress(f"Search {number} of {len(steps)}", (number - 1 + row["done"] / row["total"]) / len(steps))
 
-        for repeat in range(most_runs):
+        for repeat in range(MOST_RUNS):
             gait = problem.after.replace(parameters=tuned.settings.parameters, start=tuned.settings.start)
             gait = gait.replace(**shares.between(problem.before, problem.after, share))
             stages = [msgspec.to_builtins(stage) | {"seed": 100 * job.seed + 10 * repeat + number}]
             tuned = search(gait, place := job.folder / f"search-{number}-{repeat + 1}", stages=stages, progress=tell)
-            if Store(place).gain() < SETTLED:
-                break
-        if lasts(tuned):
-            best, reached = tuned, share
+            if lasts(tuned):
+                last = number == len(steps)
+                best, reached, sound = tuned, share, last and soundness(tuned, workers=workers)["sound"]
+                if sound or not (last or (repeated and Store(place).gain() >= SETTLED)):
+                    break
     record = {"origin": problem.before.source, "history": ()}  # These searches cannot be replayed on their own.
     best = best.replace(description=f"Adapted from {problem.before.name}", tuning=record)
-    sound = soundness(best, workers=workers)["sound"]
     return msgspec.json.encode((best.settings, reached, sound, survey(best, workers)))
 
 

@@ -15,12 +15,11 @@ from mjwalk.gaitfile.toml_files import merge
 from mjwalk.tuning.terms import TERMS
 
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
-MOST_RUNS = 6  # of a recipe's second stage
 METRONOME, FREE_STRIDE = 40.0, 1.25  # the weight of a cadence, and the factor on a rollout's time at a free speed
 
 
-def plan(problem: Problem) -> list[tuple[float, Stage, int]]:
-    """Return each search's share of the change, its stage, and how often it may run in a row while it still gains."""
+def plan(problem: Problem) -> list[tuple[float, Stage, bool]]:
+    """Return each search's share of the change, its stage, and whether it is repeated for as long as it gains."""
     own, one_sided = RECIPES[problem.recipe], shares.is_one_sided(problem.after)
     recipe = merge(RECIPES[own.get("extends", problem.recipe)], own)
     first, main, last = stages = [convert(merge(recipe["shared"], table), Stage) for table in recipe["stages"]]
@@ -31,14 +30,14 @@ def plan(problem: Problem) -> list[tuple[float, Stage, int]]:
     given = shares.set_parameters(problem.before, problem.after) + shares.of_devices(problem.after)
     fixed = [f"!{name}" for name, each in problem.after.declared.items() if name in given and each.spread]
     steps = []
-    for share, stage, runs in [*((share, first, 1) for share in parts), (1.0, main, MOST_RUNS), (1.0, last, 1)]:
+    for share, stage, repeated in [*((share, first, False) for share in parts), (1.0, main, True), (1.0, last, False)]:
         if "free" not in recipe["shared"]:
             tuned = (problem.before.settings.tuning.stages or (Stage(),))[-1]
             stage = replace(stage, free=tuned.free, sigma=stage.sigma * tuned.sigma)
         usual = [pattern for pattern in stage.free if not (one_sided and pattern == f"!{LEFT}*")]
         free = (*usual, *fixed, *(problem.free if share == 1 else ()))
         stage = replace(stage, generations=math.ceil(scale * stage.generations), free=free)
-        steps.append((share, _aimed(problem, stage, share), runs))
+        steps.append((share, _aimed(problem, stage, share), repeated))
     return steps
 
 

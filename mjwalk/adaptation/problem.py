@@ -17,7 +17,7 @@ from mjwalk.studies.checks import PROBE_TIME, lasts
 from mjwalk.tuning.space import Space
 from mjwalk.world.ground import slope_start
 
-MOST_HALVINGS, ON_THE_SLOPE = 3, 2.0  # of a change; and the metres beyond a slope's foot at which the adult starts
+MOST_HALVINGS, ON_THE_SLOPE = 3, 2.0  # of a change; and the metres beyond a slope's foot at which a walker starts
 
 
 class Problem(NamedTuple):
@@ -90,9 +90,9 @@ def pose(asked: Problem) -> Problem:
     designed = set(asked._replace(after=after).named_free()) & set(shares.of_devices(after))
     if after.controller.name == "adult":
         recipe = "design" if designed else "adult"
-        old, new = (slope_start(gait.settings.world.ground) for gait in (before, after))
-        if new not in (None, old):  # Its rollouts are too short to walk there.
-            after = after.replace(start={"pelvis_tx": new + ON_THE_SLOPE})
+    old, new = (slope_start(gait.settings.world.ground) for gait in (before, after))
+    if new not in (None, old):  # Rollouts are too short to walk there.
+        after = after.replace(start={"pelvis_tx": math.copysign(new + ON_THE_SLOPE, target)})
     gaits = (after.replace(**shares.between(before, after, 0.5**count)) for count in range(MOST_HALVINGS))
     halvings = next((count for count, gait in enumerate(gaits) if lasts(gait)), MOST_HALVINGS)
     paces = round(own.speed, 3), stride_measures(own)["cadence"] or 0.0, round(target, 3)
