@@ -2,7 +2,7 @@
 
 python scripts/derive_signatures.py FOLDER
 
-It takes about half an hour on two cores. Run it again to go on after an interruption.
+It takes about ten minutes on two cores. Run it again to go on after an interruption.
 """
 
 import functools

@@ -1,9 +1,8 @@
-"""Find the gaits of `controllers/devices` again, as `mjwalk adapt v3/adult-walk --speed 1.25` would.
+"""Find the gaits of `controllers/devices` again, as `mjwalk adapt adult-walk --speed 1.25` would.
 
 python scripts/find_device_gaits.py FOLDER [NAME[:SEED]...]
 
-Without names it finds them all, and the springs of docs/devices.md, in about 40 minutes on two cores. Run it again to
-go on after an interruption.
+Without names it finds them all, in about ten minutes on two cores. Run it again to go on after an interruption.
 """
 
 import functools
@@ -11,7 +10,7 @@ import sys
 from pathlib import Path
 
 from mjwalk import files, parallel
-from mjwalk.papers.people_gaits import BOTH, adapt_to, clutched, designing, wearing
+from mjwalk.papers.people_gaits import BOTH, adapt_to, designing, wearing
 
 STARTS = {  # of the co-design in docs/devices.md
     "weak": {},
@@ -30,8 +29,6 @@ CONDITIONS = {
         for torque in (40, 70)
         for percent in (48, 54)
     },
-    **{f"spring-{stiffness}": clutched(stiffness) for stiffness in (0, 80, 130, 250, 400)},
-    **{f"spring-design-{start}": clutched(start)._replace(free=("ankle-spring.stiffness",)) for start in (60, 400)},
 }
 
 

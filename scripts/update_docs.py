@@ -29,7 +29,7 @@ from mjwalk.fitting.person import person_of
 from mjwalk.gaitfile import shipped
 from mjwalk.papers.scorecard import HEADER, PAPERS, PEOPLE, claim_row, energy_table
 from mjwalk.results import Claim
-from mjwalk.studies.effects import effect
+from mjwalk.studies.effects import FEWEST_SEEDS, effect
 from mjwalk.studies.steady import side_measures, steady_measures
 
 ROOT = Path(__file__).parent.parent
@@ -51,8 +51,8 @@ def percent(changed: Sequence[float], control: Sequence[float]) -> str:
     return "{percent:+.1f} +- {sd:.1f} %".format(**effect(changed, control[: len(changed)]))
 
 
-def effects_of(condition: str, count: int, keys: Iterable[str]) -> Table:
-    pairs = {LABELS[key]: [seeds(name, key)[:count] for name in ("level", condition)] for key in keys}
+def effects_of(condition: str, keys: Iterable[str]) -> Table:
+    pairs = {LABELS[key]: [seeds(name, key)[:FEWEST_SEEDS] for name in ("level", condition)] for key in keys}
     return [[label, *(words(statistics.fmean(x)) for x in pair), percent(*pair[::-1])] for label, pair in pairs.items()]
 
 
@@ -159,9 +159,8 @@ def lengthened() -> Table:
 
     at_once = changed(mjwalk.load("fits/fitted"), {"alter": {"fiber_length": {"plantarflexors_l": 1}}}).run(30)
     labels = [LABELS[COST], "Peak dorsiflexion on the left (deg)", "Dorsiflexion at its foot strike (deg)"]
-    return list(
-        map(list, zip(labels, *map(column, (run("fits/control"), at_once, run("fits/lengthened"))), strict=True))
-    )
+    runs = run("fits/control"), at_once, run("fits/lengthened"), run("fits/relearnt")
+    return list(map(list, zip(labels, *map(column, runs), strict=True)))
 
 
 def reflex() -> Table:
@@ -172,11 +171,11 @@ def reflex() -> Table:
 
 
 TABLES: dict[tuple[str, str], Callable[[], Table]] = {  # by their page, and by how their header begins
-    ("first-steps", "Measure"): lambda: effects_of("up-5", 1, ("speed", COST, "cadence")),
+    ("first-steps", "Measure"): lambda: effects_of("up-5", ("speed", COST, "cadence")),
     ("gaits", "Gait | R"): all_gaits,
     ("adult", "Of a walk"): adult,
     ("adult", "Disturbance"): withstood,
-    ("adapting", "With weak calves"): lambda: effects_of("weak", 1, (COST, "cadence", "push_off")),
+    ("adapting", "With weak calves"): lambda: effects_of("weak", (COST, "cadence", "push_off")),
     ("adapting", "Change | Cost"): spreads,
     ("devices", "Over three seeds"): generic,
     ("devices", "Gait | Peak"): designs,

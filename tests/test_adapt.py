@@ -7,7 +7,7 @@ import pytest
 
 import mjwalk
 from mjwalk.adaptation import executor
-from mjwalk.adaptation.plan import MOST_RUNS, plan
+from mjwalk.adaptation.plan import plan
 from mjwalk.adaptation.problem import Problem, pose, starting_point
 from mjwalk.alterations import shares
 from mjwalk.analysis.effect_tables import main_tables
@@ -131,10 +131,12 @@ def test_what_cannot_be_adapted_is_refused_at_once(name, options, named, tmp_pat
     assert not (tmp_path / "out").exists()
 
 
-def test_only_a_change_that_fells_the_walker_comes_in_by_halves(adult):
+def test_only_a_new_speed_or_a_change_that_fells_the_walker_comes_in_by_halves(adult):
     light, heavy = (adult.replace(alter={"load": {"calcn": kg}}) for kg in (1, 4))
     assert heavy.run(15).fell and not light.run(15).fell
     assert [[share for share, *_ in plan(pose(Problem(adult, x)))] for x in (light, heavy)] == [[1, 1, 1], [0.5, 1, 1]]
+    paces = [[stage.speed for stage in stages_of(pose(Problem(adult, adult, speed)))] for speed in (1.25, 0.75)]
+    assert paces == [[1.25] * 3, [pytest.approx(1.0, abs=0.01), 0.75, 0.75]]
 
 
 def test_a_control_has_the_same_searches_and_none_of_the_change(adult):
@@ -159,13 +161,26 @@ def test_a_push_is_for_the_bodys_mass_and_puts_no_price_on_how_it_walks(adult):
     assert {name for name, weight in (usual.objective | pushed.objective).items() if weight} == {"survival", "velocity"}
 
 
-@pytest.mark.parametrize("gains, runs", [([0.5, 0.01], 1), ([0.5, 0.2, 0.1, 0.01], 3), ([0.5] * 9, MOST_RUNS)])
+@pytest.mark.parametrize("gains, runs", [([0.5, 0.01], 1), ([0.5, 0.2, 0.1, 0.01], 3), ([0.5] * 9, executor.MOST_RUNS)])
 def test_the_second_search_is_repeated_while_it_gains(gains, runs, walk, tmp_path, monkeypatch, quick_checks):
     searches, gains = [], iter([*gains, 0.5])
     monkeypatch.setattr(executor, "tune", lambda gait, place, stages, **_: searches.append((place, *stages)) or gait)
     monkeypatch.setattr(executor.Store, "gain", lambda _: next(gains))
     executor.run(executor.Job(pose(Problem(walk, walk)), tmp_path))
     assert len({place for place, _ in searches}) == len({stage["seed"] for _, stage in searches}) == runs + 2
+
+
+@pytest.mark.parametrize("falls, faults, runs", [(0, 0, "123"), (2, 0, "11123"), (0, 2, "12333"), (0, 9, "12333333")])
+def test_a_search_is_repeated_while_its_result_falls_or_ends_unsound(
+    falls, faults, runs, walk, tmp_path, monkeypatch, quick_checks
+):
+    places, lasting, sound = [], iter([False] * falls + [True] * 9), iter([False] * faults + [True])
+    monkeypatch.setattr(executor, "tune", lambda gait, place, **_: places.append(place.name) or gait)
+    monkeypatch.setattr(executor.Store, "gain", lambda _: 0.0)
+    monkeypatch.setattr(executor, "lasts", lambda _: next(lasting))
+    monkeypatch.setattr(executor, "soundness", lambda *_, **__: {"sound": next(sound)})
+    result = executor.run(executor.Job(pose(Problem(walk, walk)), tmp_path))
+    assert "".join(name.split("-")[1] for name in places) == runs and result.sound == (faults < executor.MOST_RUNS)
 
 
 def test_a_new_speed_or_cadence_is_compared_with_the_gaits_own(adult):

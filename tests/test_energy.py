@@ -100,6 +100,16 @@ def test_wangs_and_margarias_power_by_hand():
     assert margaria == pytest.approx([0, 1500 / 1.2, work / 0.25])
 
 
+def test_muralidhars_heat_of_holding_is_umbergers_until_it_grows_by_their_power():
+    level, muscle = np.array([0.05, 0.1, 0.2, 0.4, 0.8]), muscle_of(thelen, 1.0)
+    ours, usual = (
+        metabolism.power(name, thelen, muscle, level, level, level, np.ones(5), np.zeros(5), 0.0)
+        for name in ("muralidhar", "umberger")
+    )
+    assert ours[:3] == pytest.approx(usual[:3], rel=1e-5) and (ours[3:] > usual[3:]).all()
+    assert ours[3:] / ours[2:-1] == pytest.approx(2**1.64, rel=1e-4)
+
+
 @pytest.mark.parametrize("energy", metabolism.MODELS)
 @pytest.mark.parametrize("model", musculature.MODELS.values(), ids=musculature.MODELS)
 def test_no_state_earns_energy_and_an_absent_muscle_spends_none(energy, model):
@@ -115,7 +125,7 @@ def test_a_run_reports_every_model_and_the_batch_engine_prices_the_gaits(energy)
     ours, theirs = (gait.run(6, engine=engine) for engine in ("batch", "mujoco"))
     result = theirs.measures()
     assert result["energy"] == energy and result["cost_of_transport"] == result["costs"][energy]
-    assert list(result["costs"]) == list(metabolism.MODELS) and len({*result["costs"].values()}) == 4
+    assert list(result["costs"]) == list(metabolism.MODELS) and len({*result["costs"].values()}) == 5
     watts = result["cost_of_transport"] * result["mass"] * result["speed"]
     assert len(result["muscle_power"]) == 18 and sum(result["muscle_power"].values()) == pytest.approx(watts)
     assert "batch engine" in ours.notes[0]

@@ -113,6 +113,20 @@ def test_a_released_search_is_finished_and_extended(number, origin, way, cli, tm
     assert best.parameters["vasti_force"] == mjwalk.load(origin).parameters["vasti_force"]
 
 
+def test_a_released_adaptation_is_finished_beside_its_searches_and_a_finished_one_is_kept(walk, tmp_path, quick_checks):
+    begun, done = (tmp_path / name for name in ("begun", "done"))
+    for folder in (begun, done):
+        shutil.copytree(FOLDERS[3] / "search", folder / "searches" / "seed-0" / "01")
+    shutil.copy(FOLDERS[3] / "saved.toml", done / "best.toml")
+    stored = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
+    options = {"alter": {"load": {"pelvis": 1}}, "seeds": 1, "generations": 1, "workers": 1, "resume": True}
+    result = mjwalk.adapt(walk, begun, **options)
+    assert result["share"] == 1 and "newer ones take over" in str(result["notes"])
+    with pytest.raises(mjwalk.InputError, match="stays as it is"):
+        mjwalk.adapt(walk, done, **options)
+    assert {file: file.read_bytes() for file in stored} == stored
+
+
 def test_the_voluntary_controller_of_format_2_has_the_parameters_that_its_searches_recorded():
     """A checkpoint's fingerprint holds them all, in their order. This digest is that of the release."""
     values = json.dumps(mjwalk.load("v2/voluntary-walk").parameters)

@@ -61,13 +61,14 @@ def _search(job: Job, workers: int, progress: Progress) -> bytes:
         def tell(row: dict[str, float], number: int = number) -> None:
             progress(f"Search {number} of {len(steps)}", (number - 1 + row["done"] / row["total"]) / len(steps))
 
+        last = number == len(steps)
         for repeat in range(MOST_RUNS):
             gait = problem.after.replace(parameters=tuned.settings.parameters, start=tuned.settings.start)
             gait = gait.replace(**shares.between(problem.before, problem.after, share))
-            stages = [msgspec.to_builtins(stage) | {"seed": 100 * job.seed + 10 * repeat + number}]
+            sigma = stage.sigma * (1 + repeat * last)  # Wider steps end further from a fall.
+            stages = [msgspec.to_builtins(stage) | {"seed": 100 * job.seed + 10 * repeat + number, "sigma": sigma}]
             tuned = search(gait, place := job.folder / f"search-{number}-{repeat + 1}", stages=stages, progress=tell)
             if lasts(tuned):
-                last = number == len(steps)
                 best, reached, sound = tuned, share, last and soundness(tuned, workers=workers)["sound"]
                 if sound or not (last or (repeated and Store(place).gain() >= SETTLED)):
                     break

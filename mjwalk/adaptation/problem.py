@@ -14,6 +14,7 @@ from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import CADENCES, check_engine
 from mjwalk.studies.checks import PROBE_TIME, lasts
+from mjwalk.studies.steady import SPEED_TOLERANCE
 from mjwalk.tuning.space import Space
 from mjwalk.world.ground import slope_start
 
@@ -95,5 +96,6 @@ def pose(asked: Problem) -> Problem:
         after = after.replace(start={"pelvis_tx": math.copysign(new + ON_THE_SLOPE, target)})
     gaits = (after.replace(**shares.between(before, after, 0.5**count)) for count in range(MOST_HALVINGS))
     halvings = next((count for count, gait in enumerate(gaits) if lasts(gait)), MOST_HALVINGS)
+    halvings = max(halvings, int(abs(target - held) > SPEED_TOLERANCE))  # A new speed fells nobody, but is a change.
     paces = round(own.speed, 3), stride_measures(own)["cadence"] or 0.0, round(target, 3)
     return Problem(before, after, speed, cadence, free, generations, check_engine(engine), recipe, *paces, halvings)

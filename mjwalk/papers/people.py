@@ -15,7 +15,7 @@ def reproduce(claims: Claims) -> None:
     gaits = adapted_gaits(claims.folder / "people" if claims.afresh else None, claims.pool)
     measures = claims.pool.map(measure, [(name, gait) for (name, _), gait in gaits.items()])
     rate = Experiments(claims, dict(zip(gaits, measures, strict=True)))
-    with claims.calibration():
+    with claims.calibration("energy model, objective and search"):
         _calibration(claims, rate)
     _loads_and_cadence(claims, rate)
     _devices(claims, rate)
@@ -58,8 +58,9 @@ def _devices(claims: Claims, rate: Experiments) -> None:
     with claims.touched("The torque's four parameters were tuned with the gait."), claims.calibration("search"):
         rate.size("One powered ankle, against zero torque: cost (%)", -24.2, tuned, base=f"{tuned}-off", sd=7.4)
     fixed = "The same with 0.75 N m/kg at 48 % of the stride"
-    rate.size(f"{fixed}: cost (%)", -17.1, "exoskeleton-fixed", base=off, sd=7.6)
-    rate.size(f"{fixed}: soleus activity (%)", -40.9, "exoskeleton-fixed", "right_soleus", off, sd=19.8)
+    with claims.calibration("search"):
+        rate.size(f"{fixed}: cost (%)", -17.1, "exoskeleton-fixed", base=off, sd=7.6)
+        rate.size(f"{fixed}: soleus activity (%)", -40.9, "exoskeleton-fixed", "right_soleus", off, sd=19.8)
     both = "Both ankles with a generic torque, against zero torque: cost (%)"
     with claims.touched("People's figure is that after about two hours of training."):
         rate.size(both, -31, "exoskeletons-generic", base="exoskeletons-off")
