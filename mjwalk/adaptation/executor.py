@@ -10,7 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from mjwalk import jit, parallel
-from mjwalk.adaptation.plan import plan
+from mjwalk.adaptation.plan import plan, sturdier
 from mjwalk.adaptation.problem import Problem
 from mjwalk.alterations import shares
 from mjwalk.gaitfile import provenance, toml_files
@@ -65,8 +65,8 @@ def _search(job: Job, workers: int, progress: Progress) -> bytes:
         for repeat in range(MOST_RUNS):
             gait = problem.after.replace(parameters=tuned.settings.parameters, start=tuned.settings.start)
             gait = gait.replace(**shares.between(problem.before, problem.after, share))
-            sigma = stage.sigma * (1 + repeat * last)  # Wider steps end further from a fall.
-            stages = [msgspec.to_builtins(stage) | {"seed": 100 * job.seed + 10 * repeat + number, "sigma": sigma}]
+            seed = 100 * job.seed + 10 * repeat + number
+            stages = [msgspec.to_builtins(sturdier(stage, repeat) if last and repeat else stage) | {"seed": seed}]
             tuned = search(gait, place := job.folder / f"search-{number}-{repeat + 1}", stages=stages, progress=tell)
             if lasts(tuned):
                 best, reached, sound = tuned, share, last and soundness(tuned, workers=workers)["sound"]

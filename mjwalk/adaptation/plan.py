@@ -41,6 +41,12 @@ def plan(problem: Problem) -> list[tuple[float, Stage, bool]]:
     return steps
 
 
+def sturdier(stage: Stage, failures: int) -> Stage:
+    """Return a last stage that left a gait unsound, with a finer time step too. Wider steps end further from a fall."""
+    finer = tuple(replace(trial, half_step=True) for trial in stage.trials if not trial.timestep)
+    return replace(stage, sigma=(1 + failures) * stage.sigma, trials=stage.trials + finer)
+
+
 def _aimed(problem: Problem, stage: Stage, share: float) -> Stage:
     """Give a stage its pace, the terms that suit the problem, and trials that suit the body's mass and its strides."""
     after, own, tracked = problem.after, problem.own_speed, problem.after.settings.tuning.tracked
