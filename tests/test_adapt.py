@@ -161,7 +161,7 @@ def test_a_push_is_for_the_bodys_mass_and_puts_no_price_on_how_it_walks(adult):
     assert {name for name, weight in (usual.objective | pushed.objective).items() if weight} == {"survival", "velocity"}
 
 
-@pytest.mark.parametrize("gains, runs", [([0.5, 0.01], 1), ([0.5, 0.2, 0.1, 0.01], 3), ([0.5] * 9, executor.MOST_RUNS)])
+@pytest.mark.parametrize("gains, runs", [([0.01], 1), ([0.2, 0.1, 0.01], 3), ([0.5] * 9, executor.MOST_RUNS)])
 def test_the_second_search_is_repeated_while_it_gains(gains, runs, walk, tmp_path, monkeypatch, quick_checks):
     searches, gains = [], iter([*gains, 0.5])
     monkeypatch.setattr(executor, "tune", lambda gait, place, stages, **_: searches.append((place, *stages)) or gait)

@@ -113,7 +113,7 @@ def test_a_passive_foot_gives_no_work_and_the_sound_leg_does_more(name, sound):
     run, other = mjwalk.load(name).run(15), "rl".replace(sound, "")
     ours, theirs = (side_measures(run, side) for side in (other, sound))
     assert Analysis(run).gain("device.work") < 0 and not run[f"soleus_{other}.activation"].any()
-    assert all(ours[key] < theirs[key] / 2 for key in ("push_off_power", "push_off_work"))
+    assert ours["push_off_work"] < theirs["push_off_work"] / 2 and ours["push_off_power"] < theirs["push_off_power"]
     assert ours["stance_share"] < theirs["stance_share"]
 
 

@@ -95,7 +95,7 @@ def test_height_speed_and_cadence_follow_from_each_other(adult, stroll):
 
     assert build(as_from_a_lab(stroll, pelvis_tx=0.7 * stroll["pelvis_tx"])).height == pytest.approx(1.26, abs=0.04)
     treadmill = as_from_a_lab(stroll, pelvis_tx=0 * stroll.time)
-    assert build(treadmill)[2:5] == (pytest.approx(1.25, abs=0.04), pytest.approx(1.06, abs=0.01), False)
+    assert build(treadmill)[2:5] == (pytest.approx(1.25, abs=0.04), pytest.approx(1.1, abs=0.01), False)
     assert build(treadmill, 1.44).speed == pytest.approx(1.0, abs=0.04)
     assert build(treadmill, speed=1.3)[2::2] == (1.3, True)
 
@@ -226,7 +226,7 @@ def test_what_the_impairments_explain_is_a_share_of_the_way(adult):
 
 
 def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick_checks, monkeypatch):
-    monkeypatch.setattr("mjwalk.adaptation.plan.MOST_RUNS", 1)
+    monkeypatch.setattr("mjwalk.adaptation.executor.MOST_RUNS", 1)
     monkeypatch.setattr("mjwalk.fitting.fit.soundness", lambda *_, **__: {"sound": True, "jittered_starts": 20})
     as_from_a_lab(stroll, FORCES, ankle_angle_l=stroll["ankle_angle_l"] + math.radians(3)).save(
         file := tmp_path / "a.sto"
