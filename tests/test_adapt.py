@@ -68,6 +68,7 @@ def test_what_decides_a_control_is_in_its_digest(walk, tmp_path):
     problems += [problem, *(problem._replace(**x) for x in ({"target": 1.1}, {"generations": 9}, {"engine": "mujoco"}))]
     jobs = [executor.Job(each, tmp_path, seed) for each in problems for seed in (0, 1)]
     assert len({job.digest() for job in jobs}) == len(jobs)
+    assert executor.Job(problem._replace(halvings=1), tmp_path).digest() == executor.Job(problem, tmp_path).digest()
 
 
 def test_it_says_how_far_it_got(walk, tmp_path, quick_checks):

@@ -35,7 +35,8 @@ class Job(NamedTuple):
         """Return a hash of all that decides the result."""
         before, after = self.problem.before, self.problem.after
         inputs = provenance.of_files(after), provenance.of_code(after), self.problem.engine
-        content = before.text(), after.text(), plan(self.problem), self.seed, inputs
+        stages = [stage for _, stage, _ in plan(self.problem)]  # Half of no change is none, so shares do not count.
+        content = before.text(), after.text(), stages, self.seed, inputs
         return hashlib.sha256(msgspec.json.encode(content)).hexdigest()
 
 

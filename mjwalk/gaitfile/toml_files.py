@@ -56,7 +56,9 @@ def _read_with_ancestors(name: str, folder: Path, depth: int) -> tuple[Json, int
         if depth >= MAX_ANCESTORS:
             raise InputError(f"{file} extends itself, or has more than {MAX_ANCESTORS} ancestors.")
         parent, latest = _read_with_ancestors(extended := str(data.pop("extends")), file.parent, depth + 1)
-        if extended in shipped.names():  # An earlier file finds only those that are as they were, whatever their format.
+        if (
+            extended in shipped.names()
+        ):  # An earlier file finds only those that are as they were, whatever their format.
             latest = min(latest, version)
         if latest < 4 <= version:
             migration.separate_sides(parent)

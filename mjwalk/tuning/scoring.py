@@ -105,7 +105,11 @@ class Scorer:
         """The gait's parameters, and the same moved each way by their spreads."""
         gait = self.trials.gait
         values, spreads, lows, highs = np.reshape(
-            [(gait.parameters[name], p.spread, p.low, p.high) for name, p in gait.declared.items()], (-1, 4)
+            [
+                (x, p.spread, p.low, p.high)
+                for x, p in zip(gait.parameters.values(), gait.declared.values(), strict=True)
+            ],
+            (-1, 4),
         ).T
         return [values, *(np.clip(values + sign * spreads, lows, highs) for sign in (1, -1))]
 
