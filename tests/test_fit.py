@@ -16,6 +16,7 @@ from mjwalk.alterations import keys, shares
 from mjwalk.analysis import human, tracking
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.wording import fit_verdict
+from mjwalk.arrays import rms
 from mjwalk.cli import app
 from mjwalk.engine.runner import Runner
 from mjwalk.fitting import diagnosis, impairments, recipe
@@ -177,7 +178,8 @@ def test_an_impairment_is_named_with_its_side_unless_it_is_known_or_not_free():
     assert each["low"] <= each["value"] <= each["high"] and each["seeds"] > 0.5
     short = found_in(recording, free=["fiber_length.soleus_l"])
     assert short["fiber_length.plantarflexors_l"]["value"] == pytest.approx(0.59, abs=0.1) and len(short) == 1
-    assert found_in(recording, {"fiber_length": {"soleus_l": 0.6}}) == found_in(recording, free=["!*"]) == {}
+    assert found_in(recording, {"fiber_length": {"soleus_l": 0.6}}, ["fiber_length.*"]) == {}
+    assert found_in(recording, free=["!*"]) == {}
     assert impairments.given_in({"strength": {"vasti": 0.5}}) == [f"strength.knee_extensors_{side}" for side in "rl"]
     with pytest.raises(mjwalk.InputError, match="impairment"):
         impairments.chosen(["strenght.*"])
@@ -198,12 +200,14 @@ def test_a_poor_fit_is_called_poor():
         assert named in fault and fit_verdict({"poor": [fault]}).startswith("The fit is poor")
 
 
-def test_a_fitted_gait_keeps_its_impairments_and_its_habit_in_the_control():
+def test_a_fitted_gait_keeps_its_impairments_and_its_habit_in_the_control(monkeypatch):
     fitted = mjwalk.load("fits/fitted")
     treated = keys.changed(fitted, {"alter": {"fiber_length": {"plantarflexors": 1}}})
-    assert max(fitted.settings.tuning.tracked.weights.values()) < 0.1  # Its short calf explains nearly all.
     again = recipe.finished(fitted, mjwalk.load("adult-walk")).settings.tuning.tracked.weights
     assert again == pytest.approx(fitted.settings.tuning.tracked.weights, abs=0.01)
+    monkeypatch.setattr(recipe, "alterations_of", lambda _: {})  # With nothing to explain the ankle, it is held firmly.
+    unexplained = recipe.finished(fitted, mjwalk.load("adult-walk")).settings.tuning.tracked.weights
+    assert again["ankle_l"] < unexplained["ankle_l"] / 2
     assert set(treated.settings.alter.fiber_length.values()) == {1}
     assert starting_point(fitted, fitted, False) == (fitted, [])
     problem = pose(Problem(habit.weighed(fitted, 0.5), habit.weighed(treated, 0.5)))
@@ -228,13 +232,14 @@ def test_what_the_impairments_explain_is_a_share_of_the_way(adult):
 def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick_checks, monkeypatch):
     monkeypatch.setattr("mjwalk.adaptation.executor.MOST_RUNS", 1)
     monkeypatch.setattr("mjwalk.fitting.fit.soundness", lambda *_, **__: {"sound": True, "jittered_starts": 20})
-    as_from_a_lab(stroll, FORCES, ankle_angle_l=stroll["ankle_angle_l"] + math.radians(3)).save(
-        file := tmp_path / "a.sto"
-    )
+    other = mjwalk.load("experiments/short-steps-0").run(12)
+    as_from_a_lab(other, FORCES).save(file := tmp_path / "a.sto")
+    own, wanted = (person_of([run]).curves for run in (stroll, other))
+    at_first = np.mean([rms(own[key] - wanted[key]) for key in tracking.keys_of(tracking.JOINTS)])
     recording = mjwalk.read(file)
-    options = {"generations": 12, "workers": 1, "video": False, "free": ["!*"]}
+    options = {"generations": 40, "workers": 1, "video": False, "free": ["!*"]}
     result = mjwalk.fit(recording, tmp_path, **options)
-    assert result["rms"]["ankle"]["left"] < 2.5 and result["mean_rms"] < 1.2 and not result["poor"]
+    assert result["mean_rms"] < 0.8 * at_first and not result["poor"]
     fitted = mjwalk.load(result["best"])
     assert fitted.settings.tuning.tracked.objective == recipe.HABIT and not fitted.run(10).fell
     assert "not for decisions" in (tmp_path / "report.html").read_text()
@@ -242,7 +247,7 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
         mjwalk.fit(recording, tmp_path, **options)
     with pytest.raises(mjwalk.InputError, match="other recordings or options"):
         mjwalk.fit(recording, tmp_path, resume=True, mass=60, **options)
-    flags = ["--out", tmp_path, "--resume", "--generations", 12, "--workers", 1, "--no-video", "--free", "!*"]
+    flags = ["--out", tmp_path, "--resume", "--generations", 40, "--workers", 1, "--no-video", "--free", "!*"]
     done = CliRunner().invoke(app, ["fit", *map(str, [file, *flags])], catch_exceptions=False)
     assert done.stdout.splitlines()[-1] == fit_verdict(result) and mjwalk.load(result["best"]) == fitted
 

@@ -6,7 +6,7 @@ from scipy.optimize import nnls
 from test_muscles import muscle_of
 
 import mjwalk
-from mjwalk.control.voluntary import inverse, plan, stance, stretch
+from mjwalk.control.voluntary import inverse, minimum_jerk, stance, stretch
 from mjwalk.control.voluntary.layout import BFSH, COUNT, GLU, HAB, HAD, HAM, HFL, MUSCLES, TA, VAS
 from mjwalk.control.voluntary.v1 import swing
 from mjwalk.control.voluntary.v2 import swing as format_2
@@ -37,7 +37,7 @@ def arguments(untuned):
 
 def test_a_plan_meets_both_ends():
     for *state, time in np.random.default_rng(0).uniform(0.1, 2, (20, 7)):
-        curve = np.polynomial.Polynomial([state[0], state[1], state[2] / 2, *plan.quintic(*state, time)])
+        curve = np.polynomial.Polynomial([state[0], state[1], state[2] / 2, *minimum_jerk.quintic(*state, time)])
         assert [curve.deriv(k)(time) for k in range(3)] == pytest.approx(state[3:])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats, Numbers
 from mjwalk.control.voluntary.layout import JOINTS
-from mjwalk.control.voluntary.plan import quintic
+from mjwalk.control.voluntary.minimum_jerk import quintic
 from mjwalk.engine.simulation import Simulation
 from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import Gait

@@ -3,7 +3,7 @@
 from mjwalk.arrays import Record
 from mjwalk.control.controller import Parameter, switch
 from mjwalk.control.voluntary.layout import EARLY, JOINTS
-from mjwalk.control.voluntary.plan import begin_plan
+from mjwalk.control.voluntary.minimum_jerk import begin_plan
 from mjwalk.jit import jitable
 
 PARAMETERS = (

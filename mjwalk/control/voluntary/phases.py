@@ -6,7 +6,7 @@ deadline, and late swing at ground contact.
 
 from mjwalk.arrays import Floats, Record
 from mjwalk.control.controller import Parameter
-from mjwalk.control.voluntary import avoidance, plan, step_changes
+from mjwalk.control.voluntary import avoidance, minimum_jerk, step_changes
 from mjwalk.control.voluntary.layout import ANKLE, EARLY, HIP, JOINTS, KNEE, LATE, LIST, ROLL, TILT
 from mjwalk.control.voluntary.placement import aim, by_phase
 from mjwalk.jit import jitable
@@ -68,10 +68,10 @@ def has_pushed(gains: Record, senses: Record, memory: Record) -> bool:
 def lift(senses: Record, memory: Record, duration: float, accelerations: Floats, share: float) -> None:
     """Begin early swing, with this share of the accelerations."""
     memory.pushing = 0.0
-    plan.take_over(senses, memory, int(memory.swing_leg))
+    minimum_jerk.take_over(senses, memory, int(memory.swing_leg))
     for j in range(4):
         memory.acceleration[j] = share * accelerations[j]
-    plan.begin_plan(senses, memory, senses.time + max(duration, MIN_DURATION))
+    minimum_jerk.begin_plan(senses, memory, senses.time + max(duration, MIN_DURATION))
 
 
 @jitable
@@ -79,7 +79,7 @@ def pass_mid_swing(gains: Record, senses: Record, memory: Record, duration: floa
     """Begin a late swing of this duration, if it is time."""
     if memory.phase == EARLY and is_due(gains, senses, memory) and not gains.hold and gains.goal_time <= senses.time:
         memory.phase = LATE
-        plan.begin_plan(senses, memory, senses.time + max(duration, MIN_DURATION))
+        minimum_jerk.begin_plan(senses, memory, senses.time + max(duration, MIN_DURATION))
 
 
 @jitable

@@ -2,7 +2,7 @@
 
 from mjwalk.arrays import Floats, Record
 from mjwalk.control.controller import Shape
-from mjwalk.control.voluntary.plan import MAX_ACCELERATION, quintic, read_plan
+from mjwalk.control.voluntary.minimum_jerk import MAX_ACCELERATION, quintic, read_plan
 from mjwalk.jit import jitable
 
 FREEZE = 0.03  # s before the deadline at which replanning stops
