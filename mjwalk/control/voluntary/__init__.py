@@ -14,9 +14,9 @@ from mjwalk.control.voluntary import (
     goals,
     halting,
     inverse,
+    minimum_jerk,
     phases,
     placement,
-    plan,
     posture,
     replanning,
     senses,
@@ -51,7 +51,20 @@ _DEPARTURES = (
     switch("tracked_plan", 1.0, "Keeps to one plan for each phase, from a delayed state; the paper has 0"),
     switch("avoid_geometry", 1.0, "Takes the goals over a hurdle from its geometry; the paper has 0"),
 )
-_PARTS = (stance, transfer, placement, phases, plan, stretch, steering, avoidance, footing, halting, posture, goals)
+_PARTS = (
+    stance,
+    transfer,
+    placement,
+    phases,
+    minimum_jerk,
+    stretch,
+    steering,
+    avoidance,
+    footing,
+    halting,
+    posture,
+    goals,
+)
 
 
 @jitable
@@ -78,9 +91,9 @@ def _plan_swing(gains: Record, senses: Record, memory: Record, leg: int) -> None
         footing.aim(gains, senses, memory, leg)
     if gains.hold or gains.goal_time > senses.time:
         goals.adopt_goal(gains, senses, memory)
-    plan.estimate(gains, senses, memory, leg)
+    minimum_jerk.estimate(gains, senses, memory, leg)
     if gains.tracked_plan or memory.careful:
-        plan.follow_plan(gains, senses, memory)
+        minimum_jerk.follow_plan(gains, senses, memory)
     else:
         replanning.follow_plan(gains, senses, memory, leg)
 

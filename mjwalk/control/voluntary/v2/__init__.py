@@ -9,9 +9,9 @@ from mjwalk.control.voluntary import (
     RETUNED,
     avoidance,
     goals,
+    minimum_jerk,
     phases,
     placement,
-    plan,
     stance,
     steering,
     stretch,
@@ -23,7 +23,7 @@ from mjwalk.control.voluntary.v2 import swing
 
 _SPEED = dataclasses.replace(steering.PARAMETERS[0], value=0.0, meaning="The commanded speed; 0 is no command")
 _PARAMETERS = (
-    *(parameter for part in (stance, transfer, placement, phases, plan) for parameter in part.PARAMETERS),
+    *(parameter for part in (stance, transfer, placement, phases, minimum_jerk) for parameter in part.PARAMETERS),
     *revised(stretch.GAINS, {"stretch_length_gain": (15.0,), "stretch_velocity_gain": (0.15,)}),
     *(_SPEED, *steering.PARAMETERS[1:], *avoidance.PARAMETERS, *goals.PARAMETERS),
 )
@@ -52,8 +52,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     else:
         if gains.hold or gains.goal_time > senses.time:
             goals.adopt_goal(gains, senses, memory)
-        plan.estimate(gains, senses, memory, leg)
-        plan.follow_plan(gains, senses, memory)
+        minimum_jerk.estimate(gains, senses, memory, leg)
+        minimum_jerk.follow_plan(gains, senses, memory)
         swing.drive_swing(gains, senses, memory, out.stimulation, leg)
     transfer.drive_stance(gains, senses, memory, out.stimulation, 1 - leg)
     memory.started = 1.0
