@@ -212,6 +212,9 @@ class Spread(TypedDict):
     values: list[float]
 
 
+FEWEST_SEEDS = 3  # over which an effect can be resolved
+
+
 class Effect(TypedDict):
     """What a change does to one measure, against a control that had the same searches."""
 

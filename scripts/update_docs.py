@@ -28,8 +28,8 @@ from mjwalk.fitting.impairments import NAMES
 from mjwalk.fitting.person import person_of
 from mjwalk.gaitfile import shipped
 from mjwalk.papers.scorecard import HEADER, PAPERS, PEOPLE, claim_row, energy_table
-from mjwalk.results import Claim
-from mjwalk.studies.effects import FEWEST_SEEDS, effect
+from mjwalk.results import FEWEST_SEEDS, Claim
+from mjwalk.studies.effects import effect
 from mjwalk.studies.steady import side_measures, steady_measures
 
 ROOT = Path(__file__).parent.parent

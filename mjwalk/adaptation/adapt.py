@@ -12,7 +12,7 @@ from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.parallel import Progress
-from mjwalk.results import AdaptResult, Effect, Habit, SideEffects
+from mjwalk.results import FEWEST_SEEDS, AdaptResult, Effect, Habit, SideEffects
 from mjwalk.studies import effects
 from mjwalk.studies.steady import SURVEY_TIME, measures_of
 from mjwalk.tuning.store import as_begun, earlier_searches
@@ -31,7 +31,7 @@ def adapt(
     speed: float | str = "held",
     cadence: float | None = None,
     free: Sequence[str] = (),
-    seeds: int = effects.FEWEST_SEEDS,
+    seeds: int = FEWEST_SEEDS,
     generations: int | None = None,
     habit: float = 1.0,
     workers: int | None = None,

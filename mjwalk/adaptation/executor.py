@@ -69,10 +69,16 @@ def _search(job: Job, workers: int, progress: Progress) -> bytes:
             seed = 100 * job.seed + 10 * repeat + number
             stages = [msgspec.to_builtins(sturdier(stage, repeat) if last and repeat else stage) | {"seed": seed}]
             tuned = search(gait, place := job.folder / f"search-{number}-{repeat + 1}", stages=stages, progress=tell)
-            if lasts(tuned):
-                best, reached, sound = tuned, share, last and soundness(tuned, workers=workers)["sound"]
-                if sound or not (last or (repeated and Store(place).gain() >= SETTLED)):
-                    break
+            if not lasts(tuned):
+                continue
+            best, reached = tuned, share
+            if last:
+                sound = soundness(tuned, workers=workers)["sound"]
+                again = not sound
+            else:
+                again = repeated and Store(place).gain() >= SETTLED
+            if not again:
+                break
     record = {"origin": problem.before.source, "history": ()}  # These searches cannot be replayed on their own.
     best = best.replace(description=f"Adapted from {problem.before.name}", tuning=record)
     return msgspec.json.encode((best.settings, reached, sound, survey(best, workers)))

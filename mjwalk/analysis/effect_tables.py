@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from mjwalk.analysis.wording import LABELS, words
-from mjwalk.results import AdaptResult, Effect, Number
+from mjwalk.results import FEWEST_SEEDS, AdaptResult, Effect, Number
 
 Table = tuple[list[str], list[list[str]]]
 ALWAYS = ("speed", "cost_of_transport", "cadence", "largest_push")
-ENOUGH_SEEDS, ENDS_SHOWN = 3, 12
+ENDS_SHOWN = 12
 
 
 def _label(measure: str, side: str) -> str:
@@ -16,7 +16,7 @@ def _label(measure: str, side: str) -> str:
 
 def _row(label: str, effect: Effect) -> list[str]:
     """With too few seeds for a spread that means something, the size is withheld."""
-    if effect["seeds"] < ENOUGH_SEEDS:
+    if effect["seeds"] < FEWEST_SEEDS:
         size = "too few seeds"
     elif effect["percent"] is None:
         size = f"{effect['difference']:+.1f} +- {effect['difference_sd']:.1f}"

@@ -8,12 +8,13 @@ import numpy as np
 from typer import Option
 
 import mjwalk
-from mjwalk.analysis.effect_tables import ENOUGH_SEEDS, main_tables
+from mjwalk.analysis.effect_tables import main_tables
 from mjwalk.analysis.wording import words
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
 from mjwalk.cli.printing import print_json, print_table, progress_bar, warn
 from mjwalk.errors import InputError, numbers, within
+from mjwalk.results import FEWEST_SEEDS
 
 SHOWN = ("seed", "share", "sound", "fell", "speed", "cost_of_transport", "cadence", "stride_length")
 SHOWN_EFFECT = ("cost_percent", "cost_sd", "cost_resolved")
@@ -40,7 +41,7 @@ def adapt(
     free: Annotated[
         list[str] | None, Option(metavar="PATTERN", help="Tune these too, such as 'ankle-exoskeleton.*'.")
     ] = None,
-    seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to know an effect.")] = 3,
+    seeds: Annotated[int, Option(help="Adapt this many times. It takes 3 to know an effect.")] = FEWEST_SEEDS,
     generations: Generations = None,
     habit: Annotated[float, Option(metavar="FACTOR", help="How strongly a fitted gait keeps to its own way.")] = 1.0,
     resume: o.Resume = False,
@@ -165,7 +166,7 @@ def sweep(
         return print_json(result)
     rows = result["rows"]
     if not out or len(rows) <= MAX_SHOWN:
-        shown = SHOWN if seeds and seeds < ENOUGH_SEEDS else SHOWN + SHOWN_EFFECT
+        shown = SHOWN if seeds and seeds < FEWEST_SEEDS else SHOWN + SHOWN_EFFECT
         keys = [*list(rows[0])[: len(axes)], *(key for key in shown if key in rows[0])]
         print_table(keys, ([words(row[key]) for key in keys] for row in rows))
     print(f"Of {len(rows)} runs, {sum(bool(row['fell']) for row in rows)} fell.")

@@ -11,7 +11,7 @@ from mjwalk.adaptation.problem import Problem, pose
 from mjwalk.arrays import Json
 from mjwalk.control.adult.pathways import MUSCLES
 from mjwalk.gaitfile.gait import Gait, load
-from mjwalk.studies.effects import FEWEST_SEEDS
+from mjwalk.results import FEWEST_SEEDS
 
 ORIGIN, FOLDER = "adult-walk", "experiments"
 MASS, SPEED, CADENCE = 74.5, 1.25, 109.0  # kg, m/s and steps a minute, of the origin

@@ -3,10 +3,10 @@
 import statistics
 from collections.abc import Mapping, Sequence
 
-from mjwalk.results import Effect, Ends, Named, Number
+from mjwalk.results import FEWEST_SEEDS, Effect, Ends, Named, Number
 from mjwalk.studies.steady import POSTURES, SIDE_MEASURES, Survey
 
-FEWEST_SEEDS, MARGIN = 3, 2.0  # an effect is resolved over so many seeds, beyond so many standard deviations
+MARGIN = 2.0  # standard deviations over the seeds, beyond which an effect is resolved
 TOO_FEW = f"No effect is known, since that takes sound gaits from {FEWEST_SEEDS} seeds. Add seeds with --seeds."
 Measured = Mapping[str, Number]
 Change = Mapping[str, Mapping[str, Effect]]

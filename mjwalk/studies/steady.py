@@ -4,6 +4,7 @@ from mjwalk.analysis import energetics
 from mjwalk.analysis.human import POINTS
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import steps_of, stride_measures
+from mjwalk.analysis.tracking import JOINTS
 from mjwalk.arrays import Fields, Json
 from mjwalk.bodies.legs import SIDES
 from mjwalk.errors import SimulationError
@@ -32,7 +33,7 @@ COLUMNS = (
 )
 """Those that they need, of the columns that the batch engine records only when asked."""
 
-JOINTS, MOMENTS = ("hip", "knee", "ankle"), ("at_strike", "in_stance", "in_swing")
+MOMENTS = ("at_strike", "in_stance", "in_swing")
 POSTURES = tuple(f"{joint}_{moment}" for joint in JOINTS for moment in MOMENTS)
 SURVEY_TIME, PUSH_PHASES = 30.0, 4  # s; and the phases of a stride at which a survey pushes
 SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a gait holds them

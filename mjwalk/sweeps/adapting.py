@@ -7,7 +7,7 @@ from mjwalk.adaptation import executor
 from mjwalk.adaptation.executor import Adapted, Job
 from mjwalk.adaptation.problem import Problem
 from mjwalk.arrays import Json
-from mjwalk.results import PointEffects
+from mjwalk.results import FEWEST_SEEDS, PointEffects
 from mjwalk.studies import effects, steady
 from mjwalk.sweeps import grid
 from mjwalk.tuning.store import earlier_searches
@@ -46,7 +46,7 @@ def adapt_to_each(
         notes.append(
             f"{missed} runs count in no effect, since they or their controls are unsound, partial or off pace."
         )
-    if seeds < effects.FEWEST_SEEDS:
+    if seeds < FEWEST_SEEDS:
         notes.append(effects.TOO_FEW)
     return rows, changes, notes
 

@@ -27,9 +27,8 @@ from mjwalk.gaitfile import provenance
 from mjwalk.gaitfile.bounds import check_devices
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MAX_DURATION, Stage, Trial, check_engine
-from mjwalk.results import SweepResult
+from mjwalk.results import FEWEST_SEEDS, SweepResult
 from mjwalk.studies import steady
-from mjwalk.studies.effects import FEWEST_SEEDS
 from mjwalk.sweeps import cross_check, grid
 from mjwalk.sweeps.adapting import adapt_to_each
 from mjwalk.tuning.store import as_begun

@@ -30,6 +30,9 @@ class _Envelope(msgspec.Struct):
     search: msgspec.Raw
 
 
+EARLIER_SEARCH = "**/01/checkpoint.json"  # the first search of an adaptation, as releases before format 4 named it
+
+
 class Store:
     def __init__(self, folder: files.PathLike) -> None:
         self.folder = Path(folder)
@@ -154,13 +157,13 @@ class Store:
 
 def as_begun(gait: Gait, folder: files.PathLike) -> Gait:
     """Return a shipped gait as it was in the release that began the searches under a folder."""
-    first = min(Path(folder).glob("**/01/checkpoint.json"), default=None)
+    first = min(Path(folder).glob(EARLIER_SEARCH), default=None)
     return gait if first is None else as_released(gait, Store(first.parent).first_format())
 
 
 def earlier_searches(folder: Path, result: str) -> list[str]:
     """Return a note if a release before format 4 began the searches under a folder. If it left a `result`, refuse."""
-    if not any(folder.glob("**/01/checkpoint.json")):
+    if not any(folder.glob(EARLIER_SEARCH)):
         return []
     if (folder / result).exists() and not any(folder.glob("**/search-1-1")):
         raise InputError(f"An earlier mjwalk finished the work in {folder}, which stays as it is. Choose another.")
