@@ -52,7 +52,7 @@ class Adapted(NamedTuple):
         return self.counts, self.sound, self.share, -(self.measures["both"]["cost_of_transport"] or math.inf)
 
 
-def _search(job: Job, workers: int, progress: Progress) -> bytes:
+def _search(job: Job, workers: int, progress: Progress, threads: int | None) -> bytes:
     """Return the settings, share, soundness and measures as JSON. Each search goes on from what its folder holds."""
     problem, steps = job.problem, plan(job.problem)
     search = functools.partial(tune, workers=workers, engine=problem.engine, resume=True, plot=False)
@@ -73,7 +73,7 @@ def _search(job: Job, workers: int, progress: Progress) -> bytes:
                 continue
             best, reached = tuned, share
             if last:
-                sound = soundness(tuned, workers=workers)["sound"]
+                sound = soundness(tuned, workers=threads)["sound"]
                 again = not sound
             else:
                 again = repeated and Store(place).gain() >= SETTLED
@@ -81,12 +81,13 @@ def _search(job: Job, workers: int, progress: Progress) -> bytes:
                 break
     record = {"origin": problem.before.source, "history": ()}  # These searches cannot be replayed on their own.
     best = best.replace(description=f"Adapted from {problem.before.name}", tuning=record)
-    return msgspec.json.encode((best.settings, reached, sound, survey(best, workers)))
+    return msgspec.json.encode((best.settings, reached, sound, survey(best, threads)))
 
 
-def run(job: Job, workers: int = 1, progress: Progress = silent) -> Adapted:
-    """Carry out one adaptation, or take its result from the cache."""
-    problem, after, search = job.problem, job.problem.after, functools.partial(_search, job, workers, progress)
+def run(job: Job, workers: int = 1, progress: Progress = silent, all_cores: bool = False) -> Adapted:
+    """Carry out one adaptation, or take its result from the cache. With `all_cores`, its last checks use them all."""
+    search = functools.partial(_search, job, workers, progress, None if all_cores else workers)
+    problem, after = job.problem, job.problem.after
     stored = jit.remembered(provenance.of_package()[:16] + job.digest(), search) if job.cached else search()
     tables, share, sound, measures = msgspec.json.decode(stored)
     gait = Gait(after.name, toml_files.validate(tables, after.name), after.own_controller, after.own_devices)
@@ -97,6 +98,7 @@ def run(job: Job, workers: int = 1, progress: Progress = silent) -> Adapted:
 def run_all(jobs: Sequence[Job], workers: int | None, progress: Progress | None) -> list[Adapted]:
     """Return each job's result. Jobs with the same searches are run once. `progress` is told the share of all work."""
     digests, found, shown = [job.digest() for job in jobs], dict[str, Adapted](), 0.0
+    each = functools.partial(run, all_cores=workers is None)  # The job that ends last would leave cores idle.
     for cached in (True, False):  # Apart, so that cached jobs leave no core idle.
         group = {d: job for d, job in zip(digests, jobs, strict=True) if job.cached == cached and d not in found}
 
@@ -104,5 +106,5 @@ def run_all(jobs: Sequence[Job], workers: int | None, progress: Progress | None)
             nonlocal shown  # It waits while a search is repeated.
             (progress or silent)(label, shown := max(shown, (done + share * count) / len(set(digests))))
 
-        found |= zip(group, parallel.long_tasks(workers, run, list(group.values()), tell), strict=True)
+        found |= zip(group, parallel.long_tasks(workers, each, list(group.values()), tell), strict=True)
     return [found[digest] for digest in digests]

@@ -1,9 +1,7 @@
 """Makes a recording of what either engine sampled, with the columns that follow from the others."""
 
 import functools
-from collections import ChainMap
 from collections.abc import Callable, Mapping, Sequence
-from typing import cast
 
 import numpy as np
 
@@ -13,7 +11,7 @@ from mjwalk.bodies.body import Body
 from mjwalk.bodies.legs import LEGS
 from mjwalk.energy import metabolism
 from mjwalk.engine.signals import muscle_signal
-from mjwalk.formats.recording import Recording
+from mjwalk.formats.recording import Recording, Scaled
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.muscles.musculature import MODELS
 from mjwalk.world.disturbances.notation import Disturbance, size_on
@@ -43,8 +41,8 @@ class Recorder:
         """Each of `disturbances` comes with its start, which is infinite if its event has not come."""
         body, settings, mass = self._body, self._gait.settings, self._body.own_mass
 
-        def newtons(name: str) -> Callable[[], Floats]:
-            return lambda: self._clock["weight"] * columns[name]
+        def newtons(name: str, sensed: Mapping[str, Floats] = columns) -> Callable[[], Floats]:
+            return lambda: self._clock["weight"] * sensed[name]
 
         derived = {plain: newtons(name) for name, plain in _FORCES.items() if name in columns}
         if body.muscle_names and all(names[0] in columns for names in self._muscle_columns[:-1]):
@@ -64,10 +62,7 @@ class Recorder:
             derived["gait.switches"] = lambda: np.searchsorted([t for t, _ in begun], columns["time"]).astype(float)
         info |= {"energy": settings.energy} if body.muscle_names else {}
         if body.carried:  # Controllers sense a force as a share of all that is carried. It is reported in own weights.
-            own = {name: columns[name] * (1 + body.carried / mass) for name in _FORCES if name in columns}
-            return Recording(
-                ChainMap(own, cast("dict[str, Floats]", columns)), info, derived=derived, settings=settings
-            )
+            columns = Scaled(columns, _FORCES, 1 + body.carried / mass)
         return Recording(columns, info, derived=derived, settings=settings)
 
     def _described(self, start: float, disturbance: Disturbance) -> Json:

@@ -3,7 +3,7 @@
 import abc
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -28,6 +28,30 @@ class Columns(Mapping[str, Floats]):
 
     @abc.abstractmethod
     def stacked(self, names: Sequence[str], part: slice | Ints) -> Floats: ...
+
+
+class Scaled(Columns):
+    """Other columns, with some of them multiplied by a factor."""
+
+    def __init__(self, columns: Mapping[str, Floats], names: Container[str], factor: float) -> None:
+        self._columns, self._names, self._factor = columns, names, factor
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._columns[name] * self._factor if name in self._names else self._columns[name]
+
+    def stacked(self, names: Sequence[str], part: slice | Ints) -> Floats:
+        if isinstance(self._columns, Columns) and not any(name in self._names for name in names):
+            return self._columns.stacked(names, part)
+        return np.array([self[name][part] for name in names])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
 
 
 class Recording(Mapping[str, Floats]):

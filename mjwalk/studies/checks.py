@@ -7,6 +7,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
 from mjwalk.analysis.strides import LONGEST_STRIDE
 from mjwalk.analysis.witnesses import period_of
+from mjwalk.engine.runner import Runner
 from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.results import Check, Soundness
@@ -32,10 +33,12 @@ def lasting_speed(
 ) -> float | None:
     """The steady speed, or None if the gait falls, diverges or stops stepping."""
     try:
-        recording = gait.run(duration, timestep=timestep, jitter=jitter)
+        runner = Runner(gait, timestep, audit=False)
+        runner.restart(jitter=jitter)
+        runner.advance(duration)
     except SimulationError:
         return None
-    analysis = Analysis(recording)
+    analysis = Analysis(runner.recording())
     return analysis.speed if keeps_going(analysis) else None
 
 

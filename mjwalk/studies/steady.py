@@ -11,7 +11,7 @@ from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.results import Number
-from mjwalk.studies.checks import keeps_going, lasts
+from mjwalk.studies.checks import keeps_going
 from mjwalk.studies.push_limits import push_limits
 
 MEASURES = (
@@ -114,7 +114,7 @@ def survey(gait: Gait, workers: int | None = 1) -> Survey:
     found = {"both": steady_measures(recording) | dict.fromkeys((*POSTURES, "largest_push"))}
     if found["both"]["speed"]:
         found["both"] |= postures(analysis)
-        limits = push_limits(gait, phases=PUSH_PHASES, workers=workers)["limits"] if lasts(gait) else {"": [0]}
+        limits = push_limits(gait, phases=PUSH_PHASES, workers=workers)["limits"]
         found["both"]["largest_push"] = min(map(min, limits.values()))
     sides = {name: side_measures(recording, side) for side, name in SIDES.items()}
     return found | sides | {"muscles": dict(energetics.muscle_power(analysis) or {})}

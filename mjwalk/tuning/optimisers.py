@@ -3,7 +3,6 @@
 import base64
 import math
 
-import cmaes
 import numpy as np
 
 from mjwalk.arrays import Floats, Json
@@ -19,8 +18,10 @@ class Cma:
     _FIELDS = ("_mean", "_C", "_sigma", "_p_sigma", "_pc", "_g")
 
     def __init__(self, space: Space, stage: Stage) -> None:
+        from cmaes import CMA  # It takes half a second to import, which the other methods need not pay.
+
         self._size = len(space.names)  # the library needs two dimensions, so a lone parameter gets an idle one
-        self._cma = cmaes.CMA(np.zeros(max(self._size, 2)), stage.sigma, population_size=stage.population)
+        self._cma = CMA(np.zeros(max(self._size, 2)), stage.sigma, population_size=stage.population)
 
     def ask(self, seed: int) -> Floats:
         """The library's own samples, drawn at once: its `ask` multiplies two whole matrices for each."""
@@ -40,7 +41,7 @@ class Cma:
         """Begin again from the present centre."""
         cma = self._cma
         if self._size == cma.dim:
-            self._cma = cmaes.CMA(cma.mean, sigma, population_size=cma.population_size, cov=covariance)
+            self._cma = type(cma)(cma.mean, sigma, population_size=cma.population_size, cov=covariance)
 
     def state(self) -> Json:
         return {field: np.asarray(getattr(self._cma, field)).tolist() for field in self._FIELDS}

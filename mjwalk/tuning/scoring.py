@@ -52,10 +52,6 @@ class Scorer:
     def __init__(self, gait: Gait, stage: Stage, own_terms: OwnTerms) -> None:
         self.stage, self.own_terms, self.trials = stage, own_terms, Trials(gait, stage, audit=bool(own_terms))
         self._drivers: dict[tuple[int, bool], Driver | None] = {}
-        used = {name for trial in stage.trials or (Trial(),) for name, weight in self._weights(trial).items() if weight}
-        used |= set(stage.limits)
-        wanted = {pattern for name in used & set(TERMS) for pattern in TERMS[name].columns}
-        self._skipped = [] if used & set(own_terms) else [p for p in OPTIONAL_COLUMNS if p not in wanted]
 
     @functools.cached_property
     def _parcel(self) -> tuple[str, bytes]:
@@ -66,6 +62,14 @@ class Scorer:
 
     def _weights(self, trial: Trial) -> dict[str, float]:
         return self.stage.objective | (trial.objective or {})
+
+    def _skipped(self, runs: Sequence[Run]) -> list[str]:
+        """Return the patterns of the columns that no term of these runs' trials reads."""
+        trials = map(self.trials.__getitem__, {run.draw for run in runs})
+        used = {name for trial in trials for name, weight in self._weights(trial).items() if weight}
+        used |= set(self.stage.limits)
+        wanted = {pattern for name in used & set(TERMS) for pattern in TERMS[name].columns}
+        return [] if used & set(self.own_terms) else [each for each in OPTIONAL_COLUMNS if each not in wanted]
 
     def check(self) -> list[str]:
         """Refuse a stage that cannot run, before any search begins. Return notes on what has no effect."""
@@ -160,7 +164,7 @@ class Scorer:
         @functools.cache
         def together(twin: bool) -> list[Recording | None]:
             assert driver
-            return self.trials.on_batch(driver, runs, self._skipped, twin)
+            return self.trials.on_batch(driver, runs, self._skipped(runs), twin)
 
         def record(i: int, twin: bool) -> Recording | None:
             return together(twin)[i] if driver else self.trials.on_mujoco(runs[i], twin)

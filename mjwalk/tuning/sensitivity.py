@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.analysis import scans
-from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.strides import contacts_from_force
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
@@ -35,7 +35,8 @@ def motion_of(recording: Recording | None) -> Floats | None:
     """One row for each stride of the right leg, from the first on, beginning with its time. None after a fall."""
     if recording is None or recording.fell:
         return None
-    strikes, time = Analysis(recording).contacts["r"].strikes, recording.time
+    time = recording.time
+    strikes = contacts_from_force(time, recording[f"{LEGS['r']}.grf_norm_y"]).strikes
     strides = strikes[strikes > time[0]].repeat(2)[1:-1].reshape(-1, 2)
     if len(strides) < 2:
         return None

@@ -19,15 +19,40 @@ SOLE = np.dtype(
 ANCHOR_STIFFNESS, ANCHOR_DAMPING = 30000.0, 3000.0  # N/m and N s/m (Ohgane and Ei)
 
 
+Ends = tuple[float, float, float, float]
+"""The x and z of a segment's first corner, and of its second."""
+
+
+@jitable
+def _ends(corners: Floats, segment: int) -> Ends:
+    return corners[segment, 0], corners[segment, 1], corners[segment + 1, 0], corners[segment + 1, 1]
+
+
+@jitable
+def _search(corners: Floats, segment: int, x: float) -> tuple[int, float, Ends]:
+    """As `locate`, with that segment's ends. A right guess reads the corners once, which the batch engine pays for."""
+    x0, z0, x1, z1 = _ends(corners, segment)
+    while (x < x0 and segment > 0) or (x > x1 and segment < len(corners) - 2):
+        segment += 1 if x > x1 else -1
+        x0, z0, x1, z1 = _ends(corners, segment)
+    return segment, z0 + (x - x0) / (x1 - x0) * (z1 - z0), (x0, z0, x1, z1)
+
+
 @jitable
 def locate(corners: Floats, segment: int, x: float) -> tuple[int, float]:
-    """The segment that spans x, searched from a guess, and the height there."""
-    while segment > 0 and x < corners[segment, 0]:
-        segment -= 1
-    while segment < len(corners) - 2 and x > corners[segment + 1, 0]:
-        segment += 1
-    share = (x - corners[segment, 0]) / (corners[segment + 1, 0] - corners[segment, 0])
-    return segment, corners[segment, 1] + share * (corners[segment + 1, 1] - corners[segment, 1])
+    """Return the segment that spans x, searched from a guess, and the height there."""
+    segment, height, _ = _search(corners, segment, x)
+    return segment, height
+
+
+@jitable
+def _nearest(ends: Ends, x: float, z: float) -> tuple[float, float, float]:
+    """Return the squared distance from a point to a segment, and the x and z of the segment's nearest point."""
+    x0, z0, x1, z1 = ends
+    run, rise = x1 - x0, z1 - z0
+    along = min(max(((x - x0) * run + (z - z0) * rise) / (run * run + rise * rise), 0.0), 1.0)
+    px, pz = x0 + along * run, z0 + along * rise
+    return (x - px) ** 2 + (z - pz) ** 2, px, pz
 
 
 @jitable
@@ -38,20 +63,19 @@ def follow_ground(
     for k in range(len(soles)):
         sole = soles[k]
         x, z = geom_xpos[sole.geom, 0], geom_xpos[sole.geom, 2] + sink[sole.leg]
-        sole.segment, height = locate(corners, sole.segment, x)
-        sole.level = height
-        reach = 2.0 * sole.radius
-        i = locate(corners, sole.segment, x - reach)[0]
-        nearest, px, pz = math.inf, x, height
-        while i < len(corners) - 1 and corners[i, 0] <= x + reach:
-            run, rise = corners[i + 1, 0] - corners[i, 0], corners[i + 1, 1] - corners[i, 1]
-            along = ((x - corners[i, 0]) * run + (z - corners[i, 1]) * rise) / (run * run + rise * rise)
-            along = min(max(along, 0.0), 1.0)
-            qx, qz = corners[i, 0] + along * run, corners[i, 1] + along * rise
-            squared = (x - qx) ** 2 + (z - qz) ** 2
+        sole.segment, height, own = _search(corners, sole.segment, x)
+        sole.level, reach = height, 2.0 * sole.radius
+        nearest, px, pz = _nearest(own, x, z)
+        first, last, behind, ahead = sole.segment, sole.segment, own[0], own[2]
+        back = first > 0 and behind > x - reach
+        while back or (last < len(corners) - 2 and ahead <= x + reach):  # the other segments within reach
+            first, last = (first - 1 if back else first), (last if back else last + 1)
+            ends = _ends(corners, first if back else last)
+            behind, ahead = min(behind, ends[0]), max(ahead, ends[2])
+            back = first > 0 and behind > x - reach
+            squared, qx, qz = _nearest(ends, x, z)
             if squared < nearest:
                 nearest, px, pz = squared, qx, qz
-            i += 1
         # The plane's normal points at the sphere's centre, or away from it if that is under the surface.
         outward = 1.0 if z >= height else -1.0
         cosine, sine = math.sqrt(nearest) + outward * (z - pz) + 1e-9, outward * (x - px)

@@ -104,6 +104,8 @@ def respond(gains: Record, senses: Record, memory: Record, out: Record) -> None:
         )
         for m in range(len(gains.com_place)):
             out.stimulation[leg, m] += gains.com_place[m] * place + gains.com_speed[m] * speed
-            for role in range(ROLE_COUNT):
-                late = memory.late[leg] if role < SUPPORT else memory.late[other]
-                out.stimulation[leg, m] += shares[role] * _blended(gains.caught, ROLE_COUNT * m + role, late)
+        if own + others > 0.0:
+            for m in range(len(gains.com_place)):
+                for role in range(ROLE_COUNT):
+                    late = memory.late[leg] if role < SUPPORT else memory.late[other]
+                    out.stimulation[leg, m] += shares[role] * _blended(gains.caught, ROLE_COUNT * m + role, late)

@@ -123,6 +123,8 @@ class Batch:
 
     def _new_job(self) -> Rows:
         addresses = {name: self._kernel.addresses[name] for name in FUNCTIONS}
+        if "metabolic_power" in self.columns:
+            addresses["record"] = self._kernel.addresses["record_with_power"]
         return jit.rows_of(JOB, [addresses | {"stride": self._stride, "noise_period": self._noise_period}])
 
     def load(self, lane: int, runner: Runner) -> None:

@@ -216,8 +216,7 @@ def _sense(t: _Trace) -> None:
     t.end_where(hit, loop.FELL)
 
 
-def _measure(t: _Trace) -> None:
-    t.phase(loop.measure)
+def _power(t: _Trace) -> None:
     body, energy = t.tracer.runner.body, t.tracer.runner.gait.settings.energy
     t.keep("power", 1)[0] = sum(
         metabolism.power(energy, MODELS[body.muscle_model], muscle, *(t.signals[s][i] for s in metabolism.SIGNALS))
@@ -232,21 +231,24 @@ _PHASES: dict[str, Callable[[_Trace], None]] = {
     "sense": _sense,
     "command": _command,
     "integrate": lambda t: t.phase(loop.integrate),
-    "measure": _measure,
+    "measure": lambda t: t.phase(loop.measure),
+    "power": _power,
 }
 
 
 def _order_of_a_step() -> list[str]:
     """The phases, as `loop.step` calls them."""
     called: list[str] = []
-    noting = {getattr(loop, name): functools.partial(lambda name, *_: called.append(name), name) for name in _PHASES}
+    phases = _PHASES.keys() & vars(loop)
+    noting = {getattr(loop, name): functools.partial(lambda name, *_: called.append(name), name) for name in phases}
     Interpreter(Flow(Graph()), Tables(), noting).enter(loop.step, SimpleNamespace(status=loop.RUNNING), None, None)
     return called
 
 
 def _functions(step: Sequence[str]) -> dict[str, Function]:
-    """Those of `marching.FUNCTIONS`."""
+    """Return those of `marching.FUNCTIONS`, and a second `record` that also finds the costly metabolic power."""
     parts = {"place": ["pose"], "record": ["measure"], "command": ["command", "constrain"], "relax": ["sense"]}
+    parts["record_with_power"] = ["measure", "power"]
     whole = {"step": Function(step, shown=False), "shown_step": Function(step, shown=True)}
     return whole | {name: Function(phases, shown=True) for name, phases in parts.items()}
 

@@ -22,7 +22,7 @@ def activation(r: Rollout) -> float:
     return float((active * active * active).sum() * r.horizon / count / max(r.distance, 0.1))
 
 
-@term(worst=10.0)
+@term(worst=10.0, columns=("metabolic_power",))
 def transport(r: Rollout) -> float | None:
     """The metabolic cost of transport (J/(kg m))."""
     return r.analysis.cost_of_transport

@@ -23,7 +23,7 @@ OPTIONAL_COLUMNS = (
     "*.grm_?", "push.*", "*.interneuron", "*.predictor", "*_clock", "*.neuron", "swing.*", "*.stance", "*.slip",
     "*.state", "*.clearance", "*.pos_[yz]", "trunk.pos_x", "com_[yz]", "*.grf_norm_[xz]", "muscles.*_work",
     "*.command", "*.remainder_velocity", "*.obstacle_force_?", "*.heel_?", "*.toe_?", "com.velocity_?",
-    "angular_momentum_?",
+    "angular_momentum_?", "metabolic_power",
 )  # fmt: skip
 """What the batch engine records only for a term that asks."""
 
