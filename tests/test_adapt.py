@@ -1,5 +1,6 @@
 """`mjwalk adapt`. `scripts/check_adaptation.py` tries many more changes."""
 
+import copy
 import shlex
 
 import numpy as np
@@ -69,6 +70,8 @@ def test_what_decides_a_control_is_in_its_digest(walk, tmp_path):
     jobs = [executor.Job(each, tmp_path, seed) for each in problems for seed in (0, 1)]
     assert len({job.digest() for job in jobs}) == len(jobs)
     assert executor.Job(problem._replace(halvings=1), tmp_path).digest() == executor.Job(problem, tmp_path).digest()
+    same = [walk, walk.replace(alter={"delays": 1.0}, world={"ground": "flat"}), copy.deepcopy(walk)]
+    assert len({executor.Job(problem._replace(before=each, after=each), tmp_path).digest() for each in same}) == 1
 
 
 def test_it_says_how_far_it_got(walk, tmp_path, quick_checks):

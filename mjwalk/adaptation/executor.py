@@ -36,8 +36,7 @@ class Job(NamedTuple):
         before, after = self.problem.before, self.problem.after
         inputs = provenance.of_files(after), provenance.of_code(after), self.problem.engine
         stages = [stage for _, stage, _ in plan(self.problem)]  # Half of no change is none, so shares do not count.
-        content = before.text(), after.text(), stages, self.seed, inputs
-        return hashlib.sha256(msgspec.json.encode(content)).hexdigest()
+        return hashlib.sha256(repr((before.settings, after.settings, stages, self.seed, inputs)).encode()).hexdigest()
 
 
 class Adapted(NamedTuple):

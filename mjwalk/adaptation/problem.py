@@ -41,7 +41,7 @@ class Problem(NamedTuple):
         """Return the same searches with no change. A new speed is the change only if nothing else is."""
         names = [*self.before.declared, *(f"start.{key}" for key in self.before.settings.start)]
         free = [pattern for pattern in self.free if fnmatch.filter(names, pattern.removeprefix("!"))]
-        alone = self.after.text() == self.before.text() and not self.cadence
+        alone = self.after.settings == self.before.settings and not self.cadence
         target = self.own_speed if alone or isinstance(self.speed, str) else self.target
         return self._replace(after=self.before, cadence=None, free=free, target=target)
 
@@ -63,11 +63,11 @@ def starting_point(gait: Gait, after: Gait, paced: bool) -> tuple[Gait, list[str
         raise InputError("A gait cannot adapt to another body or controller. Try: mjwalk tune")
     gait = gait.replace(energy=after.settings.energy)  # That is no change to adapt to, and costs have to compare.
     bare = gait if gait.settings.tuning.tracked else shares.plain(gait)  # A fitted gait's alterations are the person's.
-    before = next(filter(lasts, [gait, bare] if paced or after.text() != gait.text() else [bare, gait]), None)
+    before = next(filter(lasts, [gait, bare] if paced or after.settings != gait.settings else [bare, gait]), None)
     if before is None:
         raise InputError(f"{gait.name} does not keep going. Begin from a gait that does, and give changes as options.")
     note = f"The control is {gait.name} without its own alterations, devices and ground."
-    return before, [] if before.text() == gait.text() else [note]
+    return before, [] if before.settings == gait.settings else [note]
 
 
 def pose(asked: Problem) -> Problem:
