@@ -291,8 +291,9 @@ class FitResult(TypedDict):
     poor: list[str]
     """The reasons for which it is a poor fit."""
     rms: dict[str, dict[str, float]]
-    """The error in degrees, by joint and side."""
+    """The error in degrees, by joint and side. In 3D it has `pelvis_roll` and `hip_adduction` too."""
     mean_rms: Number
+    """Over the hips, knees and ankles."""
     shifts: dict[str, int]
     sound: bool
     jittered_starts: int

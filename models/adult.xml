@@ -66,20 +66,24 @@
       <camera name="side" mode="trackcom" pos="0 -3.2 0" xyaxes="1 0 0 0 0 1"/>
       <light mode="trackcom" directional="true" pos="1 -1.5 3" dir="-1 1.5 -4" diffuse="0.4 0.4 0.4" specular="0.1 0.1 0.1"/>
       <geom class="visual" type="ellipsoid" size="0.085 0.125 0.075" pos="-0.09 0 0.01" material="trunk"/>
-      <geom class="visual" type="ellipsoid" size="0.088 0.128 0.19" pos="-0.09 0 0.2034" material="trunk"/>
-      <geom class="visual" type="ellipsoid" size="0.108 0.16 0.17" pos="-0.085 0 0.3708" material="trunk"/>
-      <geom class="visual" size="0.052" fromto="-0.095 -0.15 0.4788 -0.095 0.15 0.4788" material="trunk"/>
-      <geom class="visual" size="0.045" fromto="-0.095 0 0.5166 -0.08 0 0.62" material="skin"/>
-      <geom class="visual" type="ellipsoid" size="0.096 0.078 0.113" pos="-0.068 0 0.7" material="skin"/>
-      <geom class="visual" type="ellipsoid" size="0.096 0.081 0.088" pos="-0.08 0 0.732" material="shoe"/>
-      <geom class="visual" type="ellipsoid" size="0.018 0.013 0.024" pos="0.024 0 0.688" material="skin"/>
+      <frame name="torso">
+        <geom class="visual" type="ellipsoid" size="0.088 0.128 0.19" pos="-0.09 0 0.2034" material="trunk"/>
+        <geom class="visual" type="ellipsoid" size="0.108 0.16 0.17" pos="-0.085 0 0.3708" material="trunk"/>
+        <geom class="visual" size="0.052" fromto="-0.095 -0.15 0.4788 -0.095 0.15 0.4788" material="trunk"/>
+        <geom class="visual" size="0.045" fromto="-0.095 0 0.5166 -0.08 0 0.62" material="skin"/>
+        <geom class="visual" type="ellipsoid" size="0.096 0.078 0.113" pos="-0.068 0 0.7" material="skin"/>
+        <geom class="visual" type="ellipsoid" size="0.096 0.081 0.088" pos="-0.08 0 0.732" material="shoe"/>
+        <geom class="visual" type="ellipsoid" size="0.018 0.013 0.024" pos="0.024 0 0.688" material="skin"/>
+      </frame>
       <!-- The arms are part of the rigid trunk. -->
-      <geom class="visual" size="0.043" fromto="-0.095 -0.195 0.47 -0.125 -0.205 0.21" material="trunk"/>
-      <geom class="visual" size="0.033" fromto="-0.125 -0.205 0.19 0.075 -0.16 0.09" material="skin"/>
-      <geom class="visual" type="sphere" size="0.04" pos="0.115 -0.15 0.07" material="skin"/>
-      <geom class="visual" size="0.043" fromto="-0.095 0.195 0.47 -0.125 0.205 0.21" material="trunk"/>
-      <geom class="visual" size="0.033" fromto="-0.125 0.205 0.19 0.075 0.16 0.09" material="skin"/>
-      <geom class="visual" type="sphere" size="0.04" pos="0.115 0.15 0.07" material="skin"/>
+      <frame name="arms">
+        <geom class="visual" size="0.043" fromto="-0.095 -0.195 0.47 -0.125 -0.205 0.21" material="trunk"/>
+        <geom class="visual" size="0.033" fromto="-0.125 -0.205 0.19 0.075 -0.16 0.09" material="skin"/>
+        <geom class="visual" type="sphere" size="0.04" pos="0.115 -0.15 0.07" material="skin"/>
+        <geom class="visual" size="0.043" fromto="-0.095 0.195 0.47 -0.125 0.205 0.21" material="trunk"/>
+        <geom class="visual" size="0.033" fromto="-0.125 0.205 0.19 0.075 0.16 0.09" material="skin"/>
+        <geom class="visual" type="sphere" size="0.04" pos="0.115 0.15 0.07" material="skin"/>
+      </frame>
       <site name="hamstrings_r.1" pos="-0.12596 -0.06944 -0.10257"/>
       <site name="glut_max_r.1" pos="-0.1349 -0.0563 0.0176"/>
       <site name="glut_max_r.2" pos="-0.1376 -0.0914 -0.052"/>

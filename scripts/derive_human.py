@@ -1,8 +1,9 @@
 """Derive mjwalk/analysis/human.json, the Fourier summary of human gait curves.
 
-    python scripts/derive_human.py FOLDER
+    python scripts/derive_human.py FOLDER NORMAL_GAIT.mot
 
 FOLDER holds the public data sets as CSV; docs/data.md credits them. Each has a row for each per cent of the stride.
+The second file is the normal gait of OpenSim's tutorials, which has the turns of the pelvis and the hip.
 """
 
 import json
@@ -11,8 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
+import mjwalk
 from mjwalk.analysis import human
 from mjwalk.analysis.curve_tables import ALIASES
+from mjwalk.analysis.measures import Analysis
 
 HARMONICS = 20
 
@@ -46,7 +49,14 @@ def summarise(speed: float, stride_time: float, curves: dict[str, np.ndarray]) -
     return {"speed": round(speed, 3), "stride_time": round(stride_time, 3), "curves": parts}
 
 
-def main(folder: Path) -> None:
+def turns(file: Path) -> dict[str, np.ndarray]:
+    """Return the mean curves that the other data sets lack. Their standard deviation is unknown, and given as 0."""
+    right = Analysis(mjwalk.read(file)).of_side("r")
+    means = {name: right.mean_cycle(name) for name in ("pelvis_roll", "pelvis_rotation", "hip_rotation")}
+    return {name: np.array([curve, 0 * curve]) for name, curve in means.items()}
+
+
+def main(folder: Path, normal_gait: Path) -> None:
     bovi, conditions = read(folder, "walk_bovi2011_adults"), read(folder, "walk_bovi2011_adults_conditions")
     winter = group_curves(read(folder, "walk_winter"))
     natural = group_curves(bovi[bovi["condition"] == "natural"])
@@ -67,7 +77,7 @@ def main(folder: Path) -> None:
                 other, other_spread = curves[quantity]
                 pooled = np.sqrt((spread**2 + other_spread**2) / 2 + ((mean - other) / 2) ** 2)
                 curves[quantity] = np.array([(mean + other) / 2, pooled])
-        walks.append(summarise(speed, stride_time, curves))
+        walks.append(summarise(speed, stride_time, curves | turns(normal_gait)))
 
     hamner, trials = read(folder, "run_hamner2013"), read(folder, "run_hamner2013_trials")
     hamner, fukuchi = hamner[hamner["speed_ms"] == 3], read(folder, "run_fukuchi2017_subject1")
@@ -76,10 +86,10 @@ def main(folder: Path) -> None:
         [fukuchi[(fukuchi["speed_ms"] == v) & (fukuchi["side"] == s)] for v in (2.5, 3.5) for s in "RL"]
     )
     run = summarise(3.0, float(trials["stride_time_s"][trials["speed_ms"] == 3].mean()), one_runner | runners)
-    credit = "Bovi et al. 2011; Winter 2009; Hamner and Delp 2013; Fukuchi et al. 2017"
+    credit = "Bovi et al. 2011; Winter 2009; Hamner and Delp 2013; Fukuchi et al. 2017; OpenSim's normal gait"
     text = json.dumps({"derived_from": credit, "walk": walks, "run": run}, separators=(",", ":"))
     Path(human.__file__).with_name("human.json").write_text(text + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -64,7 +64,7 @@ def passing(x: float) -> float:
 
 
 def bodies() -> Image.Image:
-    names = ("adult-walk", "reflex-walk", "spinal-walk", "voluntary-walk", "fivelink-walk")
+    names = ("adult-walk", "adult-walk-3d", "reflex-walk", "spinal-walk", "voluntary-walk", "fivelink-walk")
     return strip([at_push_off(name, mjwalk.load(name).settings.body) for name in names])
 
 

@@ -17,6 +17,8 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 import mjwalk
 from mjwalk.alterations.keys import changed
 from mjwalk.analysis import tracking
@@ -80,6 +82,29 @@ def adult() -> Table:
         ["Peak knee extensor moment, N m/kg", f"{result['peaks']['knee_moment'][1]:.2f}", "0.42"],
         ["Pushes survived in the worst phase, forward and back", ", ".join(f"{min(x)} N" for x in limits.values()), ""],
     ]
+
+
+def adult_3d() -> Table:
+    gait, analysis = mjwalk.load("adult-walk-3d"), Analysis(run("adult-walk-3d"))
+    result, limits = run(gait.name).measures(), mjwalk.push_limits(gait)["limits"]
+    scores = [result["likeness"][name]["unshifted_R"] for name in ("hip", "knee", "ankle", "grf_vertical")]
+    ranges = [np.ptp(analysis.mean_cycle(name)) for name in ("pelvis_roll", "pelvis_rotation", "shoulder")]
+    peaks = [result["peaks"][name][1] for name in ("knee_moment", "hip_abductor_moment")]
+    fit = gait.replace(alter={"motor_noise": 0.05}).run(120).measures()["balance"]["placement"]["side"]
+    pushed = mjwalk.perturb(gait, size="16%", direction=",".join(limits), repeats=20, engine="mujoco")["conditions"]
+    rows = {
+        "Net cost of transport, J/(kg m)": ([result[COST]], 2, "about 2.2"),
+        "Steps a minute": ([result["cadence"]], 0, "107"),
+        "Stance, per cent": ([100 * result["stance_share"]], 0, "62"),
+        "Step width, m": ([result["step_width"]], 2, "0.12"),
+        "R of hip, knee, ankle and vertical force": (scores, 2, "0.96 or more"),
+        "Peak knee extensor and hip abductor moment, N m/kg": (peaks, 2, "0.42, 0.82"),
+        "Range of the pelvis's roll, of its rotation and of the shoulder, degrees": (ranges, 0, "10, 8, 12 or more"),
+        "Sideways foot placement: gains on place and speed, and R²": (list(fit.values())[:3], 2, "2.32, 0.52, 0.93"),
+        "Newtons survived in the worst phase: forward, back, left, right": (map(min, limits.values()), 0, ""),
+        "Of 20 pushes of 16 % of weight at toe-off, in that order": ([20 - x["falls"] for x in pushed], 0, "all"),
+    }
+    return [[label, ", ".join(f"{x:.{n}f}" for x in values), people] for label, (values, n, people) in rows.items()]
 
 
 def withstood() -> Table:
@@ -174,6 +199,7 @@ TABLES: dict[tuple[str, str], Callable[[], Table]] = {  # by their page, and by 
     ("first-steps", "Measure"): lambda: effects_of("up-5", ("speed", COST, "cadence")),
     ("gaits", "Gait | R"): all_gaits,
     ("adult", "Of a walk"): adult,
+    ("adult-3d", "Of a walk"): adult_3d,
     ("adult", "Disturbance"): withstood,
     ("adapting", "With weak calves"): lambda: effects_of("weak", (COST, "cadence", "push_off")),
     ("adapting", "Change | Cost"): spreads,

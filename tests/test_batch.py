@@ -26,6 +26,7 @@ GAITS = [
     "fivelink-walk",
     "phase-walk",
     "adult-walk",
+    "adult-walk-3d",
 ]
 
 

@@ -42,9 +42,7 @@ def leg(hip, knee, ankle):
 @pytest.mark.parametrize("name", shipped_bodies())
 def test_a_body_opens_in_plain_mujoco(name):
     model = mujoco.MjModel.from_xml_path(str(MODELS / f"{name}.xml"))
-    assert model.body_mass.sum() == pytest.approx(
-        {"geyer": 80, "song": 80, "h0918": 74.5314, "adult": 74.5314, "fivelink": 70}[name]
-    )
+    assert model.body_mass.sum() == pytest.approx({"geyer": 80, "song": 80, "fivelink": 70}.get(name, 74.5314))
     data = mujoco.MjData(model)
     mujoco.mj_resetDataKeyframe(model, data, model.key("home").id)
     mujoco.mj_step(model, data, 200)

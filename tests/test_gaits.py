@@ -16,6 +16,7 @@ EXPECTED = {
     "voluntary-walk": ("walk", 1.2, 1.4),
     "reflex-walk": ("walk", 1.2, 1.45),
     "adult-walk": ("walk", 1.2, 1.3),
+    "adult-walk-3d": ("walk", 1.2, 1.3),
     "older-walk": ("walk", 1.2, 1.3),
     "fivelink-walk": ("walk", 0.58, 0.62),
 }
@@ -87,7 +88,7 @@ def is_guided(stage):
 
 def test_human_curves_guided_no_late_stage_of_a_papers_gait():
     unguided = {}
-    for name in set(mjwalk.gaits()) - {"adult-walk", "older-walk"}:
+    for name in set(mjwalk.gaits()) - {"adult-walk", "adult-walk-3d", "older-walk"}:
         stages = searches_behind(name)
         if guided := [i for i, stage in enumerate(stages) if is_guided(stage)]:
             unguided[name] = sum(stage.generations for stage in stages[guided[-1] + 1 :])

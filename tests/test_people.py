@@ -15,7 +15,8 @@ def test_each_shipped_adaptation_has_its_whole_condition():
     for (name, _), gait in gaits.items():
         condition = people_gaits.CONDITIONS[name]
         if gait:
-            aim = origin.replace(**condition.changes).replace(alter={"device_output": 0} if condition.unpowered else {})
+            aim = mjwalk.load(condition.origin).replace(**condition.changes)
+            aim = aim.replace(alter={"device_output": 0} if condition.unpowered else {})
             for key in ("body", "energy", "alter", "world", "devices"):
                 assert getattr(gait.settings, key) == getattr(aim.settings, key)
             given = condition.changes.get("parameters", {})

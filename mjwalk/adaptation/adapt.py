@@ -30,6 +30,7 @@ def adapt(
     *,
     speed: float | str = "held",
     cadence: float | None = None,
+    step_width: float | None = None,
     free: Sequence[str] = (),
     seeds: int = FEWEST_SEEDS,
     generations: int | None = None,
@@ -42,16 +43,16 @@ def adapt(
 ) -> AdaptResult:
     """Adapt a gait to `changes`, which are those of `Gait.replace`, and compare it with the same searches without them.
 
-    It writes `best.toml`, `control.toml` and `report.html` in `out`. `speed` is in m/s, or `held` or `free`, and
-    `cadence` in steps a minute. `free` names more parameters to tune, such as a device's. `habit` is a factor on a
-    fitted gait's habit. `progress` is told what is under way, and the share of the whole that is done.
+    It writes `best.toml`, `control.toml` and `report.html` in `out`. `speed` is in m/s, or `held` or `free`,
+    `cadence` in steps a minute, and `step_width` in metres. `free` names more parameters to tune, such as a device's.
+    `habit` is a factor on a fitted gait's habit. `progress` is told what is under way, and the share that is done.
     """
     from mjwalk.render.adapt_report import write_report
 
     gait = habits.weighed(as_begun(gait, out) if resume else gait, habit)
     after, count = keys.changed(gait, changes), int(within("The number of seeds", seeds, 1, 1000))
-    before, notes = starting_point(gait, after, speed not in ("held", "free") or bool(cadence))
-    problem = pose(Problem(before, after, speed, cadence, free, generations, engine))
+    before, notes = starting_point(gait, after, speed not in ("held", "free") or bool(cadence or step_width))
+    problem = pose(Problem(before, after, speed, cadence, free, generations, engine, step_width))
     problems = {"seed": problem, "control": problem.control()}
     if worn := problem.unpowered():
         problems["unpowered"] = worn

@@ -44,7 +44,7 @@ class Adapted(NamedTuple):
     share: float  # of the change, which is under 1 if no gait with all of it kept going
     sound: bool
     measures: Survey
-    missed: list[str]  # notes on a speed or a cadence that it does not hold
+    missed: list[str]  # notes on a speed, a cadence or a step width that it does not hold
     counts: bool  # towards an effect: it is sound, has the whole change, and holds its pace
 
     def rank(self) -> tuple[bool, bool, float, float]:
@@ -86,11 +86,11 @@ def _search(job: Job, workers: int, progress: Progress, threads: int | None) -> 
 def run(job: Job, workers: int = 1, progress: Progress = silent, all_cores: bool = False) -> Adapted:
     """Carry out one adaptation, or take its result from the cache. With `all_cores`, its last checks use them all."""
     search = functools.partial(_search, job, workers, progress, None if all_cores else workers)
-    problem, after = job.problem, job.problem.after
+    problem, after, speed = job.problem, job.problem.after, None if job.problem.speed == "free" else job.problem.target
     stored = jit.remembered(provenance.of_package()[:16] + job.digest(), search) if job.cached else search()
     tables, share, sound, measures = msgspec.json.decode(stored)
     gait = Gait(after.name, toml_files.validate(tables, after.name), after.own_controller, after.own_devices)
-    missed = misses(measures["both"], None if problem.speed == "free" else problem.target, problem.cadence)
+    missed = misses(measures["both"], speed, problem.cadence, problem.step_width)
     return Adapted(gait, share, sound, measures, missed, sound and share == 1 and not missed)
 
 

@@ -9,22 +9,27 @@ from msgspec.structs import replace
 
 from mjwalk.adaptation.problem import Problem
 from mjwalk.alterations import shares
+from mjwalk.arrays import Json
 from mjwalk.control.controller import LEFT
 from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.gaitfile.toml_files import merge
 from mjwalk.tuning.terms import TERMS
 
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
-METRONOME, FREE_STRIDE = 40.0, 1.25  # the weight of a cadence, and the factor on a rollout's time at a free speed
+METRONOME, LANES = 40.0, 30.0  # the weights of a cadence and of a step width that are asked for
+FREE_STRIDE = 1.25  # the factor on a rollout's time at a free speed
+
+
+def _recipe(name: str) -> Json:
+    return merge(_recipe(own["extends"]), own) if "extends" in (own := RECIPES[name]) else dict(own)
 
 
 def plan(problem: Problem) -> list[tuple[float, Stage, bool]]:
     """Return each search's share of the change, its stage, and whether it is repeated for as long as it gains."""
-    own, one_sided = RECIPES[problem.recipe], shares.is_one_sided(problem.after)
-    recipe = merge(RECIPES[own.get("extends", problem.recipe)], own)
+    recipe, one_sided = _recipe(problem.recipe), shares.is_one_sided(problem.after)
     first, main, last = stages = [convert(merge(recipe["shared"], table), Stage) for table in recipe["stages"]]
     scale = problem.generations / max(stage.generations for stage in stages) if problem.generations else 1
-    if problem.recipe == "adult" and one_sided:
+    if problem.recipe in ("adult", "adult-3d") and one_sided:
         main = replace(main, generations=2 * main.generations)  # It has two legs' parameters to find.
     parts = [0.5**count for count in range(problem.halvings, 0, -1)] or [1.0]
     given = shares.set_parameters(problem.before, problem.after) + shares.of_devices(problem.after)
@@ -59,6 +64,7 @@ def _aimed(problem: Problem, stage: Stage, share: float) -> Stage:
         return {name: weight for name, weight in weights.items() if weight and (speed or not TERMS[name].needs_speed)}
 
     objective = stage.objective | (tracked.objective if tracked else {}) | {"metronome": METRONOME if cadence else 0.0}
+    objective |= {"step_width": LANES} if problem.step_width else {}
     objective = usable(objective | ({"limp": 0.0} if shares.is_one_sided(after) else {}))
 
     def suited(trial: Trial) -> Trial:
@@ -67,4 +73,5 @@ def _aimed(problem: Problem, stage: Stage, share: float) -> Stage:
         return replace(trial, push=push, objective=alone)
 
     trials, duration = tuple(map(suited, stage.trials)), round(stage.duration * slower, 1)
-    return replace(stage, speed=speed, cadence=cadence, objective=objective, trials=trials, duration=duration)
+    stage = replace(stage, speed=speed, cadence=cadence, step_width=problem.step_width)
+    return replace(stage, objective=objective, trials=trials, duration=duration)

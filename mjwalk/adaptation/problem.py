@@ -12,7 +12,7 @@ from mjwalk.control.controller import LEFT
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import InputError, within
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.gaitfile.schema import CADENCES, check_engine
+from mjwalk.gaitfile.schema import CADENCES, STEP_WIDTHS, check_engine
 from mjwalk.studies.checks import PROBE_TIME, lasts
 from mjwalk.studies.steady import SPEED_TOLERANCE
 from mjwalk.tuning.space import Space
@@ -31,6 +31,7 @@ class Problem(NamedTuple):
     free: Sequence[str] = ()
     generations: int | None = None
     engine: str = "batch"
+    step_width: float | None = None
     recipe: str = ""
     own_speed: float = 0.0  # m/s, of `before`
     own_cadence: float = 0.0
@@ -41,9 +42,9 @@ class Problem(NamedTuple):
         """Return the same searches with no change. A new speed is the change only if nothing else is."""
         names = [*self.before.declared, *(f"start.{key}" for key in self.before.settings.start)]
         free = [pattern for pattern in self.free if fnmatch.filter(names, pattern.removeprefix("!"))]
-        alone = self.after.settings == self.before.settings and not self.cadence
+        alone = self.after.settings == self.before.settings and not (self.cadence or self.step_width)
         target = self.own_speed if alone or isinstance(self.speed, str) else self.target
-        return self._replace(after=self.before, cadence=None, free=free, target=target)
+        return self._replace(after=self.before, cadence=None, step_width=None, free=free, target=target)
 
     def unpowered(self) -> "Problem | None":
         """Return the same with its new devices giving no torque, if they have mass and replace no muscle."""
@@ -72,12 +73,15 @@ def starting_point(gait: Gait, after: Gait, paced: bool) -> tuple[Gait, list[str
 
 def pose(asked: Problem) -> Problem:
     """Check the options, measure `before`, which must keep going, and try the change on it."""
-    before, after, speed, cadence, free, generations, engine, *_ = asked
+    before, after, speed, cadence, free, generations, engine, width, *_ = asked
     if speed not in ("held", "free"):
         speed = within("The speed, unless it is `held` or `free`,", speed, -10, 10, "m/s")
     cadence = cadence and within("The cadence", cadence, *CADENCES, "steps a minute")
+    width = None if width is None else within("The step width", width, *STEP_WIDTHS, "m")
+    if (planar := Runner(after).body.planar) and width:
+        raise InputError(f"{before.name} walks in one plane, so it has no step width. Try adult-walk-3d.")
     generations = None if generations is None else int(within("The number of generations", generations, 1, 1e6))
-    own = Analysis(before.run(PROBE_TIME))
+    engine, own = check_engine(engine), Analysis(before.run(PROBE_TIME))
     if not (own.speed and own.kind in ("walk", "run", "hop") and own.cost_of_transport):
         raise InputError(f"{before.name} is no walk, run or hop of a body with muscles, so it has no effort to lower.")
     held = own.speed * math.sqrt(shares.size_of(after)[0] / shares.size_of(before)[0])  # the same Froude number
@@ -87,10 +91,10 @@ def pose(asked: Problem) -> Problem:
         lesions = [name.removesuffix("_l") for name in after.settings.alter.pathways]
         left = {LEFT + name: 1.0 for name in after.controller.pathways if name not in lesions}
         after = after.replace(parameters=left | after.settings.parameters)
-    recipe = "walk-3d" if not Runner(after).body.planar and own.kind == "walk" else own.kind
+    recipe = "walk-3d" if not planar and own.kind == "walk" else own.kind
     designed = set(asked._replace(after=after).named_free()) & set(shares.of_devices(after))
     if after.controller.name == "adult":
-        recipe = "design" if designed else "adult"
+        recipe = ("design" if designed else "adult") + ("" if planar else "-3d")
     old, new = (slope_start(gait.settings.world.ground) for gait in (before, after))
     if new not in (None, old):  # Rollouts are too short to walk there.
         after = after.replace(start={"pelvis_tx": math.copysign(new + ON_THE_SLOPE, target)})
@@ -98,4 +102,4 @@ def pose(asked: Problem) -> Problem:
     halvings = next((count for count, gait in enumerate(gaits) if lasts(gait)), MOST_HALVINGS)
     halvings = max(halvings, int(abs(target - held) > SPEED_TOLERANCE))  # A new speed fells nobody, but is a change.
     paces = round(own.speed, 3), stride_measures(own)["cadence"] or 0.0, round(target, 3)
-    return Problem(before, after, speed, cadence, free, generations, check_engine(engine), recipe, *paces, halvings)
+    return Problem(before, after, speed, cadence, free, generations, engine, width, recipe, *paces, halvings)

@@ -33,6 +33,10 @@ GROUPS = {
     "knee_extensors": ("vasti", "rect_fem"),
     "plantarflexors": ("soleus", "gastroc"),
     "dorsiflexors": ("tib_ant",),
+    "hip_abductors": ("glut_med", "glut_min"),
+    "hip_adductors": ("add_mag",),
+    "invertors": ("tib_post",),
+    "evertors": ("per_long",),
 }
 FINDINGS = {"grade": "plantarflexors", "passive": "dorsiflexion"}
 """The tables of an examination, each with an example of its keys."""

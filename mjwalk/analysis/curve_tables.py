@@ -14,6 +14,7 @@ from mjwalk.formats.tables import Table
 ALIASES = {
     "hip_flexion_deg": "hip", "knee_flexion_deg": "knee", "ankle_dorsiflexion_deg": "ankle",
     "hip_adduction_deg": "hip_adduction", "hip_extension_moment_nmkg": "hip_moment",
+    "hip_abduction_moment_nmkg": "hip_abductor_moment",
     "knee_extension_moment_nmkg": "knee_moment", "ankle_plantarflexion_moment_nmkg": "ankle_moment",
     "grf_vertical_bw": "grf_vertical", "grf_anterior_bw": "grf_anterior", "emg_tibialis_anterior": "tib_ant",
     "emg_soleus": "soleus", "emg_gastrocnemius_medialis": "gastroc", "emg_rectus_femoris": "rect_fem",

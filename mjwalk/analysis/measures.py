@@ -15,7 +15,7 @@ from mjwalk.analysis.quantities import series
 from mjwalk.analysis.strides import load_of
 from mjwalk.analysis.witnesses import overlaps
 from mjwalk.arrays import Floats, Ints, Numbers, mean, rms
-from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
+from mjwalk.bodies.legs import CONTACT_LOAD, LEGS, is_planar
 from mjwalk.formats.pelvis import attitude
 from mjwalk.formats.recording import Recording, stacked
 from mjwalk.results import Likeness
@@ -93,7 +93,7 @@ class Analysis:
         forward = places[:, 1] - places[:, 0]
         if "pelvis_rotation" not in self.recording and (sideways is None or not sideways.any()):
             return float(np.add.reduce(forward))
-        right = np.subtract(*self._at("pelvis_tz", spans).T[::-1]) if "pelvis_tz" in self.recording else 0.0
+        right = 0.0 if is_planar(self.recording) else np.subtract(*self._at("pelvis_tz", spans).T[::-1])
         lengths = np.hypot(forward, right)
         if self.attitude[0] is None:
             return float(lengths.sum())
@@ -109,7 +109,7 @@ class Analysis:
         if (heading := self.attitude[0]) is not None:
             times = spans[:, :1] + np.diff(spans) * PHASE[::10]
             return np.angle(np.interp(times, self.time, np.exp(1j * heading)).sum(axis=1))
-        if "pelvis_tx" in self.recording and "pelvis_tz" in self.recording and self.speed:
+        if "pelvis_tx" in self.recording and not is_planar(self.recording) and self.speed:
             return np.angle(np.diff(self._at("pelvis_tx", spans) - 1j * self._at("pelvis_tz", spans))[:, 0])
         return np.zeros(len(spans))
 
@@ -221,6 +221,9 @@ class Analysis:
                 else:
                     heading = self.headings(rows)[:, None] + turn
                     curves = curves * np.cos(heading) - scans.cycles(self.time, sideways, rows, PHASE) * np.sin(heading)
+            if curves is not None and name == "pelvis_rotation":  # About each stride's own heading.
+                curves = np.unwrap(curves, period=360.0)
+                curves -= curves.mean(axis=1, keepdims=True)
             if curves is not None and name.endswith(("moment", "power")) and not self.recording.settings:
                 loaded = slice(LOADED[0], round(LOADED[1] * (self.stance or 0.3)))
                 curves = curves[curves[:, loaded].all(axis=1)]  # Off the plates, a laboratory has none.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS, SIDES
+from mjwalk.formats import pelvis
 from mjwalk.formats.recording import Recording
 
 DEGREES = 180.0 / math.pi
@@ -23,7 +24,11 @@ _MUSCLES = {
     "vasti": "Vasti", "bifemsh": "Biceps femoris, short head", "gastroc": "Gastrocnemius", "soleus": "Soleus",
     "tib_ant": "Tibialis anterior",
 }  # fmt: skip
-_WITHOUT_CURVES = {"glut_med": "Hip abductors", "add_mag": "Hip adductors"}
+_ONLY_IN_3D = {
+    "glut_med": "Hip abductors", "glut_min": "Gluteus minimus", "add_mag": "Hip adductors",
+    "quad_fem": "Outward rotators of the hip", "tib_post": "Tibialis posterior", "per_long": "Peronei",
+    "ercspn": "Erector spinae", "intobl": "Internal oblique", "extobl": "External oblique",
+}  # fmt: skip
 QUANTITIES = {
     "hip": Quantity("Hip flexion", "deg", "hip_flexion_{side}", DEGREES),
     "knee": Quantity("Knee flexion", "deg", "knee_angle_{side}", -DEGREES),
@@ -38,11 +43,27 @@ QUANTITIES = {
         for name, joint in _JOINTS.items()
     },
     "hip_adduction": Quantity("Hip adduction", "deg", "hip_adduction_{side}", DEGREES),
+    "hip_rotation": Quantity("Internal hip rotation", "deg", "hip_rotation_{side}", DEGREES),
+    "hip_abductor_moment": Quantity("Hip abductor moment", "N m/kg", "hip_adduction_{side}.moment", -1.0),
     **{name: Quantity(label, "activation", f"{name}_{{side}}.activation") for name, label in _MUSCLES.items()},
 }
 TRUNK = "trunk"
-CURVES = {TRUNK: Quantity("Forward lean of the trunk", "deg", "pelvis_tilt", -DEGREES), **QUANTITIES}
-"""All that can be drawn. The trunk belongs to no leg, so tables of curves lack it."""
+MIRRORED = {
+    "pelvis_roll": Quantity("Pelvis roll, this side up", "deg", "pelvis_list", -DEGREES),
+    "pelvis_rotation": Quantity("Pelvis rotation, this side ahead", "deg", "pelvis_rotation", DEGREES),
+    "back_bend": Quantity("Bend of the back to this side", "deg", "lumbar_bending", DEGREES),
+    "back_twist": Quantity("Twist of the back, this side ahead", "deg", "lumbar_rotation", DEGREES),
+}
+"""Angles that both legs share. The left leg's curve has the other sign, so that the two compare."""
+CURVES = {
+    TRUNK: Quantity("Forward lean of the trunk", "deg", "pelvis_tilt", -DEGREES),
+    **QUANTITIES,
+    **MIRRORED,
+    "inversion": Quantity("Foot inversion", "deg", "subtalar_angle_{side}", DEGREES),
+    "shoulder": Quantity("Shoulder flexion", "deg", "arm_flex_{side}", DEGREES),
+    **{name: Quantity(label, "activation", f"{name}_{{side}}.activation") for name, label in _ONLY_IN_3D.items()},
+}
+"""All that can be drawn. Measures and tables of curves have only the `QUANTITIES`."""
 _COLUMNS = {
     (name, side): quantity.column.format(side=side, leg=leg)
     for name, quantity in CURVES.items()
@@ -54,15 +75,18 @@ def muscle_label(name: str) -> str:
     """Return a muscle's name in words, such as `Soleus, right` for `soleus_r`."""
     pair, _, side = name.rpartition("_")
     pair, leg = (pair, f", {SIDES[side]}") if side in SIDES else (name, "")
-    return (_MUSCLES | _WITHOUT_CURVES).get(pair, pair.replace("_", " ").capitalize()) + leg
+    return (_MUSCLES | _ONLY_IN_3D).get(pair, pair.replace("_", " ").capitalize()) + leg
 
 
 def series(recording: Recording, name: str, side: str) -> Floats | None:
     """One leg's quantity over time, or None if the recording lacks what it takes."""
     quantity, column = CURVES[name], _COLUMNS[name, side]
-    if name == TRUNK:  # Our trunk is fixed to the pelvis. A person's is known only with the angle of the back.
+    if name == TRUNK:  # A planar body's trunk is fixed to the pelvis. A person's needs the angle of the back.
         back = recording.get("lumbar_extension", 0.0 if "trunk.pos_x" in recording else None)
         return None if back is None or column not in recording else quantity.scale * (recording[column] + back)
+    if name in MIRRORED and column in recording:
+        angles = pelvis.in_our_order(recording).get(column, recording[column])
+        return (quantity.scale if side == "r" else -quantity.scale) * angles
     if quantity.unit == "W/kg":
         power, mass = column.replace(".moment", ".power"), recording.info.get("mass")
         if f"{power}_per_kg" in recording:

@@ -10,7 +10,7 @@ from mjwalk.analysis.quantities import QUANTITIES, TRUNK, series
 from mjwalk.analysis.references import read_reference
 from mjwalk.analysis.stability import balance
 from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import LEGS, SIDES
+from mjwalk.bodies.legs import LEGS, SIDES, is_planar
 from mjwalk.files import PathLike
 from mjwalk.formats.recording import Recording
 from mjwalk.results import CrossingMeasures, CycleMeasures, Measures, SideMeasures, StepMeasures, StrideMeasures
@@ -157,7 +157,7 @@ def steps_of(analysis: Analysis, side: str) -> StepMeasures:
         if (whole := (end + 0.2 * (end - start) <= recording.time[-1]) & (stride != 0)).any():
             along = step[whole] * np.abs(stride[whole]) / stride[whole]
             found["step_length"] = float(along.real.mean())
-            found["step_width"] = float(np.abs(along.imag).mean()) if "pelvis_tz" in recording else None
+            found["step_width"] = None if is_planar(recording) else float(np.abs(along.imag).mean())
     return found
 
 

@@ -15,6 +15,7 @@ from mjwalk.gaitfile.schema import TRACKED_POINTS, Tracked
 
 JOINTS, FORCES = ("hip", "knee", "ankle"), ("grf_vertical", "grf_anterior")
 MUSCLES = tuple(name for name, quantity in QUANTITIES.items() if quantity.unit == "activation")
+SIDEWAYS = ("pelvis_roll", "hip_adduction")  # which only a body in 3D tracks
 TILT = "tilt"  # the forward lean of the pelvis, in degrees
 PHASES = np.arange(TRACKED_POINTS) / TRACKED_POINTS
 SHIFT_COST = 0.03  # of the error, for each per cent of shift, so that none is made without need

@@ -155,7 +155,10 @@ def condition_table(conditions: Sequence[PerturbCondition], size: str) -> tuple[
 def fit_tables(result: FitResult) -> list[tuple[list[str], list[list[str]]]]:
     """Each with its header: the errors, the pace, and the impairments if any were found."""
     errors = [
-        [joint.title(), *(f"{found[side]:.1f}" if side in found else "-" for side in ("left", "right"))]
+        [
+            joint.replace("_", " ").capitalize(),
+            *(f"{found[side]:.1f}" if side in found else "-" for side in ("left", "right")),
+        ]
         for joint, found in result["rms"].items()
     ]
     pace = [[LABELS[key], words(x), words(result["measures"][key])] for key, x in result["recorded"].items()]

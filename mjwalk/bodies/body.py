@@ -11,7 +11,7 @@ from pathlib import Path
 import mujoco
 
 from mjwalk.arrays import Floats, Record, Rows
-from mjwalk.bodies.legs import LEGS
+from mjwalk.bodies.legs import LEGS, is_planar
 from mjwalk.bodies.ligaments import read_ligaments
 from mjwalk.bodies.muscle_paths import Constants, muscle_tables
 from mjwalk.bodies.stops import read_stops
@@ -102,7 +102,7 @@ class Body:
 
     @property
     def planar(self) -> bool:
-        return "pelvis_tz" not in self.joints
+        return is_planar(self.joints)
 
 
 def segments_of(model: mujoco.MjModel) -> list[str]:

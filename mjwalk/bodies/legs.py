@@ -1,7 +1,7 @@
 """The two legs, as SCONE names them. Wherever legs are indexed, leg 0 is the right one."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import TypeVar
 
 from mjwalk.errors import unknown
@@ -12,6 +12,11 @@ SIDES = {"r": "right", "l": "left"}
 CONTACT_LOAD = 0.05  # body weights, above which a foot is on the ground
 MIN_FLIGHT = 0.05  # s; a shorter gap in a contact is a bounce
 MIN_IMPULSE = 0.02  # body weights times seconds; a lighter contact is a scuff
+
+
+def is_planar(names: Container[str]) -> bool:
+    """Whether a body with these joints, or a recording with these columns, cannot move sideways."""
+    return "pelvis_tz" not in names
 
 
 def pair_of(key: str) -> str:

@@ -198,7 +198,7 @@ def changes_of(
     """Return the options as changes for `keys.changed`. Devices, disturbances and obstacles add to the gait's."""
     if speed is not None and "speed" not in gait.declared:
         raise InputError(
-            f"{gait.name} takes no speed command. Use cpg-walk or voluntary-walk, or retune it: mjwalk adapt --speed."
+            f"{gait.name} takes no speed command. Use cpg-walk, voluntary-walk or adult-walk-3d, or mjwalk adapt."
         )
     changes: dict[str, Any] = {"parameters": {}, "schedule": {}}
     speed = "0:0" if speed in ("0", "0.0") else speed  # As a parameter, 0 could not be told from no command.

@@ -38,6 +38,7 @@ def adapt(
     sets: o.Set = None,
     speed: Speed = "held",
     cadence: Annotated[float | None, Option(metavar="STEPS/MIN", help="A cadence to keep to.")] = None,
+    step_width: Annotated[float | None, Option(metavar="M", help="A step width to keep to, in 3D.")] = None,
     free: Annotated[
         list[str] | None, Option(metavar="PATTERN", help="Tune these too, such as 'ankle-exoskeleton.*'.")
     ] = None,
@@ -69,6 +70,7 @@ def adapt(
             out,
             speed=speed,
             cadence=cadence,
+            step_width=step_width,
             generations=generations,
             habit=habit,
             free=free or (),

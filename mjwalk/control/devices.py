@@ -17,6 +17,6 @@ class Device(Controller):
     mass: Mapping[str, float] = dataclasses.field(default_factory=dict)
     """Kilograms added to segments, such as `{"tibia": 0.5}` for each shank."""
     alter: Mapping[str, object] = dataclasses.field(default_factory=dict, kw_only=True)
-    """Alterations that come with it, as in a gait file: `absent`, and tables of factors such as `segment_mass`."""
+    """Alterations that come with it, as in a gait file: `absent`, ranges, and factors such as `segment_mass`."""
     dampers: Mapping[str, Sequence[str]] = dataclasses.field(default_factory=dict, kw_only=True)
     """The parameters that are a damping in N m s/rad, each with its joints. They are then stable at any time step."""

@@ -1,5 +1,9 @@
 """Prostheses, each with the amputation that it needs. docs/devices.md has their sources."""
 
+import dataclasses
+import functools
+from typing import cast
+
 from mjwalk.arrays import Record
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS
 from mjwalk.control.controller import Parameter, Port
@@ -8,6 +12,7 @@ from mjwalk.control.motors import limits, within_limits
 
 LOST = ("soleus", "gastroc", "tib_ant")
 LOST_WITH_THE_KNEE = ("vasti", "bifemsh", "hamstrings", "rect_fem")
+LOST_IN_3D, FOOT_ROLL = ("tib_post", "per_long"), 0.02  # and the rad by which a prosthetic foot can roll freely
 BUMPER, BUMPER_DAMPING = 800.0, 10.0  # N m/rad and N m s/rad, of the prosthetic knee's stop
 CYLINDER = 800.0  # N m/rad, of the spring in series with its damper
 STANCE_LOAD = 0.3  # body weights, from which the powered ankle has its whole stiffness
@@ -128,3 +133,14 @@ def _for_leg(side: str) -> list[Device]:
 
 
 PROSTHESES = [device for side in LEGS for device in _for_leg(side)]
+
+
+@functools.cache
+def fitted_to(prosthesis: Device, muscles: tuple[str, ...], joints: tuple[str, ...]) -> Device:
+    """Return it for a body with these parts. An ankle that rolls loses its muscles too, and is held by stops."""
+    side = prosthesis.name[-1]
+    if (joint := f"subtalar_angle_{side}") not in joints:
+        return prosthesis
+    lost = [name for muscle in LOST_IN_3D if (name := f"{muscle}_{side}") in muscles]
+    alter = {**prosthesis.alter, "range_low": {joint: -FOOT_ROLL}, "range_high": {joint: FOOT_ROLL}}
+    return dataclasses.replace(prosthesis, alter=alter | {"absent": cast("list[str]", alter["absent"]) + lost})

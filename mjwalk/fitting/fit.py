@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mjwalk import files
+import numpy as np
+
+from mjwalk import arrays, files
 from mjwalk.adaptation import executor
 from mjwalk.adaptation.executor import Adapted, Job
 from mjwalk.analysis import tracking
@@ -137,6 +139,9 @@ def _result(
     rms: dict[str, dict[str, float]] = {}
     for key, error in errors.items():
         rms.setdefault(key[:-2], {})[SIDES[key[-1]]] = error
+    sideways = tracking.curves_of(Analysis(best.run), tracking.SIDEWAYS) if match else {}
+    for key in (key for key in sideways if key[-1] in person.sides and np.any(person.curves.get(key, 0.0))):
+        rms.setdefault(key[:-2], {})[SIDES[key[-1]]] = arrays.rms(sideways[key] - person.curves[key])
     mean = sum(errors.values()) / len(errors) if errors else None
     shifts = {SIDES[side]: shift for side, shift in match.shifts.items()} if match else {}
     notes += [

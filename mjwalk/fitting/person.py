@@ -20,7 +20,7 @@ from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.schema import MOST_BENT
 
 MOMENTS = tuple(f"{joint}_moment" for joint in JOINTS)
-NAMES = (*JOINTS, TILT, *FORCES, *MOMENTS, *MUSCLES)
+NAMES = (*JOINTS, TILT, *tracking.SIDEWAYS, *FORCES, *MOMENTS, *MUSCLES)
 SLACK = 6  # per cent of a stride by which an estimated foot strike may be wrong
 MOST_TRIALS = 100
 # What a body that walks straight ahead on the level, in one plane, can no longer follow.

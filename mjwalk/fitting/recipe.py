@@ -8,17 +8,20 @@ from mjwalk.alterations import keys, shares
 from mjwalk.alterations.clinic import body_of
 from mjwalk.analysis import tracking
 from mjwalk.analysis.measures import Analysis
-from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT
+from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, SIDEWAYS, TILT
 from mjwalk.arrays import Json, rms
+from mjwalk.bodies.legs import is_planar
 from mjwalk.errors import InputError, within
 from mjwalk.fitting.impairments import STEP, alter_of, alterations_of, expected
 from mjwalk.fitting.person import Person, person_of, reach_of
+from mjwalk.gaitfile.all_muscles import parts_of
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.studies.checks import PROBE_TIME
 
 TRACKED = (*JOINTS, TILT, *FORCES, *MUSCLES)
 OBJECTIVE = {"track_angles": 8.0, "track_trunk": 1.0, "track_timing": 60.0, "track_forces": 60.0, "track_emg": 8.0}
-NEEDS = {"track_trunk": (TILT,), "track_forces": FORCES, "track_emg": MUSCLES}
+OBJECTIVE["track_sideways"] = 4.0
+NEEDS = {"track_trunk": (TILT,), "track_sideways": SIDEWAYS, "track_forces": FORCES, "track_emg": MUSCLES}
 OTHER_SIZE = 0.12  # the share by which a stride must differ from what its angles give, to tell of another height
 HEIGHTS = (0.9, 2.2)  # m
 HABIT = {"track_habit": 1.0}
@@ -40,6 +43,10 @@ class Build(NamedTuple):
 
 def _without_habit(gait: Gait) -> Gait:
     return gait.replace(tuning={"tracked": None}) if gait.settings.tuning.tracked else gait
+
+
+def _tracked_by(origin: Gait) -> tuple[str, ...]:
+    return TRACKED if is_planar(parts_of(origin.settings.body).joints) else (*TRACKED, *SIDEWAYS)
 
 
 def build_of(
@@ -81,13 +88,15 @@ def build_of(
 
 def aim_of(person: Person, build: Build, origin: Gait, known: Json) -> Gait:
     """With the person's body, as far as that is known, and the person's curves to track."""
-    curves = {key: person.curves[key] for key in tracking.keys_of(TRACKED) if key in person.curves}
+    curves = {key: person.curves[key] for key in tracking.keys_of(_tracked_by(origin)) if key in person.curves}
+    curves = {key: curve for key, curve in curves.items() if key[:-2] not in SIDEWAYS or curve.any()}  # not if locked
     had = {key[:-2] for key in curves}
     objective = {name: weight for name, weight in OBJECTIVE.items() if had & set(NEEDS.get(name, had))}
     # Of estimated contacts, only the time between the two strikes is good enough.
     timing = {key: round(x, 4) for key, x in person.timing.items() if key == "step_phase" or not person.slack}
     aim = {"objective": objective, "curves": tracking.as_table(curves), "timing": timing, "slack": person.slack}
-    size = {"height": build.height, "mass": build.mass, "lumbar_extension": round(person.back, 3) or 0.0}
+    back = 0.0 if "lumbar_extension" in parts_of(origin.settings.body).joints else person.back  # A back can bend.
+    size = {"height": build.height, "mass": build.mass, "lumbar_extension": round(back, 3) or 0.0}
     gait = keys.changed(_without_habit(origin).replace(alter=size, tuning={"tracked": aim}), {"alter": known})
     body = body_of(gait)  # The person's mass is what an amputation has left, and `alter.mass` that before it.
     return gait.replace(alter={"mass": round(build.mass * body.intact_mass / body.own_mass, 1)})
@@ -100,12 +109,15 @@ def impaired(aim: Gait, values: dict[str, float]) -> Gait:
 def problem_of(aim: Gait, build: Build, origin: Gait, generations: int | None, engine: str) -> Problem:
     """The gait begins by tracking its own curves. An unknown speed is left free once the whole change is in."""
     own = Analysis(origin.run(PROBE_TIME))
-    tracked = {"curves": tracking.as_table(tracking.curves_of(own, TRACKED)), "timing": tracking.timing_of(own)}
+    tracked = {
+        "curves": tracking.as_table(tracking.curves_of(own, _tracked_by(origin))),
+        "timing": tracking.timing_of(own),
+    }
     before = _without_habit(origin).replace(tuning={"tracked": tracked})
     problem = pose(Problem(before, aim, build.speed, round(120 / build.stride_time, 1), (), generations, engine))
     return problem._replace(
         speed=build.speed if build.speed_known else "free",
-        recipe="fit" if problem.recipe == "adult" else problem.recipe,
+        recipe={"adult": "fit", "adult-3d": "fit-3d"}.get(problem.recipe, problem.recipe),
         halvings=max(problem.halvings, 1),
     )
 

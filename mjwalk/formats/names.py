@@ -56,7 +56,7 @@ _KINDS = {
 }
 _OTHERS = re.compile(
     r"frame|percent|swing\..*|push\.cue|obstacle\.(touches|near)|belt\.travel|gait\.switches|device\.work|muscles\.\w+_work"
-    r"|.*\.(\w+_norm|stance|state|\w+_clock|(lagged|smoothed)_speed|interneuron|predictor|neuron|landing|command"
+    r"|.*\.(\w+_norm|stance|state|\w+_clock|(lagged|smoothed)_speed|course|interneuron|predictor|neuron|landing|command"
     r"|remainder_velocity|slip_friction)|angular_momentum_[xyz]"
 )
 

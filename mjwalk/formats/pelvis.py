@@ -43,8 +43,14 @@ def reordered(columns: Mapping[str, Floats], old: str, new: str) -> dict[str, Fl
     return result
 
 
+def in_our_order(recording: Recording) -> dict[str, Floats]:
+    """Return those of the pelvis's columns that a recording has in another order, in ours."""
+    order = recording.info.get("pelvis_order", OURS)
+    return {} if order == OURS else reordered(recording, order, OURS)
+
+
 def attitude(recording: Recording) -> tuple[Floats | None, Floats | None]:
     """The pelvis's heading to the left of x, and its backward lean along that heading."""
-    ours = reordered(recording, recording.info.get("pelvis_order", OURS), OURS)
+    ours = in_our_order(recording)
     heading, tilt = (ours.get(name, recording.get(name)) for name in ("pelvis_rotation", "pelvis_tilt"))
     return heading, tilt

@@ -3,6 +3,7 @@
 import functools
 import os
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from mjwalk.arrays import Json
 from mjwalk.bodies.legs import pair_of
@@ -12,21 +13,27 @@ from mjwalk.gaitfile.schema import BY_MUSCLE
 ALL = ("all_r", "all_l", "all")
 
 
+class Parts(NamedTuple):
+    muscles: tuple[str, ...]
+    joints: tuple[str, ...]
+
+
 @functools.lru_cache(maxsize=16)
-def _read(body: str, version: int) -> tuple[str, ...]:
+def _read(body: str, version: int) -> Parts:
     from mjwalk.bodies.body import load_spec
     from mjwalk.bodies.muscle_paths import read_constants
 
-    return tuple(read_constants(load_spec(body))[1])
+    spec = load_spec(body)
+    return Parts(tuple(read_constants(spec)[1]), tuple(joint.name for joint in spec.joints))
 
 
-def muscles_in(body: str) -> tuple[str, ...]:
-    """Return the names of the muscles of a shipped body, or of one in a file as that is now."""
+def parts_of(body: str) -> Parts:
+    """Return the names of the muscles and joints of a shipped body, or of one in a file as that is now."""
     return _read(body, os.stat(body).st_mtime_ns if os.path.isfile(body) else 0)
 
 
 def _table(table: Mapping[str, float], body: str) -> dict[str, float]:
-    if not (muscles := muscles_in(body)):
+    if not (muscles := parts_of(body).muscles):
         raise InputError(f"`all` names every muscle, and the body {body} has none.")
     own = {key: value for key, value in table.items() if key not in ALL}
     pairs = dict.fromkeys(map(pair_of, muscles), table["all"]) if "all" in table else {}

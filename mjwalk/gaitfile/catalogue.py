@@ -3,13 +3,14 @@
 import importlib
 import re
 
+from mjwalk.bodies.legs import is_planar
 from mjwalk.control.controller import Controller
 from mjwalk.control.devices import Device
 from mjwalk.control.exoskeletons import EXOSKELETONS
-from mjwalk.control.prostheses import PROSTHESES
+from mjwalk.control.prostheses import PROSTHESES, fitted_to
 from mjwalk.control.springs import SPRINGS
 from mjwalk.errors import InputError, unknown
-from mjwalk.gaitfile.all_muscles import muscles_in
+from mjwalk.gaitfile.all_muscles import parts_of
 from mjwalk.gaitfile.schema import Settings
 
 SHIPPED_DEVICES = {device.name: device for device in (*EXOSKELETONS, *PROSTHESES, *SPRINGS)}
@@ -27,14 +28,14 @@ _CONTROLLERS = {
 
 def _adult(settings: Settings) -> Controller:
     """A gait that sets nothing of the pathways of recovery does without them, as all gaits of format 3 do."""
-    from mjwalk.control.adult import adult
+    from mjwalk.control.adult import adult, adult_in_3d
 
     if not any(re.search(r"^caught_|_com_(place|speed)$", name) for name in settings.parameters):
         return adult()
-    names = muscles_in(settings.body)
+    names, joints = parts_of(settings.body)
     if not (muscles := tuple(name[:-2] for name in names if name.endswith("_r") and f"{name[:-2]}_l" in names)):
         raise InputError(f"The controller adult needs a body with muscles on both legs, and {settings.body} has none.")
-    return adult(muscles, recovers=True)
+    return adult(muscles, recovers=True) if is_planar(joints) else adult_in_3d(muscles)
 
 
 def find_controller(settings: Settings) -> Controller:
@@ -50,7 +51,9 @@ def find_controller(settings: Settings) -> Controller:
     return controller
 
 
-def find_device(name: str) -> Device:
+def find_device(name: str, body: str) -> Device:
+    """Return a shipped device, as it is worn on this body."""
     if name not in SHIPPED_DEVICES:
         raise InputError(f"{unknown('device', name, SHIPPED_DEVICES)} Pass your own to mjwalk.load or with --code.")
-    return SHIPPED_DEVICES[name]
+    device = SHIPPED_DEVICES[name]
+    return fitted_to(device, *parts_of(body)) if device in PROSTHESES else device

@@ -49,7 +49,7 @@ class Gait:
         from mjwalk.gaitfile.catalogue import find_controller, find_device
 
         own = {device.name: device for device in self.own_devices}
-        devices = [own.get(name) or find_device(name) for name in self.settings.devices]
+        devices = [own.get(name) or find_device(name, self.settings.body) for name in self.settings.devices]
         whole = self.settings.controller == REFLEXES and not self.own_controller
         alter = self.settings.alter
         if whole or self.settings.reflexes or alter.stretch_feedback or alter.force_feedback:

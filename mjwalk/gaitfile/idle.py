@@ -110,9 +110,13 @@ def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
         and (stage.trials_per_generation or len(trials)) < len(trials),
         "The stage's cadence has no effect without the term metronome.": stage.cadence
         and not any("metronome" in (weights or ()) for weights in (stage.objective, *(t.objective for t in trials))),
+        "The stage's step_width has no effect without the term of that name.": stage.step_width
+        and not any("step_width" in (weights or ()) for weights in (stage.objective, *(t.objective for t in trials))),
         "leeway has no effect without a restraint.": stage.leeway and not stage.restraint,
         "last_sigma has no effect unless the method is pairs.": stage.last_sigma and stage.method != "pairs",
         "last_rate has no effect unless the method is pairs.": stage.last_rate < 1 and stage.method != "pairs",
+        "first_rate has no effect unless the method is pairs.": stage.first_rate < 1 and stage.method != "pairs",
+        "average has no effect unless the method is pairs.": stage.average and stage.method != "pairs",
         "reshape_every has no effect on a swarm.": stage.reshape_every and stage.method == "swarm",
         "The stage's speed has no effect, since every trial has its own.": stage.speed
         and trials

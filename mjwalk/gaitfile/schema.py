@@ -13,6 +13,7 @@ LOOKS = ("skeleton", "plain")
 MIN_TIMESTEP, MAX_TIMESTEP = 1e-5, 0.004  # s
 MAX_DURATION = 14400.0  # s
 CADENCES = (20.0, 400.0)  # steps a minute
+STEP_WIDTHS = (0.02, 0.8)  # m
 MAX_REFLEXES = 1000
 TRACKED_POINTS = 50
 MOST_BENT = 0.8  # rad, of the back
@@ -191,6 +192,9 @@ class Stage(Table, frozen=True):
     leeway: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
     last_sigma: Annotated[float, Meta(gt=0, le=100)] | None = None
     last_rate: Annotated[float, Meta(gt=0, le=1)] = 1.0
+    first_rate: Annotated[float, Meta(gt=0, le=1)] = 1.0
+    average: Annotated[int, Meta(ge=1, le=1_000_000)] | None = None
+    step_width: Annotated[float, Meta(ge=STEP_WIDTHS[0], le=STEP_WIDTHS[1])] | None = None
 
 
 Curve = Annotated[tuple[Finite, ...], Meta(min_length=TRACKED_POINTS, max_length=TRACKED_POINTS)]

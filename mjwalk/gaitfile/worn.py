@@ -9,14 +9,15 @@ from msgspec.structs import replace
 from mjwalk.bodies.legs import scaled
 from mjwalk.control.devices import Device
 from mjwalk.errors import InputError
-from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations
+from mjwalk.gaitfile.schema import MUSCLE_FACTORS, RANGES, Alterations
 
 FACTORS = (*MUSCLE_FACTORS, "segment_mass", "sensation")
+ALLOWED = ("absent", *FACTORS, *RANGES)
 
 
 def _own(device: Device) -> Alterations:
-    if strange := sorted(set(device.alter) - {*FACTORS, "absent"}):
-        raise InputError(f"{device.name} cannot alter {strange[0]}. A device can alter absent, {', '.join(FACTORS)}.")
+    if strange := sorted(set(device.alter) - set(ALLOWED)):
+        raise InputError(f"{device.name} cannot alter {strange[0]}. A device can alter {', '.join(ALLOWED)}.")
     try:
         return msgspec.convert(dict(device.alter), Alterations)
     except msgspec.ValidationError as error:
@@ -32,6 +33,7 @@ def with_devices(alter: Alterations, devices: Sequence[Device]) -> Alterations:
             tables |= {key: tables[key] | dict.fromkeys(own.absent, 0.0) for key in ("strength", "sensation")}
         for key, factors in tables.items():
             tables[key] = scaled(getattr(alter, key), {name: 1 + share * (x - 1) for name, x in factors.items()})
+        tables |= {key: getattr(own, key) | getattr(alter, key) for key in RANGES if share}
         alter = replace(alter, absent=tuple(dict.fromkeys(alter.absent + own.absent * (share == 1))), **tables)
     return alter
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import is_planar
 
 
 class StopPart(NamedTuple):
@@ -123,7 +124,7 @@ class Model:
 
     @property
     def planar(self) -> bool:
-        return all(joint.name != "pelvis_tz" for joint in self.joints())
+        return is_planar([joint.name for joint in self.joints()])
 
     @property
     def mass(self) -> float:

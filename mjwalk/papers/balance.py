@@ -1,4 +1,4 @@
-"""Published experiments on people's balance, beside `adult-walk` and `voluntary-walk`.
+"""Published experiments on people's balance, beside the adult, in the plane and in 3D, and `voluntary-walk`.
 
 docs/scorecard.md has the sources. A figure that we could not check in its source makes a row on direction. Events are
 those of the right leg, so after its toe-off and in its swing the left leg stands.
@@ -10,6 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mjwalk.arrays import Floats
+from mjwalk.bodies.legs import is_planar
+from mjwalk.gaitfile.all_muscles import parts_of
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.papers import balance_steady
 from mjwalk.papers.claims import MOST, Claims
@@ -19,8 +21,16 @@ from mjwalk.studies.perturbation.differences import STEP_FIELDS, TIMES
 from mjwalk.studies.perturbation.tally import CHANGE, EARLY, TRIAL, Tally
 
 REPEATS, PUSHES = 10, "4%,8%,12%,16%"
-PRACTISED = {"adult-walk": ("push", "trip", "slip", "belt", "drop"), "voluntary-walk": ("push",)}
-BUILT_ON = {"adult-walk": ("ankle", "catch"), "voluntary-walk": ("placement",)}
+PRACTISED = {
+    "adult-walk": ("push", "trip", "slip", "belt", "drop"),
+    "adult-walk-3d": ("push",),
+    "voluntary-walk": ("push",),
+}
+BUILT_ON = {
+    "adult-walk": ("ankle", "catch"),
+    "adult-walk-3d": ("ankle", "catch", "placement"),
+    "voluntary-walk": ("placement",),
+}
 """The findings on people for which each controller has a pathway."""
 FIRING = 0.01  # of excitation, from which a muscle has responded
 
@@ -177,7 +187,7 @@ def reproduce(claims: Claims) -> None:
     for gait in map(load, PRACTISED):
         card = _Card(claims, gait)
         _pushes(card)
-        if "pelvis_tz" in gait.run(0.1):
+        if not is_planar(parts_of(gait.settings.body).joints):
             _sideways(card)
         _trips(card)
         _ground(card)

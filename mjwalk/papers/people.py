@@ -20,6 +20,7 @@ def reproduce(claims: Claims) -> None:
     _loads_and_cadence(claims, rate)
     _devices(claims, rate)
     _impairments(claims, rate)
+    _in_3d(claims, rate)
     people_stepping.rate(claims)
     claims.figure("sizes", "The model's effects against people's", size_figure(claims.rows))
     for name in ("up-10", "down-10", "pack-15", "prosthesis", "weak", "contracture"):
@@ -70,6 +71,13 @@ def _devices(claims: Claims, rate: Experiments) -> None:
     share = rate.mean("prosthesis", "right_push_off")
     label = "A passive prosthesis: push-off work over the sound leg's"
     claims.between(label, "under half", share, 0, 0.5, kind="direction")
+
+
+def _in_3d(claims: Claims, rate: Experiments) -> None:
+    with claims.touched("People's control had steps of 0.15 leg lengths, and ours chooses its own width."):
+        rate.size("Steps 0.45 leg lengths wide: cost (%)", 45, "wide-steps", base="level-3d")
+    with claims.touched("Stops hold the shoulders and the elbows."):
+        rate.size("Bound arms: cost (%)", 7, "bound-arms", base="level-3d")
 
 
 def _impairments(claims: Claims, rate: Experiments) -> None:

@@ -20,7 +20,7 @@ NEAR = 0.35  # of people's effect, within which ours has the right size
 
 
 def measure(task: tuple[str, Gait | None]) -> Json:
-    """Nothing for a gait that is missing, falls, or is not at its condition's speed and cadence."""
+    """Nothing for a gait that is missing, falls, or is not at its condition's speed, cadence and step width."""
     condition, gait = CONDITIONS[task[0]], task[1]
     if gait is None:
         return {}
@@ -28,7 +28,8 @@ def measure(task: tuple[str, Gait | None]) -> Json:
     found, speed = steady_measures(recording), None if isinstance(condition.speed, str) else condition.speed
     angle, power = (analysis.mean_cycle(name) for name in ("ankle", "ankle_power"))
     knees = analysis.stance_knees
-    if not found["speed"] or angle is None or power is None or knees is None or misses(found, speed, condition.cadence):
+    missed = misses(found, speed, condition.cadence, condition.step_width)
+    if not found["speed"] or angle is None or power is None or knees is None or missed:
         return {}
     right, left = (side_measures(recording, side) for side in "rl")
 

@@ -1,4 +1,4 @@
-"""The conditions of the experiments on people, and `adult-walk` as `mjwalk adapt` leaves it under each."""
+"""The conditions of the experiments on people, and the adult as `mjwalk adapt` leaves it under each."""
 
 import functools
 from collections.abc import Iterable
@@ -13,9 +13,10 @@ from mjwalk.control.adult.pathways import MUSCLES
 from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.results import FEWEST_SEEDS
 
-ORIGIN, FOLDER = "adult-walk", "experiments"
+ORIGIN, ORIGIN_3D, FOLDER = "adult-walk", "adult-walk-3d", "experiments"
 MASS, SPEED, CADENCE = 74.5, 1.25, 109.0  # kg, m/s and steps a minute, of the origin
 BRACES = (160, 378)  # N m/rad, which is 2.8 and 6.6 N m a degree
+WIDE = 0.41  # m, which is 0.45 of the leg's length
 CALVES = ("soleus", "gastroc")
 EXOSKELETON, BOTH = "ankle-exoskeleton-r", "ankle-exoskeleton"
 GENERIC = {"peak_torque": round(0.544 * MASS, 1), "peak_time": 0.529, "rise_time": 0.262, "fall_time": 0.098}
@@ -31,6 +32,8 @@ class Condition(NamedTuple):
     seeds: int = FEWEST_SEEDS
     unpowered: bool = False
     """Whether it has the same searches, but its device gives no torque."""
+    origin: str = ORIGIN
+    step_width: float | None = None
 
 
 def _altered(speed: float | str = SPEED, **alter: object) -> Condition:
@@ -57,6 +60,10 @@ def clutched(stiffness: float) -> Condition:
 
 
 _WEAK = {"strength": dict.fromkeys(CALVES, 0.2)}
+_BOUND = {  # The arms stay as they hang.
+    "range_low": {"arm_flex": 0.03, "elbow_flex": 0.17},
+    "range_high": {"arm_flex": 0.05, "elbow_flex": 0.19},
+}
 _TUNED = designing(EXOSKELETON, peak_torque=0.5 * MASS)
 CONDITIONS = {
     "level": Condition({}, seeds=5),
@@ -87,6 +94,9 @@ CONDITIONS = {
     "spastic": _altered(stretch_feedback=dict.fromkeys(CALVES, 0.3), force_feedback=dict.fromkeys(CALVES, 0.5)),
     "level-free": Condition({}, "free"),
     "weak-free": Condition({"alter": _WEAK}, "free"),
+    "level-3d": Condition({}, origin=ORIGIN_3D),
+    "wide-steps": Condition({}, origin=ORIGIN_3D, step_width=WIDE),
+    "bound-arms": Condition({"alter": _BOUND}, origin=ORIGIN_3D),
 }
 
 
@@ -97,9 +107,10 @@ def runs_of(names: Iterable[str]) -> list[tuple[str, int]]:
 
 def adapt_to(condition: Condition, file: Path, seed: int) -> Gait | None:
     """Save it as `file`, with its searches beside it, or go on with those. None if no sound gait has all the change."""
-    origin = load(ORIGIN)
+    origin = load(condition.origin)
     after = origin.replace(**condition.changes)
-    problem = pose(Problem(origin, after, condition.speed, condition.cadence, condition.free))
+    pace = condition.speed, condition.cadence
+    problem = pose(Problem(origin, after, *pace, condition.free, step_width=condition.step_width))
     problem = (condition.unpowered and problem.unpowered()) or problem
     result = executor.run(executor.Job(problem, file.parent / "searches" / file.stem, seed))
     if not result.sound or result.share < 1:

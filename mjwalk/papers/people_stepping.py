@@ -1,4 +1,4 @@
-"""Where people put their feet sideways, beside `voluntary-walk`. It is not adapted: these test the controller."""
+"""Where people put their feet sideways, beside the walkers in 3D. They are not adapted: these test the controllers."""
 
 import functools
 
@@ -23,14 +23,18 @@ def step_after_push(gait: Gait, push: str) -> tuple[float, float] | None:
 
 
 def rate(claims: Claims) -> None:
-    gait = load("voluntary-walk")
-    with claims.touched("Its controller places the foot by the trunk's place and speed, with gains tuned on pushes."):
+    for name in ("adult-walk-3d", "voluntary-walk"):
+        _rate(claims, load(name))
+
+
+def _rate(claims: Claims, gait: Gait) -> None:
+    with claims.touched("Its controller places the foot by the body's place and speed, with gains tuned on pushes."):
         steps = [step for step in claims.pool.map(functools.partial(step_after_push, gait), PUSHES) if step]
         slope = (
             float(np.polyfit([x for x, _ in steps], [y for _, y in steps], 1)[0]) if len(steps) == len(PUSHES) else None
         )
         claims.between(
-            "voluntary-walk, pushed sideways: slope of the foot on the extrapolated centre of mass",
+            f"{gait.name}, pushed sideways: slope of the foot on the extrapolated centre of mass",
             1,
             slope,
             0.7,
@@ -40,7 +44,7 @@ def rate(claims: Claims) -> None:
         noisy = gait.replace(alter={"motor_noise": NOISE}).run(NOISY_TIME)
         fit = None if noisy.fell else noisy.measures()["balance"]["placement"]["side"]
         claims.between(
-            "voluntary-walk, with noise: share of sideways placement that the centre of mass explains",
+            f"{gait.name}, with noise: share of sideways placement that the centre of mass explains",
             "over 0.8",
             fit["r_squared"] if fit else None,
             0.6,

@@ -12,11 +12,14 @@ import numpy as np
 
 from mjwalk import jit
 from mjwalk.arrays import Floats, Ints
+from mjwalk.bodies import tree
 from mjwalk.bodies.legs import LEGS
 
-CACHE_KEY = "bones-3"  # Raise the number with any change to what `_read` gives.
+CACHE_KEY = "bones-4"  # Raise the number with any change to what `_read` gives.
 LEG_PARTS = {"femur": "femur", "patella": "femur", "tibia": "tibia", "talus": "foot", "calcn": "foot", "toes": "toes"}
 JOINTS = {"hip": "femur", "knee": "tibia", "ankle": "talus", "mtp": "toes"}  # each at the origin of that segment
+JOINTS |= {"shoulder": "humerus", "elbow": "ulna", "wrist": "lunate"}
+ARM_PARTS = ("ulna", "humerus")  # Each has all that hangs from it, and is not in an earlier one.
 POSTURE = {"elbow_flex": 0.45, "shoulder_elv": 0.1}  # rad
 FEWEST, DENSITY = 40, 20_000  # triangles of any bone, and more for each m^2 of its squared size
 _TO_OUR_AXES = np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 1]])
@@ -27,11 +30,13 @@ class Mesh(NamedTuple):
     faces: Ints
 
 
-def _part_of(segment: str) -> str:
-    pair, _, side = segment.rpartition("_")
-    return (
-        f"{LEG_PARTS[pair]}_{side}" if pair in LEG_PARTS else "pelvis" if segment in ("pelvis", "sacrum") else "trunk"
-    )
+def _part_of(model: mujoco.MjModel, body: int) -> str:
+    pair, _, side = (segment := model.body(body).name).rpartition("_")
+    if pair in LEG_PARTS:
+        return f"{LEG_PARTS[pair]}_{side}"
+    arms = (f"{part}_{side}" for part in ARM_PARTS for side in LEGS)
+    arm = next((part for part in arms if tree.hangs_from(model, body, model.body(part).id)), None)
+    return arm or ("pelvis" if segment in ("pelvis", "sacrum") else "trunk")
 
 
 def _lightened(mesh: Mesh) -> Mesh:
@@ -57,7 +62,7 @@ def _read() -> bytes:
         f"{joint}_{s}": data.body(f"{name}_{s}").xpos @ _TO_OUR_AXES for joint, name in JOINTS.items() for s in LEGS
     }
     for geom in np.flatnonzero((model.geom_type == mujoco.mjtGeom.mjGEOM_MESH) & (model.geom_bodyid > 0)):
-        mesh, part = model.geom_dataid[geom], _part_of(model.body(model.geom_bodyid[geom]).name)
+        mesh, part = model.geom_dataid[geom], _part_of(model, model.geom_bodyid[geom])
         own = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
         placed = (own @ data.geom_xmat[geom].reshape(3, 3).T + data.geom_xpos[geom]) @ _TO_OUR_AXES
         vertices, faces = _lightened(

@@ -23,7 +23,7 @@ from mjwalk.render.report import STRIP
 from mjwalk.results import FitResult
 
 COLOURS = {"l": "#d1232a", "r": "#1b5fbd"}
-MAIN = (TILT, *JOINTS, "grf_vertical", *(f"{joint}_moment" for joint in JOINTS))
+MAIN = (TILT, *JOINTS, "grf_vertical", *(f"{joint}_moment" for joint in JOINTS), *tracking.SIDEWAYS)
 FURTHER = (*FORCES[1:], *(f"{joint}_power" for joint in JOINTS), *MUSCLES)
 PANELS = CURVES | {TILT: Quantity("Forward tilt of the pelvis", "deg", "pelvis_tilt")}
 FILMED = 4.0  # s at the end of the run

@@ -20,8 +20,11 @@ from mjwalk.render import page, sticks
 from mjwalk.results import Measures
 
 MAIN = ("hip", "knee", "ankle", "trunk", "hip_moment", "knee_moment", "ankle_moment", "grf_vertical")
+SPATIAL = ("pelvis_roll", "hip_adduction", "pelvis_rotation", "hip_rotation")
 GROUPS = {
     "main": MAIN,
+    "frontal": ("pelvis_roll", "hip_adduction", "hip_abductor_moment", "inversion", "back_bend"),
+    "transverse": ("pelvis_rotation", "hip_rotation", "back_twist"),
     "all": tuple(dict.fromkeys([*MAIN, *CURVES])),
     **{
         group: tuple(name for name, curve in CURVES.items() if curve.unit == unit)
@@ -49,13 +52,14 @@ def drawable(analyses: Sequence[Analysis], names: Sequence[str]) -> list[str]:
 
 
 def usual_panels(analyses: Sequence[Analysis]) -> list[str]:
-    """The main ones and the power at joints with a device or, in a file that has none of those, whatever it has."""
+    """Return the main ones, those of any motion in 3D and the power at a device's joints, or else whatever there is."""
     helped = [
         name
         for name in GROUPS["powers"]
         if any(of_device(a.recording, name, side) is not None for a in analyses for side in LEGS)
     ]
-    return drawable(analyses, [*MAIN, *helped]) or drawable(analyses, GROUPS["all"])
+    moving = [name for name in SPATIAL if any((cycle := a.cycle(name)) and np.ptp(cycle.mean) for a in analyses)]
+    return drawable(analyses, [*MAIN, *moving, *helped]) or drawable(analyses, GROUPS["all"])
 
 
 def gait_figure(

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, cast
 
+from mjwalk.bodies.legs import is_planar
 from mjwalk.engine.simulation import Simulation
 from mjwalk.engine.switching import Switching, bridges_from
 from mjwalk.errors import InputError, SimulationError
@@ -74,7 +75,7 @@ class Live:
         self.requests: queue.SimpleQueue[str] = queue.SimpleQueue()
         """Actions of `KEYS`, which any thread may put here."""
         able = ["pause", "step", "slow motion", "reset", "harder", "softer"]
-        able += list(_PUSHES)[: 4 if "pelvis_tz" in self.puppet.joints else 2]
+        able += list(_PUSHES)[: 2 if is_planar(self.puppet.joints) else 4]
         able += ["next gait"] if len(self._gaits) > 1 else []
         with contextlib.suppress(InputError):  # Only a body that stands on spheres can meet a ground that changes.
             self.simulation = Simulation(gait, record=False, expects=KINDS)

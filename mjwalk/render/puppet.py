@@ -11,10 +11,10 @@ from mjwalk.arrays import Floats, Numbers
 from mjwalk.bodies import body as bodies
 from mjwalk.bodies import tree
 from mjwalk.bodies.alterations import bend_back, resize
-from mjwalk.bodies.legs import LEGS, by_side, scaled
+from mjwalk.bodies.legs import LEGS, by_side, is_planar, scaled
 from mjwalk.bodies.muscle_paths import read_constants
 from mjwalk.engine import scene
-from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
+from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES, find_device
 from mjwalk.gaitfile.schema import LOOKS, Settings, check_look
 from mjwalk.gaitfile.worn import with_devices
 from mjwalk.render.outfit import amputated_sides, dress
@@ -50,7 +50,7 @@ class Puppet:
         spec = bodies.load_spec(settings.body)
         self.muscles = list(read_constants(spec)[1])
         scene.add_obstacles(spec, self.obstacles)
-        worn = [SHIPPED_DEVICES[name] for name in settings.devices if name in SHIPPED_DEVICES]
+        worn = [find_device(name, settings.body) for name in settings.devices if name in SHIPPED_DEVICES]
         self.bony = check_look(look) == "skeleton" and bool(self.muscles) and add_bones(spec, amputated_sides(worn))
         dress(spec, settings.alter.load, worn)
         self.spec, self._alter = spec, settings.alter
@@ -119,7 +119,7 @@ class Puppet:
         """Set the usual direction and distance: from the side, or from half behind for a 3D body."""
         camera.type = mujoco.mjtCamera.mjCAMERA_FREE
         camera.distance = (2.9 if self.muscles else 2.2) * self.size
-        camera.azimuth, camera.elevation = (60, -12) if "pelvis_tz" in self.joints else (98, -7)
+        camera.azimuth, camera.elevation = (98, -7) if is_planar(self.joints) else (60, -12)
 
     def extras(self, signal: Signal, forces: bool = True) -> Iterator[Shape]:
         """Yield the arrows, the footholds, and the ground where it is not a plain floor."""

@@ -8,12 +8,13 @@ import numpy as np
 from mjwalk.arrays import Floats
 from mjwalk.bodies import tree
 from mjwalk.bodies.alterations import stature
-from mjwalk.bodies.body import SOLE_GROUP, VISUAL_GROUP, compile_spec
+from mjwalk.bodies.body import SOLE_GROUP, STATURE, VISUAL_GROUP, compile_spec
 from mjwalk.bodies.legs import LEGS
 from mjwalk.render import bones
 
 COLOUR = (0.95, 0.91, 0.82, 1.0)
 NAMES = {"hip": "hip_flexion", "knee": "knee_angle", "ankle": "ankle_angle", "mtp": "mtp_angle"}
+NAMES |= {"shoulder": "arm_flex", "elbow": "elbow_flex"}
 PAD, LOWEST_ANKLE = 0.01, 0.06  # m of flesh under a foot's bones; and the least height of an ankle that is drawn
 HIDDEN = 5  # a group of geoms
 
@@ -23,6 +24,14 @@ def _along(vertices: Floats, old: Floats, new: Floats) -> Floats:
     girth = np.sqrt(np.linalg.norm(new[1] - new[0]) / np.linalg.norm(old[1] - old[0]))
     share = (vertices[:, 2:] - old[0, 2]) / (old[1, 2] - old[0, 2])
     return np.asarray(new[0] + share * (new[1] - new[0]) + girth * (vertices - old[0] - share * (old[1] - old[0])))
+
+
+def _swung(vertices: Floats, old: Floats, new: Floats, size: float) -> Floats:
+    """Scale a bone that hangs from the first `old` point to the second, and hang it along the `new` ones."""
+    from scipy.spatial.transform import Rotation
+
+    turn = Rotation.align_vectors(new[1] - new[0], old[1] - old[0])[0]
+    return np.asarray(new[0] + size * turn.apply(vertices - old[0]))
 
 
 def _foot(vertices: Floats, whole: Floats, old_ankle: Floats, ankle: Floats, sole: Floats) -> Floats:
@@ -82,8 +91,23 @@ class _Fitter:
                 tree.hangs_from(self.model, segment, x) for x in legs
             ):
                 self.hide(segment)
-        for part, segment, factors in (("pelvis", pelvis, [size, width, size]), ("trunk", trunk, [size] * 3)):
+        parts = [("pelvis", pelvis, [size, width, size]), ("trunk", trunk, [size] * 3)]
+        for side in LEGS:
+            if {f"arm_flex_{side}", f"elbow_flex_{side}"} <= self.had:
+                self.fit_arm(side, new.mean(axis=0) + (self.joints[f"shoulder_{side}"] - old.mean(axis=0)) * size)
+            else:
+                parts += [(f"{part}_{side}", trunk, [size] * 3) for part in bones.ARM_PARTS]
+        for part, segment, factors in parts:
             self.add(part, segment, new.mean(axis=0) + (self.meshes[part].vertices - old.mean(axis=0)) * factors)
+
+    def fit_arm(self, side: str, socket: Floats) -> None:
+        """Hang an arm's bones from the `socket` of the trunk's bones, which is near the body's own shoulder."""
+        upper, lower = self.segment("shoulder", side), self.segment("elbow", side)
+        old = np.array([self.joints[f"{joint}_{side}"] for joint in ("shoulder", "elbow", "wrist")])
+        new = np.array([socket, self.anchor("elbow", side), self.pose.xipos[lower]])
+        sizes = np.linalg.norm(new[1] - new[0]) / np.linalg.norm(old[1] - old[0]), stature(self.model) / STATURE
+        for k, (part, segment) in enumerate(((f"humerus_{side}", upper), (f"ulna_{side}", lower))):
+            self.add(part, segment, _swung(self.meshes[part].vertices, old[k:], new[k:], float(sizes[k])))
 
     def fit_leg(self, side: str, amputated: bool) -> None:
         centres, radii = self.pose.geom_xpos[soles := self.soles(side)], self.model.geom_size[soles, :1]

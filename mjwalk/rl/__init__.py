@@ -11,6 +11,7 @@ except ImportError as error:
 __all__ = ["DmEnv", "GymEnv"]
 
 GAITS = {"Geyer": "reflex-walk", "H0918": "spinal-walk", "Song": "voluntary-walk", "Adult": "adult-walk"}
+GAITS["Adult3D"] = "adult-walk-3d"
 
 for _body, _gait in GAITS.items():
     gymnasium.register(

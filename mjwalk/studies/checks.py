@@ -7,6 +7,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
 from mjwalk.analysis.strides import LONGEST_STRIDE
 from mjwalk.analysis.witnesses import period_of
+from mjwalk.bodies.legs import is_planar
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait
@@ -75,5 +76,5 @@ def check(gait: Gait, *, workers: int | None = None) -> Check:
         recording = gait.run(SHORT)
     except SimulationError as error:
         return {**result, "plausible": False, "marks": {}, "notes": [str(error)]}
-    marks = plausibility(recording.measures(), "pelvis_tz" not in recording)
+    marks = plausibility(recording.measures(), is_planar(recording))
     return {**result, **marks, "notes": recording.notes + marks["notes"]}

@@ -182,7 +182,7 @@ def limit_map(
     gait: Gait, protocol: Protocol, pool: parallel.Pool, driver: Driver | None = None, seed: int | None = None
 ) -> dict[str, list[int]]:
     """For each direction in which the body can move, the limit at each of the protocol's phases."""
-    directions = list(DIRECTIONS)[: 4 if "pelvis_tz" in Runner(gait).signals else 2]
+    directions = list(DIRECTIONS)[: 2 if Runner(gait).body.planar else 4]
     tasks = [(direction, f"{percent}%") for direction in directions for percent in protocol.percents]
     rows = np.reshape(limits_at(gait, protocol, tasks, pool, driver, seed), (len(directions), -1))
     return dict(zip(directions, rows.tolist(), strict=True))

@@ -6,7 +6,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.summary import steps_of, stride_measures
 from mjwalk.analysis.tracking import JOINTS
 from mjwalk.arrays import Fields, Json
-from mjwalk.bodies.legs import SIDES
+from mjwalk.bodies.legs import SIDES, is_planar
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
@@ -36,7 +36,11 @@ COLUMNS = (
 MOMENTS = ("at_strike", "in_stance", "in_swing")
 POSTURES = tuple(f"{joint}_{moment}" for joint in JOINTS for moment in MOMENTS)
 SURVEY_TIME, PUSH_PHASES = 30.0, 4  # s; and the phases of a stride at which a survey pushes
-SPEED_TOLERANCE, CADENCE_TOLERANCE = 0.05, 0.02  # m/s, and a share, within which a gait holds them
+SPEED_TOLERANCE, CADENCE_TOLERANCE, WIDTH_TOLERANCE = (
+    0.05,
+    0.02,
+    0.02,
+)  # m/s, a share and m, within which a gait holds them
 Survey = dict[str, dict[str, Number]]
 SIDE_MEASURES = (
     "stance_share",
@@ -80,7 +84,7 @@ def steady_measures(recording: Recording) -> Json:
         "cost_of_transport": analysis.cost_of_transport,
         "double_support_share": analysis.support and analysis.support[2],
         "step_width": steps_of(analysis, next(iter(analysis.strides)))["step_width"]
-        if "pelvis_tz" in recording and analysis.strides
+        if analysis.strides and not is_planar(recording)
         else None,
         "asymmetry": analysis.asymmetry,
         "push_off": _push_off(analysis),
@@ -120,13 +124,15 @@ def survey(gait: Gait, workers: int | None = 1) -> Survey:
     return found | sides | {"muscles": dict(energetics.muscle_power(analysis) or {})}
 
 
-def misses(measures: Json, speed: float | None, cadence: float | None) -> list[str]:
-    """Return notes on a gait that is not at the speed or the cadence that it was to hold."""
+def misses(measures: Json, speed: float | None, cadence: float | None, width: float | None = None) -> list[str]:
+    """Return notes on a gait that is not at the speed, the cadence or the step width that it was to hold."""
     reached, steps, notes = measures["speed"], measures["cadence"], []
     if reached and speed and abs(reached - speed) > SPEED_TOLERANCE:
         notes.append(f"It goes at {reached:.2f} m/s, and not at the {speed:.2f} that it was to hold.")
     if steps and cadence and abs(steps / cadence - 1) > CADENCE_TOLERANCE:
         notes.append(f"It takes {steps:.0f} steps a minute, and not the {cadence:g} that it was to hold.")
+    if width and (ours := measures["step_width"]) and abs(ours - width) > WIDTH_TOLERANCE:
+        notes.append(f"Its steps are {ours:.2f} m wide, and not the {width:g} that it was to hold.")
     return notes
 
 

@@ -13,7 +13,7 @@ from mjwalk.errors import SimulationError
 from mjwalk.gaitfile.gait import Gait, undisturbed
 
 DURATION = 10.0  # s
-PLACES = ("pelvis_tx", "pelvis_ty", "pelvis_tz", "pelvis_rotation")
+PLACES = ("pelvis_tx", "pelvis_ty", "pelvis_tz")
 
 
 def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
@@ -35,9 +35,11 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
         return round(float(np.interp(moment, recording.time, recording[column])), 6)
 
     names, more = [name for name in gait.settings.start if name in recording], {}
+    kept = [*PLACES, "pelvis_rotation"]
     if whole or is_whole(gait.settings.start):
         rates = [name for name in recording.ending("_u") if name.removesuffix("_u") in recording]
         names += [name.removesuffix("_u") for name in rates] + rates
+        kept.remove("pelvis_rotation")  # The pelvis swings about the heading, as any joint does.
         names += [name for ending in MUSCLE_STATES for name in recording.ending(ending)]
         more = {"clearance": min(then(f"{leg}.clearance") for leg in LEGS.values())} | _rhythm(analysis, moment)
         muscles = [name.partition(".")[0] for name in recording.ending(".fiber_length_norm")]
@@ -45,7 +47,7 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
             key = f"{muscle}.fiber_length_norm"
             more[key] = round(factor * then(key), 6)
     return gait.replace(
-        start={name: then(name) for name in names if name not in PLACES} | more,
+        start={name: then(name) for name in names if name not in kept} | more,
         parameters={name: then(column) for name, column in gait.controller.first_values.items()},
     )
 

@@ -117,6 +117,7 @@ class Pairs:
         better = stage.population // 2
         weights = np.log(better + 0.5) - np.log(np.arange(1, better + 1))
         self._weights = weights / weights.sum()
+        self._memory = 1.0 - 1.0 / stage.average if stage.average else self.MEMORY
         self.scale = self.rate = 1.0  # on the next steps, and on the move after them
 
     def ask(self, seed: int) -> Floats:
@@ -128,7 +129,7 @@ class Pairs:
         better = self._moves[np.argsort(costs, kind="stable")[: len(self._weights)]]
         self._velocity = self.MOMENTUM * self._velocity + self.rate * self.RATE * self._weights @ better
         self._mean = self._mean + self._velocity
-        self._recent = self.MEMORY * self._recent + (1 - self.MEMORY) * self._mean
+        self._recent = self._memory * self._recent + (1 - self._memory) * self._mean
 
     def centre(self) -> Floats:
         return self._recent

@@ -23,6 +23,8 @@ class Rollout:
     """Runs the same again from another jittered start."""
     cadence: float | None = None
     """The steps a minute that it is to keep to."""
+    step_width: float | None = None
+    """The same in metres."""
 
     @functools.cached_property
     def analysis(self) -> Analysis:

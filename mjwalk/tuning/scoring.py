@@ -179,6 +179,7 @@ class Scorer:
                     self.trials.target(runs[i].draw),
                     functools.partial(record, i, True),
                     self.stage.cadence,
+                    self.stage.step_width,
                 )
                 for i in group
                 if (recording := record(i, False)) is not None

@@ -229,14 +229,19 @@ class _Stage:
                 if again or state.generation % stage.reshape_every == 0:
                     state.shape_owed = not self._reshape(optimiser, batch) and isinstance(optimiser, Pairs)
             if isinstance(optimiser, Pairs):
-                ends = (stage.last_sigma or stage.sigma) / stage.sigma, stage.last_rate
-                optimiser.scale, optimiser.rate = (end ** (state.generation / stage.generations) for end in ends)
+                done = state.generation / stage.generations
+                optimiser.scale = ((stage.last_sigma or stage.sigma) / stage.sigma) ** done
+                optimiser.rate = stage.first_rate * (stage.last_rate / stage.first_rate) ** done
             points = optimiser.ask(int(random.integers(2**31)))
             costs, survived, _ = self._score(self._draws(random), points, batch).T
             optimiser.tell(costs)
             state.generation, state.survival = state.generation + 1, float(np.mean(survived >= 1.0))
             last = state.generation == stage.generations
-            if last or state.generation % CHECK_EVERY == 0:
+            if stage.average and isinstance(optimiser, Pairs):  # Among many contenders, luck would pick the winner.
+                if last:
+                    state.best = None
+                    self._judge(np.array([optimiser.centre()]), state.generation)
+            elif last or state.generation % CHECK_EVERY == 0:
                 lucky = [] if isinstance(optimiser, Pairs) else [points[costs.argmin()]]  # Its samples lie far out.
                 finalists = np.array([optimiser.centre(), *lucky])
                 self._enter(finalists) if batch else self._judge(finalists, state.generation)

@@ -24,6 +24,8 @@ UNSTEADY = 3.0  # times more weighs a stride's difference from the mean one, whi
 IRREGULAR = 0.15  # of the usual stride time
 _PHASES, _MID_SWING = np.arange(0.0, 1.0, 0.05), np.arange(0.72, 0.9, 0.04)
 _JOINTS = ["pelvis_tilt", *(f"{name}_{side}" for name in ("hip_flexion", "knee_angle", "ankle_angle") for side in LEGS)]
+_JOINTS += ["pelvis_list", "pelvis_rotation", "lumbar_extension", "lumbar_bending", "lumbar_rotation"]
+_JOINTS += [f"{name}_{side}" for name in ("hip_adduction", "hip_rotation", "subtalar_angle") for side in LEGS]
 
 
 class Shaping(NamedTuple):

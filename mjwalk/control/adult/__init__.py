@@ -1,4 +1,4 @@
-"""A rhythmic drive with reflexes on top, for the body `adult`. It is no paper's: docs/adult.md has the reasons.
+"""A rhythmic drive with reflexes on top, for the adult in the plane and in 3D. docs/adult.md has the reasons.
 
     stimulation = floor(drive(clock) + sum of gain x gate x (sensed value - its usual value))
 
@@ -7,13 +7,14 @@ and they wait for one that is late. The drive is a straight line between knots. 
 a small change of a parameter makes a small change of the gait, and a search can follow the slope.
 """
 
+import dataclasses
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from mjwalk.arrays import Record
-from mjwalk.control.adult import recovery
-from mjwalk.control.adult.pathways import HIP, KNOTS, MUSCLES, SOURCES, knots_of, reflexes_of
+from mjwalk.arrays import Floats, Record
+from mjwalk.control.adult import commands, recovery, spatial_pathways, spatial_senses
+from mjwalk.control.adult.pathways import HIP, KNOTS, MUSCLES, SOURCES, Reflex, Source, knots_of, reflexes_of
 from mjwalk.control.controller import Controller, Parameter, Port
 from mjwalk.jit import jitable
 
@@ -26,15 +27,15 @@ PLAIN, OF_SPEED, OF_PACE = range(3)
 
 
 @jitable
-def _keep_time(gains: Record, senses: Record, memory: Record, hurry: float) -> None:
+def _keep_time(gains: Record, values: Floats, loads: Floats, memory: Record, hurry: float) -> None:
     """`memory.step` is the share of a step that has gone by, and `memory.left` is 1 if the left foot began it."""
     if not memory.started:
         memory.started, memory.step = 1.0, 2.0 * gains.first_phase
         memory.pace[0], memory.pace[1] = gains.first_speed, gains.first_pace
-    speed = senses.value[0, int(memory.speed_source)]
+    speed = values[0, int(memory.speed_source)]
     memory.pace[0] += gains.timestep / SMOOTHING * (speed - memory.pace[0])
     memory.pace[1] += gains.timestep / SMOOTHING * (memory.pace[0] - memory.pace[1])
-    swinging, since = senses.load[0] if memory.left else senses.load[1], 1.0
+    swinging, since = loads[0] if memory.left else loads[1], 1.0
     if swinging > STRIKE_LOAD and memory.step > EARLIEST_STRIKE:  # It struck this share of a time step ago.
         since = min((swinging - STRIKE_LOAD) / max(swinging - memory.swinging, 1e-6), 1.0)
         memory.left, memory.step = 1.0 - memory.left, 0.0
@@ -63,14 +64,14 @@ def _drive(gains: Record, memory: Record, out: Record) -> None:
 
 
 @jitable
-def _reflexes(gains: Record, senses: Record, memory: Record, out: Record) -> None:
+def _reflexes(gains: Record, values: Floats, loads: Floats, memory: Record, out: Record) -> None:
     for leg in range(2):
-        leading, load = 1.0 if memory.left == leg else 0.0, senses.load[leg]
-        gates = (leading, 1.0 - leading, min(load / STRIKE_LOAD, 1.0), min(load, 1.0))
+        leading, load = 1.0 if memory.left == leg else 0.0, loads[leg]
+        gates = (leading, 1.0 - leading, min(load / STRIKE_LOAD, 1.0), min(load, 1.0), 1.0)
         memory.clock[leg] = 0.5 * (memory.step + 1.0 - leading)
         for r in range(len(gains.reflex)):
             target, gate, kind = int(memory.wires[r, TARGET]), gates[int(memory.wires[r, GATE])], memory.wires[r, KIND]
-            sensed = memory.pace[1] if kind == OF_PACE else senses.value[leg, int(memory.wires[r, SOURCE])]
+            sensed = memory.pace[1] if kind == OF_PACE else values[leg, int(memory.wires[r, SOURCE])]
             sensed -= memory.wires[r, USUAL] if kind == PLAIN else gains.usual_speed
             out.stimulation[leg, target] += gains.leg_pathway[leg, r] * gains.reflex[r] * gate * sensed
 
@@ -89,18 +90,30 @@ def _smooth(memory: Record, out: Record, struck: bool) -> None:
 
 def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     before = memory.left
-    _keep_time(gains, senses, memory, 0.0)
+    _keep_time(gains, senses.value, senses.load, memory, 0.0)
     _drive(gains, memory, out)
-    _reflexes(gains, senses, memory, out)
+    _reflexes(gains, senses.value, senses.load, memory, out)
     _smooth(memory, out, memory.left != before)
 
 
 def step_with_recovery(gains: Record, senses: Record, memory: Record, out: Record) -> None:
-    before = memory.left
-    _keep_time(gains, senses, memory, recovery.feel_catch(gains, senses, memory))
+    before, ahead = memory.left, (senses.com[0] - senses.foot[0], senses.com[0] - senses.foot[1])
+    _keep_time(gains, senses.value, senses.load, memory, recovery.feel_catch(gains, senses.catch, memory))
     _drive(gains, memory, out)
-    _reflexes(gains, senses, memory, out)
-    recovery.respond(gains, senses, memory, out)
+    _reflexes(gains, senses.value, senses.load, memory, out)
+    recovery.respond(gains, senses.load, ahead, senses.com[1], memory, out)
+    _smooth(memory, out, memory.left != before)
+
+
+def step_in_3d(gains: Record, senses: Record, memory: Record, out: Record) -> None:
+    before = memory.left
+    commands.follow(gains, memory, senses.facing)
+    spatial_senses.feel(gains, senses, memory)
+    hurry = commands.rate_shift(gains, memory) + spatial_senses.rate_shift(gains, memory)
+    _keep_time(gains, memory.felt, senses.load, memory, hurry + recovery.feel_catch(gains, memory.caught, memory))
+    _drive(gains, memory, out)
+    _reflexes(gains, memory.felt, senses.load, memory, out)
+    recovery.respond(gains, senses.load, (memory.ahead[0], memory.ahead[1]), memory.com_speed, memory, out)
     _smooth(memory, out, memory.left != before)
 
 
@@ -119,40 +132,39 @@ def _wire(rows: Sequence[Sequence[float]], speed_source: int, memory: Record, *_
     memory.wires, memory.speed_source = rows, speed_source
 
 
-@functools.cache
-def adult(muscles: tuple[str, ...] = tuple(MUSCLES), recovers: bool = False) -> Controller:
-    """Return the controller for a leg's muscles. One that `recovers` also has the two pathways of `recovery`."""
-    reflexes = reflexes_of(muscles)
-    used = list(dict.fromkeys([*(reflex.source for reflex in reflexes), "speed"]))
-    kinds = {"speed": OF_SPEED, "pace": OF_PACE}
+def _spinal(
+    muscles: Sequence[str], reflexes: Sequence[Reflex], sources: Mapping[str, Source], felt: Sequence[str] = ()
+) -> Controller:
+    """Return the clock, the drives and the reflexes. Sources that are `felt` are worked out, and need no signal."""
+    wanted = ["speed" if reflex.source == "pace" and felt else reflex.source for reflex in reflexes]
+    used = list(dict.fromkeys([*felt, *wanted, "speed"]))
+    sensed, kinds = [sources[name] for name in used[len(felt) :]], {"speed": OF_SPEED, "pace": OF_PACE}
     wires = [
-        (muscles.index(r.target), used.index(r.source), r.gate, SOURCES[r.source].usual, kinds.get(r.source, PLAIN))
-        for r in reflexes
+        (muscles.index(r.target), used.index(name), r.gate, sources[r.source].usual, kinds.get(r.source, PLAIN))
+        for r, name in zip(reflexes, wanted, strict=True)
     ]
     return Controller(
         name="adult",
-        step=step_with_recovery if recovers else step,
+        step=step,
         outputs={"stimulation": Port([f"{muscle}_{{side}}" for muscle in muscles])},
         sensors={
-            "value": Port([SOURCES[name].signal for name in used], [SOURCES[name].delay for name in used]),
+            "value": Port([source.signal for source in sensed], [source.delay for source in sensed]),
             "load": Port("{leg}.grf_norm_y", HIP),
-            **(recovery.SENSORS if recovers else {}),
         },
         parameters=(
             *_CLOCK,
-            *(reflex.parameter for reflex in reflexes),
+            *(reflex.parameter(sources[reflex.source]) for reflex in reflexes),
             *knots_of(muscles, left=False),
             *knots_of(muscles, left=True),
-            *(recovery.parameters_of(muscles) if recovers else ()),
         ),
         memory={
             **dict.fromkeys(("started", "step", "left", "swinging", "speed_source"), ()),
             **{"clock": 2, "pace": 2, "blend": KNOTS // 2 + 1, "wires": (len(wires), len(wires[0]))},
             **dict.fromkeys(("asked", "jump"), (2, len(muscles))),
-            **(recovery.MEMORY if recovers else {}),
+            **({"felt": (2, len(used))} if felt else {}),
         },
         recorded={"clock": Port("{leg}.drive_clock"), "pace": Port(["pelvis.lagged_speed", "pelvis.smoothed_speed"])},
-        pathways=(*(reflex.name for reflex in reflexes), "clock", *(recovery.PATHWAYS if recovers else ())),
+        pathways=(*(reflex.name for reflex in reflexes), "clock"),
         prepare=functools.partial(_wire, wires, used.index("speed")),
         patterns=(),
         sided=True,
@@ -162,4 +174,39 @@ def adult(muscles: tuple[str, ...] = tuple(MUSCLES), recovers: bool = False) -> 
             "first_speed": "pelvis.lagged_speed",
             "first_pace": "pelvis.smoothed_speed",
         },
+    )
+
+
+@functools.cache
+def adult(muscles: tuple[str, ...] = tuple(MUSCLES), recovers: bool = False) -> Controller:
+    """Return the planar controller for a leg's muscles. One that `recovers` also has the pathways of `recovery`."""
+    spinal = _spinal(muscles, reflexes_of(muscles), SOURCES)
+    if not recovers:
+        return spinal
+    return dataclasses.replace(
+        spinal,
+        step=step_with_recovery,
+        sensors={**spinal.sensors, **recovery.SENSORS},
+        parameters=(*spinal.parameters, *recovery.parameters_of(muscles)),
+        memory={**spinal.memory, **recovery.MEMORY},
+        pathways=(*spinal.pathways, *recovery.PATHWAYS),
+    )
+
+
+@functools.cache
+def adult_in_3d(muscles: tuple[str, ...]) -> Controller:
+    """Return the controller for one side's muscles. It has all that the planar one has, and takes commands."""
+    sources = SOURCES | spatial_senses.FELT | spatial_pathways.SOURCES
+    reflexes = [*reflexes_of(muscles), *spatial_pathways.reflexes_of(muscles)]
+    spinal = _spinal(muscles, reflexes, sources, list(spatial_senses.FELT))
+    own = (*spatial_senses.PARAMETERS, *commands.PARAMETERS)
+    return dataclasses.replace(
+        spinal,
+        step=step_in_3d,
+        sensors={**spinal.sensors, **spatial_senses.SENSORS},
+        parameters=(*spinal.parameters, *recovery.parameters_of(muscles), *own),
+        memory={**spinal.memory, **recovery.MEMORY, **spatial_senses.MEMORY, **commands.MEMORY},
+        recorded={**spinal.recorded, "course": Port("pelvis.course")},
+        pathways=(*spinal.pathways, *spatial_senses.PATHWAYS, *recovery.PATHWAYS),
+        speed_notes=commands.speed_notes,
     )

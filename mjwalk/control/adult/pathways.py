@@ -12,8 +12,8 @@ MUSCLES = {
 }  # fmt: skip
 KNOTS = 12
 WIDEST = 40  # spreads that a gain may have
-# The gates: from a foot's strike to the other's, the rest of its stride, while it bears weight, and by that weight.
-STANCE, SWING, CONTACT, LOAD = range(4)
+# The gates: from a foot's strike to the other's, the rest of its stride, while it bears weight, by that weight, none.
+STANCE, SWING, CONTACT, LOAD, ALWAYS = range(5)
 
 
 class Source(NamedTuple):
@@ -55,13 +55,11 @@ class Reflex(NamedTuple):
 
     @property
     def name(self) -> str:
-        gate = ("stance", "swing", "contact", "load")[self.gate]
+        gate = ("stance", "swing", "contact", "load", "always")[self.gate]
         return f"{self.target}_{gate}_{self.source.removeprefix(self.target + '.').replace('.', '_')}"
 
-    @property
-    def parameter(self) -> Parameter:
-        source = SOURCES[self.source]
-        when = ("in stance", "in swing", "on the ground", "times the leg's load")[self.gate]
+    def parameter(self, source: Source) -> Parameter:
+        when = ("in stance", "in swing", "on the ground", "times the leg's load", "always")[self.gate]
         low, high = -WIDEST * self.spread * (self.sign < 1), WIDEST * self.spread * (self.sign > -1)
         meaning = f"Stimulates {self.target} by {source.meaning}, {when}"
         return Parameter(self.name, self.gain, self.spread, low, high, source.unit, "reflex", meaning=meaning)
@@ -122,6 +120,9 @@ _DRIVES = {
     "gastroc": [0, 0, 2, 5, 10, 12, 0, -5, 0, 0, 0, 0],
     "soleus": [0, 0, 2, 5, 10, 15, 5, -5, 0, 0, 0, 0],
     "tib_ant": [20, 8, 0, 0, 0, 0, 0, 8, 12, 10, 10, 15],
+    "glut_med": [10, 5, 2, 2, 2, 2, 2, 2, 2, 2, 4, 8],
+    "ercspn": [6] * KNOTS,
+    **{muscle: [3] * KNOTS for muscle in ("glut_min", "quad_fem", "tib_post", "per_long", "intobl", "extobl")},
 }
 
 

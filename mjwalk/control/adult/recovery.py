@@ -8,7 +8,7 @@ caught foot's swing had come. It has no shape of its own: a search finds what ea
 import itertools
 from collections.abc import Sequence
 
-from mjwalk.arrays import Record
+from mjwalk.arrays import Floats, Record
 from mjwalk.control.controller import Parameter, Port
 from mjwalk.jit import jitable
 
@@ -66,15 +66,15 @@ def _blended(gains: Record, pair: int, late: float) -> float:
 
 
 @jitable
-def feel_catch(gains: Record, senses: Record, memory: Record) -> float:
-    """Keep a fading trace of each foot's last catch. Return what that adds to the rate of the clock."""
+def feel_catch(gains: Record, forces: Floats, memory: Record) -> float:
+    """Keep a fading trace of each foot's last catch, given its forward force. Return what that adds to the clock."""
     rate, pathway = 0.0, len(gains.pathway) - 1
     for leg in range(2):
         landed = memory.left == leg
         if memory.trace[leg] < QUIET:
             late = min(max(0.5 + (memory.step - gains.caught_late_from) / BLEND, 0.0), 1.0)
             memory.late[leg] = 1.0 if landed else late
-        felt = gains.leg_pathway[leg, pathway] * min(max(-senses.catch[leg] / CATCH_FORCE, 0.0), 1.0)
+        felt = gains.leg_pathway[leg, pathway] * min(max(-forces[leg] / CATCH_FORCE, 0.0), 1.0)
         memory.touch[leg] += gains.timestep / TOUCH_TIME * (felt - memory.touch[leg])
         memory.trace[leg] = max(memory.trace[leg] * (1.0 - gains.timestep / gains.caught_time), memory.touch[leg])
         swinging, after = (
@@ -86,14 +86,16 @@ def feel_catch(gains: Record, senses: Record, memory: Record) -> float:
 
 
 @jitable
-def respond(gains: Record, senses: Record, memory: Record, out: Record) -> None:
-    """Add both pathways to the stimulations."""
+def respond(
+    gains: Record, loads: Floats, ahead: tuple[float, float], com_speed: float, memory: Record, out: Record
+) -> None:
+    """Add both pathways to the stimulations. `ahead` is the centre of mass's place from each foot."""
     pathway = len(gains.pathway) - 2
     for leg in range(2):
         stands, other = 1.0 if memory.left == leg else 0.0, 1 - leg
-        weight = gains.leg_pathway[leg, pathway] * stands * min(senses.load[leg], 1.0)
-        place = weight * (senses.com[0] - senses.foot[leg] - gains.usual_place - gains.usual_step * memory.step)
-        speed = weight * (senses.com[1] - gains.usual_speed)
+        weight = gains.leg_pathway[leg, pathway] * stands * min(loads[leg], 1.0)
+        place = weight * (ahead[leg] - gains.usual_place - gains.usual_step * memory.step)
+        speed = weight * (com_speed - gains.usual_speed)
         own, others = memory.trace[leg], memory.trace[other]
         shares = (
             memory.touch[leg] * (1.0 - stands),

@@ -10,7 +10,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.quantities import CURVES, TRUNK, muscle_label, series
 from mjwalk.analysis.steps import PLACES, goes_backward, headings, step_columns
 from mjwalk.arrays import Floats
-from mjwalk.bodies.legs import LEGS, SIDES
+from mjwalk.bodies.legs import LEGS, SIDES, is_planar
 from mjwalk.formats.recording import Recording
 from mjwalk.studies.perturbation.conditions import AT_LANDING
 
@@ -41,7 +41,7 @@ def _signals(recording: Recording) -> dict[Signal, Floats | None]:
         Signal("trunk_lean", CURVES[TRUNK].label, "deg", 0.5): series(recording, TRUNK, "r"),
     }
     found[Signal("angular_momentum", "Forward angular momentum", "kg m^2/s", 0.2)] = -recording["angular_momentum_z"]
-    if "pelvis_tz" in recording:
+    if not is_planar(recording):
         found[Signal("com_velocity_side", "Speed to the right", "m/s", 0.01)] = recording["com.velocity_z"]
     for side, leg in SIDES.items():
         for name in ("ankle_moment", "knee_moment", "hip_moment"):

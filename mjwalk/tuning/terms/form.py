@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from mjwalk.analysis import scans
-from mjwalk.analysis.summary import steps_of
 from mjwalk.arrays import mean
 from mjwalk.bodies.legs import LEGS
 from mjwalk.tuning.rollout import Rollout
@@ -31,13 +30,6 @@ def metronome(r: Rollout) -> float | None:
     """The share by which the cadence differs from the stage's."""
     steps = 60 if r.analysis.kind == "hop" else 120
     return abs(steps / r.analysis.stride_time / r.cadence - 1.0) if r.analysis.stride_time and r.cadence else None
-
-
-@term(worst=1.0, columns=("*.pos_[yz]",))
-def step_width(r: Rollout) -> float | None:
-    """The share by which the step width is outside 0.1 to 0.17 m."""
-    width = steps_of(r.analysis, "r")["step_width"]
-    return 0.0 if width is None else max(0.0, 1.0 - width / 0.1, width / 0.17 - 1.0)
 
 
 @term(worst=1.0, columns=("*.pos_[yz]", "trunk.pos_x", "com_[yz]"))
@@ -143,11 +135,3 @@ def drag(r: Rollout) -> float:
 def slip(r: Rollout) -> float:
     """The speed at which the feet slide, weighted by their load (m/s)."""
     return float(sum((r.recording[f"{leg}.slip"] * r.load(leg))[r.analysis.steady].mean() for leg in LEGS.values()))
-
-
-@term(worst=1.0, columns=("*.pos_[yz]",))
-def crossing(r: Rollout) -> float:
-    """The RMS share by which the ankles are less than 16 cm apart sideways. The legs do not collide."""
-    forward, right = (r.recording[f"leg1_r.pos_{axis}"] - r.recording[f"leg0_l.pos_{axis}"] for axis in "xz")
-    turn = r.recording.get("pelvis_rotation", 0.0)
-    return float(np.sqrt(np.mean(np.maximum(1.0 - (np.sin(turn) * forward + np.cos(turn) * right) / 0.16, 0.0) ** 2)))

@@ -23,7 +23,8 @@ def _unlikeness(quantity: str) -> Measure:
     return measure
 
 
-TERMS |= {f"human_{name}": Term(_unlikeness(name), 1.0, False) for name in ("hip", "knee", "ankle", "grf_vertical")}
+_COMPARED = ("hip", "knee", "ankle", "grf_vertical", "hip_adduction")
+TERMS |= {f"human_{name}": Term(_unlikeness(name), 1.0, False) for name in _COMPARED}
 
 
 @term(worst=1.0)
@@ -51,6 +52,12 @@ def track_habit(r: Rollout) -> float | None:
 def track_trunk(r: Rollout) -> float:
     """The RMS distance of the lean of pelvis and trunk from the tracked one (deg)."""
     return tracking.mean_error(r.analysis, r.tracked, [tracking.TILT])
+
+
+@term(worst=40.0)
+def track_sideways(r: Rollout) -> float:
+    """The mean RMS distance of the pelvis's roll and of hip adduction from the tracked ones (deg)."""
+    return tracking.mean_error(r.analysis, r.tracked, tracking.SIDEWAYS)
 
 
 @term(worst=0.5)
