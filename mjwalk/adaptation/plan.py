@@ -29,7 +29,7 @@ def plan(problem: Problem) -> list[tuple[float, Stage, bool]]:
     recipe, one_sided = _recipe(problem.recipe), shares.is_one_sided(problem.after)
     first, main, last = stages = [convert(merge(recipe["shared"], table), Stage) for table in recipe["stages"]]
     scale = problem.generations / max(stage.generations for stage in stages) if problem.generations else 1
-    if problem.recipe in ("adult", "adult-3d") and one_sided:
+    if problem.recipe == "adult" and one_sided:
         main = replace(main, generations=2 * main.generations)  # It has two legs' parameters to find.
     parts = [0.5**count for count in range(problem.halvings, 0, -1)] or [1.0]
     given = shares.set_parameters(problem.before, problem.after) + shares.of_devices(problem.after)
