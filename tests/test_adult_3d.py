@@ -157,7 +157,17 @@ def test_the_centre_of_mass_explains_where_it_puts_its_feet(gait):
     fit = recording.measures()["balance"]["placement"]["side"]
     assert not recording.fell and fit["r_squared"] >= 0.8
     assert (fit["place"], fit["velocity"]) == pytest.approx((2.32, 0.52), rel=0.5)
-    assert gait.replace(alter={"pathways": {"foot_placement": 0}}).run(20).fell
+
+
+@pytest.mark.parametrize("forward, left", [(100, 0), (-100, 0), (0, 100), (0, -100)])
+def test_it_takes_a_push_from_any_side(gait, forward, left):
+    pushed = (gait.replace(world={"pushes": [f"3@{phase}%,{forward},{left},0.2"]}) for phase in (7, 31, 57, 81))
+    assert not any(each.run(10).fell for each in pushed)
+
+
+def test_it_needs_its_foot_placement_for_a_push_from_the_side(gait):
+    cut = gait.replace(alter={"pathways": {"foot_placement": 0}})
+    assert any(cut.replace(world={"pushes": [f"3@{phase}%,0,100,0.2"]}).run(10).fell for phase in (7, 31, 57, 81))
 
 
 def test_a_report_sets_its_frontal_and_transverse_curves_beside_peoples(calm):

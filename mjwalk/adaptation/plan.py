@@ -16,8 +16,7 @@ from mjwalk.gaitfile.toml_files import merge
 from mjwalk.tuning.terms import TERMS
 
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
-METRONOME, LANES = 40.0, 30.0  # the weights of a cadence and of a step width that are asked for
-FREE_STRIDE = 1.25  # the factor on a rollout's time at a free speed
+METRONOME, WIDTH, FREE_STRIDE = 40.0, 30.0, 1.25  # two terms' weights; the factor on a rollout's time at a free speed
 
 
 def _recipe(name: str) -> Json:
@@ -31,7 +30,8 @@ def plan(problem: Problem) -> list[tuple[float, Stage, bool]]:
     scale = problem.generations / max(stage.generations for stage in stages) if problem.generations else 1
     if problem.recipe == "adult" and one_sided:
         main = replace(main, generations=2 * main.generations)  # It has two legs' parameters to find.
-    parts = [0.5**count for count in range(problem.halvings, 0, -1)] or [1.0]
+    parts = [0.5**count for count in range(problem.halvings, 0, -1)]
+    parts = parts + recipe.get("after_half", []) if parts else [1.0]
     given = shares.set_parameters(problem.before, problem.after) + shares.of_devices(problem.after)
     fixed = [f"!{name}" for name, each in problem.after.declared.items() if name in given and each.spread]
     steps = []
@@ -64,7 +64,7 @@ def _aimed(problem: Problem, stage: Stage, share: float) -> Stage:
         return {name: weight for name, weight in weights.items() if weight and (speed or not TERMS[name].needs_speed)}
 
     objective = stage.objective | (tracked.objective if tracked else {}) | {"metronome": METRONOME if cadence else 0.0}
-    objective |= {"step_width": LANES} if problem.step_width else {}
+    objective |= {"step_width": WIDTH} if problem.step_width else {}
     objective = usable(objective | ({"limp": 0.0} if shares.is_one_sided(after) else {}))
 
     def suited(trial: Trial) -> Trial:

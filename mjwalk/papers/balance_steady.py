@@ -1,5 +1,7 @@
 """How people keep their balance in undisturbed walking, beside a gait under motor noise."""
 
+import contextlib
+
 import numpy as np
 
 from mjwalk.analysis.measures import Analysis
@@ -22,6 +24,8 @@ SIZES = {  # people's mean and standard deviation
     "Step width (cm)": (11.6, 1.6),
 }
 MOMENTA = {"pitch": 0.05, "roll": 0.03, "yaw": 0.01}  # that people's peaks stay under
+GUIDED = {"adult-walk-3d": ("Sideways foot placement", "Share of sideways placement", "Step width")}
+"""How the rows begin whose values on people were in view while a gait was made."""
 
 
 def _ankle_gains(analysis: Analysis) -> Floats:
@@ -66,7 +70,9 @@ def rate(claims: Claims, gait: Gait) -> None:
     for name in runs[0]:
         values = np.array([run[name] for run in runs])
         if name in SIZES:
-            on_size(claims, f"{gait.name}: {name}", SIZES[name], values.mean(), values.std(ddof=1))
+            guided = name.startswith(GUIDED.get(gait.name, ()))
+            with claims.calibration("a pathway, or the search's objective") if guided else contextlib.nullcontext():
+                on_size(claims, f"{gait.name}: {name}", SIZES[name], values.mean(), values.std(ddof=1))
         else:
             claim, mark = f"{gait.name}: Peak angular momentum in {name}, normalised", MOMENTA[name]
             claims.claim(claim, mark, float(values.mean()), values.max() < mark, "under", kind="direction")

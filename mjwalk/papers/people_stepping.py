@@ -23,8 +23,9 @@ def step_after_push(gait: Gait, push: str) -> tuple[float, float] | None:
 
 
 def rate(claims: Claims) -> None:
-    for name in ("adult-walk-3d", "voluntary-walk"):
-        _rate(claims, load(name))
+    with claims.calibration("a pathway"):
+        _rate(claims, load("adult-walk-3d"))
+    _rate(claims, load("voluntary-walk"))
 
 
 def _rate(claims: Claims, gait: Gait) -> None:
