@@ -137,7 +137,7 @@ AT_THE_START = {"schedule": {"trunk_lean": [[0, 0.15], [0.2, 0.05]]}}
 
 @pytest.mark.parametrize(
     "name, changes",
-    [(name, {}) for name in GAITS if name != "adult-walk"]  # A whole start is not settled.
+    [(name, {}) for name in GAITS if not name.startswith("adult")]  # A whole start is not settled.
     + [CHANGES["noise"], CHANGES["belts"], ("reflex-walk-robust", AT_THE_START)],
 )
 def test_candidates_that_the_batch_settles_start_as_on_mujoco(name, changes):

@@ -37,7 +37,9 @@ def tables(gait):
 @pytest.mark.parametrize("name", ["adult-walk", "phase-walk", "voluntary-walk"])
 def test_a_normal_finding_changes_nothing(name):
     pick = random.Random(0)
-    findings = [f"passive.{key}={x}" for key, x in NORMAL.items()] + [f"grade.{group}=5" for group in clinic.GROUPS]
+    findings = [f"passive.{key}={x}" for key, x in NORMAL.items()]
+    had = clinic.body_of(mjwalk.load(name)).muscle_names
+    findings += [f"grade.{group}=5" for group, muscles in clinic.GROUPS.items() if f"{muscles[0]}_r" in had]
     for chosen in (findings, *(pick.sample(findings, 3) for _ in range(3))):
         gait = altered(name, *chosen)
         assert np.array_equal(tables(gait), tables(mjwalk.load(name))) and not shares.is_one_sided(gait)

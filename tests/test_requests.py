@@ -91,7 +91,7 @@ def test_every_key_of_a_stage_changes_the_search_or_is_named(walk, tmp_path, cap
     stage |= {"generations": 2, "population": 6, "sigma": 2, "duration": 4, "grow_from": 1, "support": 1, "seed": 1}
     stage |= {"side_support": 1, "trials": [{}], "trials_per_generation": 1, "combine": "worst"}
     stage |= {"cadence": 100, "reshape_every": 1, "cycle_start": 0.5, "restraint": 1, "leeway": 1, "last_sigma": 0.1}
-    stage |= {"last_rate": 0.5}
+    stage |= {"last_rate": 0.5, "first_rate": 0.5, "average": 9, "step_width": 0.2}
     trial = {"jitter": 2, "mirrored": True, "half_step": True, "timestep": 0.0015, "push": [50, 0, 0.2], "speed": 9}
     trial |= {"push_phase": 9, "ground": "slope:5%,0", "obstacle": "1,0.3", "schedule": {"trunk_lean": [[1, 0.3]]}}
     trial |= {"delay": 1, "motor_noise": 0.2, "duration": 2, "objective": {"upright": 1}}

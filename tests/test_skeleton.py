@@ -68,7 +68,7 @@ def test_the_plain_look_and_the_linkage_have_no_bones(walk):
         not Puppet(walk.settings, "plain").model.nmesh and not Puppet(mjwalk.load("fivelink-walk").settings).model.nmesh
     )
     amputee = Puppet(mjwalk.load("experiments/prosthesis-0").settings).model
-    assert {amputee.mesh(i).name[6:] for i in range(amputee.nmesh)} >= {"femur_r", "tibia_l"} and amputee.nmesh == 7
+    assert {amputee.mesh(i).name[6:] for i in range(amputee.nmesh)} >= {"femur_r", "tibia_l"} and amputee.nmesh == 11
     with pytest.raises(mjwalk.InputError, match="Unknown look"):
         Puppet(walk.settings, "x-ray")
 

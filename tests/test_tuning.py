@@ -281,7 +281,12 @@ def test_every_term_prefers_a_walk_to_a_fall(walk, recording):
     walk = walk.replace(tuning={"tracked": {"curves": tracking.as_table(curves), "timing": {"stance_r": 0.6}}})
     recording = walk.run(15)
     fallen = walk.replace(world={"pushes": ["2,-900,0,0.3"]}).run(15)
-    for name in TERMS.keys() - {"running", "hopping", "skipping", "touch", "footholds"}:
+    spatial = mjwalk.load("adult-walk-3d")
+    runs = spatial.run(8), spatial.replace(world={"pushes": ["2,0,500,0.3"]}).run(8)
+    in_line = Recording({**runs[0], "leg1_r.pos_z": runs[0]["leg0_l.pos_z"]}, runs[0].info, settings=spatial.settings)
+    for name, worse in (in_3d := {"brushing": in_line, "human_hip_adduction": runs[1]}).items():
+        assert evaluate(name, Rollout(runs[0], 8, 1.25)) < evaluate(name, Rollout(worse, 8, 1.25)), name
+    for name in TERMS.keys() - in_3d.keys() - {"running", "hopping", "skipping", "touch", "footholds"}:
         costs = [
             evaluate(name, Rollout(each, 15, 1.25, lambda: walk.run(15, jitter=1), 120)) for each in (recording, fallen)
         ]

@@ -3,7 +3,6 @@
 import importlib
 import re
 
-from mjwalk.bodies.legs import is_planar
 from mjwalk.control.controller import Controller
 from mjwalk.control.devices import Device
 from mjwalk.control.exoskeletons import EXOSKELETONS
@@ -28,14 +27,14 @@ _CONTROLLERS = {
 
 def _adult(settings: Settings) -> Controller:
     """A gait that sets nothing of the pathways of recovery does without them, as all gaits of format 3 do."""
-    from mjwalk.control.adult import adult, adult_in_3d
+    from mjwalk.control.adult import JOINTS_IN_3D, adult, adult_in_3d
 
     if not any(re.search(r"^caught_|_com_(place|speed)$", name) for name in settings.parameters):
         return adult()
     names, joints = parts_of(settings.body)
     if not (muscles := tuple(name[:-2] for name in names if name.endswith("_r") and f"{name[:-2]}_l" in names)):
         raise InputError(f"The controller adult needs a body with muscles on both legs, and {settings.body} has none.")
-    return adult(muscles, recovers=True) if is_planar(joints) else adult_in_3d(muscles)
+    return adult_in_3d(muscles) if set(JOINTS_IN_3D) <= set(joints) else adult(muscles, recovers=True)
 
 
 def find_controller(settings: Settings) -> Controller:

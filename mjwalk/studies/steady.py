@@ -30,6 +30,7 @@ COLUMNS = (
     "muscles.*_work",
     "*.fiber_*",
     "push.*",
+    "metabolic_power",
 )
 """Those that they need, of the columns that the batch engine records only when asked."""
 

@@ -24,6 +24,7 @@ SOFT = 0.02  # the width of the corner in which stimulation levels off towards z
 SMOOTHING = 0.15  # s, of each of the two lags that make the pace from the speed
 TARGET, SOURCE, GATE, USUAL, KIND = range(5)  # the columns of `memory.wires`, which has a row for each reflex
 PLAIN, OF_SPEED, OF_PACE = range(3)
+JOINTS_IN_3D = ("pelvis_list", "lumbar_bending", "hip_rotation_r", "subtalar_angle_r")  # that `adult_in_3d` is for
 
 
 @jitable

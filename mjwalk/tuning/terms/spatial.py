@@ -57,7 +57,7 @@ def _strays(r: Rollout) -> tuple[list[Floats], list[Floats]]:
     twists = [angles[name] for name in SIDEWAYS_JOINTS if name in angles]
     if "pelvis.course" in angles:
         twists.append(angles["pelvis_rotation"] - angles["pelvis.course"])
-    leans = [angles["pelvis_tilt"] + angles.get("lumbar_extension", 0.0) - USUAL_LEAN]
+    leans = [angles.get("pelvis_tilt", 0 * angles.time) + angles.get("lumbar_extension", 0.0) - USUAL_LEAN]
     if "pelvis_list" in angles:
         leans.append(angles["pelvis_list"] + angles.get("lumbar_bending", 0.0))
     return twists, leans
@@ -106,7 +106,7 @@ def upheaval(r: Rollout) -> float:
     beyond = np.maximum(np.abs([*twists, *leans]).T - ([WIDE] * len(twists) + [WIDE_LEAN] * len(leans)), 0.0)
     parts = (
         math.hypot(rms(forward), rms(right)),
-        10.0 * float(np.vdot(active, active)) / active.size,
+        10.0 * float(np.vdot(active, active)) / max(active.size, 1),
         2.0 * rms(np.maximum(loads - 1.2, 0.0)),
         float(np.abs(torques).sum()) / len(forward) / columns.info["mass"],
         math.sqrt(float(np.vdot(beyond, beyond)) / len(forward)),
