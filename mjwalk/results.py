@@ -356,6 +356,8 @@ class Claim(TypedDict):
     """A row of `reproduce`."""
 
     paper: str
+    id: str
+    """Of a paper's claim, such as `ramadan.heading`. It is empty for a further test and for a row on people."""
     claim: str
     published: object
     measured: object

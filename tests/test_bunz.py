@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.analysis.measures import Analysis
 from mjwalk.control import spinal
 
 
@@ -38,11 +39,13 @@ def test_the_excitations_follow_the_papers_equation():
 def test_reproduce_measures_each_claim(cli, tmp_path):
     claims = cli("reproduce", "bunz", "--out", "card", "--json")["claims"]
     assert all(claim.keys() >= {"paper", "claim", "published", "measured", "met"} for claim in claims)
-    speed = next(claim for claim in claims if claim["claim"] == "spinal-run: speed (m/s)")
+    speed = next(claim for claim in claims if claim["id"] == "bunz.spinal-run.speed")
     assert speed["measured"] == pytest.approx(mjwalk.load("spinal-run").run(30).measures()["speed"])
     assert speed["met"] == (speed["measured"] >= speed["published"])
     unshown = [claim for claim in claims if claim["kind"] == "unshown"]
-    assert len(unshown) == 2 and not any(claim["met"] or claim["measured"] for claim in unshown)
+    assert len(unshown) == 1 and not any(claim["met"] or claim["measured"] for claim in unshown)
+    identifiers = [claim["id"] for claim in claims if claim["source"] == "paper"]
+    assert all(identifiers) and len(set(identifiers)) == len(identifiers)
     assert all(bool(claim["cause"]) == (claim["source"] == "paper" and not claim["met"]) for claim in claims)
     assert (
         (tmp_path / "card" / "index.html").read_text().count("<img")
@@ -51,10 +54,20 @@ def test_reproduce_measures_each_claim(cli, tmp_path):
     )
 
 
-def test_the_unguided_walk_had_the_papers_cost_alone_and_is_sound():
+def test_the_unguided_walk_saw_no_human_data_and_is_like_a_persons():
     gait = mjwalk.load("bunz/walk-unguided")
-    tuning = gait.settings.tuning
-    assert tuning.origin == "starts/spinal-untuned" and tuning.history
-    for stage in tuning.history:
-        assert stage.objective == {"velocity": 100, "activation": 1000} and not stage.support
+    first, *later = gait.settings.tuning.history
+    assert gait.settings.tuning.origin == "starts/spinal-untuned"
+    assert set(first.objective) == {"velocity", "standing_effort", "upright"}
+    assert later and all(
+        stage.objective == {"velocity": 100, "activation": 1000} and not stage.support for stage in later
+    )
+    result = gait.run(20).measures()
+    assert result["speed"] > 1.1 and result["likeness"]["knee"]["R"] > 0.8
     assert mjwalk.soundness(gait)["sound"]
+
+
+def test_the_skip_lands_twice_on_each_foot_in_turn():
+    recording = mjwalk.load("bunz/skip").run(10)
+    strikes = sorted((time, side) for side, each in Analysis(recording).contacts.items() for time in each.strikes)
+    assert not recording.fell and "rrll" * 5 in "".join(side for _, side in strikes)

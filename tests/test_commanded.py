@@ -38,6 +38,12 @@ def test_it_starts_stops_within_four_steps_and_starts_again(gait):
     assert sum(count is not None and count <= 4 for count in steps) >= 17
 
 
+def test_it_survives_random_sequences_of_commands(gait):
+    assert sum(ramadan_commands.survives_commands(gait, seed) for seed in range(200, 210)) >= 9
+    stopped = gait.replace(schedule={"speed": [(0, 1.3), (5, 0.8), (7, 0)]}).run(14)
+    assert not stopped.fell and np.ptp(stopped["com_x"][-200:]) < 0.05
+
+
 def test_the_command_line_stands_starts_and_stops(cli, tmp_path):
     cli("run", "voluntary-walk", "--speed", "0:0,2:1.3,12:0", "--duration", 17, "--out", "run.npz")
     recording = mjwalk.read(tmp_path / "run.npz")

@@ -12,7 +12,7 @@ GAIT = mjwalk.load("fivelink-walk")
 def test_it_starts_from_standing_and_is_sound_on_spheres_too():
     first = GAIT.run(0.01)
     assert [first[name][0] for name in ("hip_flexion_r", "knee_angle_l", "pelvis_tx_u")] == [0, 0, 0]
-    assert mjwalk.soundness(GAIT.replace(world={"contact": "spheres"}))["sound"]
+    assert mjwalk.soundness(GAIT.replace(world={"contact": "spheres"}, parameters={"ankle_in_swing": 0}))["sound"]
 
 
 def test_accelerations_follow_the_equations_of_motion():
@@ -72,11 +72,17 @@ def test_posture_control_rescues_strong_pushes():
         assert not any(recovers(gait, ohgane.series(forces, 4, ohgane.LATE), 0.6) for gait in (GAIT, removed))
 
 
-def test_a_stronger_ankle_carries_pushes_on_consecutive_steps():
-    brisk, angles = GAIT.replace(parameters=ohgane.BRISK), (0.3, 0.25, 0.35)
-    pushes = [ohgane.push(force, ohgane.LATE, angles[i], i) for i, force in enumerate(ohgane.SERIES)]
-    assert recovers(brisk, pushes, 0.67) and not recovers(GAIT, pushes, 0.6)
-    assert not recovers(brisk, ohgane.series(ohgane.SERIES, 1, ohgane.LATE), 0.67)
+def test_landing_angles_carry_pushes_on_consecutive_steps():
+    assert ohgane.angles_for_series(GAIT, 0.64, ohgane.LATE)
+    assert not recovers(GAIT, ohgane.series(ohgane.SERIES, 1, ohgane.LATE), 0.64)
+
+
+@pytest.mark.parametrize("printed", [0, 1])
+def test_the_forward_ankle_torque_acts_in_swing_only_as_printed(printed):
+    recording = GAIT.replace(parameters={"ankle_in_swing": printed, "recovery": 0.75}).run(6)
+    in_the_air = np.convolve(recording["leg1_r.grf_norm_y"], np.ones(3), "same") == 0
+    torque = recording["ankle_angle_r.rhythm_torque"][in_the_air]
+    assert torque.min() == 0 and (torque.max() > 0) == printed
 
 
 def test_the_sensed_rule_follows_its_formula():

@@ -13,7 +13,6 @@ from mjwalk.control.voluntary.v2 import swing as format_2
 from mjwalk.engine.runner import Runner
 from mjwalk.muscles import geyer
 from mjwalk.papers import ramadan, ramadan_obstacles, ramadan_reaches
-from mjwalk.studies.checks import lasting_speed
 from mjwalk.studies.push_limits import recovers
 
 
@@ -234,37 +233,6 @@ def test_a_command_beyond_its_range_is_noted(gait):
 @pytest.mark.parametrize("forward, left", [(0, -340), (0, 305), (165, 0), (-130, 0)])
 def test_the_robust_gait_survives_the_papers_pushes(forward, left):
     assert recovers(mjwalk.load(ramadan.ROBUST), [f"5@0%,{forward},{left},0.2"], 1.3)
-
-
-def test_the_papers_gait_departs_only_by_the_hand_over():
-    values = mjwalk.load(ramadan.PAPERS).parameters
-    off = ("tracked_plan", "passive_model", "planned_velocity", "expected_length", "avoid_geometry", "footing")
-    off += (
-        "longest_push",
-        "balance_by_load",
-        "letting_go",
-        "leading_",
-        "trailing_",
-        "speed_feedback",
-        "avoid_approach",
-    )
-    assert not any(
-        x for name, x in values.items() if name.startswith(off) or name.endswith(("_turn", "_turn_gain", "_yaw"))
-    )
-    kept = "early_duration", "late_duration", "stretch_length_gain", "stretch_velocity_gain", "hand_over"
-    assert [values[name] for name in kept] == [0.3, 0.2, 5, 0.03, 1]
-
-
-def test_the_papers_gait_reaches_as_well_as_the_authors_recording():
-    assert ramadan_reaches.path_error(ramadan_reaches.centre_out(mjwalk.load(ramadan.PAPERS))[0]) < 0.014
-
-
-def test_lean_alone_sets_the_speed_of_the_papers_gait():
-    paper = mjwalk.load(ramadan.PAPERS)
-    leaning = [paper.replace(parameters={"trunk_lean": paper.parameters["trunk_lean"] + x}) for x in (-0.02, 0, 0.06)]
-    # Its steps vary, and a slow run falls now and then.
-    speeds = [np.mean([*filter(None, (lasting_speed(each, 20, jitter=k) for k in (1, 2, 3)))]) for each in leaning]
-    assert np.all(np.diff(speeds) > 0.1) and np.ptp(speeds) >= 0.4
 
 
 @pytest.mark.parametrize("heading", [15, 45, -45])

@@ -59,6 +59,7 @@ def file_keys(pick, gait):
     alter |= {"sensor_noise": size, "motor_noise": size, "load": {"pelvis": 5}, "height": 1.7, "mass": 60}
     alter |= {"stretch_feedback": muscle, "force_feedback": muscle, "device_output": factor}
     alter |= {"device_alterations": factor, "lumbar_extension": -size, "load_stiffens_soles": 1}
+    alter |= {"min_excitation": size}
     assert {*top, "world", "alter", "format", "description", "tuning"} == set(Settings.__struct_fields__)
     assert set(world) == set(World.__struct_fields__) and set(alter) == set(Alterations.__struct_fields__)
     halted = {"parameters": {"speed": 0}} if "speed" in gait.declared else {}

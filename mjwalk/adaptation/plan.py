@@ -16,7 +16,7 @@ from mjwalk.gaitfile.toml_files import merge
 from mjwalk.tuning.terms import TERMS
 
 RECIPES = tomllib.loads(Path(__file__).with_name("recipes.toml").read_text(encoding="utf-8"))
-METRONOME, WIDTH, FREE_STRIDE = 40.0, 30.0, 1.25  # two terms' weights; the factor on a rollout's time at a free speed
+CADENCE_WEIGHT, WIDTH_WEIGHT, FREE_STRIDE = 40.0, 30.0, 1.25  # the last is on a rollout's time, at a free speed
 
 
 def _recipe(name: str) -> Json:
@@ -63,8 +63,10 @@ def _aimed(problem: Problem, stage: Stage, share: float) -> Stage:
     def usable(weights: dict[str, float]) -> dict[str, float]:
         return {name: weight for name, weight in weights.items() if weight and (speed or not TERMS[name].needs_speed)}
 
-    objective = stage.objective | (tracked.objective if tracked else {}) | {"metronome": METRONOME if cadence else 0.0}
-    objective |= {"step_width": WIDTH} if problem.step_width else {}
+    objective = (
+        stage.objective | (tracked.objective if tracked else {}) | {"metronome": CADENCE_WEIGHT if cadence else 0.0}
+    )
+    objective |= {"step_width": WIDTH_WEIGHT} if problem.step_width else {}
     objective = usable(objective | ({"limp": 0.0} if shares.is_one_sided(after) else {}))
 
     def suited(trial: Trial) -> Trial:

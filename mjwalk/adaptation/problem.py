@@ -94,7 +94,7 @@ def pose(asked: Problem) -> Problem:
     recipe = "walk-3d" if not planar and own.kind == "walk" else own.kind
     designed = set(asked._replace(after=after).named_free()) & set(shares.of_devices(after))
     if after.controller.name == "adult":
-        recipe = ("design" if designed else "adult") + ("" if planar else "-3d")
+        recipe = ("design" if designed else "adult") + ("-3d" if "heading" in after.declared else "")
     old, new = (slope_start(gait.settings.world.ground) for gait in (before, after))
     if new not in (None, old):  # Rollouts are too short to walk there.
         after = after.replace(start={"pelvis_tx": math.copysign(new + ON_THE_SLOPE, target)})

@@ -45,6 +45,7 @@ PARAMETERS = (
     _scaled("tonic_drive", 0.3, "potential", "The constant input to every neuron, gamma"),
     # A symmetric start cannot choose a leg.
     Parameter("first_kick", 0.02, 0.005, 0.001, 0.3, "potential", meaning="That of the left hip's flexor at the start"),
+    switch("ankle_in_swing", 0.0, "The ankle's forward neuron also turns a swinging shank, as the paper prints"),
     switch("posture_control", 1.0, "Sets the knee's angle at touchdown"),
     Parameter(
         "landing_angle", 0.0, unit="rad", meaning="The knee's flexion at touchdown; a push's cue takes its place"
@@ -121,7 +122,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
             knee += gains.knee_limit_stiffness * (flexion - gains.knee_limit) + gains.knee_limit_damping * max(
                 flexing, 0.0
             )
-        ankle = gains.ankle_forward * f[leg, FORWARD] - gains.ankle_backward * f[leg, BACKWARD] if grounded else 0.0
+        forward = gains.ankle_forward * f[leg, FORWARD]
+        ankle = forward - gains.ankle_backward * f[leg, BACKWARD] if grounded else gains.ankle_in_swing * forward
         memory.torque[leg, 0], memory.torque[leg, 1], memory.torque[leg, 2] = hip, knee, ankle
 
         memory.landing[leg] = landing = choose_landing(gains, senses, leg)

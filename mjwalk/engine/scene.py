@@ -134,6 +134,8 @@ def _build(key: bytes) -> bodies.Body:
     body = bodies.read_body(model, muscle_model, parameters)
     body.carried, body.intact_mass = carried, intact_mass
     body.fibre_factors = by_side(alter.fiber_length, body.muscle_names, "muscle")
+    if alter.min_excitation is not None:
+        body.muscles["min_excitation"] = alter.min_excitation
     for key_name, field in MUSCLE_FACTORS.items():
         scale_muscles(body, field, getattr(alter, key_name))
     for field in ("present", "strength", "mass"):

@@ -19,8 +19,14 @@ from mjwalk.gaitfile.gait import Gait
 from mjwalk.studies.checks import PROBE_TIME
 
 TRACKED = (*JOINTS, TILT, *FORCES, *MUSCLES)
-OBJECTIVE = {"track_angles": 8.0, "track_trunk": 1.0, "track_timing": 60.0, "track_forces": 60.0, "track_emg": 8.0}
-OBJECTIVE["track_sideways"] = 4.0
+OBJECTIVE = {
+    "track_angles": 8.0,
+    "track_trunk": 1.0,
+    "track_timing": 60.0,
+    "track_forces": 60.0,
+    "track_emg": 8.0,
+    "track_sideways": 4.0,
+}
 NEEDS = {"track_trunk": (TILT,), "track_sideways": SIDEWAYS, "track_forces": FORCES, "track_emg": MUSCLES}
 OTHER_SIZE = 0.12  # the share by which a stride must differ from what its angles give, to tell of another height
 HEIGHTS = (0.9, 2.2)  # m

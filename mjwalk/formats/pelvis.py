@@ -17,11 +17,11 @@ AXES = {"list": "X", "rotation": "Y", "tilt": "Z"}
 
 def reordered(columns: Mapping[str, Floats], old: str, new: str) -> dict[str, Floats]:
     """The pelvis's angles, and their rates if all are given, in another order. Nothing for a planar motion."""
-    from scipy.spatial.transform import Rotation
-
     sources, targets = ([f"pelvis_{name}" for name in order.split()] for order in (old, new))
     if old == new or not all(name in columns for name in sources):
         return {}
+    from scipy.spatial.transform import Rotation  # It is slow to import, and most recordings need no change.
+
     before, after = ("".join(AXES[name] for name in order.split()) for order in (old, new))
 
     def axes(order: str, angles: Floats) -> Floats:
@@ -45,8 +45,7 @@ def reordered(columns: Mapping[str, Floats], old: str, new: str) -> dict[str, Fl
 
 def in_our_order(recording: Recording) -> dict[str, Floats]:
     """Return those of the pelvis's columns that a recording has in another order, in ours."""
-    order = recording.info.get("pelvis_order", OURS)
-    return {} if order == OURS else reordered(recording, order, OURS)
+    return reordered(recording, recording.info.get("pelvis_order", OURS), OURS)
 
 
 def attitude(recording: Recording) -> tuple[Floats | None, Floats | None]:

@@ -99,6 +99,7 @@ def idle_anchor(gait: Gait, restrained: Sequence[Sequence[str]]) -> list[str]:
 
 def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
     trials, pushed = stage.trials, bool(gait.settings.world.pushes)
+    terms = set(stage.objective).union(*(trial.objective or () for trial in trials))
     idle = {
         f"A trial's footholds have no effect, since {gait.controller.name} does not see them.": not _sees_footholds(
             gait
@@ -108,10 +109,9 @@ def idle_in_stage(stage: Stage, gait: Gait, planar: bool) -> list[str]:
         "grow_from has no effect unless it is under the duration.": (stage.grow_from or 0) >= stage.duration,
         "A swarm uses all trials, whatever trials_per_generation says.": stage.method == "swarm"
         and (stage.trials_per_generation or len(trials)) < len(trials),
-        "The stage's cadence has no effect without the term metronome.": stage.cadence
-        and not any("metronome" in (weights or ()) for weights in (stage.objective, *(t.objective for t in trials))),
+        "The stage's cadence has no effect without the term metronome.": stage.cadence and "metronome" not in terms,
         "The stage's step_width has no effect without the term of that name.": stage.step_width
-        and not any("step_width" in (weights or ()) for weights in (stage.objective, *(t.objective for t in trials))),
+        and "step_width" not in terms,
         "leeway has no effect without a restraint.": stage.leeway and not stage.restraint,
         "last_sigma has no effect unless the method is pairs.": stage.last_sigma and stage.method != "pairs",
         "last_rate has no effect unless the method is pairs.": stage.last_rate < 1 and stage.method != "pairs",

@@ -71,6 +71,7 @@ class Alterations(Table, frozen=True):
     active_force: dict[str, Annotated[float, Meta(ge=0, le=100)]] = {}
     load_stiffens_soles: Literal[0, 1] = 0
     contraction_speed: dict[str, Factor] = {}
+    min_excitation: Share | None = None
 
 
 MUSCLE_FACTORS = {

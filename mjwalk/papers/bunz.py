@@ -44,12 +44,10 @@ def reproduce(claims: Claims) -> None:
         claims.video(name, functools.partial(gait.run, 6.0))
     run = results["spinal-run"]
     claims.plausible(results["spinal-walk"])
-    claims.at_most("spinal-run: mean activation", 0.3, run["mean_activation"], ours=True)
+    claims.at_most("spinal-run: mean activation", 0.3, run["mean_activation"])
     with claims.touched(GUIDED):
         for joint in ("hip", "knee"):
-            claims.at_most(
-                f"spinal-run: RMS from people, {joint} (degrees)", 10, run["likeness"][joint]["rms"], ours=True
-            )
+            claims.at_most(f"spinal-run: RMS from people, {joint} (degrees)", 10, run["likeness"][joint]["rms"])
         for name, rows in TABLE_2.items():
             _rate_likeness(claims, name, rows, results[name]["likeness"])
         _rate_muscles(claims, results["spinal-walk"]["likeness"])
@@ -67,13 +65,23 @@ def _rate_gait(claims: Claims, gait: Gait, result: Fields) -> None:
         result = dict(result) | dict.fromkeys(("speed", "stride_length", "stride_time"))
     with claims.touched("Its start and its speed were tuned."):
         speeds = claims.pool.map(functools.partial(lasting_speed, gait, DURATION, None), STARTS)
-        claims.share(f"{name}: lasts 30 s, of 10 jittered starts", speeds)
+        claims.share(f"{name}: lasts 30 s, of 10 jittered starts", speeds, key=f"{name}.lasts")
         if "walk" in name:
-            claims.near(f"{name}: speed (m/s)", speed, result["speed"], 0.1)
+            claims.near(f"{name}: speed (m/s)", speed, result["speed"], 0.1, key=f"{name}.speed")
         else:
-            (claims.at_least if speed > 0 else claims.at_most)(f"{name}: speed (m/s)", speed, result["speed"])
-    claims.near(f"{name}: stride length (m)", length, result["stride_length"], STRIDE_TOLERANCE * abs(length))
-    claims.near(f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time)
+            (claims.at_least if speed > 0 else claims.at_most)(
+                f"{name}: speed (m/s)", speed, result["speed"], key=f"{name}.speed"
+            )
+    claims.near(
+        f"{name}: stride length (m)",
+        length,
+        result["stride_length"],
+        STRIDE_TOLERANCE * abs(length),
+        key=f"{name}.stride-length",
+    )
+    claims.near(
+        f"{name}: stride time (s)", time, result["stride_time"], STRIDE_TOLERANCE * time, key=f"{name}.stride-time"
+    )
 
 
 def _rate_unguided(claims: Claims) -> None:
@@ -81,8 +89,10 @@ def _rate_unguided(claims: Claims) -> None:
     gait = load(bunz_variety.FIRST_WALK)
     analysis = Analysis(gait.run(DURATION))
     claims.sound([gait], "the one unguided walk")
-    with claims.touched("No human data guided it, so this is a prediction."):
-        claims.near(f"{gait.name}: speed (m/s)", TABLE_1["spinal-walk"][0], analysis.speed, 0.1)
+    with claims.touched("No human data guided it, and its cost chose it among ten seeds. So this is a prediction."):
+        claims.near(
+            f"{gait.name}: speed (m/s)", TABLE_1["spinal-walk"][0], analysis.speed, 0.1, key=f"{gait.name}.speed"
+        )
         _rate_likeness(claims, gait.name, TABLE_2["spinal-walk"], summarise(analysis)["likeness"])
     claims.figure(gait.name, f"Cycles of {gait.name}", gait_figure([analysis]))
 
@@ -90,17 +100,29 @@ def _rate_unguided(claims: Claims) -> None:
 def _rate_likeness(claims: Claims, name: str, rows: dict[str, tuple[float, float]], likeness: Json) -> None:
     found = {quantity: likeness.get(quantity, {"R": None, "shift": np.inf}) for quantity in rows}
     for quantity, (correlation, _) in rows.items():
-        claims.at_least(f"{name}: R, {QUANTITIES[quantity].label.lower()}", correlation, found[quantity]["R"])
+        claims.at_least(
+            f"{name}: R, {QUANTITIES[quantity].label.lower()}",
+            correlation,
+            found[quantity]["R"],
+            key=f"{name}.{quantity}",
+        )
     published, shifts = [shift for _, shift in rows.values()], [abs(each["shift"]) for each in found.values()]
     met = all(ours <= theirs + SHIFT_TOLERANCE for ours, theirs in zip(shifts, published, strict=True))
-    claims.claim(f"{name}: shifts of those four (%)", published, shifts, met, f"at most {SHIFT_TOLERANCE:g} over")
+    claims.claim(
+        f"{name}: shifts of those four (%)",
+        published,
+        shifts,
+        met,
+        f"at most {SHIFT_TOLERANCE:g} over",
+        key=f"{name}.shifts",
+    )
 
 
 def _rate_muscles(claims: Claims, likeness: Json) -> None:
     """The paper's mark is for the run, of which we have no EMG. It has the walk's scores only in its supplement."""
     scores = [likeness[muscle]["R"] for muscle in spinal.MUSCLES if muscle in likeness]
     label = f"spinal-walk: R against EMG is over 0.8 (from {min(scores):.2f} to {max(scores):.2f}), of its muscles"
-    claims.share(label, [score > 0.8 for score in scores], 1.0, ours=True)
+    claims.share(label, [score > 0.8 for score in scores], 1.0)
 
 
 def _rate_gains(claims: Claims, gaits: dict[str, Gait]) -> None:
@@ -109,9 +131,11 @@ def _rate_gains(claims: Claims, gaits: dict[str, Gait]) -> None:
     pairs = [
         offsets[other] > offsets[walk] for walk in offsets if "walk" in walk for other in offsets if "walk" not in other
     ]
-    claims.share("The mean offset of a hop or the run is over that of a walk, of all pairs", pairs)
+    claims.share("The mean offset of a hop or the run is over that of a walk, of all pairs", pairs, key="offsets")
     own = [each[f"{muscle}.KF"] > 0 for each in values.values() for muscle in spinal.MUSCLES]
-    claims.share("A muscle's feedback from its own force excites it, over the five gaits", own, 0.5)
+    claims.share(
+        "A muscle's feedback from its own force excites it, over the five gaits", own, 0.5, key="force-feedback"
+    )
 
 
 def _draw_gains(claims: Claims, gaits: dict[str, Gait]) -> None:

@@ -19,6 +19,7 @@ ROUNDS = {
 }
 TRIALS, SPELLS, HELD = 20, (7.0, 12.0), 15.0  # and s: between two switches, and after the last
 DURATION = 30.0
+SKIP, LEAST_SHARE = "bunz/skip", 0.1
 
 
 def switches_well(names: Sequence[str], seed: int) -> bool:
@@ -32,6 +33,18 @@ def switches_well(names: Sequence[str], seed: int) -> bool:
     return not recording.fell and np.allclose(speeds, usual, rtol=0.15, atol=0)
 
 
+def _rate_other_gaits(claims: Claims) -> None:
+    """A walk has no flight, a run no double support and a hop no time on one foot. Only a skip has all three."""
+    skip = Analysis(load(SKIP).run(DURATION))
+    with claims.touched("A term of ours asked for these shares."):
+        shares = list(skip.support or (0.0, 0.0, 0.0))
+        met = keeps_going(skip) and min(shares) >= LEAST_SHARE
+        label = "Skipping: shares of the time on no foot, on one and on both"
+        claims.claim(label, LEAST_SHARE, shares, met, "each at least", key="skip")
+    claims.video("skip", functools.partial(load(SKIP).run, 6.0))
+    claims.unshown("Backward running", key="backward-run")
+
+
 def rate(claims: Claims) -> None:
     runs = [Analysis(load(name).run(DURATION)) for name in RUNS]
     speeds = [a.speed if keeps_going(a) and a.kind == "run" and a.speed else np.nan for a in runs]
@@ -42,6 +55,7 @@ def rate(claims: Claims) -> None:
             speeds,
             np.min(speeds) <= 2.77 and np.max(speeds) >= 3.42,
             "spanning, to 0.05,",
+            key="run-speeds",
         )
     claims.figure("runs", "Figure 3: running at several speeds", gait_figure(runs))
 
@@ -55,14 +69,14 @@ def rate(claims: Claims) -> None:
                 peaks,
                 peaks[1] > max(least, peaks[0]),
                 "more in the second, and over",
+                key=f"second-walk.{curve}",
             )
-    for label in ("Skipping", "Backward running"):
-        claims.unshown(label)
+    _rate_other_gaits(claims)
 
     with claims.touched("Walk and run are joined by tuned bridges; none was found for the hop."):
         for label, names in ROUNDS.items():
             outcomes = claims.pool.map(functools.partial(switches_well, names), range(TRIALS))
-            claims.share(f"{label}, at random times", outcomes, 0.9, ours=True)
+            claims.share(f"{label}, at random times", outcomes, 0.9)
     walk, run = load("spinal-walk"), load("spinal-run")
     recording = walk.run(24, switches=[(3, run), (12, walk)])
     figure, axes = new_figure(1, 1)

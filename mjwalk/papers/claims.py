@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import json
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,13 +17,20 @@ from mjwalk.analysis.summary import summarise
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
-from mjwalk.papers.causes import cause_of
 from mjwalk.parallel import Pool
 from mjwalk.render import page
 from mjwalk.results import Claim, ClaimKind, Measures
 from mjwalk.studies.checks import keeps_going, soundness
 
 MOST = 0.8  # of its neighbours, at which a claim must hold
+CAUSES = Path(__file__).with_name("causes.json")
+
+
+@functools.cache
+def causes() -> dict[str, str]:
+    """Return why each missed claim is missed, by its identifier. `scripts/explain_misses.py` writes the file."""
+    found = json.loads(CAUSES.read_text(encoding="utf-8"))
+    return {claim: f"{cause} ({name})." for name, explained in found.items() for claim, cause in explained.items()}
 
 
 def new_figure(rows: int, columns: int, width: float = 12.0, height: float = 3.0, **options: Any) -> tuple[Figure, Any]:
@@ -76,24 +84,28 @@ class Claims:
         self._calibrating = False
 
     def claim(
-        self, claim: str, published: object, measured: object, met: object, rule: str = "", ours: bool = False,
+        self, claim: str, published: object, measured: object, met: object, rule: str = "", *, key: str = "",
         kind: ClaimKind | None = None,
     ) -> None:  # fmt: skip
-        """`rule` says what counts as met. With `ours`, `published` is the mark of a test that is not in the paper."""
+        """Add a row. `rule` says what counts as met.
+
+        A paper's claim has a `key`, from which it gets its identifier, and a row on people has a `kind`. Any other row
+        is a further test, whose mark in `published` is ours.
+        """
         if self._beyond:
-            claim, ours = f"{self._beyond}: {claim}", True
-        cause = "" if met or ours else cause_of(self.paper, claim)
+            claim, key = f"{self._beyond}: {claim}", ""
+        identifier, kind = key and f"{self.paper}.{key}", kind or ("published" if key else "ours")
         self.rows.append(
             Claim(
-                paper=self.paper, claim=claim, published=published, measured=measured, met=bool(met), rule=rule,
-                source="mjwalk" if ours else "paper", touched_by=self._note,
-                kind=kind or ("ours" if ours else "published"), calibrated=self._calibrating, cause=cause,
+                paper=self.paper, id=identifier, claim=claim, published=published, measured=measured, met=bool(met),
+                rule=rule, source="mjwalk" if kind == "ours" else "paper", touched_by=self._note, kind=kind,
+                calibrated=self._calibrating, cause="" if met else causes().get(identifier, ""),
             )
         )  # fmt: skip
 
-    def unshown(self, claim: str) -> None:
+    def unshown(self, claim: str, *, key: str) -> None:
         """A published claim for which there is no gait to measure. It is counted apart from those that were."""
-        self.claim(claim, "exists", None, False, kind="unshown")
+        self.claim(claim, "exists", None, False, key=key, kind="unshown")
 
     def between(
         self,
@@ -107,38 +119,37 @@ class Claims:
         met = measured is not None and low <= measured <= high
         self.claim(claim, published, measured, met, f"{low:g} to {high:g}, for", kind=kind)
 
-    def share(self, claim: str, outcomes: Sequence[object], needed: float = MOST, ours: bool = False) -> None:
+    def share(self, claim: str, outcomes: Sequence[object], needed: float = MOST, *, key: str = "") -> None:
         """A claim over its neighbours. `outcomes` say where it holds."""
         count = sum(map(bool, outcomes))
         met = count >= needed * len(outcomes) > 0
-        self.claim(claim, f"{100 * needed:g} %", f"{count} of {len(outcomes)}", met, "in", ours)
+        self.claim(claim, f"{100 * needed:g} %", f"{count} of {len(outcomes)}", met, "in", key=key)
 
-    def at_least(self, claim: str, published: float, measured: float | None, ours: bool = False) -> None:
-        self.claim(claim, published, measured, measured is not None and measured >= published, "at least", ours)
+    def at_least(self, claim: str, published: float, measured: float | None, *, key: str = "") -> None:
+        self.claim(claim, published, measured, measured is not None and measured >= published, "at least", key=key)
 
-    def at_most(self, claim: str, published: float, measured: float | None, ours: bool = False) -> None:
-        self.claim(claim, published, measured, measured is not None and measured <= published, "at most", ours)
+    def at_most(self, claim: str, published: float, measured: float | None, *, key: str = "") -> None:
+        self.claim(claim, published, measured, measured is not None and measured <= published, "at most", key=key)
 
-    def near(self, claim: str, published: float, measured: float | None, tolerance: float) -> None:
+    def near(self, claim: str, published: float, measured: float | None, tolerance: float, *, key: str) -> None:
         self.claim(
             claim,
             published,
             measured,
             measured is not None and abs(measured - published) <= tolerance,
             f"within {tolerance:.2g} of",
+            key=key,
         )
 
     def sound(self, gaits: Sequence[Gait], label: str) -> None:
         count = sum(result["sound"] for result in self.pool.map(soundness, gaits))
-        self.at_least(f"Of {label}, sound", len(gaits), count, ours=True)
+        self.at_least(f"Of {label}, sound", len(gaits), count)
 
     def plausible(self, result: Measures, planar: bool = True) -> None:
         """Whether a walk's measures are plausible. If not, it gives the marks that are missed."""
         name, verdict = result["gait"], plausibility(result, planar)
         missed = [f"{key} {mark['value']:.3g}" for key, mark in verdict["marks"].items() if mark["met"] is False]
-        self.claim(
-            f"{name}: plausible", True, ", ".join(missed) or verdict["plausible"], verdict["plausible"], ours=True
-        )
+        self.claim(f"{name}: plausible", True, ", ".join(missed) or verdict["plausible"], verdict["plausible"])
 
     def figure(self, name: str, caption: str, figure: Figure) -> None:
         data = page.png(figure)

@@ -89,36 +89,54 @@ def _rate_reflex_gaits(claims: Claims, walk: Gait, solutions: list[Gait]) -> Non
     analyses = [Analysis(gait.run(2 * DURATION)) for gait in (walk, *solutions)]
     ours = summarise(analyses[0])
     results: list[Fields] = [summarise(analysis) for analysis in analyses[1:]]
-    claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"], ours=True)
+    claims.at_most("reflex-walk: cost of transport (J/(kg m))", 2.5, ours["cost_of_transport"])
     claims.plausible(ours)
     with claims.touched("Human curves guided an early stage."):
         for name, mark in LIKENESS_MARKS.items():
             claim = f"reflex-walk: unshifted R, {QUANTITIES[name].label.lower()}"
-            claims.at_least(claim, mark, ours["likeness"][name]["unshifted_R"], ours=True)
+            claims.at_least(claim, mark, ours["likeness"][name]["unshifted_R"])
     costs = [result["cost_of_transport"] for result in results]
     ratios = np.array([result["golden_ratios"] or [np.nan] * 3 for result in results])
     with claims.touched(SWARMS):
         steady = [not r["fell"] and r["asymmetry"] < 3 and abs(r["speed"] - 1.3) <= 0.1 for r in results]
-        claims.share("A swarm's gait is stable and symmetric, within 0.1 of 1.3 m/s", steady, 1.0)
+        claims.share("A swarm's gait is stable and symmetric, within 0.1 of 1.3 m/s", steady, 1.0, key="stable")
         claims.claim(
-            "Their cost of transport (J/(kg m))", [2.2, 3.5], [min(costs), max(costs)], max(costs) <= 3.5, "range"
+            "Their cost of transport (J/(kg m))",
+            [2.2, 3.5],
+            [min(costs), max(costs)],
+            max(costs) <= 3.5,
+            "range",
+            key="cost-range",
         )
-        claims.share("Their cost is less than a quarter over people's 2.1", [cost < 1.25 * 2.1 for cost in costs], 0.5)
+        claims.share(
+            "Their cost is less than a quarter over people's 2.1",
+            [cost < 1.25 * 2.1 for cost in costs],
+            0.5,
+            key="cost-near-people",
+        )
         for k, (label, percent) in enumerate(GOLDEN_MARKS.items()):
             near, span = np.abs(ratios[:, k] / GOLDEN - 1) <= percent / 100, np.percentile(ratios[:, k], [0, 100])
             claim = f"Their ratio of {label} ({span[0]:.2f} to {span[1]:.2f}) is within {percent} % of the golden ratio"
-            claims.share(claim, near.tolist())
-        claims.share("Their ratio of swing to double support is over it", (ratios[:, 2] > GOLDEN).tolist(), 0.5)
+            claims.share(claim, near.tolist(), key=f"golden-ratio-{k}")
+        claims.share(
+            "Their ratio of swing to double support is over it",
+            (ratios[:, 2] > GOLDEN).tolist(),
+            0.5,
+            key="golden-ratio-2",
+        )
         moments = [
             [r["likeness"][f"{joint}_moment"]["unshifted_R"] for joint in ("hip", "knee", "ankle")] for r in results
         ]
         claims.share(
-            "Their ankle moment is more like people's than hip's and knee's", [m[2] > max(m[:2]) for m in moments]
+            "Their ankle moment is more like people's than hip's and knee's",
+            [m[2] > max(m[:2]) for m in moments],
+            key="ankle-moment",
         )
         claims.share(
             "Some have the ankle of cerebral palsy: early flexion and two humps",
             [all(signs_of_palsy(analysis)) for analysis in analyses[1:]],
             0.1,
+            key="palsy",
         )
 
     figure, (left, middle, right) = new_figure(1, 3)
@@ -164,10 +182,13 @@ def _rate_predictors(claims: Claims, passives: list[Gait]) -> None:
     claims.share(
         f"Each muscle pathway correlates with its predictor at 0.98 (lowest {min(lowest):.2f})",
         [r >= 0.98 for r in lowest],
+        key="predictors",
     )
     fits, bases = zip(*map(factorised, recordings), strict=True)
     claims.share(
-        f"Four signals give all pathways at 0.98 (lowest {min(fits):.2f})", [round(r, 2) >= 0.98 for r in fits]
+        f"Four signals give all pathways at 0.98 (lowest {min(fits):.2f})",
+        [round(r, 2) >= 0.98 for r in fits],
+        key="four-signals",
     )
     recording, analysis, basis = recordings[0], Analysis(recordings[0]), bases[0]
     figure, grid = new_figure(2, 5, height=2.2)
@@ -195,8 +216,9 @@ def _rate_minimal_feedback(claims: Claims, walk: Gait) -> None:
             shares,
             met,
             "within 0.05 of",
+            key="minimal-feedback",
         )
     with claims.touched("It was tuned on pushes."):
         weakest = min(map(min, limit_map(walk, PROTOCOLS["dzeladini"], claims.pool).values()))
-        claims.at_least("reflex-walk: 0.25 s push survived both ways in every phase (N)", 40, weakest)
+        claims.at_least("reflex-walk: 0.25 s push survived both ways in every phase (N)", 40, weakest, key="push")
     claims.figure("minimal", "Figure 7: the gait with minimal feedback", gait_figure(analyses))

@@ -27,6 +27,7 @@ BALANCE = ("iliopsoas_balance", "hamstrings_balance", "glut_max_balance")
 REPLACED = dict.fromkeys((*TO_ANKLE, "gastroc_force"), True) | dict.fromkeys(FROM_MUSCLES[4:], False)
 REPLACED |= {"vasti_unloading": True, "iliopsoas_lean": True}
 KEYS = ("cost_of_transport", "speed", "stride_length")
+TABLED = 7  # Table 4 has "the 7 best gaits, in terms of the number of feedback pathways that can be replaced"
 PUSHES = Protocol(0.25, 2, (20, 5))
 
 
@@ -96,24 +97,38 @@ def rate(claims: Claims, gaits: Sequence[Gait]) -> Gait:
     oscillators, constants, least, pushes = map(np.array, zip(*claims.pool.map(study, gaits), strict=True))
     order = list(PATHWAYS)
     sensitivity = np.isnan(oscillators[..., 0]).mean(axis=2)  # the least alpha that still walks
-    ankle, balance = (sensitivity[:, [order.index(name) for name in names]].ravel() for names in (TO_ANKLE, BALANCE))
-    claims.share("An oscillator can wholly replace a pathway to an ankle muscle", (ankle == 0).tolist())
-    sensitive = sensitivity[:, order.index("iliopsoas_hamstrings")] > 0
-    claims.share("It cannot replace that from the hamstrings to the hip flexors", sensitive.tolist())
-    claims.share("It can replace one of the trunk's balance pathways in steady walking", (balance == 0).tolist())
+    tabled = sensitivity[np.argsort((sensitivity > 0).sum(axis=1), kind="stable")[:TABLED]]
+    ankle, balance = (tabled[:, [order.index(name) for name in names]].ravel() for names in (TO_ANKLE, BALANCE))
+    with claims.touched("Of those, the seven with the most pathways that can be replaced, as in Table 4."):
+        claims.share(
+            "An oscillator can wholly replace a pathway to an ankle muscle", (ankle == 0).tolist(), key="replace-ankle"
+        )
+        sensitive = tabled[:, order.index("iliopsoas_hamstrings")] > 0
+        claims.share(
+            "It cannot replace that from the hamstrings to the hip flexors",
+            sensitive.tolist(),
+            key="replace-hamstrings",
+        )
+        claims.share(
+            "It can replace one of the trunk's balance pathways in steady walking",
+            (balance == 0).tolist(),
+            key="replace-balance",
+        )
     ratios = (pushes[:, 2:] / pushes[:, :1]).ravel()
     ratios = ratios[np.isfinite(ratios)]
     claims.share(
-        f"Such a gait falls at half the push or less (median {np.median(ratios):.2f})", (ratios <= 0.5).tolist()
+        f"Such a gait falls at half the push or less (median {np.median(ratios):.2f})",
+        (ratios <= 0.5).tolist(),
+        key="balance-push",
     )
     _rate_trends(claims, oscillators[:, :MUSCLE_PATHWAYS], constants)
     label = (
         f"With no retuning, a gait walks on 35 % of its muscle feedback (median {100 * np.median(least[:, 0]):.0f} %)"
     )
-    claims.share(label, (least[:, 0] <= 0.35).tolist(), 0.1)
+    claims.share(label, (least[:, 0] <= 0.35).tolist(), 0.1, key="least-feedback")
     before, after = np.nanmean(pushes[:, :2], axis=0)
     label = f"That least feedback lowers the push survived (on average from {before:.0f} to {after:.0f} N)"
-    claims.share(label, (pushes[:, 1] < pushes[:, 0]).tolist())
+    claims.share(label, (pushes[:, 1] < pushes[:, 0]).tolist(), key="least-feedback-push")
 
     figure, axes = new_figure(1, 1, height=4.5)
     image = axes.imshow(sensitivity, cmap="Reds", vmin=0, vmax=1)
@@ -130,10 +145,16 @@ def _rate_trends(claims: Claims, oscillators: Floats, constants: Floats) -> None
     small, large = (
         np.nan_to_num(np.abs(sweeps[..., 0] - 1), nan=1.0).mean(axis=2).ravel() for sweeps in (oscillators, constants)
     )
-    claims.share("A constant changes a muscle pathway's gait more than an oscillator", (large > small).tolist())
+    claims.share(
+        "A constant changes a muscle pathway's gait more than an oscillator",
+        (large > small).tolist(),
+        key="constant-against-oscillator",
+    )
     costs = oscillators[..., 0][np.isfinite(oscillators[..., 0])]
     claims.share(
-        "A mix with an oscillator that walks changes the cost by under 5 %", (np.abs(costs - 1) < 0.05).tolist()
+        "A mix with an oscillator that walks changes the cost by under 5 %",
+        (np.abs(costs - 1) < 0.05).tolist(),
+        key="oscillator-cost",
     )
 
     def last(name: str) -> Floats:
@@ -143,12 +164,14 @@ def _rate_trends(claims: Claims, oscillators: Floats, constants: Floats) -> None
 
     _, speed, length = last("soleus_force").T
     claims.share(
-        "A constant in the soleus's pathway lowers speed and stride length", ((speed < 1) & (length < 1)).tolist()
+        "A constant in the soleus's pathway lowers speed and stride length",
+        ((speed < 1) & (length < 1)).tolist(),
+        key="constant-soleus",
     )
     with claims.touched("That pathway excites here."):
         _, speed, length = last("iliopsoas_length").T
         label = "One in the hip flexors' length pathway lowers speed, and changes stride length less"
-        claims.share(label, ((speed < 1) & (np.abs(length - 1) < 1 - speed)).tolist())
+        claims.share(label, ((speed < 1) & (np.abs(length - 1) < 1 - speed)).tolist(), key="constant-hip-flexors")
 
 
 def _draw_trends(claims: Claims, *sweeps: Floats) -> None:

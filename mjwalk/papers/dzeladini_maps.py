@@ -75,10 +75,10 @@ def rate(claims: Claims, passive: Gait) -> None:
     ):
         span = [float(np.nanmin(speeds)), float(np.nanmax(speeds))]
         label = "Speeds of the four Table 3 models over their maps (m/s)"
-        claims.claim(label, [0.75, 1.35], span, span[0] <= 0.75 and span[1] >= 1.35, "spanning")
+        claims.claim(label, [0.75, 1.35], span, span[0] <= 0.75 and span[1] >= 1.35, "spanning", key="map-speeds")
         cells = np.isfinite(speeds).sum(axis=(1, 2)).tolist()
         label = "Cells of the maps that walk: ankle, biarticular, hip-a, hip-b"
-        claims.claim(label, "fewest in hip-a", cells, cells[2] < min(cells[:2] + cells[3:]))
+        claims.claim(label, "fewest in hip-a", cells, cells[2] < min(cells[:2] + cells[3:]), key="map-cells")
         _rate_lines(claims, maps)
     figure, row = new_figure(1, len(DIRECTIONS), sharey=True)
     for axes, name, values in zip(row, DIRECTIONS, speeds, strict=True):
@@ -95,18 +95,23 @@ def _rate_lines(claims: Claims, maps: dict[str, Floats]) -> None:
         line = lines[name]
         with claims.touched("The hip flexors' length pathway excites here." * (name == "cpg-hip-b")):
             label = f"{name}: speed at a lower and a higher {signal} (m/s)"
-            _rate_trend(claims, label, sign, line.speed[line.signal.argsort()])
+            _rate_trend(claims, f"{name}.speed", label, sign, line.speed[line.signal.argsort()])
     spans = [_span(widest_line(maps[name], "frequency").speed) for name in ("cpg-hip-a", "cpg-hip-b")]
     label = "Widest change of speed by frequency, in cpg-hip-a and cpg-hip-b (m/s)"
-    claims.claim(label, "less in the second", spans, spans[1] < spans[0])
+    claims.claim(label, "less in the second", spans, spans[1] < spans[0], key="map-frequency")
     for name, sign in (("cpg-ankle", 1), ("cpg-biarticular", -1)):
-        _rate_trend(claims, f"{name}: stride length at its slowest and fastest (m)", sign, lines[name].length)
+        label = f"{name}: stride length at its slowest and fastest (m)"
+        _rate_trend(claims, f"{name}.stride", label, sign, lines[name].length)
     for name in ("cpg-hip-a", "cpg-hip-b"):
         change = 100 * _span(lines[name].length) / lines[name].length[0]
-        claims.at_most(f"{name}: change of stride length from slowest to fastest (%)", SAME_LENGTH, change)
+        claims.at_most(
+            f"{name}: change of stride length from slowest to fastest (%)", SAME_LENGTH, change, key=f"{name}.stride"
+        )
     quicker = [line.time[1] < line.time[0] for line in lines.values()]
-    claims.share("The fastest gait has quicker steps than the slowest, of the four models", quicker, 1.0)
+    claims.share(
+        "The fastest gait has quicker steps than the slowest, of the four models", quicker, 1.0, key="map-cadence"
+    )
 
 
-def _rate_trend(claims: Claims, label: str, sign: int, pair: Floats) -> None:
-    claims.claim(label, "rising" if sign > 0 else "falling", pair.tolist(), sign * (pair[1] - pair[0]) > 0)
+def _rate_trend(claims: Claims, key: str, label: str, sign: int, pair: Floats) -> None:
+    claims.claim(label, "rising" if sign > 0 else "falling", pair.tolist(), sign * (pair[1] - pair[0]) > 0, key=key)

@@ -36,21 +36,18 @@ def rate(claims: Claims) -> None:
         f"{name}: of 20 grounds with 5 % trapezoids, crossed for 50 m",
         20,
         count(50, [f"trapezoids:5%,{seed}" for seed in SEEDS]),
-        ours=True,
     )
     weakest = min(map(min, limit_map(gait, PROTOCOLS["map"], claims.pool).values()))
-    claims.at_least(f"{name}: 0.2 s push survived both ways in every phase (N)", 195, weakest, ours=True)
+    claims.at_least(f"{name}: 0.2 s push survived both ways in every phase (N)", 195, weakest)
     claims.at_least(
         f"{name}: of 20 grounds with steps of up to 4 cm, crossed for 50 m",
         18,
         count(50, [f"rough:0.04,{seed}" for seed in SEEDS]),
-        ours=True,
     )
     for label, ground in (("10 % uphill", "slope:10%"), ("10 % downhill", "slope:-10%"), ("a 7 cm drop", "step:-0.07")):
         claims.at_least(
             f"{name}: {label} from 10 places, walked for 20 m",
             10,
             count(20, [f"{ground},{LEVEL + 0.13 * i}" for i in range(10)]),
-            ours=True,
         )
     claims.video(name, lambda: gait.replace(world={"ground": "rough:0.04,1", "pushes": ["2,100,0,0.2"]}).run(10))

@@ -53,6 +53,7 @@ def _rate_command(claims: Claims) -> None:
         held,
         not recording.fell and np.allclose(held, wanted, rtol=0, atol=TOLERANCE),
         f"within {TOLERANCE} of",
+        key="speed-changes",
     )
     results = claims.measure([gait.replace(parameters={"speed": command}) for command in COMMANDS], 60)
     speed, length, cadence = (
@@ -63,13 +64,11 @@ def _rate_command(claims: Claims) -> None:
         "cpg-walk: largest error for commands of 0.6 to 1.8 m/s (m/s)",
         TOLERANCE,
         float(np.abs(speed - COMMANDS).max()),
-        ours=True,
     )
     claims.at_most(
         "cpg-walk: most strides to reach such a command",
         5,
         max(claims.pool.map(_strides_to_reach, COMMANDS.tolist())),
-        ours=True,
     )
     for label, values in (("stride length (m)", length), ("cadence (steps/min)", cadence)):
         claims.claim(
@@ -77,7 +76,6 @@ def _rate_command(claims: Claims) -> None:
             "rising",
             values[::4].tolist(),
             np.all(np.diff(values[::4]) > 0),
-            ours=True,
         )
 
     claims.plausible(results[COMMANDS.tolist().index(1.3)] | {"gait": "cpg-walk at 1.3 m/s"})
@@ -86,10 +84,10 @@ def _rate_command(claims: Claims) -> None:
         ("force (body weights)", "peak_force", 1.5),
     ):
         worst = max(result[key] if result else np.inf for result in results)
-        claims.at_most(f"cpg-walk: highest {label} at any command", goal, worst, ours=True)
+        claims.at_most(f"cpg-walk: highest {label} at any command", goal, worst)
     for old, new in ((COMMANDS[0], COMMANDS[-1]), (COMMANDS[-1], COMMANDS[0])):
         count = sum(claims.pool.map(functools.partial(survives_jump, old, new), JUMP_TIMES))
-        claims.at_least(f"cpg-walk: of 20 jumps from {old} to {new} m/s, survived", 19, count, ours=True)
+        claims.at_least(f"cpg-walk: of 20 jumps from {old} to {new} m/s, survived", 19, count)
 
     figure, (run, *others) = new_figure(1, 4)
     run.plot(ends, speeds, ".-")

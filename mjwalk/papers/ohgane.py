@@ -20,12 +20,12 @@ from mjwalk.studies.push_limits import SETTLE, Protocol, limits_at, recovers, st
 PROTOCOL = Protocol(0.1, 0, (40, 10))
 DELAYS = np.arange(14) * 0.05  # s after the right foot's strike, over one step
 ANGLES = np.linspace(0, 0.45, 19).round(3)  # rad, the landing angles tried
+CONSTANT_ANGLES = np.linspace(0.28, 0.38, 101).round(3)  # rad; the paper finds such an angle "too difficult to find"
 LATE, NEAR_LATE = 0.5, (0.46, 0.48, 0.5, 0.52, 0.54)  # s, the delays at which a landing angle helps most
 PUSHED_KNEE = 0.16  # N m/N, "just over one and a half times" the steady limit
 LANDING = 0.3  # rad
 SERIES = (300, 400, 500)  # N, on every fourth step
 RANDOM_SERIES = 20
-BRISK = {"ankle_forward": 25.0}  # N m, where the paper prints 18
 
 
 def push(force: float, delay: float, angle: float = 0.0, steps: int = 0) -> str:
@@ -61,6 +61,11 @@ def angles_for_series(
     return None
 
 
+def _constant_angles(gait: Gait, speed: float, delay: float) -> int:
+    """Count those of `CONSTANT_ANGLES` with which the series on consecutive steps is survived."""
+    return sum(recovers(gait, series(SERIES, 1, delay, angle), speed) for angle in CONSTANT_ANGLES.tolist())
+
+
 def peak_torques(gait: Gait, pushes: Sequence[str] = (), duration: float = 6.0) -> Floats:
     """Of the pattern generator at hip, knee and ankle, in N m for each N of weight, over every step after settling."""
     simulation = Simulation(gait.replace(world={"pushes": list(pushes)}), record=False)
@@ -85,9 +90,10 @@ def recovery(gait: Gait, steady: Analysis, pushed: str) -> int | None:
 
 def reproduce(claims: Claims) -> None:
     gait, robust = load("fivelink-walk"), load("fivelink-walk-robust")
-    label = "fivelink-walk on both grounds and the tuned gait"
-    claims.sound([gait, gait.replace(world={"contact": "spheres"}), robust], label)
-    with claims.touched("Two recovery times are fitted."):
+    label = "fivelink-walk, the same on spheres with its ankle gated, and the tuned gait"
+    on_spheres = gait.replace(world={"contact": "spheres"}, parameters={"ankle_in_swing": 0.0})
+    claims.sound([gait, on_spheres, robust], label)
+    with claims.touched("Two recovery times were fitted to these rows."):
         limits = _rate_pushes(claims, gait)
         _rate_torques(claims, gait)
     with claims.touched("It was tuned on such pushes, within the torque limits."):
@@ -116,18 +122,22 @@ def _rate_pushes(claims: Claims, gait: Gait) -> dict[str, list[int]]:
     rescued = [
         any(claims.pool.map(functools.partial(survives, gait), [[push(500, d, a)] for a in ANGLES])) for d in DELAYS
     ]
-    for label, outcomes in (
-        ("280 N is survived without posture control", (without >= 280).tolist()),
-        ("500 N is survived with some landing angle", rescued),
-        ("A landing angle raises the push survived", (best > np.array(limits["landing angle 0"])).tolist()),
+    for key, label, outcomes in (
+        ("without-posture", "280 N is survived without posture control", (without >= 280).tolist()),
+        ("with-posture", "500 N is survived with some landing angle", rescued),
+        (
+            "posture-helps",
+            "A landing angle raises the push survived",
+            (best > np.array(limits["landing angle 0"])).tolist(),
+        ),
     ):
-        _at_the_phase(claims, label, DELAYS.round(2).tolist(), outcomes)
+        _at_the_phase(claims, key, label, DELAYS.round(2).tolist(), outcomes)
     carried = [
         survives(gait, series(SERIES, 4, delay, LANDING)) and not survives(removed, series(SERIES, 4, delay))
         for delay in NEAR_LATE
     ]
     label = f"300, 400 and 500 N on every fourth step need a landing angle of {LANDING} rad, and are survived"
-    _at_the_phase(claims, label, NEAR_LATE, carried)
+    _at_the_phase(claims, "every-fourth-step", label, NEAR_LATE, carried)
     _rate_consecutive(claims, gait, speed)
     with claims.touched(f"The phases are those near {LATE} s, where a landing angle helps most."):
         cases = [push(force, delay, LANDING) for force in SERIES for delay in NEAR_LATE]
@@ -135,39 +145,47 @@ def _rate_pushes(claims: Claims, gait: Gait) -> dict[str, list[int]]:
         claims.share(
             "Of those single pushes that are survived, made up for within a step",
             [n <= 1 for n in steps if n is not None],
+            key="within-a-step",
         )
         ohgane_separatrix.rate(claims, gait, speed, functools.partial(push, delay=LATE), ANGLES)
     return limits
 
 
-def _at_the_phase(claims: Claims, label: str, delays: Sequence[float], outcomes: Sequence[object]) -> None:
+def _at_the_phase(claims: Claims, key: str, label: str, delays: Sequence[float], outcomes: Sequence[object]) -> None:
     """The paper shows one phase, which it does not name. So its claim is scored at ours, and the others apart."""
     holds = bool(outcomes[delays.index(LATE)])
     with claims.touched(f"At {LATE} s after a foot strike, where a landing angle helps most."):
-        claims.claim(label, True, holds, holds)
-    claims.share(f"{label}, at {len(delays)} phases from {delays[0]:g} to {delays[-1]:g} s", outcomes, ours=True)
+        claims.claim(label, True, holds, holds, key=key)
+    claims.share(f"{label}, at {len(delays)} phases from {delays[0]:g} to {delays[-1]:g} s", outcomes)
 
 
 def _rate_consecutive(claims: Claims, gait: Gait, speed: float) -> None:
-    label = "They are survived on consecutive steps, with a landing angle for each"
-    printed = angles_for_series(gait, speed, LATE) is not None
-    with claims.touched(f"At {LATE} s after a foot strike, with the printed gain of the ankle."):
-        claims.claim(label, True, printed, printed)
-    brisk = gait.replace(parameters=BRISK)
-    found = claims.pool.map(functools.partial(angles_for_series, brisk, lasting_speed(brisk, 20) or speed), NEAR_LATE)
-    with claims.touched("That gain was chosen for this."):
-        _at_the_phase(claims, f"The same with ankle_forward = {BRISK['ankle_forward']:g}", NEAR_LATE, found)
+    found = claims.pool.map(functools.partial(angles_for_series, gait, speed), NEAR_LATE)
+    label = "The three pushes are survived on consecutive steps, with a landing angle for each"
+    _at_the_phase(claims, "consecutive", label, NEAR_LATE, found)
+    held = claims.pool.map(functools.partial(_constant_angles, gait, speed), NEAR_LATE)
+    count = held[NEAR_LATE.index(LATE)]
+    label = (
+        f"One angle for all three does so too, but is hard to find ({count} of {len(CONSTANT_ANGLES)} near 0.33 rad)"
+    )
+    _at_the_phase(claims, "constant-angle", label, NEAR_LATE, [0 < count < len(CONSTANT_ANGLES) / 2 for count in held])
 
 
 def _rate_torques(claims: Claims, gait: Gait) -> None:
     steady, pushed = peak_torques(gait), peak_torques(gait, series(SERIES, 4, LATE, LANDING), 10.0)
     with claims.touched("The limiters' signs are corrected."):
         for (joint, limit), peak in zip(TORQUE_LIMITS.items(), steady.tolist(), strict=True):
-            claims.at_most(f"Peak {joint.partition('_')[0]} torque in steady walking (N m/N)", limit, peak)
-        claims.at_most("Peak knee torque under the three pushes (N m/N)", PUSHED_KNEE, float(pushed[1]))
+            claims.at_most(
+                f"Peak {joint.partition('_')[0]} torque in steady walking (N m/N)", limit, peak, key=f"torque.{joint}"
+            )
+        claims.at_most(
+            "Peak knee torque under the three pushes (N m/N)", PUSHED_KNEE, float(pushed[1]), key="pushed-knee"
+        )
         ratios = (pushed / steady)[::2]
         label = "Peak hip and ankle torque under them, over the steady peaks"
-        claims.claim(label, 1, ratios.tolist(), np.all(np.abs(ratios - 1) <= 0.1), "within 0.1 of")
+        claims.claim(
+            label, 1, ratios.tolist(), np.all(np.abs(ratios - 1) <= 0.1), "within 0.1 of", key="pushed-hip-and-ankle"
+        )
 
 
 def _rate_robust(claims: Claims, robust: Gait) -> dict[str, list[int]]:
@@ -181,19 +199,16 @@ def _rate_robust(claims: Claims, robust: Gait) -> dict[str, list[int]]:
         f"{name} without its rule": limits_at(blind, PROTOCOL, tasks, claims.pool),
     }
     ruled, unruled = limits.values()
-    claims.at_least(f"{name}: push survived at the worst phase (N)", 500, min(ruled), ours=True)
-    claims.at_most(
-        f"{name}: the same without its rule, as a share of that", 2 / 3, min(unruled) / max(min(ruled), 1), ours=True
-    )
+    claims.at_least(f"{name}: push survived at the worst phase (N)", 500, min(ruled))
+    claims.at_most(f"{name}: the same without its rule, as a share of that", 2 / 3, min(unruled) / max(min(ruled), 1))
     consecutive = claims.pool.map(
         functools.partial(recovers, robust, speed=speed), [series(SERIES, 1, d) for d in delays]
     )
-    claims.share(f"{name}: 300, 400 and 500 N on consecutive steps, of 14 phases", consecutive, ours=True)
+    claims.share(f"{name}: 300, 400 and 500 N on consecutive steps, of 14 phases", consecutive)
     steps = [recovery(robust, steady, push(500, delay)) for delay in delays]
     claims.share(
         f"{name}: 500 N is made up for within a step, of 14 phases",
         [n is not None and n <= 1 for n in steps],
-        ours=True,
     )
     peaks, bounds = peak_torques(robust), list(TORQUE_LIMITS.values())
     claims.claim(
@@ -202,11 +217,8 @@ def _rate_robust(claims: Claims, robust: Gait) -> dict[str, list[int]]:
         peaks.tolist(),
         np.all(peaks <= bounds),
         "at most",
-        ours=True,
     )
-    claims.at_most(
-        f"{name}: peak of the mean vertical force (weights)", 2, steady.recording.measures()["peak_force"], ours=True
-    )
+    claims.at_most(f"{name}: peak of the mean vertical force (weights)", 2, steady.recording.measures()["peak_force"])
     random = np.random.default_rng(1)
     trials = [
         series(random.uniform(200, 500, 3).round(), 4, random.uniform(0, delays[-1], 3)) for _ in range(RANDOM_SERIES)
@@ -216,7 +228,7 @@ def _rate_robust(claims: Claims, robust: Gait) -> dict[str, list[int]]:
         for g in (robust, blind)
     ]
     label = f"{name}: of 20 random series of 200 to 500 N, survived with the sensed rule and without"
-    claims.claim(label, 18, counts, counts[0] >= 18, "at least", ours=True)
+    claims.claim(label, 18, counts, counts[0] >= 18, "at least")
     return limits
 
 

@@ -41,6 +41,7 @@ def rate(claims: Claims, gait: Gait, speed: float, push: Push, angles: Floats) -
     claims.share(
         "Only a limited range of landing angles crosses the separatrix, of 5 pushes from 300 to 500 N",
         [f in bounded for f in STRONG],
+        key="limited-angles",
     )
 
     figure, (rescues, orbits) = new_figure(1, 2, height=4)
@@ -55,7 +56,7 @@ def rate(claims: Claims, gait: Gait, speed: float, push: Push, angles: Floats) -
         stalls.append(pair[1]["pelvis_tx_u"][late].min() < STALLED * slowest)
         for recording, colour in zip(pair, ("C3", "C2"), strict=True) if force == max(bounded) else ():
             orbits.plot(recording["hip_flexion_l"][500:], recording["pelvis_tx_u"][500:], colour, linewidth=0.8)
-    claims.share("Just inside the separatrix, the walker nearly stalls in a neutral state", stalls)
+    claims.share("Just inside the separatrix, the walker nearly stalls in a neutral state", stalls, key="neutral-state")
     orbits.set(
         xlabel="Left thigh (rad)", ylabel="Hip speed (m/s)", title="Either side of the edge, after the strongest push"
     )

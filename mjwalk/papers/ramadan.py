@@ -8,7 +8,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats, Ints
 from mjwalk.engine.simulation import Simulation
 from mjwalk.gaitfile.gait import Gait, load
-from mjwalk.papers import ramadan_commands, ramadan_obstacles, ramadan_reaches
+from mjwalk.papers import ramadan_avoidance, ramadan_commands, ramadan_obstacles, ramadan_reaches
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.parallel import Pool
 from mjwalk.render.gait_figures import gait_figure
@@ -84,12 +84,12 @@ def reproduce(claims: Claims) -> None:
     analyses = [Analysis(each.run(100)) for each in (paper, gait)]
     claims.figure("cycles", "Figure 2: the gaits beside people's", gait_figure(analyses))
     with claims.touched("Tuned for this speed."):
-        claims.near("Walking speed (m/s)", 1.3, analyses[0].speed, 0.1)
+        claims.near("Walking speed (m/s)", 1.3, analyses[0].speed, 0.1, key="speed")
     with claims.touched("Tuned on these pushes, among other trials."):
         _rate_pushes(claims, paper)
     ramadan_reaches.rate(claims, paper)
-    with claims.touched("Eq. 24 alone, tuned on nearer hurdles."):
-        ramadan_obstacles.rate(claims, paper)
+    with claims.touched("Eq. 24 was tuned on these sizes, at an earlier swing."):
+        ramadan_avoidance.rate(claims, paper)
     _rate_lean(claims, paper)
     _rate_heading(claims, paper)
     claims.sound([paper, gait, load(ROBUST)], "the three gaits")
@@ -146,7 +146,7 @@ def push_outcomes(pool: Pool, gait: Gait) -> dict[tuple[str, int], list[bool]]:
 
 def _rate_pushes(claims: Claims, gait: Gait) -> None:
     for (label, force), outcomes in push_outcomes(claims.pool, gait).items():
-        claims.share(f"{force} N {label} for 0.2 s at foot contact is survived", outcomes)
+        claims.share(f"{force} N {label} for 0.2 s at foot contact is survived", outcomes, key=f"push-{label}")
 
 
 def _rate_lean(claims: Claims, gait: Gait) -> None:
@@ -160,9 +160,11 @@ def _rate_lean(claims: Claims, gait: Gait) -> None:
         found = [float(speeds[-1] - speeds[0]), correlation * abs(correlation)]
         met = abs(found[0] / BY_LEAN[0] - 1) <= 1 / 3 and found[1] >= BY_LEAN[1]
         label = "Speed gained over 2.5 degrees of trunk lean (m/s), and R squared"
-        claims.claim(label, list(BY_LEAN), found, met, "within a third of, and at least,")
+        claims.claim(label, list(BY_LEAN), found, met, "within a third of, and at least,", key="lean-speed")
     trend = float(np.corrcoef(speeds, cadences)[0, 1])
-    claims.claim("Cadence against that speed, unlike people's: correlation", "negative", trend, trend < 0)
+    claims.claim(
+        "Cadence against that speed, unlike people's: correlation", "negative", trend, trend < 0, key="lean-cadence"
+    )
     figure, row = new_figure(1, 2)
     for axes, values, label in zip(row, (speeds, cadences), ("Speed (m/s)", "Cadence (steps/min)"), strict=True):
         axes.plot(np.degrees(leans), values, "o")
@@ -175,7 +177,14 @@ def _rate_heading(claims: Claims, gait: Gait) -> None:
     reached = [_heading_after(TURNED_BY, *walk) for walk in walks[1:]]
     with claims.touched("Tuned on turns."):
         met = np.allclose(reached, HEADINGS[1:], rtol=0, atol=5)
-        claims.claim(f"Heading {TURNED_BY:g} m after a command (deg)", list(HEADINGS[1:]), reached, met, "within 5 of")
+        claims.claim(
+            f"Heading {TURNED_BY:g} m after a command (deg)",
+            list(HEADINGS[1:]),
+            reached,
+            met,
+            "within 5 of",
+            key="heading",
+        )
     figure, (above, by_time) = new_figure(1, 2)
     for x, y, times, directions in walks:
         above.plot(x, y)

@@ -6,11 +6,12 @@ import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Floats
+from mjwalk.control.voluntary.steering import FASTEST, SLOWEST
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims
 from mjwalk.world import footholds
 
-COUNT, NEEDED = 20, 0.85
+COUNT, NEEDED, SEQUENCES = 20, 0.85, 50
 STANDING, STILL = 30.0, 0.02  # s; and m, that the centre of mass may move
 MOST_STEPS = 4
 FOOTHOLDS, OFF = 24, (0.1, 0.04)  # in a row; and m from the natural steps, forward and aside
@@ -37,6 +38,25 @@ def steps_to_stop(gait: Gait, seed: int) -> int | None:
     strikes = np.concatenate([each.strikes for each in Analysis(recording).contacts.values()])
     obeyed = min(walked, resumed) > 1.1 and stood < 0.05
     return int(((strikes > stop) & (strikes < again)).sum()) if obeyed else None
+
+
+def random_commands(seed: int) -> tuple[dict[str, list[tuple[float, float]]], float]:
+    """Return a schedule of seven random speeds, stops and turns, 1 to 6 s apart, and a duration that outlasts it."""
+    random, heading = np.random.default_rng(seed), 0.0
+    schedule = {"speed": [(0.0, 1.3)], "heading": [(0.0, heading)]}
+    for time in random.uniform(1, 6, 7).cumsum().tolist():
+        kind = random.choice(["speed", "stop", "turn"], p=[0.45, 0.3, 0.25])
+        if kind == "turn":
+            heading += random.uniform(-90, 90)
+            schedule["heading"].append((time, heading))
+        else:
+            schedule["speed"].append((time, random.uniform(SLOWEST, FASTEST) if kind == "speed" else 0.0))
+    return schedule, time + 6
+
+
+def survives_commands(gait: Gait, seed: int) -> bool:
+    schedule, duration = random_commands(seed)
+    return not gait.replace(schedule=schedule).run(duration).fell
 
 
 def scattered(gait: Gait, seed: int) -> Gait:
@@ -68,6 +88,8 @@ def rate(claims: Claims, gait: Gait) -> None:
         steps = claims.pool.map(functools.partial(steps_to_stop, gait), seeds)
         stopped = [count is not None and count <= MOST_STEPS for count in steps]
         claims.share("It starts, stops within four steps and starts again, at random times", stopped, NEEDED)
+        survived = claims.pool.map(functools.partial(survives_commands, gait), range(SEQUENCES))
+        claims.share("It survives seven random speeds, stops and turns in a row", survived, 0.94)
         misses = np.concatenate(claims.pool.map(functools.partial(foothold_misses, gait), seeds))
         label = "It treads within 6 cm of footholds that are up to 10 cm ahead of or behind its steps, and 4 cm aside"
         claims.share(label, (misses <= footholds.NEAR).tolist(), 0.9)

@@ -1,4 +1,4 @@
-"""Ramadan et al. (2021), Figure 6: stepping over and around obstacles, at places that tuning never saw."""
+"""Beyond Ramadan et al. (2021): both legs cross solid hurdles and pass posts, at places that tuning never saw."""
 
 import functools
 from collections.abc import Sequence
@@ -97,9 +97,7 @@ def rate(claims: Claims, gait: Gait) -> None:
         )
         axes.legend(frameon=False, fontsize=8)
     over.vlines(DISTANCE, 0, max(HURDLES), color="k")
-    claims.figure(
-        f"obstacles-{gait.name}", f"Figure 6: the left (solid) and right (dotted) ankles of {gait.name}", figure
-    )
+    claims.figure(f"obstacles-{gait.name}", f"The left (solid) and right (dotted) ankles of {gait.name}", figure)
     for name, obstacle in (("over", [*hurdle.values()][-1]), ("around", [*narrow.values()][-2])):
         claims.video(f"{name}-{gait.name}", functools.partial(gait.replace(world={"obstacles": [obstacle]}).run, 8.0))
 

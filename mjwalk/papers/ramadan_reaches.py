@@ -75,12 +75,18 @@ def _rate_accuracy(claims: Claims, gait: Gait) -> tuple[list[Reach], Reacher]:
     lengths = [np.linalg.norm(np.diff(r.planned_ankle, axis=0), axis=1).sum() for r in reaches]
     label = f"Centre-out reaches of {min(lengths):.2f} to {max(lengths):.2f} m: RMS distance from the planned path (mm)"
     with claims.touched("The authors' own recording gives 14 mm."):
-        claims.at_most(label, 3, 1000 * path_error(reaches))
+        claims.at_most(label, 3, 1000 * path_error(reaches), key="centre-out")
     scored, stem = usual_errors(claims.pool, gait), "Random reaches of 0.25 s or more"
     legs, ankles = scored[..., :3].max(axis=(1, 2)), scored[..., 3].min(axis=1)
-    claims.share(f"{stem}: hip and knee within 1 degree (worst {legs.max():.3g}), of 6 seeds", (legs < 1).tolist())
     claims.share(
-        f"{stem}: ankle within 2 degrees at best (worst {ankles.max():.3g}), of 6 seeds", (ankles <= 2).tolist()
+        f"{stem}: hip and knee within 1 degree (worst {legs.max():.3g}), of 6 seeds",
+        (legs < 1).tolist(),
+        key="reach-hip-and-knee",
+    )
+    claims.share(
+        f"{stem}: ankle within 2 degrees at best (worst {ankles.max():.3g}), of 6 seeds",
+        (ankles <= 2).tolist(),
+        key="reach-ankle",
     )
     return reaches, reacher
 

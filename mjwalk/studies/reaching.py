@@ -1,8 +1,10 @@
 """Voluntary movements of the swing leg, with the trunk fixed or during a step."""
 
+import dataclasses
 import math
 from typing import NamedTuple
 
+import msgspec
 import mujoco
 import numpy as np
 
@@ -15,7 +17,7 @@ from mjwalk.gaitfile.gait import Gait
 
 HANGING = (0.0, 0.5, -0.9, 0.0)  # the pose in which a fixed trunk's leg starts
 HEIGHT = 1.3  # m, of the fixed pelvis
-IMMOVABLE = 1e12  # kg or kg m^2 added to the trunk's joints to fix them
+IMMOVABLE = 1e12  # kg or kg m^2 added to a joint to fix it
 SAMPLE = 0.01  # s
 REACHED = 0.002  # m within which inverse kinematics must end
 
@@ -34,8 +36,8 @@ class Reach(NamedTuple):
 class Reacher:
     """Gives goals to the swing leg of a gait with the `voluntary` controller.
 
-    With `fixed`, the trunk is held in the air and the right leg reaches. Otherwise the gait walks: advance
-    `simulation` to the moment that you want, and the goal replaces the early part of the present swing.
+    With `fixed`, the trunk and the left leg are held in the air, and the right leg reaches. Otherwise the gait walks:
+    advance `simulation` to the moment that you want, and the goal replaces the early part of the present swing.
     """
 
     def __init__(self, gait: Gait, fixed: bool = True) -> None:
@@ -44,16 +46,18 @@ class Reacher:
                 f"Reaching needs the voluntary controller, and {gait.name} has {gait.settings.controller}."
             )
         if fixed:
-            start = dict.fromkeys(gait.settings.start, 0.0) | {"pelvis_ty": HEIGHT}
-            start |= {f"{joint}_r": angle for joint, angle in zip(JOINTS, HANGING, strict=True)}
+            start = {"pelvis_ty": HEIGHT} | dict(zip(JOINTS, HANGING, strict=True))
             goal = {f"goal_{joint}": angle for joint, angle in zip(JOINTS, HANGING, strict=True)}
-            gait = gait.replace(start=start, parameters={"hold": 1.0, **goal})
+            hanging = dataclasses.replace(gait, settings=msgspec.structs.replace(gait.settings, start=start))
+            gait = hanging.replace(parameters={"hold": 1.0, **goal})
         self.simulation = Simulation(gait)
         model = self.simulation.model
         self._scratch = mujoco.MjData(model)
         self._accelerations = np.zeros(len(JOINTS))  # at the end of the last reach
         if fixed:
-            model.dof_armature[model.dof_bodyid == model.body("pelvis").id] = IMMOVABLE
+            # A free left leg beats on its stops, and beside such inertias that makes the solver inexact for the right.
+            moving = [model.joint(f"{joint}_r").dofadr[0] for joint in JOINTS]
+            model.dof_armature[np.delete(np.arange(model.nv), moving)] = IMMOVABLE
             self.simulation.reset()
 
     @property

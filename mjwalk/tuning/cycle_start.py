@@ -14,6 +14,7 @@ from mjwalk.gaitfile.gait import Gait, undisturbed
 
 DURATION = 10.0  # s
 PLACES = ("pelvis_tx", "pelvis_ty", "pelvis_tz")
+TURNED = ("pelvis_rotation", "pelvis_tx_u", "pelvis_tz_u")  # which change as a walker drifts off its heading
 
 
 def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
@@ -35,21 +36,31 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
         return round(float(np.interp(moment, recording.time, recording[column])), 6)
 
     names, more = [name for name in gait.settings.start if name in recording], {}
-    kept = [*PLACES, "pelvis_rotation"]
     if whole or is_whole(gait.settings.start):
         rates = [name for name in recording.ending("_u") if name.removesuffix("_u") in recording]
         names += [name.removesuffix("_u") for name in rates] + rates
-        kept.remove("pelvis_rotation")  # The pelvis swings about the heading, as any joint does.
         names += [name for ending in MUSCLE_STATES for name in recording.ending(ending)]
         more = {"clearance": min(then(f"{leg}.clearance") for leg in LEGS.values())} | _rhythm(analysis, moment)
         muscles = [name.partition(".")[0] for name in recording.ending(".fiber_length_norm")]
         for muscle, factor in by_side(gait.settings.alter.fiber_length, muscles, "muscle").items():
             key = f"{muscle}.fiber_length_norm"
             more[key] = round(factor * then(key), 6)
+    if "pelvis_rotation" in recording:
+        more |= {name: x for name, x in _facing_forward(analysis, moment).items() if name in names}
     return gait.replace(
-        start={name: then(name) for name in names if name not in kept} | more,
+        start={name: then(name) for name in names if name not in PLACES} | more,
         parameters={name: then(column) for name, column in gait.controller.first_values.items()},
     )
+
+
+def _facing_forward(analysis: Analysis, moment: float) -> dict[str, float]:
+    """Return the pelvis's rotation and velocity at a moment, measured from its mean heading over the last stride."""
+    recording = analysis.recording
+    heading = np.interp(np.linspace(*analysis.strides["r"][-1]), recording.time, recording["pelvis_rotation"]).mean()
+    rotation, forward, right = (np.interp(moment, recording.time, recording[name]) for name in TURNED)
+    velocity = (forward + 1j * right) * np.exp(1j * heading)
+    values = rotation - heading, velocity.real, velocity.imag
+    return {name: round(float(x), 6) for name, x in zip(TURNED, values, strict=True)}
 
 
 def _rhythm(analysis: Analysis, moment: float) -> dict[str, float]:

@@ -1,61 +1,48 @@
 """Bunz et al."""
 
+import msgspec
+
 import mjwalk
-from causes.bench import DURATION, Bench, experiment, measured, say
+from causes.bench import DURATION, Bench, Causes, experiment
 from mjwalk.analysis.measures import Analysis
-from mjwalk.papers.bunz import TABLE_1, TABLE_2
+from mjwalk.studies.checks import keeps_going
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import evaluate
 
 PAPERS_COST = {"velocity": 100.0, "activation": 1000.0}
-STEADY = {"survival": 10.0, "velocity": 1.0, "periodicity": 3.0}
-
-
-def _describe(label: str, gait: mjwalk.Gait) -> None:
-    rollout, analysis = Rollout(gait.run(10), 10.0, 1.2), Analysis(gait.run(DURATION))
-    likeness = [analysis.likeness(name) for name in TABLE_2["spinal-walk"]]
-    cycles = [analysis.mean_cycle(name) for name in ("knee", "vasti")]
-    say(
-        label,
-        cost=sum(weight * evaluate(name, rollout) for name, weight in PAPERS_COST.items()),
-        R=[each and each["R"] for each in likeness],
-        shifts=[each and each["shift"] for each in likeness],
-        early_knee_and_vasti=[None if cycle is None else float(cycle[5:30].max()) for cycle in cycles],
-        **measured(gait, "speed"),
-    )
+SEEDS = range(4)
 
 
 @experiment
-def papers_cost(bench: Bench) -> None:
-    """Whether the paper's cost prefers the unguided walk, or a search on it from the guided one."""
-    _describe("bunz/walk-unguided", mjwalk.load("bunz/walk-unguided"))
-    _describe("spinal-walk", walk := mjwalk.load("spinal-walk"))
-    for seed in range(2):
-        stage = {"objective": PAPERS_COST, "speed": 1.2, "generations": 400, "sigma": 0.1, "duration": 14, "seed": seed}
-        _describe(f"spinal-walk on the paper's cost, seed {seed}", bench.tune(str(seed), walk, stage))
+def hard_landing(bench: Bench) -> Causes:
+    """The unguided walk after a further search on the paper's cost, with and without a price on large ground forces."""
+    gait, found = mjwalk.load("bunz/walk-unguided"), []
+    stage = msgspec.to_builtins(gait.settings.tuning.history[-1]) | {"free": ["*"], "generations": 400, "sigma": 0.08}
+    for label, price in (("control", 0.0), ("priced", 1000.0)):
+        objective = PAPERS_COST | {"ground_force": price}
+        recording = bench.tune(label, gait, stage | {"objective": objective, "duration": 10.0}).run(DURATION)
+        rollout, result = Rollout(recording, DURATION, stage["speed"]), recording.measures()
+        cost = sum(weight * evaluate(name, rollout) for name, weight in PAPERS_COST.items())
+        found.append((result["peak_force"], result["likeness"]["grf_vertical"], result["likeness"]["knee"], cost))
+    (peak, force, knee, cost), (new_peak, new_force, new_knee, new_cost) = found
+    priced = "The paper's cost does not price a hard landing: a search that does"
+    return {
+        "bunz.walk-unguided.grf_vertical": f"{priced} has a peak of {new_peak:.1f} weights and an R of "
+        f"{new_force['R']:.2f} at a cost of {new_cost:.0f}, and its control {peak:.1f}, "
+        f"{force['R']:.2f} and {cost:.0f}",
+        "bunz.walk-unguided.shifts": f"{priced} shifts the knee by {abs(new_knee['shift']):.0f} % and the force by "
+        f"{abs(new_force['shift']):.0f}, and its control by {abs(knee['shift']):.0f} and {abs(force['shift']):.0f}",
+    }
 
 
 @experiment
-def backward_cadence(bench: Bench) -> None:
-    """The backward walk, asked for the paper's stride time."""
-    gait, (speed, _, time) = mjwalk.load("spinal-walk-back"), TABLE_1["spinal-walk-back"]
-    for label, weight in (("control", 0.0), ("asked", 20.0)):
-        objective = STEADY | {"speed": 5.0, "walking": 3.0, "limp": 3.0, "effort": 1.0, "metronome": weight}
-        stage = {"objective": objective, "speed": speed, "cadence": 120 / time, "generations": 400, "sigma": 0.15}
-        found = bench.tune(label, gait, stage | {"duration": 12})
-        say(label, **measured(found, "speed", "stride_length", "stride_time", "cost_of_transport"))
-
-
-@experiment
-def other_gaits(bench: Bench) -> None:
-    """Searches for a skip and for a backward run, from each of the nearest gaits."""
-    for term, speed, origins in (
-        ("skipping", 1.8, ("spinal-walk", "bunz/run-230", "spinal-hop")),
-        ("running", -1.8, ("spinal-walk-back", "spinal-hop-back")),
-    ):
-        for origin in origins:
-            objective = {"survival": 5.0, "velocity": 1.0, term: 15.0}
-            stage = {"objective": objective, "speed": speed, "generations": 500, "sigma": 0.3, "duration": 10}
-            found = bench.tune(f"{term}-{origin.rpartition('/')[2]}", mjwalk.load(origin), stage)
-            keys = "kind", "speed", "flight_share", "double_support_share", "asymmetry"
-            say(f"{term} from {origin}", **measured(found, *keys), sound=mjwalk.soundness(found)["sound"])
+def backward_run(bench: Bench) -> Causes:
+    """Searches for a backward run with even steps, from the backward walk."""
+    objective = {"survival": 15.0, "velocity": 5.0, "running": 30.0, "limp": 15.0, "upright": 3.0}
+    stage = {"objective": objective, "speed": -2.0, "generations": 500, "sigma": 0.35, "duration": 7, "grow_from": 4}
+    gaits = [bench.tune(str(seed), mjwalk.load("spinal-walk-back"), stage | {"seed": seed}) for seed in SEEDS]
+    flights = [a.support[0] for gait in gaits if keeps_going(a := Analysis(gait.run(DURATION))) and a.support]
+    return {
+        "bunz.backward-run": f"A search keeps to walking: of {len(SEEDS)} from the backward walk, {len(flights)} kept "
+        f"going, and their flight was at most {100 * max(flights, default=0):.1f} % of the time"
+    }

@@ -13,11 +13,13 @@ from mjwalk.control.voluntary import (
     footing,
     goals,
     halting,
+    imagined,
     inverse,
     minimum_jerk,
     phases,
     placement,
     posture,
+    released,
     replanning,
     senses,
     stance,
@@ -47,7 +49,7 @@ _BY_THE_MAP = {
     for source, spread in (("constant", 0.06), ("size", 0.25))
 }
 _DEPARTURES = (
-    *steering.FURTHER,
+    *steering.LATER_PARAMETERS,
     switch("tracked_plan", 1.0, "Keeps to one plan for each phase, from a delayed state; the paper has 0"),
     switch("avoid_geometry", 1.0, "Takes the goals over a hurdle from its geometry; the paper has 0"),
 )
@@ -64,6 +66,8 @@ _PARTS = (
     halting,
     posture,
     goals,
+    released,
+    imagined,
 )
 
 
@@ -77,6 +81,7 @@ def _choose_step(gains: Record, senses: Record, memory: Record) -> None:
         steering.steer(gains, senses, memory, leg)
         steering.refine(gains, senses, memory, leg)
         avoidance.plan_avoidance(gains, senses, memory, leg)
+        imagined.plan_step(gains, memory, leg)
         footing.plan_step(gains, senses, memory, leg)
 
 
@@ -87,6 +92,8 @@ def _plan_swing(gains: Record, senses: Record, memory: Record, leg: int) -> None
         halting.set_goals(gains, senses, memory, leg)
     else:
         phases.set_goals(gains, senses, memory, leg, gains.avoid_geometry != 0.0)
+        if gains.released_model:
+            released.set_hip_goals(gains, senses, memory, leg)
         steering.offset_roll(gains, senses, memory, leg)
         footing.aim(gains, senses, memory, leg)
     if gains.hold or gains.goal_time > senses.time:
@@ -111,6 +118,7 @@ def _drive_next_leg(gains: Record, senses: Record, memory: Record, s: Floats, le
         if not swinging:
             posture.add_torques(gains, senses, memory, leg)
         stretch.descend(gains, senses, memory, s, leg, swinging)
+        released.clip(gains, s, leg, released.LEAST_IN_SWING)
     else:
         for j in range(4):
             memory.swing_torque[j] = 0.0
@@ -124,9 +132,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     transfer.feel_loads(gains, senses, memory)
     replanning.feel_accelerations(gains, senses, memory)
     posture.feel_balance(gains, senses, memory)
-    steering.track_speed(
-        gains, senses, memory, gains.speed > 0.0 and not footing.is_on_footholds(gains, senses, memory)
-    )
+    commanded = gains.speed > 0.0 and not footing.is_on_footholds(gains, senses, memory)
+    steering.track_speed(gains, senses, memory, commanded, gains.command_rise)
     if phases.lands(gains, senses, memory):
         _choose_step(gains, senses, memory)
     if memory.careful:
@@ -143,6 +150,8 @@ def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
         stretch.release(memory, 1 - leg)
         transfer.drive_stance(gains, senses, memory, out.stimulation, 1 - leg)
         steering.set_tone(gains, memory, out.stimulation, 1 - leg)
+        released.clip(gains, out.stimulation, 1 - leg, released.LEAST_IN_STANCE)
+    released.remember_trunk(senses, memory)
     memory.started = 1.0
 
 
@@ -158,6 +167,7 @@ VOLUNTARY = Controller(
         "late_velocity": Port(each(MUSCLES, ".fiber_velocity_norm"), STATE_DELAY),
         **posture.SENSORS,
         **footing.SENSORS,
+        **released.SENSORS,
     },
     parameters=revised(
         (*(p for part in _PARTS for p in part.PARAMETERS), *_DEPARTURES),

@@ -80,6 +80,15 @@ MEMORY = dict.fromkeys(("role", "step_length", "hurdle_x", "hurdle_top"), ())
 
 
 @jitable
+def apply_map(gains: Record, memory: Record, role: int, size: float, distance: float) -> None:
+    """Add the changes of Eq. 24 to the coming step."""
+    first = 3 * (role - 1) * step_changes.COUNT
+    step_changes.add(memory, gains.avoid_map, first, 1.0)
+    step_changes.add(memory, gains.avoid_map, first + step_changes.COUNT, size)
+    step_changes.add(memory, gains.avoid_map, first + 2 * step_changes.COUNT, distance)
+
+
+@jitable
 def _pass_post(gains: Record, senses: Record, memory: Record, leg: int, own: float, other: float) -> tuple[int, float]:
     """`own` and `other` are the distances ahead of the two ankles. Return the role and its size."""
     post, middle = senses.obstacle, 0.5 * (senses.ankle_z[0] + senses.ankle_z[1])
@@ -120,10 +129,7 @@ def plan_avoidance(gains: Record, senses: Record, memory: Record, leg: int) -> N
         step_changes.add(memory, gains.avoid_map, 3 * (AFTER - 1) * step_changes.COUNT, 1.0)
     memory.role = role
     if role != NONE:
-        first = 3 * (role - 1) * step_changes.COUNT
-        step_changes.add(memory, gains.avoid_map, first, 1.0)
-        step_changes.add(memory, gains.avoid_map, first + step_changes.COUNT, size)
-        step_changes.add(memory, gains.avoid_map, first + 2 * step_changes.COUNT, distance)
+        apply_map(gains, memory, role, size, distance)
 
 
 @jitable

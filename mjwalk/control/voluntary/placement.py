@@ -49,20 +49,30 @@ PARAMETERS = (
 
 
 @jitable
-def aim(gains: Record, senses: Record, memory: Record, leg: int, phase: int) -> tuple[float, float]:
-    """The thigh's angles from the vertical, forward and to the right, for the end of this phase of swing."""
-    side = 1.0 - 2.0 * leg  # towards the swing leg, along z
-    cosine, sine = math.cos(senses.trunk_angle[YAW]), math.sin(senses.trunk_angle[YAW])
-    dx, dz = senses.trunk[0] - senses.foot_x[1 - leg], senses.trunk[1] - senses.foot_z[1 - leg]
-    vx, vz = memory.trunk_velocity[0], memory.trunk_velocity[1]
+def thigh_angles(
+    gains: Record, leg: int, phase: int, yaw: float, dx: float, dz: float, vx: float, vz: float
+) -> tuple[float, float]:
+    """Return the thigh's angles from the vertical, forward and to the right, for the end of a phase of swing.
 
+    `dx` and `dz` run from the stance ankle to the trunk, and `vx` and `vz` are its velocity, along the world's axes.
+    """
+    side = 1.0 - 2.0 * leg  # towards the swing leg, along z
+    cosine, sine = math.cos(yaw), math.sin(yaw)
     thigh = gains.thigh[phase] - gains.thigh_position_gain[phase] * (cosine * dx - sine * dz)
     thigh += gains.thigh_velocity_gain[phase] * (cosine * vx - sine * vz)
     rightward = side * gains.abduction[phase] - gains.abduction_position_gain[phase] * (sine * dx + cosine * dz)
     rightward += gains.abduction_velocity_gain[phase] * (sine * vx + cosine * vz)
-    error = math.radians(gains.heading) - senses.trunk_angle[YAW]
+    error = math.radians(gains.heading) - yaw
     rightward += gains.turn_gain[phase] * min(max(error, -gains.turn_limit), gains.turn_limit)
     return thigh, rightward
+
+
+@jitable
+def aim(gains: Record, senses: Record, memory: Record, leg: int, phase: int) -> tuple[float, float]:
+    """Return `thigh_angles` for the trunk and the stance ankle as they were sensed 0.1 s ago."""
+    dx, dz = senses.trunk[0] - senses.foot_x[1 - leg], senses.trunk[1] - senses.foot_z[1 - leg]
+    vx, vz = memory.trunk_velocity[0], memory.trunk_velocity[1]
+    return thigh_angles(gains, leg, phase, senses.trunk_angle[YAW], dx, dz, vx, vz)
 
 
 @jitable

@@ -31,7 +31,8 @@ PARAMETERS = (
     *step_changes.gains_of("{}_per_speed", "per_speed", 2.0, _FOR_SPEED, "m/s", "for the drive"),
     *step_changes.gains_of("{}_per_turn", "per_turn", 3.0, _FOR_TURNS, "rad", "for a turn away from the swing leg"),
 )
-FURTHER = (  # than those of format 2
+LATER_PARAMETERS = (  # which the controller of format 2 lacks
+    Parameter("command_rise", 0.0, unit="m/s^2", meaning="The fastest that the speed command rises; 0 is no limit"),
     *step_changes.gains_of(
         "{}_per_slowness", "per_slowness", 2.0, dict.fromkeys(_FOR_SPEED, 0.0), "m/s", "for a drive under 0"
     ),
@@ -65,14 +66,16 @@ def speed_notes(commands: Sequence[float], _: Patterns) -> list[str]:
 
 
 @jitable
-def track_speed(gains: Record, senses: Record, memory: Record, commanded: bool) -> None:
+def track_speed(gains: Record, senses: Record, memory: Record, commanded: bool, most_rise: float) -> None:
+    """Filter the speed and its command, and integrate the error. The command rises by at most `most_rise` m/s^2."""
     dt, yaw = gains.timestep, senses.trunk_angle[YAW]
     speed = math.cos(yaw) * memory.trunk_velocity[0] - math.sin(yaw) * memory.trunk_velocity[1]
     if not memory.started:
         memory.speed, memory.command = speed, gains.natural_speed
     command = min(max(gains.speed, SLOWEST), FASTEST) if commanded else gains.natural_speed
     memory.speed += blend(SPEED_LAG, dt) * (speed - memory.speed)
-    memory.command += blend(COMMAND_LAG, dt) * (command - memory.command)
+    change = blend(COMMAND_LAG, dt) * (command - memory.command)
+    memory.command += min(change, dt * most_rise) if most_rise else change
     integral = memory.integral + dt * gains.speed_integral * (memory.command - memory.speed)
     memory.integral = min(max(integral, -MAX_INTEGRAL), MAX_INTEGRAL) if commanded else 0.0
 

@@ -67,9 +67,10 @@ def descend(gains: Record, senses: Record, memory: Record, s: Floats, leg: int, 
     for m in range(COUNT):
         strength, optimal, top_speed = memory.muscle[leg, 0, m], memory.muscle[leg, 1, m], memory.muscle[leg, 2, m]
         change, rate = expect_fibre(senses, memory, leg, m) if planned else (0.0, 0.0)
-        memory.fibre[m] = optimal * senses.late_length[leg, m] + gains.expected_length * change
-        velocity = rate / optimal if gains.planned_velocity else senses.late_velocity[leg, m]
-        capacity, resting = model_muscle(senses.late_length[leg, m], velocity / top_speed)
+        length = senses.length[leg, m] if gains.released_model else senses.late_length[leg, m]
+        velocity = senses.velocity[leg, m] if gains.released_model else senses.late_velocity[leg, m]
+        memory.fibre[m] = optimal * length + gains.expected_length * change
+        capacity, resting = model_muscle(length, (rate / optimal if gains.planned_velocity else velocity) / top_speed)
         memory.capacity[m] = strength * capacity
         for j in range(4):
             memory.torque[j] -= memory.arms[j, m] * strength * resting * gains.passive_model

@@ -42,12 +42,17 @@ def exertion(r: Rollout) -> float | None:
     return None if active is None or not speed else float(np.vdot(active, active)) / active.size / abs(speed)
 
 
+def squared_acceleration(r: Rollout, joints: list[str]) -> float | None:
+    """Return the joints' mean squared acceleration in steady strides, in (100 rad/s^2)^2, for each metre a second."""
+    angles = stacked(r.recording, joints, r.analysis.steady)
+    changes, period = angles[:, 2:] - 2.0 * angles[:, 1:-1] + angles[:, :-2], r.recording.time.item(1)
+    return (rms(changes) / period**2 / 100) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
+
+
 @term(worst=5.0)
 def jolt(r: Rollout) -> float | None:
     """The mean squared acceleration of hips, knees and ankles, in (100 rad/s^2)^2, for each metre a second."""
-    angles = stacked(r.recording, [name for name in LEG_JOINTS if name in r.recording], r.analysis.steady)
-    changes, period = angles[:, 2:] - 2.0 * angles[:, 1:-1] + angles[:, :-2], r.recording.time.item(1)
-    return (rms(changes) / period**2 / 100) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
+    return squared_acceleration(r, [name for name in LEG_JOINTS if name in r.recording])
 
 
 @term(worst=5.0)

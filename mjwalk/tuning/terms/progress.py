@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from mjwalk.analysis import avoidance
 from mjwalk.arrays import mean, rms
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms.registry import term
 from mjwalk.world.footholds import misses
+
+MARGIN = 0.03  # m by which a foot should clear an imagined obstacle
 
 
 @term()
@@ -69,6 +72,25 @@ def touch(r: Rollout) -> float:
     return 1.0 - 0.5 / (1.0 + steps / 20) if steps else 0.0
 
 
+@term(worst=3.0, columns=("swing.*", "*.toe_?"))
+def clearing(r: Rollout) -> float | None:
+    """The error with which a swing clears the scheduled `imagined_height` or `imagined_width` by 3 cm, over 0.1 m.
+
+    The swing before it is taken for the usual one.
+    """
+    assert r.recording.settings is not None
+    schedule, swings = r.recording.settings.schedule, avoidance.right_swings(r.recording)
+    errors = []
+    for name in avoidance.BALL.keys() & schedule.keys():
+        time, size = schedule[name][-1]
+        if not 0 < (k := int(np.searchsorted(swings[:, 0], time))) < len(swings):
+            return None
+        lag, column = swings[k, 0] - swings[k - 1, 0], avoidance.BALL[name]
+        shift = avoidance.largest_shift(r.recording, r.recording, column, swings[k], lag, np.sign(size))
+        errors.append(abs(shift - abs(size) - MARGIN) / 0.1)
+    return sum(errors)
+
+
 @term(columns=("*.pos_[yz]",))
 def footholds(r: Rollout) -> float:
     """The RMS distance of the footfalls from the footholds that it came to, in units of 0.1 m, and at most 3."""
@@ -78,7 +100,7 @@ def footholds(r: Rollout) -> float:
 
 @term(columns=("com_[yz]",))
 def obedience(r: Rollout) -> float:
-    """The mean error of the velocity from the scheduled speed, sideways too when that is 0 (m/s). A fall counts 1."""
+    """The mean error of the forward velocity from the scheduled speed, sideways too at 0 (m/s). A fall counts 1."""
     assert r.recording.settings is not None
     time, rows = r.recording.time, sorted(r.recording.settings.schedule.get("speed", ()))
     if len(time) < 2:
@@ -86,5 +108,6 @@ def obedience(r: Rollout) -> float:
     times, speeds = np.reshape([(-1.0, -1.0), *rows], (-1, 2)).T
     command = speeds[np.searchsorted(times, time[1:]) - 1]
     forward, right = (np.diff(r.recording[name]) / time.item(1) for name in ("com_x", "com_z"))
-    errors = np.where(command > 0, np.abs(forward - command), np.hypot(forward, right) * (command == 0))
+    velocity = (forward + 1j * right) * np.exp(1j * r.recording.get("pelvis_rotation", 0 * time)[1:])
+    errors = np.where(command > 0, np.abs(velocity.real - command), np.abs(velocity) * (command == 0))
     return float(r.share * mean(errors)) + 1.0 - r.share

@@ -9,6 +9,7 @@ from mjwalk.arrays import Floats, mean, rms
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import stacked
 from mjwalk.tuning.rollout import Rollout
+from mjwalk.tuning.terms.effort import squared_acceleration
 from mjwalk.tuning.terms.registry import term
 
 USUAL_WIDTHS = (0.1, 0.17)  # m
@@ -74,12 +75,8 @@ def alignment(r: Rollout) -> float:
 @term(worst=5.0)
 def wobble(r: Rollout) -> float | None:
     """As `jolt`, for the back, the pelvis's roll, and the joints of the legs that `jolt` leaves out."""
-    if not (names := [name for name in SIDEWAYS_JOINTS if name in r.recording]):
-        return 0.0
-    changes = np.diff(stacked(r.recording, names, r.analysis.steady), 2)
-    return (
-        (rms(changes) / r.recording.time.item(1) ** 2 / 100) ** 2 / abs(r.analysis.speed) if r.analysis.speed else None
-    )
+    names = [name for name in SIDEWAYS_JOINTS if name in r.recording]
+    return squared_acceleration(r, names) if names else 0.0
 
 
 @term(worst=1.0)

@@ -38,7 +38,7 @@ def speed_notes(commands: Sequence[float], _: Patterns) -> list[str]:
 def step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
     perceive(gains, senses, memory)
     transfer.feel_loads(gains, senses, memory)
-    steering.track_speed(gains, senses, memory, gains.speed != 0.0)
+    steering.track_speed(gains, senses, memory, gains.speed != 0.0, 0.0)
     leg = int(memory.swing_leg)
     if phases.lands(gains, senses, memory):
         leg = 1 - leg if memory.started else 0
