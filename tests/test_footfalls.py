@@ -13,7 +13,7 @@ from mjwalk.world.footfalls import FOOTFALLS, track_footfalls
 @pytest.fixture(scope="module")
 def scuffing():
     """A gait whose right foot scuffs in each swing, with that foot's strikes and the time just before a scuff."""
-    gait = mjwalk.load("bunz/walk-unguided")
+    gait = mjwalk.load("v3/bunz/walk-unguided")
     run = gait.run(9)
     strikes = Analysis(run).contacts["r"].strikes
     touches = run.time[1:][np.diff(1 * (run["leg1_r.grf_norm_y"] > 0.05)) > 0]

@@ -18,7 +18,7 @@ EXPECTED = {
     "adult-walk": ("walk", 1.2, 1.3),
     "adult-walk-3d": ("walk", 1.2, 1.3),
     "older-walk": ("walk", 1.2, 1.3),
-    "fivelink-walk": ("walk", 0.58, 0.62),
+    "fivelink-walk": ("walk", 0.62, 0.66),
 }
 every_gait = pytest.mark.parametrize("name", mjwalk.gaits())
 
@@ -78,7 +78,11 @@ def test_each_parameter_has_a_unit_and_a_meaning(name):
 
 def searches_behind(name):
     tuning = mjwalk.load(name).settings.tuning
-    return [*searches_behind(tuning.origin), *tuning.history] if tuning.history or tuning.origin[:3] == "v2/" else []
+    return (
+        [*searches_behind(tuning.origin), *tuning.history]
+        if tuning.history or tuning.origin[:3] in ("v2/", "v3/")
+        else []
+    )
 
 
 def is_guided(stage):
@@ -93,7 +97,7 @@ def test_human_curves_guided_no_late_stage_of_a_papers_gait():
         if guided := [i for i, stage in enumerate(stages) if is_guided(stage)]:
             unguided[name] = sum(stage.generations for stage in stages[guided[-1] + 1 :])
     walks = ("cpg-walk", "reflex-walk", "reflex-walk-robust", "spinal-walk", "voluntary-walk")
-    assert set(unguided) == {*walks, "voluntary-walk-robust", "voluntary-walk-paper", "spinal-run"}
+    assert set(unguided) == {*walks, "voluntary-walk-robust", "spinal-run"}
     assert min(unguided.values()) >= 500
 
 

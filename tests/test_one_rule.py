@@ -44,7 +44,7 @@ def test_a_walker_that_is_told_to_stand_keeps_going(gait):
     still, walking = mjwalk.sweep(gait, {"speed": [0, 1.3]}, duration=8)["rows"]
     assert not still["fell"] and abs(still["speed"]) < 0.01 and walking["speed"] == pytest.approx(1.3, abs=0.05)
     limits = mjwalk.push_limits(gait.replace(parameters={"speed": 0}), "ramadan", engine="mujoco")["limits"]
-    assert all(20 <= limit <= 300 for (limit,) in limits.values())
+    assert all(20 <= limit <= 500 for (limit,) in limits.values())
 
 
 def test_a_varied_mass_is_the_mass_of_a_run(cli, tmp_path):

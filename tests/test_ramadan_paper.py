@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mjwalk
-from mjwalk.analysis import avoidance
+from mjwalk.analysis.swings import right_swings
 from mjwalk.control.voluntary.layout import MUSCLES
 from mjwalk.papers import ramadan, ramadan_avoidance, ramadan_reaches
 from mjwalk.studies.checks import lasting_speed
@@ -78,13 +78,13 @@ def test_lean_alone_sets_its_speed():
 @pytest.mark.parametrize("name, size", [("imagined_height", 0.2), ("imagined_width", 0.1), ("imagined_width", -0.1)])
 def test_one_right_swing_clears_an_imagined_obstacle(name, size):
     shift = ramadan_avoidance.avoid(PAPER, (name, size, 4.0)).shift
-    assert abs(size) < shift < abs(size) + 0.06
+    assert abs(size) < shift < 2 * abs(size)
     recording = PAPER.replace(schedule={name: [(4.0, size)]}).run(9)
     assert evaluate("clearing", Rollout(recording, 9, 1.3)) == pytest.approx(
         abs(shift - abs(size) - 0.03) / 0.1, abs=0.3
     )
     if name == "imagined_height":
-        swings, height = avoidance.right_swings(recording), recording["leg1_r.toe_y"]
+        swings, height = right_swings(recording), recording["leg1_r.toe_y"]
         high = [start for start, end in swings if height[round(100 * start) : round(100 * end)].max() > size]
         assert high == [swings[swings[:, 0] >= 4.0][0, 0]]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from mjwalk.gaitfile.all_muscles import parts_of
 from mjwalk.gaitfile.bounds import MAX_FACTOR
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, GaitStates, Stage
@@ -59,6 +60,8 @@ def idle_in_gait(gait: Gait) -> list[str]:
         f"{controller.name} does not read these patterns: {unread}.": unread,
         f"world.footholds has no effect, since {controller.name} does not see them.": world.footholds
         and not _sees_footholds(gait),
+        f"alter.min_excitation has no effect, since {settings.body} has no muscles.": alter.min_excitation
+        and not parts_of(settings.body).muscles,
         f"standing has no effect, since {controller.name} takes no speed command.": settings.standing
         and "speed" not in gait.declared,
     }

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mjwalk.analysis.avoidance import BALL, largest_shift, right_swings
 from mjwalk.analysis.measures import Analysis
+from mjwalk.analysis.swings import BALL, largest_shift, right_swings
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.studies.push_limits import steps_to_recover

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mjwalk.analysis import avoidance
+from mjwalk.analysis.swings import BALL, largest_shift, right_swings
 from mjwalk.arrays import mean, rms
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms.registry import term
@@ -79,14 +79,13 @@ def clearing(r: Rollout) -> float | None:
     The swing before it is taken for the usual one.
     """
     assert r.recording.settings is not None
-    schedule, swings = r.recording.settings.schedule, avoidance.right_swings(r.recording)
-    errors = []
-    for name in avoidance.BALL.keys() & schedule.keys():
-        time, size = schedule[name][-1]
+    schedule, errors = r.recording.settings.schedule, []
+    for name in BALL.keys() & schedule.keys():
+        (time, size), swings = schedule[name][-1], right_swings(r.recording)
         if not 0 < (k := int(np.searchsorted(swings[:, 0], time))) < len(swings):
             return None
-        lag, column = swings[k, 0] - swings[k - 1, 0], avoidance.BALL[name]
-        shift = avoidance.largest_shift(r.recording, r.recording, column, swings[k], lag, np.sign(size))
+        lag, column = swings[k, 0] - swings[k - 1, 0], BALL[name]
+        shift = largest_shift(r.recording, r.recording, column, swings[k], lag, np.sign(size))
         errors.append(abs(shift - abs(size) - MARGIN) / 0.1)
     return sum(errors)
 
