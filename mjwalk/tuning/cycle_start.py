@@ -54,9 +54,13 @@ def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
 
 
 def _facing_forward(analysis: Analysis, moment: float) -> dict[str, float]:
-    """Return the pelvis's rotation and velocity at a moment, measured from its mean heading over the last stride."""
+    """Return the pelvis's rotation and velocity at a moment, measured from the way that its last stride went.
+
+    The pelvis's own mean rotation would not do, since a lame walker goes straight with its pelvis turned.
+    """
     recording = analysis.recording
-    heading = np.interp(np.linspace(*analysis.strides["r"][-1]), recording.time, recording["pelvis_rotation"]).mean()
+    ends = np.interp(analysis.strides["r"][-1], recording.time, recording["pelvis_tx"] - 1j * recording["pelvis_tz"])
+    heading = np.angle(ends[1] - ends[0])
     rotation, forward, right = (np.interp(moment, recording.time, recording[name]) for name in TURNED)
     velocity = (forward + 1j * right) * np.exp(1j * heading)
     values = rotation - heading, velocity.real, velocity.imag
