@@ -9,14 +9,17 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Values = TypeVar("Values", float, Floats)
-"""For a function that works element by element: on one number in the loop, or on whole columns."""
+"""A number in the loop, or a whole column, for a function that works element by element."""
 Numbers: TypeAlias = Sequence[float] | Floats
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 Rows: TypeAlias = np.ndarray[Any, Any]
 """A structured array, one record a row. The `np.dtype` beside its user names the fields."""
 Record: TypeAlias = Any
-"""One such row, with its fields as attributes. They are chosen at run time, so no static type can list them."""
+"""One row of a structured array, with its fields as attributes.
+
+They are chosen at run time, so it has no static type.
+"""
 Json: TypeAlias = dict[str, Any]
 """Plain numbers, text, lists and tables by name: a result as `--json` prints it, or a file before it is checked."""
 Fields: TypeAlias = Mapping[str, Any]

@@ -1,13 +1,14 @@
 """Where shipped files live, and how every file is read and written."""
 
-import codecs
 import contextlib
 import contextvars
 import os
-import time
 import uuid
 from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
+
+import chardet
+import tenacity
 
 from mjwalk.errors import InputError
 
@@ -18,7 +19,8 @@ _ROOT = PACKAGE if (PACKAGE / "models").is_dir() else PACKAGE.parent
 MODELS = _ROOT / "models"
 CONTROLLERS = _ROOT / "controllers"
 MEGABYTE = 1_000_000
-RETRIES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # s to wait while a scanner or a spreadsheet holds a file on Windows
+ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+PATIENCE = 1.5  # s for which a write waits while another program holds the file
 RECORDINGS, VIDEOS, FIGURES = (".sto", ".mot", ".csv", ".npz"), (".mp4", ".gif"), (".png", ".pdf", ".svg")
 FILMS = (*VIDEOS, ".png")  # A picture gets a strip of stills.
 REPORTS = (*FIGURES, ".html")
@@ -31,7 +33,7 @@ MARKS = {
     "sweep": "fingerprint.json",
     "perturb": ".study",
 }
-"""The commands that keep their work in a folder, each with what it leaves there first."""
+"""The commands that keep their work in a folder, each with the file that it writes there first."""
 
 _job: contextvars.ContextVar[tuple[set[str], set[str]] | None] = contextvars.ContextVar("job", default=None)
 """The files that the command under way has read, and the existing ones that it is to write."""
@@ -82,21 +84,12 @@ def check_readable(path: PathLike, limit: int, own: bool = False) -> Path:
 
 def read_text(path: PathLike, limit: int, own: bool = False) -> str:
     """Read text saved as UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
-    raw = check_readable(path, limit, own).read_bytes()
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        with contextlib.suppress(UnicodeError):
-            text = raw.decode(encoding)
-            if "\0" not in text:
-                return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path} is not a text file, or is cut off. Save it as UTF-8.")
+    file = check_readable(path, limit, own)
+    found = chardet.detect(file.read_bytes(), max_bytes=limit, include_encodings=ENCODINGS)
+    with contextlib.suppress(UnicodeError):
+        if found["encoding"] and "\0" not in (text := file.read_text(found["encoding"])):
+            return text
+    raise InputError(f"{path} is damaged, cut off or not a text file ({found['mime_type']}). Save it as UTF-8.")
 
 
 def _partial(file: Path, suffix: str | None = None) -> Path:
@@ -132,12 +125,9 @@ def make_folder(path: PathLike) -> Path:
 
 
 def patiently(action: Callable[[], object]) -> None:
-    for wait in RETRIES:
-        with contextlib.suppress(PermissionError):
-            action()
-            return
-        time.sleep(wait)
-    action()
+    """Write a file, and try again for a while if another program holds it, as scanners do on Windows."""
+    denied, stop = tenacity.retry_if_exception_type(PermissionError), tenacity.stop_after_delay(PATIENCE)
+    tenacity.Retrying(retry=denied, wait=tenacity.wait_fixed(PATIENCE / 30), stop=stop, reraise=True)(action)
 
 
 @contextlib.contextmanager
@@ -187,6 +177,6 @@ def check_folder(out: PathLike, kind: str, outputs: Sequence[str], resume: bool 
 
 
 def claim_folder(out: PathLike, kind: str, outputs: Sequence[str], resume: bool = False) -> Path:
-    """Check a folder in that way, and make it."""
+    """Check a folder as `check_folder` does, and create it."""
     check_folder(out, kind, outputs, resume)
     return make_folder(out)

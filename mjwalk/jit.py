@@ -52,12 +52,12 @@ def jitable(function: Function) -> Function:
 
 
 def records(dtype: np.dtype, count: int = 1) -> Rows:
-    """Zeroed records whose fields are attributes, in Python as in compiled code."""
+    """Return zeroed records whose fields are attributes, in Python as in compiled code."""
     return np.zeros(count, dtype=np.dtype((np.record, dtype)))
 
 
 def rows_of(dtype: np.dtype, rows: Sequence[Mapping[str, object]]) -> Rows:
-    """Records with these fields by name, and zeros in the others."""
+    """Return records with these fields by name, and zeros in the others."""
     table = records(dtype, len(rows))
     for record, fields in zip(table, rows, strict=True):
         for name, value in fields.items():
@@ -66,7 +66,10 @@ def rows_of(dtype: np.dtype, rows: Sequence[Mapping[str, object]]) -> Rows:
 
 
 def attributes(flat: Floats, dtype: np.dtype) -> Record:
-    """A record of floats for plain Python: faster than `np.record`, whose own attributes also hide fields."""
+    """Wrap floats as a record for plain Python.
+
+    It is faster than `np.record`, whose own attributes also hide fields.
+    """
     record = flat.view(dtype)
 
     def field(name: str) -> property:
@@ -80,7 +83,7 @@ def attributes(flat: Floats, dtype: np.dtype) -> Record:
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """A writable folder named after the compiled sources, or None if there is none.
+    """Return a writable folder named after the compiled sources, or None if there is none.
 
     numba notices a change only in the file of the outermost function, so the name does the rest.
     """
@@ -98,7 +101,7 @@ def cache_folder() -> Path | None:
 
 
 def remembered(key: str, make: Callable[[], bytes]) -> bytes:
-    """What `make` gives, from the cache if it is there and whole."""
+    """Return what `make` gives, from the cache if it is there and whole."""
     folder = cache_folder()
     if folder is None:
         return make()
@@ -146,6 +149,6 @@ def cached(function: Callable[..., object], compile_it: Callable[[bool], Compile
 
 
 def entry_point(function: Function, signature: tuple[numba.types.Type, ...]) -> Function:
-    """One of our functions, compiled to run without the GIL. It does not check its arguments' types."""
+    """Compile one of our functions to run without the GIL. The result does not check its arguments' types."""
     dispatcher = cached(function, lambda cache: numba.njit([signature], cache=cache, nogil=True, **OPTIONS)(function))
     return cast(Function, dispatcher.get_overload(signature))

@@ -1,18 +1,22 @@
 """Maps a function over tasks in this process, on all cores or on a Dask cluster, with the same results."""
 
 import contextlib
+import functools
 import logging
 import math
+import multiprocessing
 import os
 import signal
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 import loky
+import tenacity
 
 from mjwalk.errors import InputError, SimulationError, within
 
@@ -20,7 +24,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 MAX_WORKERS = 1024
-CONNECT_TIMEOUT, POLL = 10, 0.5  # s
+CONNECT_TIMEOUT = 10  # s
+GRACE = 30.0  # s past the deadline in which a cluster may still finish its tasks
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -30,7 +35,7 @@ warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while", modu
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 Progress = Callable[[str, float], None]
-"""Is told what is under way, and the share of the whole that is done."""
+"""A callback that receives a label of the present work, and the share of all work that is done."""
 
 
 def silent(label: str, share: float) -> None:
@@ -38,7 +43,7 @@ def silent(label: str, share: float) -> None:
 
 
 class OutOfTime(Exception):
-    """The deadline passed while a cluster had no worker."""
+    """The deadline passed before a cluster gave its results."""
 
 
 class Map(Protocol):
@@ -46,52 +51,64 @@ class Map(Protocol):
 
 
 class Pool(NamedTuple):
+    """A set of workers. `map` returns results in the order of the tasks, and `size` counts the workers."""
+
     map: Map
     size: Callable[[], int]
 
 
-def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+@functools.cache
+def _lifeline() -> tuple[Connection, Connection]:
+    """Return a pipe that nothing is sent on. Its reading end wakes up when this process ends, however it ends."""
+    return multiprocessing.Pipe(duplex=False)
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1.0)
+
+def _start_worker(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent process, and end when it does."""
+
+    def end_with_parent() -> None:
+        with contextlib.suppress(OSError):
+            lifeline.poll(None)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _executor(workers: int) -> loky.ProcessPoolExecutor:
-    return loky.get_reusable_executor(
-        workers, timeout=60, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+@contextlib.contextmanager
+def _processes(count: int) -> Iterator[loky.ProcessPoolExecutor]:
+    """Yield the worker processes. They are kept for the next call, unless an error or Ctrl-C ends this one."""
+    executor = loky.get_reusable_executor(
+        count, timeout=60, initializer=_start_worker, initargs=_lifeline()[:1], env=_ONE_THREAD
     )
-
-
-def _local_map(
-    workers: int, function: Callable[[Task], Result], tasks: Sequence[Task], retries: int = 2
-) -> list[Result]:
-    executor = _executor(workers)
     try:
-        return [future.result() for future in [executor.submit(function, task) for task in tasks]]
-    except loky.BrokenProcessPool as error:
-        if not retries:
-            raise SimulationError(f"The worker processes keep dying: {error}") from error
-        return _local_map(workers, function, tasks, retries - 1)
-    except KeyboardInterrupt:
-        executor.shutdown(wait=True, kill_workers=True)
+        yield executor
+    except BaseException as error:
+        executor.shutdown(kill_workers=True)
+        if isinstance(error, loky.BrokenProcessPool):
+            raise SimulationError(f"A worker process died. --resume goes on. {error}") from error
         raise
 
 
+@tenacity.retry(
+    retry=tenacity.retry_if_exception_cause_type(loky.BrokenProcessPool),
+    stop=tenacity.stop_after_attempt(3),
+    reraise=True,
+)
+def _map_on_processes(count: int, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    with _processes(count) as executor:
+        return list(executor.map(function, tasks))
+
+
 def worker_count(workers: int | None) -> int:
+    """Return the number of workers that was asked for, or else one for each core."""
     return int(loky.cpu_count() if workers is None else within("The number of workers", workers, 1, MAX_WORKERS))
 
 
 def side_by_side(workers: int | None, tasks: int) -> int:
-    """How many long tasks run at one time.
+    """Return how many long tasks run at one time.
 
-    A last one that ran alone would leave the other cores idle, so it shares them, unless `workers` sets a limit.
+    A last task that ran alone would leave the other cores idle, so it shares them, unless `workers` sets a limit.
     """
     count = worker_count(workers)
     if count == 1 or 2 * tasks <= count or tasks == 1:
@@ -109,91 +126,70 @@ def long_tasks(
     """
     count = side_by_side(workers, len(tasks))
 
-    def here(place: int) -> Result:
+    def run_here(place: int) -> Result:
         def tell(label: str, share: float) -> None:
             progress(label, (place + share * min(count, len(tasks) - place)) / len(tasks))
 
         return run(tasks[place], worker_count(workers) if count == 1 else 1, tell)
 
     if count == 1:
-        return [here(place) for place in range(len(tasks))]
-    executor, results, running = _executor(count - 1), dict[int, Result](), list[tuple[int, Future[Result]]]()
-    waiting, lock = list(enumerate(tasks))[::-1], threading.Lock()
-
-    def take() -> tuple[int, Task] | None:
-        with lock:
-            return waiting.pop() if waiting else None
-
-    def feed() -> None:
-        while taken := take():
-            running.append((taken[0], future := executor.submit(run, taken[1], 1, silent)))
-            if future.exception():
-                waiting.clear()
-
-    first, feeders = take(), [threading.Thread(target=feed, daemon=True) for _ in range(count - 1)]
-    try:
-        for feeder in feeders:
-            feeder.start()
-        while first:
-            results[first[0]], first = here(first[0]), take()
-        for feeder in feeders:
-            feeder.join()
-        results |= {place: future.result() for place, future in running}
-    except BaseException as error:
-        waiting.clear()
-        executor.shutdown(wait=True, kill_workers=True)
-        if isinstance(error, loky.BrokenProcessPool):
-            raise SimulationError(f"A worker process died. --resume goes on. {error}") from error
-        raise
-    return [results[place] for place in range(len(tasks))]
+        return [run_here(place) for place in range(len(tasks))]
+    # loky queues tasks ahead of its workers, and they cannot then be cancelled. So threads hand it one at a time.
+    with _threads(count - 1) as queue, _processes(count - 1) as executor:
+        futures = [queue.submit(lambda task: executor.submit(run, task, 1, silent).result(), x) for x in tasks[1:]]
+        own = {0: run_here(0)}
+        for place, future in enumerate(futures, 1):
+            if future.cancel():
+                own[place] = run_here(place)
+            elif future.done():
+                future.result()  # A worker's error ends the job now.
+        return [own[place] if place in own else futures[place - 1].result() for place in range(len(tasks))]
 
 
 @contextlib.contextmanager
-def threads(workers: int | None = None) -> Iterator[Pool]:
-    """Workers that start at once, for tasks that spend their time in compiled code."""
-    executor = ThreadPoolExecutor(count := worker_count(workers))
+def _threads(count: int) -> Iterator[ThreadPoolExecutor]:
+    executor = ThreadPoolExecutor(count)
     try:
-        yield Pool(lambda function, tasks: list(executor.map(function, tasks)), lambda: count)
+        yield executor
     finally:
         executor.shutdown(cancel_futures=True)
 
 
-class _Cluster:
-    def __init__(self, client: "Client", deadline: float) -> None:
-        self._client, self._deadline, self._told = client, deadline, False
+@contextlib.contextmanager
+def threads(workers: int | None = None) -> Iterator[Pool]:
+    """Yield a pool of threads, which start at once. It suits tasks that spend their time in compiled code."""
+    with _threads(count := worker_count(workers)) as executor:
+        yield Pool(lambda function, tasks: list(executor.map(function, tasks)), lambda: count)
 
-    def size(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
 
-    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        futures = [self._client.submit(function, task, pure=False) for task in tasks]
-        results: list[Result] = []
-        while True:
-            with contextlib.suppress(TimeoutError):
-                for future in futures[len(results) :]:
-                    results.append(future.result(timeout=POLL))
-                return results
-            idle = not self._client.nthreads()
-            if idle and not self._told:
-                address = self._client.scheduler.address
-                logging.getLogger("mjwalk").warning(f"The Dask scheduler at {address} has no worker. Waiting for one.")
-            self._told = idle
-            if idle and time.monotonic() > self._deadline:
-                raise OutOfTime
+def _map_on_cluster(
+    client: "Client", deadline: float, function: Callable[[Task], Result], tasks: Sequence[Task]
+) -> list[Result]:
+    left = max(deadline - time.monotonic(), 0.0)
+    if client.nthreads():
+        left += GRACE
+    else:
+        address = client.scheduler.address
+        logging.getLogger("mjwalk").warning(f"The Dask scheduler at {address} has no worker. Waiting for one.")
+    try:
+        return list(client.get_executor(pure=False).map(function, tasks, timeout=left if left < math.inf else None))
+    except TimeoutError:
+        raise OutOfTime from None
 
 
 @contextlib.contextmanager
 def pool(workers: int | None = None, scheduler: str | None = None, deadline: float = math.inf) -> Iterator[Pool]:
-    """Workers on the Dask cluster at `scheduler`, or else on this machine: one for each core unless given.
+    """Yield a pool on the Dask cluster at `scheduler`, or else of processes on this machine.
 
-    A cluster without workers is waited for until `deadline`, on the monotonic clock.
+    A cluster is waited for until `deadline`, on the monotonic clock. On this machine, the tasks are run again if a
+    worker dies.
     """
     count = worker_count(workers)
     if scheduler is None:
         if count == 1:
             yield Pool(lambda function, tasks: [function(task) for task in tasks], lambda: 1)
         else:
-            yield Pool(lambda function, tasks: _local_map(count, function, tasks), lambda: count)
+            yield Pool(functools.partial(_map_on_processes, count), lambda: count)
         return
     try:
         from distributed import Client
@@ -204,5 +200,4 @@ def pool(workers: int | None = None, scheduler: str | None = None, deadline: flo
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:
-        cluster = _Cluster(client, deadline)
-        yield Pool(cluster.map, cluster.size)
+        yield Pool(functools.partial(_map_on_cluster, client, deadline), lambda: sum(client.nthreads().values()) or 1)

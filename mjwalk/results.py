@@ -3,7 +3,7 @@
 from typing import Literal, NotRequired, TypedDict
 
 Number = float | None
-"""None where a measure cannot be had."""
+"""A measure, which is None where it cannot be had."""
 
 
 class Likeness(TypedDict):
@@ -21,7 +21,7 @@ class OverallLikeness(TypedDict):
 
 
 class StrideMeasures(TypedDict):
-    """Those that are single numbers, and that one leg can have alone."""
+    """The measures that are single numbers, and that one leg can have alone."""
 
     speed: Number
     strides: int
@@ -43,7 +43,7 @@ class CycleMeasures(StrideMeasures):
 
 
 class CrossingMeasures(StrideMeasures):
-    """Those of the strides over obstacles, which are not among the steady ones."""
+    """The measures of the strides over obstacles, which are not among the steady ones."""
 
     cost_of_transport: Number
 
@@ -97,13 +97,13 @@ class Balance(TypedDict):
     margin_side: Number
     angular_momentum: AngularMomentum | None
     placement: dict[str, Placement | None]
-    """For `forward` and `side`."""
+    """The gains of foot placement, under the keys `forward` and `side`."""
     variability: dict[str, Number]
     """The standard deviations of `step_length`, `step_width` and `step_time`."""
 
 
 class Measures(CycleMeasures):
-    """Of `analyze` and `Recording.measures`."""
+    """The result of `analyze` and of `Recording.measures`."""
 
     gait: str
     fell: bool | None
@@ -160,7 +160,7 @@ class Plausibility(TypedDict):
 
 
 class Check(Soundness, Plausibility):
-    """Of `check`."""
+    """The result of `check`."""
 
 
 class PushLimits(TypedDict):
@@ -171,7 +171,7 @@ class PushLimits(TypedDict):
     recovery: str
     phases: list[float]
     limits: dict[str, list[int]]
-    """With seeds, their median."""
+    """The limits in newtons by direction and phase. With several seeds, they are the medians."""
     spread: dict[str, list["Spread"]] | None
     notes: list[str]
 
@@ -219,9 +219,9 @@ class Effect(TypedDict):
     """What a change does to one measure, against a control that had the same searches."""
 
     percent: Number
-    """None for an angle, whose zero is arbitrary."""
+    """The change in per cent of the control. It is None for an angle, whose zero is arbitrary."""
     sd: Number
-    """Of that percentage, over the seeds."""
+    """The standard deviation of that percentage over the seeds."""
     difference: float
     difference_sd: Number
     resolved: bool
@@ -230,7 +230,7 @@ class Effect(TypedDict):
     control_mean: float
     values: list[float]
     control_values: list[float]
-    """Those of each seed."""
+    """The control's value for each seed."""
 
 
 class Named(Effect):
@@ -246,7 +246,7 @@ class SideEffects(TypedDict):
 
 
 class PointEffects(TypedDict):
-    """Of one point of a sweep that adapts."""
+    """The effects at one point of a sweep that adapts."""
 
     point: dict[str, float]
     change: dict[str, Effect]
@@ -259,9 +259,9 @@ class Ends(TypedDict):
     side: str
     control: float
     kept: float
-    """With the treatment, for a person who keeps their habit."""
+    """The value after the treatment, for a person who keeps their habit."""
     relearnt: float
-    """With the treatment, for one who learns to walk anew."""
+    """The value after the treatment, for a person who learns to walk anew."""
 
 
 class Habit(TypedDict):
@@ -293,7 +293,7 @@ class FitResult(TypedDict):
     rms: dict[str, dict[str, float]]
     """The error in degrees, by joint and side. In 3D it has `pelvis_roll` and `hip_adduction` too."""
     mean_rms: Number
-    """Over the hips, knees and ankles."""
+    """The mean error in degrees over the hips, knees and ankles."""
     shifts: dict[str, int]
     sound: bool
     jittered_starts: int
@@ -310,7 +310,7 @@ class AdaptResult(TypedDict):
     report: str
     sound: bool
     share: float
-    """Of the change, that `best.toml` has."""
+    """The share of the change that `best.toml` has."""
     target_speed: Number
     after: dict[str, Number]
     """The measures of `best.toml`."""
@@ -319,12 +319,12 @@ class AdaptResult(TypedDict):
     largest: list[Named]
     """The effects that are largest for their kind of measure, in that order."""
     unpowered: dict[str, Number] | None
-    """Those with an exoskeleton that gives no torque."""
+    """The measures with an exoskeleton that is worn but gives no torque."""
     change_from_unpowered: dict[str, Effect] | None
     muscles: dict[str, Effect]
-    """On each muscle's metabolic power."""
+    """The effect on each muscle's metabolic power."""
     sides: dict[str, SideEffects] | None
-    """For each leg, after a change to one side."""
+    """The effects on each leg, after a change to one side."""
     tuned: dict[str, float]
     """The values that `free` found."""
     at_once: dict[str, Number]
@@ -357,7 +357,7 @@ class Claim(TypedDict):
 
     paper: str
     id: str
-    """Of a paper's claim, such as `ramadan.heading`. It is empty for a further test and for a row on people."""
+    """The identifier of a paper's claim, such as `ramadan.heading`. Other rows have an empty one."""
     claim: str
     published: object
     measured: object

@@ -20,7 +20,10 @@ from mjwalk.muscles import millard
 JOINTS = ("hip_flexion_r", "knee_angle_r", "ankle_angle_r")
 # Degrees of hip flexion, knee flexion and dorsiflexion, over the range of a walk.
 POSES = np.array(list(itertools.product(range(-15, 46, 10), range(0, 71, 10), range(-20, 16, 5))), float)
-USUAL, PULL = (1.0, 0.7), (5.0, 1.0)  # Millard's start and strain, and the N m of error that a unit of each is worth
+USUAL, PRIOR_WEIGHTS = (
+    (1.0, 0.7),
+    (5.0, 1.0),
+)  # Millard's start and strain, and the N m of error that a unit of each is worth
 
 
 def peoples_moments(poses: Floats) -> Floats:
@@ -72,7 +75,7 @@ class RelaxedLeg:
     def fit(self) -> Floats:
         def residuals(flat: Floats) -> Floats:
             values = flat.reshape(-1, 2)
-            return np.append(self.errors(values) / np.sqrt(len(POSES)), np.log(values / USUAL) * PULL / 2)
+            return np.append(self.errors(values) / np.sqrt(len(POSES)), np.log(values / USUAL) * PRIOR_WEIGHTS / 2)
 
         count = len(self.names)
         bounds = np.tile([0.7, 0.3], count), np.tile([1.4, 3.0], count)

@@ -21,7 +21,7 @@ from mjwalk.files import MODELS
 from mjwalk.fitting import recipe
 from mjwalk.fitting.person import person_of
 from mjwalk.render import gait_figures
-from mjwalk.render.puppet import Puppet
+from mjwalk.render.visual_model import VisualModel
 from mjwalk.tuning.space import Space
 
 
@@ -110,8 +110,8 @@ def test_no_muscle_chatters(gait):
 
 
 def test_no_limb_passes_through_another(gait, calm):
-    puppet = Puppet(gait.settings, "plain")
-    model, data = puppet.model, puppet.data
+    visual = VisualModel(gait.settings, "plain")
+    model, data = visual.model, visual.data
 
     def shapes(*segments):
         solid = (i for i in range(model.ngeom) if model.geom_type[i] != mujoco.mjtGeom.mjGEOM_PLANE)
@@ -123,7 +123,7 @@ def test_no_limb_passes_through_another(gait, calm):
         *itertools.product(shapes("ulna_r", "ulna_l"), shapes("femur_r", "femur_l", "pelvis")),
     ]
     for row in range(1000, 1220, 3):
-        data.qpos[:] = [calm[joint][row] for joint in puppet.joints]
+        data.qpos[:] = [calm[joint][row] for joint in visual.joints]
         mujoco.mj_kinematics(model, data)
         assert min(mujoco.mj_geomDistance(model, data, a, b, 0.1, None) for a, b in pairs) > 0
 

@@ -7,8 +7,8 @@ import mjwalk
 from mjwalk.control.voluntary.layout import MUSCLES
 from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.papers import ramadan_commands
-from mjwalk.render.puppet import Puppet
 from mjwalk.render.swing_figure import swing_figure
+from mjwalk.render.visual_model import VisualModel
 from mjwalk.tuning.rollout import Rollout
 from mjwalk.tuning.terms import evaluate
 from mjwalk.tuning.trials import Draw, Trials
@@ -110,7 +110,7 @@ def test_a_bad_file_of_footholds_is_refused(text, cause, tmp_path):
 
 def test_footholds_are_saved_and_drawn(gait, tmp_path):
     gait.replace(world={"footholds": PATH, "ground": "step:0.1,4"}).save(tmp_path / "mine.toml")
-    drawn = Puppet(mjwalk.load(tmp_path / "mine.toml").settings).footholds(lambda _: 0.0)
+    drawn = VisualModel(mjwalk.load(tmp_path / "mine.toml").settings).footholds(lambda _: 0.0)
     assert drawn == pytest.approx(np.column_stack([PATH, [0, 0] + [0.1] * 6]))
 
 

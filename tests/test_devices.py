@@ -10,7 +10,7 @@ from mjwalk.analysis.measures import Analysis
 from mjwalk.engine.runner import Runner
 from mjwalk.formats.torque_curves import read_torque_curve
 from mjwalk.gaitfile.catalogue import SHIPPED_DEVICES
-from mjwalk.render.puppet import Puppet
+from mjwalk.render.visual_model import VisualModel
 from mjwalk.studies.steady import side_measures
 
 
@@ -158,9 +158,9 @@ def test_an_exoskeleton_is_also_compared_with_itself_unpowered():
 def test_loads_and_devices_are_drawn():
     adult = mjwalk.load("adult-walk")
     plain, laden, braced = (
-        Puppet(gait.settings, "plain").model
+        VisualModel(gait.settings, "plain").model
         for gait in (adult, adult.replace(alter={"load": {"femur": 2}}), wearing("knee-exoskeleton-r"))
     )
     assert (laden.ngeom, braced.ngeom) == (plain.ngeom + 2, plain.ngeom + 3)
-    assert (Puppet(wearing("prosthesis-r").settings, "plain").model.tendon_group > plain.tendon_group).sum() == 3
+    assert (VisualModel(wearing("prosthesis-r").settings, "plain").model.tendon_group > plain.tendon_group).sum() == 3
     assert laden.body_mass == pytest.approx(plain.body_mass)

@@ -10,8 +10,8 @@ import mjwalk
 from mjwalk.engine.runner import Runner
 from mjwalk.gaitfile.schema import Stage, Trial
 from mjwalk.render.live import Live
-from mjwalk.render.puppet import PUSH_COLOUR, Puppet
 from mjwalk.render.sticks import signal_at
+from mjwalk.render.visual_model import PUSH_COLOUR, VisualModel
 from mjwalk.tuning.trials import Draw, Trials
 from mjwalk.world.disturbances.notation import parse_disturbance, rows_for
 
@@ -192,12 +192,12 @@ def test_a_trial_draws_its_ranges_and_a_sweep_varies_the_size():
 @pytest.mark.parametrize("text", EACH)
 def test_each_is_drawn_while_it_acts(text):
     gait = disturbed("adult-walk", text)
-    run, puppet = gait.run(4.5), Puppet(gait.settings)
+    run, visual = gait.run(4.5), VisualModel(gait.settings)
 
     def marks(time):
-        puppet.pose(signal := signal_at(run, time))
-        patches = list(puppet.disturbed_ground(signal))
-        return len(patches) + sum(colour == PUSH_COLOUR for *_, colour in puppet.arrows(signal))
+        visual.pose(signal := signal_at(run, time))
+        patches = list(visual.disturbed_ground(signal))
+        return len(patches) + sum(colour == PUSH_COLOUR for *_, colour in visual.arrows(signal))
 
     start = run.info["disturbances"][0]["start"]
     assert not marks(start - 0.1) and marks(start + (0.45 if text.startswith(("slip", "drop")) else 0.05))

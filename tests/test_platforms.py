@@ -112,7 +112,7 @@ def test_a_file_that_is_held_for_a_moment_is_written(walk, tmp_path, monkeypatch
 def test_a_search_outlives_files_that_are_held(walk, tmp_path, monkeypatch, caplog):
     options, now = {"generations": 30, "population": 4, "duration": 2, "workers": 1, "engine": "mujoco"}, {}
     mjwalk.tune(walk, tmp_path / "free", **options)
-    monkeypatch.setattr(files, "RETRIES", (0.001,))
+    monkeypatch.setattr(files, "PATIENCE", 0.001)
     monkeypatch.setattr("mjwalk.tuning.search.SAVE_EVERY", 0)
     hold(monkeypatch, lambda name: 3 <= now.get("generation", 0) < 29 and not name.startswith(".partial"))
     mjwalk.tune(walk, tmp_path / "held", progress=now.update, **options)

@@ -10,17 +10,17 @@ import mjwalk
 from mjwalk.render.backend import find_backend
 from mjwalk.render.falls import to_the_ground
 from mjwalk.render.film import painter
-from mjwalk.render.puppet import Puppet
 from mjwalk.render.sticks import signal_at
+from mjwalk.render.visual_model import VisualModel
 
 CHILD = {"alter": {"height": 1.2, "mass": 25}}
 needs_opengl = pytest.mark.skipif(find_backend() is None, reason="needs OpenGL")
 
 
-def bones(puppet, recording, time):
+def bones(visual, recording, time):
     """Each part's vertices in the world."""
-    puppet.pose(signal_at(recording, time))
-    model, data, found = puppet.model, puppet.data, {}
+    visual.pose(signal_at(recording, time))
+    model, data, found = visual.model, visual.data, {}
     for geom in np.flatnonzero(model.geom_dataid >= 0):
         mesh = model.mesh(model.geom_dataid[geom])
         own = model.mesh_vert[mesh.vertadr[0] :][: mesh.vertnum[0]]
@@ -33,9 +33,9 @@ def test_bones_meet_at_the_joints_and_stand_on_the_floor(name):
     from scipy.spatial import KDTree
 
     run = (gait := mjwalk.load(name)).run(3)
-    puppet, lowest = Puppet(gait.settings), []
+    visual, lowest = VisualModel(gait.settings), []
     for time in np.arange(2.0, 3.0, 0.05):
-        parts = bones(puppet, run, time)
+        parts = bones(visual, run, time)
         lowest.append(min(vertices[:, 2].min() for vertices in parts.values()))
         chain = ["trunk", "pelvis", "femur_r", "tibia_r", "foot_r", "toes_r"]
         for upper, lower in itertools.pairwise(chain):
@@ -54,10 +54,10 @@ def test_bones_meet_at_the_joints_and_stand_on_the_floor(name):
 )
 def test_a_fall_comes_to_rest_on_the_ground(name, changes):
     gait = mjwalk.load(name).replace(**changes).replace(world={"pushes": ["1,900,0,0.2"]})
-    run, puppet = gait.run(6), Puppet(gait.settings)
+    run, visual = gait.run(6), VisualModel(gait.settings)
     whole, ground = to_the_ground(run), run["ground.height"][-1]
     assert run.fell and np.array_equal(whole["pelvis_ty"][: len(run.time)], run["pelvis_ty"])
-    parts = bones(puppet, whole, whole.time[-1])
+    parts = bones(visual, whole, whole.time[-1])
     lowest = [vertices[:, 2].min() - ground for vertices in parts.values()]
     assert -0.015 < min(lowest) < 0.01 and parts["trunk"][:, 2].min() - ground < 0.02
     assert np.ptp(whole["com_x"][-20:]) < 0.01 and not whole["leg1_r.grf_norm_y"][-1]
@@ -65,12 +65,13 @@ def test_a_fall_comes_to_rest_on_the_ground(name, changes):
 
 def test_the_plain_look_and_the_linkage_have_no_bones(walk):
     assert (
-        not Puppet(walk.settings, "plain").model.nmesh and not Puppet(mjwalk.load("fivelink-walk").settings).model.nmesh
+        not VisualModel(walk.settings, "plain").model.nmesh
+        and not VisualModel(mjwalk.load("fivelink-walk").settings).model.nmesh
     )
-    amputee = Puppet(mjwalk.load("experiments/prosthesis-0").settings).model
+    amputee = VisualModel(mjwalk.load("experiments/prosthesis-0").settings).model
     assert {amputee.mesh(i).name[6:] for i in range(amputee.nmesh)} >= {"femur_r", "tibia_l"} and amputee.nmesh == 11
     with pytest.raises(mjwalk.InputError, match="Unknown look"):
-        Puppet(walk.settings, "x-ray")
+        VisualModel(walk.settings, "x-ray")
 
 
 @needs_opengl

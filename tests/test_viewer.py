@@ -15,7 +15,7 @@ from conftest import COMMAND
 import mjwalk
 from mjwalk.render import viewer
 from mjwalk.render.live import Live
-from mjwalk.render.puppet import PUSH_COLOUR
+from mjwalk.render.visual_model import PUSH_COLOUR
 
 # The real command, with the status line that it draws also printed.
 TALKING = """
@@ -45,10 +45,10 @@ def test_pause_step_speed_and_mouse():
     command = live.driving.command
     press(live, "faster", "slow motion", "pause")
     assert "x0.25   push 40 N" in live.status() and (command, live.driving.command) == (1.25, 1.3)
-    live.puppet.data.body("pelvis").xfrc_applied[0] = 30
+    live.visual.data.body("pelvis").xfrc_applied[0] = 30
     press(live)
     assert live.simulation.data.body("pelvis").xfrc_applied[0] == 30
-    assert sum(colour == PUSH_COLOUR for *_, colour in live.puppet.arrows(live.signal)) == 1
+    assert sum(colour == PUSH_COLOUR for *_, colour in live.visual.arrows(live.signal)) == 1
     press(live, "reset")
     assert "x1 " in live.status()
 

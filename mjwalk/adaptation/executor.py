@@ -26,6 +26,8 @@ MOST_RUNS = 6  # of a search that still gains, or whose result falls or ends uns
 
 
 class Job(NamedTuple):
+    """One seed of an adaptation, with the folder for its searches."""
+
     problem: Problem
     folder: Path
     seed: int = 0
@@ -40,6 +42,8 @@ class Job(NamedTuple):
 
 
 class Adapted(NamedTuple):
+    """The gait that an adaptation found, with its measures and checks."""
+
     gait: Gait
     share: float  # of the change, which is under 1 if no gait with all of it kept going
     sound: bool

@@ -22,7 +22,10 @@ MOST_HALVINGS, ON_THE_SLOPE = 3, 2.0  # of a change; and the metres beyond a slo
 
 
 class Problem(NamedTuple):
-    """Its first fields are the options of `mjwalk.adapt`, and `pose` fills in the others."""
+    """One adaptation to carry out.
+
+    The first fields are the options of `mjwalk.adapt`, and `pose` fills in the others.
+    """
 
     before: Gait
     after: Gait

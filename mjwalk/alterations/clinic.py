@@ -91,7 +91,7 @@ def body_of(gait: Gait) -> Body:
 
 
 def muscles_of(gait: Gait, key: str) -> list[str]:
-    """Those of a group that the body has, with the group's side if it names one. Any other name stands for itself."""
+    """Return the muscles of a group that the body has, on the group's side if it names one. Any other name is kept."""
     group, side = (key[:-2], key[-2:]) if key.endswith(("_r", "_l")) else (key, "")
     if group not in GROUPS:
         return [key]

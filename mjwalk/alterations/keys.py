@@ -57,7 +57,7 @@ def _absent(table: Mapping[str, int]) -> list[str]:
 
 
 def changed(gait: Gait, changes: Json) -> Gait:
-    """As `Gait.replace`, with the alterations that `--alter` takes too."""
+    """Return a changed copy of a gait, as `Gait.replace` does, but also take the groups and grades of `--alter`."""
     if isinstance(changes.get("alter"), dict):
         changes = changes | {"alter": on_top_of(gait, changes["alter"])}
     return gait.replace(**changes)

@@ -26,7 +26,7 @@ def size_of(gait: Gait) -> tuple[float, float]:
 
 
 def plain(gait: Gait) -> Gait:
-    """Without alterations, devices or added reflexes, and on level ground."""
+    """Return the gait without alterations, devices or added reflexes, and on level ground."""
     world = World(contact=gait.settings.world.contact)
     bare = dataclasses.replace(gait, settings=replace(gait.settings, alter=Alterations(), world=world))
     return bare.replace(devices=[], reflexes=gait.settings.reflexes if gait.settings.controller == REFLEXES else [])
@@ -56,13 +56,16 @@ def of_devices(gait: Gait) -> list[str]:
 
 
 def set_parameters(before: Gait, after: Gait) -> list[str]:
-    """Those that the change itself sets. Spasticity's follow from `[alter]`, which a value of theirs would outrank."""
+    """Return the parameters that the change itself sets.
+
+    Those of spasticity are left out, since they follow from `[alter]` and a value of their own would override it.
+    """
     values, spastic = after.parameters, tuple(f"{REFLEXES}.{key}." for key in ("stretch_feedback", "force_feedback"))
     return [name for name, x in before.parameters.items() if values.get(name, x) != x and not name.startswith(spastic)]
 
 
 def _ends(gait: Gait, key: str) -> dict[str, float]:
-    """Each joint's `range_low` or `range_high`, altered or not."""
+    """Return each joint's `range_low` or `range_high`, altered or not."""
     usual = ranges_of(bodies.compile_spec(bodies.load_spec(gait.settings.body)))
     altered = by_side(getattr(gait.settings.alter, key), list(usual), "joint with a range")
     return {name: float(ends[RANGES.index(key)]) for name, ends in usual.items()} | dict(altered)

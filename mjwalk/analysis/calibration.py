@@ -34,7 +34,7 @@ def upright(forces: Recording, notes: list[str]) -> Recording:
 
 
 def zeroed(forces: Recording, notes: list[str]) -> Recording:
-    """With each plate pushing up on the foot, and at zero while nothing stands on it."""
+    """Return the forces with each plate pushing up on the foot, and reading zero while nothing stands on it."""
     columns, turned, offsets = dict(forces), dict[str, None](), dict[str, str]()
     for name in forces:
         owner, _, part = name.removesuffix("_y").partition(".")
@@ -50,8 +50,10 @@ def zeroed(forces: Recording, notes: list[str]) -> Recording:
             if LEAST_OFFSET < abs(level) / columns[name].max() < MOST_OFFSET:
                 columns |= {each: columns[each] - np.median(columns[each][rows]) for each in names}
                 offsets.setdefault(owner, f"{owner} by {level:.3g} {'N' if part == 'grf' else 'body weights'}")
-    notes += [f"The force of {listed(list(turned))} pointed down, so it was taken as that on the plate."] * bool(turned)
-    notes += [f"An offset of the unloaded plates was taken off: {listed(list(offsets.values()))}."] * bool(offsets)
+    if turned:
+        notes.append(f"The force of {listed(list(turned))} pointed down, so it was taken as that on the plate.")
+    if offsets:
+        notes.append(f"An offset of the unloaded plates was taken off: {listed(list(offsets.values()))}.")
     return Recording(columns, forces.info)
 
 

@@ -76,7 +76,8 @@ def relabel(table: Table) -> None:
             column = column.replace("grf_norm", "grf")
         sideless |= curve != curve_of(table.labels[k])
         table.labels[k] = f"{column} ({curve.unit})" if curve.unit else column
-    table.notes += ["Curves that name no side were taken as the right leg's."] * sideless
+    if sideless:
+        table.notes.append("Curves that name no side were taken as the right leg's.")
 
 
 def _column(curve: Curve) -> str:

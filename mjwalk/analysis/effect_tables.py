@@ -15,7 +15,7 @@ def _label(measure: str, side: str) -> str:
 
 
 def _row(label: str, effect: Effect) -> list[str]:
-    """With too few seeds for a spread that means something, the size is withheld."""
+    """Return one effect as a table's row. Its size is withheld if there are too few seeds for a spread."""
     if effect["seeds"] < FEWEST_SEEDS:
         size = "too few seeds"
     elif effect["percent"] is None:

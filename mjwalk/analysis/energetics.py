@@ -21,7 +21,7 @@ def costs(analysis: Analysis) -> dict[str, float | None] | None:
 
 
 def muscle_power(analysis: Analysis) -> dict[str, float] | None:
-    """Each muscle's mean metabolic power over the steady strides, in W."""
+    """Return each muscle's mean metabolic power over the steady strides, in W."""
     recording, ending = analysis.recording, ".metabolic_power"
     names = recording.ending(ending) if analysis.strides else []
     return {name.removesuffix(ending): float(mean(recording[name][analysis.steady])) for name in names} or None

@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from mjwalk.analysis import cycles, steadiness, witnesses
+from mjwalk.analysis import contact_checks, cycles, steadiness
+from mjwalk.analysis.contact_checks import ContactEstimate
 from mjwalk.analysis.strides import Contacts, contacts_from_force, regular
-from mjwalk.analysis.witnesses import Witness
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.pelvis import attitude
@@ -26,23 +26,23 @@ class Events:
     """What the times refer to: the recording itself, or its one cycle repeated."""
     contacts: dict[str, Contacts]
     strides: dict[str, Floats]
-    """For each side that has any, one row (start, end) a stride."""
+    """The start and end of each stride, by side. A side without strides is left out."""
     notes: list[str]
     fell: bool | None = None
     kind: str | None = None
-    """By the motion, where contacts were estimated."""
+    """The kind of gait as the motion shows it, if the contacts had to be estimated."""
     estimated: frozenset[float] = frozenset()
     """The strikes that no force shows."""
     disputed: dict[str, Floats] = dataclasses.field(default_factory=dict)
-    """For each side, one row (start, end) for each time in which its force is not its own."""
+    """The start and end of each time in which a foot's force may be the other foot's, by side."""
     estimates_stance: bool = True
     """Whether the estimated contacts have lifts that can be trusted."""
     crossing: dict[str, Floats] = dataclasses.field(default_factory=dict)
-    """For each side that has any, its strides over obstacles."""
+    """The strides that pass over obstacles, by side."""
 
 
 def find_events(recording: Recording, steady: bool = True) -> Events:
-    """Without `steady`, a simulation keeps its irregular strides, for which a search has to pay."""
+    """Find a recording's contacts and strides. With `steady` false, a simulation keeps its irregular strides too."""
     if recording.settings:  # our own simulation, which has all forces
         contacts = {
             side: contacts_from_force(recording.time, recording[f"{leg}.grf_norm_y"]) for side, leg in LEGS.items()
@@ -63,10 +63,10 @@ def is_simulated(recording: Recording) -> bool:
 
 
 def _of_file(recording: Recording) -> Events:
-    contacts, simulated = witnesses.plate_contacts(recording), is_simulated(recording)
+    contacts, simulated = contact_checks.plate_contacts(recording), is_simulated(recording)
     events = Events(recording, contacts, {}, [], recording.info.get("fell"))
     if not (simulated and len(contacts) == 2):
-        seen = witnesses.witness(recording, contacts)
+        seen = contact_checks.estimate_contacts(recording, contacts)
         events.notes += seen.notes
         _fill_in(events, seen, _drop_disputed(events, seen))
     if events.fell is None and _collapses(recording):
@@ -76,9 +76,9 @@ def _of_file(recording: Recording) -> Events:
     return events
 
 
-def _drop_disputed(events: Events, seen: Witness) -> bool:
-    """Take out the contacts that the witness speaks against, and say whether there were any."""
-    flags, count = witnesses.disputed(events.contacts, seen), sum(len(c.strikes) for c in events.contacts.values())
+def _drop_disputed(events: Events, seen: ContactEstimate) -> bool:
+    """Take out the contacts that the estimate contradicts, and say whether there were any."""
+    flags, count = contact_checks.disputed(events.contacts, seen), sum(len(c.strikes) for c in events.contacts.values())
     if not (dropped := sum(int(each.sum()) for each in flags.values())):
         return False
     for side, (strikes, lifts, scuffs) in events.contacts.items():
@@ -102,15 +102,15 @@ def _lacks_a_step(contacts: Contacts | None, period: float | None, time: Floats)
     )
 
 
-def _fill_in(events: Events, seen: Witness, disputes: bool) -> None:
+def _fill_in(events: Events, seen: ContactEstimate, disputes: bool) -> None:
     """Add the contacts that no plate saw."""
-    measured, period = bool(events.contacts), witnesses.period_of(seen.contacts)
+    measured, period = bool(events.contacts), contact_checks.period_of(seen.contacts)
     lacking = {
         side: contacts
         for side, contacts in seen.contacts.items()
         if disputes or _lacks_a_step(events.contacts.get(side), period, events.recording.time)
     }
-    events.contacts, added = witnesses.completed(events.contacts, lacking)
+    events.contacts, added = contact_checks.completed(events.contacts, lacking)
     if added:
         events.estimated, events.kind, events.estimates_stance = frozenset(added), seen.kind, seen.knows_stance
         lack = "Some steps have no force of their own, so their" if measured else "There is no ground force, so"
@@ -161,7 +161,7 @@ def _choose_strides(events: Events, simulated: bool, steady: bool = True) -> Non
 
 
 def _usual(events: Events, side: str, rows: Floats) -> Floats:
-    """Without a missed strike, standing, starting or stopping."""
+    """Return the strides that have no missed strike, standing, starting or stopping in them."""
     recording, rows = events.recording, regular(rows)
     other = events.contacts.get("l" if side == "r" else "r")
     if other is not None and events.kind != "hop" and len(rows):

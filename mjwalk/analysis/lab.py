@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mjwalk.analysis import calibration, plates, witnesses
+from mjwalk.analysis import calibration, contact_checks, plates
 from mjwalk.analysis.curve_tables import curve_of, relabel
 from mjwalk.analysis.cycles import find_cycle
 from mjwalk.analysis.events import is_simulated
@@ -68,7 +68,8 @@ def read(
     if motion.settings:
         given = {"mass": mass, "forces": forces, "rate": rate, "columns": columns}
         unused = [name for name, value in given.items() if value]
-        motion.notes += [f"It is a whole simulation, so the {' and '.join(unused)} given had no use."] * bool(unused)
+        if unused:
+            motion.notes.append(f"It is a whole simulation, so the {' and '.join(unused)} given had no use.")
         return motion
     if motion.info.get("timeless") and not ("percent" in motion or find_cycle(motion)):
         some = ", ".join(map(repr, list(motion)[1:9]))
@@ -110,17 +111,17 @@ def _trial(
 
 
 def _checked(trial: Recording, straddled: bool, notes: list[str]) -> tuple[dict[str, Floats], Floats | None]:
-    """Its columns, with the forces on the right feet; and one foot's strikes, if any step is in dispute."""
-    measured, columns = witnesses.plate_contacts(trial), dict(trial)
-    seen = witnesses.witness(trial, measured)
-    if witnesses.sides_swapped(measured, seen):
+    """Return a trial's columns with each force on its own foot, and one foot's strikes if any step is in dispute."""
+    measured, columns = contact_checks.plate_contacts(trial), dict(trial)
+    seen = contact_checks.estimate_contacts(trial, measured)
+    if contact_checks.sides_swapped(measured, seen):
         notes.append(
             f"By {seen.source}, the forces of the right and the left foot were swapped, so they were put back."
         )
         other = dict(zip(LEGS.values(), reversed(LEGS.values()), strict=True))
         swapped = {name: other[leg] + name[len(leg) :] for name in trial for leg in other if name.startswith(leg)}
         return {swapped.get(name, name) if _is_load(name) else name: values for name, values in columns.items()}, None
-    if seen.contacts and (straddled or any(flags.any() for flags in witnesses.disputed(measured, seen).values())):
+    if seen.contacts and (straddled or any(flags.any() for flags in contact_checks.disputed(measured, seen).values())):
         return columns, max((each.strikes for each in seen.contacts.values()), key=len)
     return columns, None
 

@@ -14,7 +14,7 @@ USUAL_HEIGHT = 1.0  # m, of the centre of mass in a file that has none
 
 
 class Landmarks(NamedTuple):
-    """Each array has a row (forward, up, right) for each sample. The dictionaries are by side."""
+    """The paths of the centre of mass and the feet. Each array has a row (forward, up, right) for each sample."""
 
     com: Floats
     velocity: Floats
@@ -24,7 +24,7 @@ class Landmarks(NamedTuple):
     momentum: Floats | None
     """About the centre of mass, for each kilogram (m^2/s)."""
     height: float
-    """That of the centre of mass above the standing foot."""
+    """The height of the centre of mass above the standing foot."""
     planar: bool
 
 

@@ -9,11 +9,11 @@ from statistics import fmean
 import numpy as np
 
 from mjwalk.analysis import human, scans
+from mjwalk.analysis.contact_checks import overlaps
 from mjwalk.analysis.events import find_events
 from mjwalk.analysis.human import PHASE, Cycle, Reference
 from mjwalk.analysis.quantities import series
 from mjwalk.analysis.strides import load_of
-from mjwalk.analysis.witnesses import overlaps
 from mjwalk.arrays import Floats, Ints, Numbers, mean, rms
 from mjwalk.bodies.legs import CONTACT_LOAD, LEGS, is_planar
 from mjwalk.formats.pelvis import attitude
@@ -29,18 +29,18 @@ class Analysis:
     """One recording's strides, and what follows from them. Each part is worked out when first asked for."""
 
     def __init__(self, recording: Recording, reference: Reference | None = None, steady: bool = True) -> None:
-        """Without `steady`, a simulation's irregular and disturbed strides count too."""
+        """Find the strides. With `steady` false, a simulation's irregular and disturbed strides count too."""
         self.source, self._reference = recording, reference
         self.events = events = find_events(recording, steady)
         self.recording, self.time, self.contacts = events.recording, events.recording.time, events.contacts
         self.strides = events.strides
-        """For each side, one row (start, end) a stride."""
+        """The start and end of each stride, by side."""
         self._curves: dict[tuple[str, str], Floats | None] = {}
 
     _alone = False
 
     def of_side(self, side: str) -> "Analysis":
-        """The same, over one leg's strides only."""
+        """Return an analysis of one leg's strides only."""
         alone = object.__new__(Analysis)
         shared = ("source", "events", "recording", "time", "contacts", "_reference", "_curves", "kind", "reference")
         alone.__dict__.update(
@@ -49,7 +49,7 @@ class Analysis:
         return alone
 
     def over(self, strides: dict[str, Floats]) -> "Analysis":
-        """The same, over other strides."""
+        """Return an analysis of other strides in this recording."""
         other = object.__new__(Analysis)
         shared = ("source", "events", "recording", "time", "contacts", "_reference", "kind", "reference")
         other.__dict__.update({name: getattr(self, name) for name in shared}, strides=strides, _curves={})
@@ -57,7 +57,7 @@ class Analysis:
 
     @functools.cached_property
     def spans(self) -> Floats:
-        """One row (start, end) for each unbroken run of one leg's steady strides or, without any, for the recording."""
+        """The start and end of each unbroken run of steady strides or, without any, of the whole recording."""
         rows = max(self.strides.values(), key=len, default=self.time[[[0, -1]]])
         if len(breaks := np.flatnonzero(rows[1:, 0] != rows[:-1, 1])):
             return np.column_stack([rows[np.append(0, breaks + 1), 0], rows[np.append(breaks, -1), 1]])
@@ -65,7 +65,7 @@ class Analysis:
 
     @functools.cached_property
     def window(self) -> tuple[float, float]:
-        """From the first of those to the last."""
+        """The times at which the first steady stride starts and the last one ends."""
         return float(self.spans[0, 0]), float(self.spans[-1, 1])
 
     @functools.cached_property
@@ -80,7 +80,10 @@ class Analysis:
 
     @functools.cached_property
     def speed(self) -> float | None:
-        """Of the pelvis over the ground, negative backwards. Whole strides leave out the sway, and follow a turn."""
+        """The pelvis's speed over the ground, negative backwards.
+
+        Whole strides leave out the sway, and follow a turn.
+        """
         if "pelvis_tx" not in self.recording or len(self.time) < 2 or self.recording.info.get("timeless"):
             return None
         rows = max(self.strides.values(), key=len) if self.strides else np.array([self.window])
@@ -138,7 +141,7 @@ class Analysis:
         return times[0] / sum(times), times[1] / sum(times), times[2] / sum(times)
 
     def _support_by_steps(self) -> tuple[float, float, float] | None:
-        """From the handovers between the feet that were seen, so that a missed contact is no flight."""
+        """Return the shares of support from the handovers between feet, so that a missed contact is no flight."""
         flight = double = 0.0
         for side, other in (LEGS, reversed(LEGS)):
             ours, theirs = self.contacts[side], self.contacts[other]
@@ -203,7 +206,7 @@ class Analysis:
         return "hop" if flight > 0.02 and abs(self.step_phase - 0.5) > 0.4 else "other"
 
     def stride_curves(self, values: Floats, side: str, part: slice = slice(None)) -> Floats:
-        """One row for each stride of a side, at each per cent or at a part of them."""
+        """Return `values` over each stride of a side, as a row with each per cent or a `part` of them."""
         return scans.cycles(self.time, values, self.strides[side], PHASE[part])
 
     def _curves_of(self, name: str, side: str) -> Floats | None:
@@ -270,7 +273,7 @@ class Analysis:
         return self.cost_by("metabolic_power")
 
     def cost_by(self, power: str) -> float | None:
-        """The same from any column of power."""
+        """Return the cost of transport from any column of power."""
         if not (power in self.recording and self.recording.info.get("mass") and self.speed and self.strides):
             return None
         return float(mean(self.recording[power][self.steady]) / self.recording.info["mass"] / abs(self.speed))
@@ -298,7 +301,7 @@ class Analysis:
 
     @functools.cached_property
     def activations(self) -> Floats | None:
-        """Those over the steady strides: (muscle, sample)."""
+        """The activations over the steady strides, with a row for each muscle."""
         return stacked(self.recording, self.activated, self.steady) if self.activated and self.strides else None
 
     @functools.cached_property

@@ -58,7 +58,7 @@ class Leg(NamedTuple):
 
 
 class Stride(NamedTuple):
-    """One leg's mean stride, from where its foot is furthest ahead."""
+    """One leg's mean stride, which begins where its foot is furthest ahead."""
 
     leg: Leg
     other: Leg | None

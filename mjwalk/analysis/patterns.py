@@ -26,7 +26,7 @@ def _cycles(recording: Recording, leg: str, swing: bool) -> Floats:
 
 
 def learn_patterns(recording: Recording) -> dict[str, list[float]]:
-    """The `patterns` of a gait with the `cpg` controller, from a recording of a reflex gait.
+    """Return the `patterns` for a gait with the `cpg` controller, learnt from a recording of a reflex gait.
 
     They are each pathway's mean cycle (Eq. 13), its mean while it is open, and the stride frequency.
     """

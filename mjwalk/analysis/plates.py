@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mjwalk.analysis.contact_checks import TOGETHER
 from mjwalk.analysis.motion import contacts_from_motion
 from mjwalk.analysis.strides import MIN_PEAK, USUAL_PEAK, Contacts, contacts_from_force
-from mjwalk.analysis.witnesses import TOGETHER
 from mjwalk.arrays import Floats
 from mjwalk.bodies.legs import LEGS
 from mjwalk.formats.recording import Recording
@@ -82,7 +82,7 @@ def weigh(recording: Recording, whole_cycle: bool) -> tuple[float, str] | None:
 
 
 def weigh_by_strides(recording: Recording, strikes: Floats) -> tuple[float, str] | None:
-    """The same between one foot's strikes, whichever plates it is on, if they carry the body throughout."""
+    """Estimate the body's mass from the force between one foot's strikes, if the plates carry it throughout."""
     strikes, names = strikes[np.isfinite(strikes)], recording.ending(".grf_y")
     if len(strikes) < 3 or len(names) < 2:
         return None

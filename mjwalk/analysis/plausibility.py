@@ -33,7 +33,7 @@ MARKS = {
 
 
 def plausibility(measures: Measures, planar: bool) -> Plausibility:
-    """Each mark that applies with its value, and whether all are met. That is None where they say nothing."""
+    """Return each mark that applies with its value, and whether all are met, which is None if they do not apply."""
     names = [name for name in MARKS if not (planar and name == "step_width")]
     marks: dict[str, MarkResult] = {
         name: {
@@ -54,5 +54,5 @@ def plausibility(measures: Measures, planar: bool) -> Plausibility:
     return {
         "plausible": False if False in verdicts else None if missing else True,
         "marks": marks,
-        "notes": [f"This gait has no {', '.join(missing)}."] * bool(missing),
+        "notes": [f"This gait has no {', '.join(missing)}."] if missing else [],
     }

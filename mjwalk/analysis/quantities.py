@@ -63,7 +63,7 @@ CURVES = {
     "shoulder": Quantity("Shoulder flexion", "deg", "arm_flex_{side}", DEGREES),
     **{name: Quantity(label, "activation", f"{name}_{{side}}.activation") for name, label in _ONLY_IN_3D.items()},
 }
-"""All that can be drawn. Measures and tables of curves have only the `QUANTITIES`."""
+"""The curves that can be drawn. Measures and tables of curves have only the `QUANTITIES` among them."""
 _COLUMNS = {
     (name, side): quantity.column.format(side=side, leg=leg)
     for name, quantity in CURVES.items()
@@ -79,7 +79,7 @@ def muscle_label(name: str) -> str:
 
 
 def series(recording: Recording, name: str, side: str) -> Floats | None:
-    """One leg's quantity over time, or None if the recording lacks what it takes."""
+    """Return one leg's quantity over time, or None if the recording lacks the columns for it."""
     quantity, column = CURVES[name], _COLUMNS[name, side]
     if name == TRUNK:  # A planar body's trunk is fixed to the pelvis. A person's needs the angle of the back.
         back = recording.get("lumbar_extension", 0.0 if "trunk.pos_x" in recording else None)

@@ -43,7 +43,7 @@ def _of_recording(path: PathLike) -> Reference:
 
 
 def _of_table(table: Table, path: PathLike) -> Reference:
-    """It has `percent` and, for any quantity, `NAME` or `NAME_mean`, and optionally `NAME_sd`."""
+    """Read reference curves from the columns `percent`, `NAME` or `NAME_mean`, and optionally `NAME_sd`."""
     columns, unknown = {}, []
     with blaming(path):
         for label, values in zip(table.labels, table.values.T, strict=False):
@@ -67,5 +67,5 @@ def _of_table(table: Table, path: PathLike) -> Reference:
             cycles[name] = Cycle(*(np.interp(PHASE * 100, percent, curve) for curve in curves))
     if not cycles:
         raise InputError(f"{path} has no known curve. Name its columns {', '.join(QUANTITIES)}.")
-    notes = [f"These columns of {Path(path).name} were not understood: {listed(unknown)}."] * bool(unknown)
+    notes = [f"These columns of {Path(path).name} were not understood: {listed(unknown)}."] if unknown else []
     return Reference(Path(path).name, cycles, notes=(*table.notes, *notes))

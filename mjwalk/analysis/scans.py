@@ -30,7 +30,7 @@ def _pair(time: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 @jitable
 def _between(time: Floats, values: Floats, at: float, row: int) -> tuple[float, int]:
-    """As `np.interp`, looking from a row near `at`. Return the value and its row."""
+    """Interpolate as `np.interp` does, searching from a row near `at`. Return the value and its row."""
     while row > 0 and time[row] > at:
         row -= 1
     while row < len(time) - 1 and time[row + 1] <= at:
@@ -53,7 +53,7 @@ def _crossings(time: Floats, load: Floats, level: float, found: Floats) -> float
 
 
 def crossings(time: Floats, load: Floats, level: float) -> list[list[float]]:
-    """Each time at which `load` passes a level, with its integral so far."""
+    """Return each time at which `load` passes a level, with the load's integral up to then."""
     found = np.empty(2 * len(time))
     count = _compiled(_crossings)(*_pair(time, load), level, found)
     rows: list[list[float]] = found[: int(count)].reshape(-1, 2).tolist()

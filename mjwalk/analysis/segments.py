@@ -32,7 +32,7 @@ FOOT = Segment(0.0135, (0.06, -0.04, 0.0), (0.032, 0.066, 0.063))
 
 
 class Posed(NamedTuple):
-    """Each array has a row for each sample."""
+    """The landmarks of a person who is posed by joint angles. Each array has a row for each sample."""
 
     com: Floats
     heels: dict[str, Floats]

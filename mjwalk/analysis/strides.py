@@ -25,8 +25,11 @@ class Contacts(NamedTuple):
 
 def contacts_from_force(time: Floats, load: Floats) -> Contacts:
     """Contacts of a foot whose vertical force is `load` body weights. Crossing times are interpolated."""
-    crossings = [[-math.inf] * 2] * bool(load[0] > CONTACT_LOAD) + scans.crossings(time, load, CONTACT_LOAD)
-    crossings += [[math.inf] * 2] * bool(load[-1] > CONTACT_LOAD)
+    crossings = scans.crossings(time, load, CONTACT_LOAD)
+    if load[0] > CONTACT_LOAD:
+        crossings.insert(0, [-math.inf] * 2)
+    if load[-1] > CONTACT_LOAD:
+        crossings.append([math.inf] * 2)
     strikes, lifts, scuffs, first = [], [], 0, 0
     for last in range(1, len(crossings), 2):
         (strike, begun), (lift, ended) = crossings[first], crossings[last]

@@ -23,12 +23,12 @@ STANDING = 0.1  # m/s
 
 
 def analyze(recording: Recording, reference: PathLike | None = None) -> Measures:
-    """A recording's measures, compared with the shipped human curves or with those in the file `reference`."""
+    """Return a recording's measures, with its likeness to people's curves or to those in the file `reference`."""
     return summarise(Analysis(recording, read_reference(reference) if reference else None))
 
 
 def summarise(analysis: Analysis) -> Measures:
-    """All measures, in SI units. docs/data.md defines them."""
+    """Return all measures, in SI units. docs/data.md defines them."""
     source, shared = analysis.source, _of_strides(analysis)
     stance, (flight, _, double) = analysis.stance, analysis.support or (None, None, None)
     steps = {side: steps_of(analysis, side) for side in analysis.strides}
@@ -102,7 +102,7 @@ def stride_measures(analysis: Analysis) -> StrideMeasures:
 
 
 def _present(analysis: Analysis) -> list[bool]:
-    """For each row of the activations, whether the body has that muscle. One that is absent has no length."""
+    """Return whether the body has the muscle of each row of activations. An absent muscle has no length."""
     lengths = (analysis.recording.get(name.replace(".activation", ".fiber_length_norm")) for name in analysis.activated)
     return [length is None or bool(length.any()) for length in lengths]
 

@@ -6,7 +6,7 @@ from mjwalk.arrays import Floats
 from mjwalk.formats.recording import Recording
 
 BALL = {"imagined_height": "leg1_r.toe_y", "imagined_width": "leg1_r.toe_z"}
-"""For each command, the coordinate of the right foot's ball that it moves."""
+"""The coordinate of the right foot's ball that each command moves."""
 
 
 def right_swings(recording: Recording) -> Floats:

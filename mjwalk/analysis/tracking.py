@@ -28,7 +28,7 @@ def keys_of(names: Iterable[str]) -> list[str]:
 
 
 def curves_of(analysis: Analysis, names: Sequence[str]) -> dict[str, Floats]:
-    """Those that the recording has, for each leg that has a stride."""
+    """Return the mean cycles of the named quantities that the recording has, for each leg that has a stride."""
     found = {}
     for side in analysis.strides:
         leg = analysis.of_side(side)
@@ -45,7 +45,7 @@ def curves_of(analysis: Analysis, names: Sequence[str]) -> dict[str, Floats]:
 
 
 def as_table(curves: Curves) -> dict[str, list[float]]:
-    """For a gait file."""
+    """Return curves as the rounded lists that a gait file holds."""
     return {key: curve.round(3).tolist() for key, curve in curves.items()}
 
 
@@ -55,7 +55,7 @@ def later(curve: Floats, percent: float) -> Floats:
 
 @functools.lru_cache(maxsize=64)
 def _shifted(curves: tuple[tuple[float, ...], ...], slack: int) -> Floats:
-    """As (shift, curve, phase)."""
+    """Return the curves at every shift of up to `slack` per cent, indexed by shift, curve and phase."""
     return np.array([[later(np.array(curve), shift) for curve in curves] for shift in range(-slack, slack + 1)])
 
 
@@ -70,9 +70,9 @@ def _own(analysis: Analysis, name: str, side: str) -> Floats | None:
 
 class Match(NamedTuple):
     rms: dict[str, float]
-    """In degrees, by keys such as `knee_r`."""
+    """The error of each angle in degrees, by keys such as `knee_r`."""
     shifts: dict[str, int]
-    """For each side, the per cent of a stride by which the tracked curves were made later."""
+    """The per cent of a stride by which each side's tracked curves were delayed."""
 
     @property
     def mean(self) -> float:
@@ -80,7 +80,7 @@ class Match(NamedTuple):
 
 
 def match(analysis: Analysis, tracked: Tracked) -> Match | None:
-    """Of the legs' angles. A foot strike that was only estimated may move by `tracked.slack`, for a whole leg."""
+    """Compare the legs' angles with the tracked ones. An estimated foot strike may move by up to `tracked.slack`."""
     found = Match({}, {})
     for side in LEGS:
         names = [name for name in JOINTS if f"{name}_{side}" in tracked.curves]
@@ -114,6 +114,6 @@ def mean_error(analysis: Analysis, tracked: Tracked, names: Sequence[str]) -> fl
 
 
 def timing_of(analysis: Analysis) -> dict[str, float]:
-    """Each leg's stance and the left foot's strike, as shares of a stride, where they are known."""
+    """Return each leg's stance and the left foot's strike as shares of a stride, where they are known."""
     shares = {f"stance_{side}": analysis.of_side(side).stance for side in analysis.strides}
     return {key: x for key, x in (shares | {"step_phase": analysis.step_phase}).items() if x is not None}

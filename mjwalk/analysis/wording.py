@@ -114,7 +114,7 @@ def summary_rows(results: Sequence[Fields]) -> list[list[str]]:
 
 
 def side_rows(result: Fields) -> list[list[str]]:
-    """The same with a column for each leg."""
+    """Return the table of measures with a column for each leg."""
     return measure_rows(list(result["sides"].values())) if result["sides"] else []
 
 
@@ -153,7 +153,7 @@ def condition_table(conditions: Sequence[PerturbCondition], size: str) -> tuple[
 
 
 def fit_tables(result: FitResult) -> list[tuple[list[str], list[list[str]]]]:
-    """Each with its header: the errors, the pace, and the impairments if any were found."""
+    """Return the header and rows of a fit's tables: its errors, its pace, and any impairments that were found."""
     errors = [
         [
             joint.replace("_", " ").capitalize(),

@@ -22,7 +22,7 @@ def _numeric(model: mujoco.MjModel, name: str, default: float) -> float:
 
 
 def stature(model: mujoco.MjModel) -> float:
-    """Before any resizing."""
+    """Return the body's height in metres before any resizing."""
     return _numeric(model, "stature", STATURE)
 
 
@@ -135,7 +135,7 @@ def _add_loads(model: mujoco.MjModel, loads: Iterable[Mapping[str, float]]) -> f
 
 
 def _place_of(key: str, segment: str) -> Floats | None:
-    """That of a load in its segment, in MuJoCo's axes, if its key gives one."""
+    """Return a load's place in its segment, in MuJoCo's axes, or None if its key gives no place."""
     name, at, place = key.partition("@")
     if not at:
         return None

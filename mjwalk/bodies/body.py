@@ -72,15 +72,15 @@ class Body:
     ligaments: Rows
     feet: list[int]
     notes: tuple[str, ...] = ()
-    """On what the file asks for in vain."""
+    """Notes on parts of the body's file that have no effect."""
     carried: float = 0.0
     """The kilograms of loads and devices, which are part of `mass`."""
     intact_mass: float = 0.0
     """The kilograms to which the body was scaled, before any segment's mass was altered or any load added."""
     moved_ends: dict[str, tuple[Floats, Floats]] = dataclasses.field(default_factory=dict)
-    """For each joint whose range was altered: that range, and its usual one."""
+    """The altered range and the usual one, for each joint whose range was altered."""
     fibre_factors: dict[str, float] = dataclasses.field(default_factory=dict)
-    """For each muscle whose optimal length was altered, the factor."""
+    """The factor on each optimal fibre length that was altered."""
 
     @property
     def mass(self) -> float:

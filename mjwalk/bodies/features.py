@@ -17,7 +17,7 @@ SWITCHES = {
     "equalities": (int(Off.mjDSBL_EQUALITY), ["neq"]),
     "a limit on a motor's control": (int(Off.mjDSBL_CLAMPCTRL), ["actuator_ctrllimited"]),
 }
-"""Each feature's flags, and the model's arrays that show it. Some exist only in later releases of MuJoCo."""
+"""MuJoCo's flags that disable each feature, and the model's arrays that show its use. Some arrays are recent."""
 LOAD_FIELDS = sum(1 << int(getattr(mujoco.mjtConDataField, f"mjCONDATA_{name}")) for name in ("FORCE", "TORQUE", "POS"))
 ARENA, ARENA_PER_PAIR = 1 << 20, 1 << 15  # bytes
 

@@ -61,7 +61,7 @@ def read_constants(spec: mujoco.MjSpec) -> tuple[str, dict[str, Constants]]:
 
 
 def muscle_tables(model: mujoco.MjModel, kind: str, constants: dict[str, Constants]) -> tuple[Rows, Rows]:
-    """Those of the muscles and of their levers."""
+    """Return the loop's tables of muscles and of their levers."""
     shared = {"present": 1.0, "passive_force": 1.0, "active_force": 1.0}
     shared |= {"min_excitation": MODELS[kind].MIN_EXCITATION}
     shared |= {"deactivation_rate": MODELS[kind].DEACTIVATION_RATE, "activation_rate": MODELS[kind].ACTIVATION_RATE}

@@ -19,7 +19,7 @@ STIFFNESS, RELAXATION = 500.0 / 74.5, math.radians(20)  # N m/rad for each kg of
 
 
 def ranges_of(model: mujoco.MjModel) -> dict[str, Floats]:
-    """Of the joints that can have stops: the hinges within the body."""
+    """Return the ranges of the joints that can have stops, which are the hinges within the body."""
     pelvis = model.body("pelvis").id
     return {
         model.joint(j).name: model.jnt_range[j].copy() if model.jnt_limited[j] else np.array(FREE)

@@ -22,7 +22,7 @@ CLEARANCE = -0.003  # m from the ground to the lowest foot sphere, unless the st
 
 @functools.lru_cache(maxsize=64)
 def _places(joints: tuple[str, ...], keys: tuple[str, ...]) -> list[tuple[bool, list[int]]]:
-    """For each key of a start: whether it is a rate, and the joints that it sets."""
+    """Return, for each key of a start, whether it is a rate and which joints it sets."""
     found = []
     for key in keys:
         name = key.removesuffix("_u")
@@ -57,9 +57,9 @@ class MuscleStates(NamedTuple):
 
 
 def muscle_states(body: Body, start: Mapping[str, float]) -> MuscleStates | None:
-    """Those that a start gives, which must be all or none.
+    """Return the muscles' states in a start, which must give all or none.
 
-    It has lengths in unaltered optimal lengths, so that it still suits a body whose fibres have been shortened.
+    Its lengths are in unaltered optimal lengths, so that it still suits a body whose fibres have been shortened.
     """
     if not (given := [key for key in start if key.endswith(MUSCLE_STATES)]):
         return None

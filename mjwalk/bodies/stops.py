@@ -35,7 +35,7 @@ def stop_row(model: mujoco.MjModel, joint: int, stiffness: float, relaxation: fl
 
 
 def read_stops(model: mujoco.MjModel) -> Rows:
-    """Of the limited joints whose first two user values are a stiffness and a relaxation speed."""
+    """Return the soft stops, which are limited joints with a stiffness and a relaxation speed as their user values."""
     soft = [
         j for j in range(model.njnt) if model.jnt_limited[j] and model.nuser_jnt >= 2 and all(model.jnt_user[j, :2] > 0)
     ]

@@ -21,7 +21,7 @@ LOG_EVERY = 10.0  # s between lines of progress when standard error is no termin
 
 
 warnings: list[str] = []
-"""Those that this command has given."""
+"""The warnings that this command has given."""
 
 
 class Messages(logging.StreamHandler[TextIO]):

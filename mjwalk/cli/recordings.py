@@ -77,7 +77,7 @@ def analyze(
 
 
 def _told_apart(recordings: "list[mjwalk.Recording]", files: list[str]) -> list[str]:
-    """Their own labels or, if two are the same, the names of their files."""
+    """Return the recordings' labels or, if two are the same, the names of their files."""
     labels = [recording.label for recording in recordings]
     return labels if len(set(labels)) == len(labels) else files
 

@@ -35,17 +35,17 @@ class Parameter:
     group: str = ""
     """Neighbouring parameters of one group reach `step` as the array `gains.<group>`."""
     offset: tuple[str, float] | None = None
-    """For a gain: the offset that it adds to, and its sensor's typical value. A search moves the two together."""
+    """The name of the offset that this gain adds to, and its sensor's typical value. A search moves both."""
     meaning: str = dataclasses.field(default="", kw_only=True)
 
 
 def switch(name: str, value: float, meaning: str) -> Parameter:
-    """One that turns something on or off."""
+    """Return a parameter that turns something on or off."""
     return Parameter(name, value, unit="1 or 0", meaning=meaning)
 
 
 def revised(parameters: Iterable[Parameter], changes: Mapping[str, Sequence[float]]) -> list[Parameter]:
-    """With another value, spread and bounds, or the first of those, for some."""
+    """Return the parameters with some changed. A change lists a value, and may go on to a spread and the bounds."""
     fields = ("value", "spread", "low", "high")
     return [
         dataclasses.replace(p, **dict(zip(fields, changes.get(p.name, ()), strict=False)))  # type: ignore[arg-type]
@@ -65,7 +65,7 @@ class Port:
     delay: float | Sequence[float] = 0.0
 
     def expand(self) -> tuple[list[str], list[float], tuple[int, ...]]:
-        """The flat names, their delays and the port's shape."""
+        """Return the port's names and their delays as flat lists, and its shape."""
         names = [self.names] if isinstance(self.names, str) else list(self.names)
         shape: tuple[int, ...] = () if isinstance(self.names, str) else (len(names),)
         delays = [within("A delay", d, 0, MAX_DELAY, "s") for d in np.broadcast_to(self.delay, len(names))]
@@ -90,24 +90,24 @@ class Controller:
     sensors: Mapping[str, Port] = dataclasses.field(default_factory=dict)
     parameters: Sequence[Parameter] = ()
     memory: Mapping[str, Shape] = dataclasses.field(default_factory=dict)
-    """Field names and shapes."""
+    """The name and shape of each field of `memory`."""
     compiled: bool = True
     """Compile `step` with numba. If false, it runs as plain Python."""
     recorded: Mapping[str, Port] = dataclasses.field(default_factory=dict)
-    """Fields of `memory` that go into the recording, with their column names."""
+    """The fields of `memory` that go into the recording, with their column names."""
     pathways: Sequence[str] = ()
     prepare: Callable[[Record, "Body", Patterns], object] | None = None
-    """Called once with `memory`, the body and the gait's patterns. What it returns is kept alive."""
+    """A function that is called once with `memory`, the body and the gait's patterns. Its result is kept alive."""
     patterns: Sequence[str] | None = dataclasses.field(default=None, kw_only=True)
-    """Those that `prepare` reads, if known."""
+    """The names of the patterns that `prepare` reads, if they are known."""
     sided: bool = dataclasses.field(default=False, kw_only=True)
-    """`step` reads its weights as `gains.leg_pathway[leg, k]`, so that they can differ between the legs."""
+    """Whether `step` reads its weights as `gains.leg_pathway[leg, k]`, so that they can differ between the legs."""
     speed_notes: Callable[[Sequence[float], Patterns], list[str]] | None = dataclasses.field(default=None, kw_only=True)
-    """Given the values that a gait asks of the parameter `speed`, it says which of them it cannot follow."""
+    """A function that takes a gait's commands of `speed`, and returns notes on those that it cannot follow."""
     first_values: Mapping[str, str] = dataclasses.field(default_factory=dict, kw_only=True)
-    """Parameters that give the first value of a recorded column, with that column. They move with a gait's start."""
+    """Parameters that hold the first value of a recorded column, with that column. They move with the start."""
     recalibrates: bool = dataclasses.field(default=False, kw_only=True)
-    """It senses a fibre's length in unaltered optimal lengths, so that `alter.fiber_length` shifts no reflex."""
+    """Whether it senses fibres in unaltered optimal lengths, so that `alter.fiber_length` shifts no reflex."""
 
     def __post_init__(self) -> None:
         names = [parameter.name for parameter in self.parameters] + ["timestep", "pathway"]
@@ -117,7 +117,7 @@ class Controller:
             raise InputError(f"Controller {self.name!r} has no outputs.")
 
     def weights(self, factors: Mapping[str, float], side: str = "") -> list[float]:
-        """Each pathway's, on one side. A factor for one leg, NAME_r or NAME_l, overrides that for both, NAME."""
+        """Return each pathway's weight on one side. A factor for one leg, NAME_r or NAME_l, overrides one for both."""
         one_side = {key: factor for key, factor in factors.items() if key not in self.pathways}
         return [one_side.get(f"{name}_{side}", factors.get(name, 1.0)) for name in self.pathways]
 
@@ -140,7 +140,7 @@ class Controller:
 
 
 def outside(commands: Sequence[float], speeds: Sequence[float]) -> list[str]:
-    """Notes on the speed commands that lie beyond the first and the last of `speeds`."""
+    """Return notes on the speed commands that lie beyond the first and the last of `speeds`."""
     return [
         f"The speed command {command:g} m/s is outside {speeds[0]:g} to {speeds[-1]:g}, and gets the nearest end."
         for command in dict.fromkeys(commands)

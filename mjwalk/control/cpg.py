@@ -81,7 +81,7 @@ def predict(gains: Record, memory: Record, leg: int, resets: tuple[bool, bool]) 
 
 @jitable
 def mix(gains: Record, senses: Record, memory: Record, out: Record, frequency: float) -> None:
-    """One step of the whole network, with the descending amplitudes in `memory.amplitude`."""
+    """Take one step of the whole network, with the descending amplitudes in `memory.amplitude`."""
     before = (memory.stance[0], memory.stance[1])
     reflex.track_legs(gains, senses, memory)
     for leg in range(2):

@@ -26,7 +26,7 @@ USUAL_STANCE = 0.62  # of the stride
 
 
 class Hump(NamedTuple):
-    """One burst of help. Each triple is a value with its bounds, in N m or shares of the stride."""
+    """One burst of torque. Each triple is a value with its bounds, in N m or shares of the stride."""
 
     way: str
     sign: float  # in the joint's angle
@@ -75,7 +75,7 @@ def _actuate(gains: Record, senses: Record, memory: Record, out: Record, leg: in
 
 
 def timed_step(gains: Record, senses: Record, memory: Record, out: Record) -> None:
-    """Each hump rises to its peak and falls again along two cubics (Zhang et al. 2017)."""
+    """Apply torque in bursts, each of which rises to its peak and falls again along two cubics (Zhang et al. 2017)."""
     for leg in range(len(out.torque)):
         asked = 0.0
         for k in range(len(memory.sign)):

@@ -60,7 +60,7 @@ PARAMETERS = (
 
 @jitable
 def fire(gains: Record, senses: Record, memory: Record) -> None:
-    """One Euler step of all neurons."""
+    """Take one Euler step of all neurons."""
     u, f = memory.potential, memory.firing
     for leg in range(2):
         for i in range(7):

@@ -16,7 +16,7 @@ def limits(torque: float, speed: float) -> list[Parameter]:
 
 @jitable
 def within_limits(gains: Record, asked: float, rate: float) -> float:
-    """It brakes with its whole torque at any speed."""
+    """Return the torque that a motor can give at this rate. It can brake with its whole torque at any speed."""
     along = rate if asked > 0.0 else -rate
     share = (gains.max_speed - along) / max((1.0 - CORNER) * gains.max_speed, 1e-6)
     most = gains.max_torque * min(max(share, 0.0), 1.0)

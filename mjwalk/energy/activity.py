@@ -28,7 +28,7 @@ def recruited(muscle: Record, level: Floats | float) -> tuple[Floats, Floats]:
 
 
 def activation_heat(slow: Floats, fast: Floats) -> Floats:
-    """In W/kg, as is the next (Bhargava 2004)."""
+    """Return the heat of activation in W/kg (Bhargava 2004)."""
     return 40.0 * slow + 133.0 * fast
 
 
@@ -37,5 +37,5 @@ def maintenance_heat(slow: Floats, fast: Floats) -> Floats:
 
 
 def with_floors(muscle: Record, heat: Floats, work: Floats) -> Floats:
-    """Their sum in W. Braking cannot make it negative, and a muscle always gives off some heat."""
+    """Return heat plus work in W. Braking cannot make it negative, and a muscle always gives off some heat."""
     return np.maximum(np.maximum(heat, -work), LEAST_HEAT * muscle.mass) + work

@@ -15,18 +15,18 @@ MODELS: dict[str, Callable[[Record, Activity], Floats]] = {
     "muralidhar": muralidhar.power,
 }
 SIGNALS = ("excitation", "activation", "force", "length", "velocity", "remainder")
-"""Those that `power` takes, in its order."""
+"""The muscle signals that `power` takes, in its order."""
 DENSITY = 1059.7  # kg/m^3
 SPECIFIC_TENSION = 0.25  # MPa, unless the body says otherwise
 
 
 def muscle_mass(strength: float, optimal: float, tension: float) -> float:
-    """In kg, for a specific tension in MPa."""
+    """Return a muscle's mass in kg, for a specific tension in MPa."""
     return DENSITY * optimal * strength / (1e6 * tension)
 
 
 def power(energy: str, model: MuscleModel, muscle: Record, *signals: Floats) -> Floats:
-    """In W. `muscle` is one row of the table of muscles or, with signals as (sample, muscle), all of it."""
+    """Return the metabolic power in W, of one muscle, or of the whole table with signals as (sample, muscle)."""
     excitation, activation, force, length, velocity, remainder = signals
     capacity, active, passive = model.fibre_forces(muscle, activation, length, velocity)
     tendon, active, passive = (muscle.strength * each for each in (force, active, passive))

@@ -29,16 +29,21 @@ _OF_KINDS = {"trip": "*.cord_force", "slip": "*.slip_friction", "belt": "*.belt_
 
 
 def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
-    """The signals that can change in this simulation, `time` first."""
+    """Return the names of the signals that can change in this simulation, with `time` first."""
     driven = set(wiring.outward.taps["target"].tolist())
     limited = [*body.stops["joint"], *body.ligaments["joint"][body.ligaments["size"].any(axis=1)]]
     driven |= {wiring.signals[f"{body.joints[joint]}.limit_torque"] for joint in limited}
     idle = ["pelvis_*.moment", "*.phase", "*.stance_phase", "obstacle.[flr]*", "obstacle.top", "foothold.*", "edge.*"]
     idle += [] if terrain.has_faces or "trip" in terrain.kinds else ["*.obstacle_force_?"]
     idle += [pattern for kind, pattern in _OF_KINDS.items() if kind not in terrain.kinds]
-    idle += ["obstacle.*"] * (not len(terrain.obstacles)) + ["belt.*", "*.belt_speed"] * (not len(terrain.belts))
-    assisted = any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints)
-    idle += ["device.power", "device.work"] * (not assisted) + ["muscles.*_work"] * (not body.muscle_names)
+    if not len(terrain.obstacles):
+        idle.append("obstacle.*")
+    if not len(terrain.belts):
+        idle += ["belt.*", "*.belt_speed"]
+    if not any(wiring.signals[f"{joint}.device_torque"] in driven for joint in body.joints):
+        idle += ["device.power", "device.work"]
+    if not body.muscle_names:
+        idle.append("muscles.*_work")
     idle += [
         muscle_signal(name, "remainder")
         for name, muscle in zip(body.muscle_names, body.muscles, strict=True)
@@ -72,6 +77,7 @@ def assemble(
     terrain: Terrain,
     disturbances: Rows,
 ) -> Engine:
+    """Gather all the arrays that the loop reads and writes. `columns` names the signals that it records."""
     stop_timers()
     take_warnings()
     model = body.model

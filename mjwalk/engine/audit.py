@@ -10,7 +10,7 @@ from mjwalk.jit import jitable
 
 @jitable
 def add_joint_work(clock: Record, signals: Record, qvel: Floats, muscle_torques: Floats) -> None:
-    """Call it after the step, while the signals still have the rates from before."""
+    """Add one step's work at the joints. Call it after the step, while the signals still have the earlier rates."""
     muscles = devices = 0.0
     for j in range(clock.joints):
         belts = 0.5 * (signals.belt[0] + signals.belt[1]) if j == clock.x else 0.0  # The signal is over the belts.

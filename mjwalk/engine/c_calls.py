@@ -60,7 +60,7 @@ def take_warnings() -> None:
 
 
 def _declare(name: str) -> Callable[..., None]:
-    """The MuJoCo function `name`, which takes the addresses of a model and its data."""
+    """Wrap the MuJoCo function `name`, which takes the addresses of a model and its data, for Python and numba."""
     foreign = getattr(_LIBRARY, name)
     foreign.argtypes = [ctypes.c_void_p] * 2
     foreign.restype = None
@@ -112,7 +112,7 @@ def _hook(report: "sys.UnraisableHookArgs") -> None:
 
 @contextlib.contextmanager
 def catching(catcher: Callable[[BaseException], None]) -> Iterator[None]:
-    """Hand over the errors of compiled steps in this thread, which numba can only give to `sys.unraisablehook`."""
+    """Pass errors of compiled steps in this thread to `catcher`. numba can only send them to `sys.unraisablehook`."""
     thread = threading.get_ident()
     with _changing_hook:
         if not _catchers:

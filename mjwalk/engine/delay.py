@@ -12,7 +12,10 @@ TAP = np.dtype([("back", "u8"), ("newer", "f8"), ("older", "f8"), ("gain", "f8")
 
 
 class DelayLine(NamedTuple):
-    """`ring` holds one row of the `sources` a step. Its size is a power of two, so indices wrap by a mask."""
+    """A ring buffer that gains one row of its `sources` at each step, and the taps that read it back.
+
+    The ring's size is a power of two, so indices wrap by a mask.
+    """
 
     sources: Ints
     ring: Floats
@@ -20,7 +23,7 @@ class DelayLine(NamedTuple):
 
 
 def delay_line(sources: Sequence[int], delays: Sequence[float], targets: Sequence[int], timestep: float) -> DelayLine:
-    """A line whose tap k carries input `sources[k]` to output `targets[k]` in `delays[k]` seconds."""
+    """Make a line whose tap k carries input `sources[k]` to output `targets[k]` in `delays[k]` seconds."""
     distinct, column = np.unique(np.array(sources, dtype=np.uint64), return_inverse=True)
     steps = np.round(np.array(delays, dtype=float) / timestep, 9)
     whole = np.floor(steps).astype(int)

@@ -54,7 +54,10 @@ CLOCK = np.dtype(
 
 
 class Views(NamedTuple):
-    """NumPy views of MuJoCo's arrays, under their own names. Struct offsets change between releases."""
+    """NumPy views of MuJoCo's arrays, under MuJoCo's names.
+
+    Views are used since struct offsets change between releases.
+    """
 
     qpos: Floats
     qvel: Floats
@@ -82,7 +85,7 @@ class Views(NamedTuple):
 
 
 class Engine(NamedTuple):
-    """All that a step reads and writes. `clock`, `signals` and `footfalls` hold one record each."""
+    """All the arrays that a step reads and writes. `clock`, `signals` and `footfalls` hold one record each."""
 
     model: int  # MuJoCo's addresses
     data: int
@@ -187,6 +190,7 @@ def _perceive(clock: Record, signals: Record, e: Engine) -> None:
 
 @jitable
 def _twist(clock: Record, signals: Record, mj: Views) -> None:
+    """Copy each foot's ground moment from MuJoCo's sensors into the signals."""
     for axis, source, sign in ((0, 0, 1.0), (1, 2, 1.0), (2, 1, -1.0)):
         for leg in range(2 * (1 - clock.anchored)):
             signals.twist[leg, axis] = -sign * mj.sensordata[clock.sensors[leg] + 3 + source]
@@ -212,6 +216,7 @@ def measure(clock: Record, signals: Record, e: Engine) -> None:
 
 @jitable
 def _record(clock: Record, signals: Record, e: Engine) -> None:
+    """Write one row of samples."""
     measure(clock, signals, e)
     for k in range(len(e.columns)):
         e.samples[clock.row, k] = e.flat[e.columns[k]]
@@ -223,6 +228,7 @@ def _record(clock: Record, signals: Record, e: Engine) -> None:
 
 @jitable
 def _judge(clock: Record, signals: Record) -> int:
+    """Return the run's status, which is DIVERGED, FELL or RUNNING."""
     motion = 0.0
     for j in range(clock.joints):
         motion += abs(signals.rate[j])
@@ -235,7 +241,7 @@ def _judge(clock: Record, signals: Record) -> int:
 
 @jitable
 def command(clock: Record, signals: Record, e: Engine) -> None:
-    """From the senses to the forces of this step."""
+    """Run the controllers, update the muscles' activations, and apply this step's forces."""
     if clock.mode != PLACING:
         _control(clock, signals, e)
         musculature.activate(e.muscles, signals, clock.timestep)
@@ -245,7 +251,7 @@ def command(clock: Record, signals: Record, e: Engine) -> None:
 
 @jitable
 def integrate(clock: Record, signals: Record, e: Engine) -> None:
-    """Move the body by those forces."""
+    """Move the body by one step under the applied forces."""
     if clock.mode == STEPPING:
         mj_step2(e.model, e.data)
         for leg in range(2 * clock.faces):
@@ -304,6 +310,7 @@ def sense(clock: Record, signals: Record, e: Engine) -> None:
 
 @jitable
 def step(clock: Record, signals: Record, e: Engine) -> None:
+    """Take one time step. This is the one place that gives the order of its phases."""
     command(clock, signals, e)
     if clock.status == RUNNING:  # A controller may have failed.
         integrate(clock, signals, e)
@@ -333,5 +340,5 @@ def _compile(signature: tuple[numba.types.Type, ...]) -> Callable[[Engine, int],
 
 
 def compiled_advance(engine: Engine) -> Callable[[Engine, int], None]:
-    """`advance`, compiled. It does not check types at each call, so pass only engines built like this one."""
+    """Return `advance` compiled. It does not check types at each call, so pass only engines built like this one."""
     return _compile((numba.typeof(engine), numba.int64))

@@ -10,7 +10,7 @@ from mjwalk.bodies.vectors import cross
 from mjwalk.jit import jitable
 
 COLUMNS = [f"{leg}.mean_{part}_{axis}" for leg in LEGS.values() for part in ("grf", "grm") for axis in "xyz"]
-"""Forces in N, and moments about the origin in N m."""
+"""The recorded columns, which are forces in N and moments about the origin in N m."""
 COUNT = len(COLUMNS)
 
 
@@ -32,7 +32,7 @@ def add_step(clock: Record, signals: Record) -> None:
 
 @jitable
 def store(signals: Record, samples: Floats, row: int) -> None:
-    """Complete the row before this one. This one gets the half of its tent that is known."""
+    """Write the finished mean loads of the previous row, and give this row the half of its tent that is known."""
     tents, first = signals.tents, samples.shape[1] - COUNT
     for k in range(COUNT):
         done = tents[0, k] / max(tents[0, COUNT], 1e-9)

@@ -22,8 +22,10 @@ Derived = dict[str, Callable[[], Floats]]
 
 
 class Recorder:
+    """Turns one gait's raw samples into a `Recording`."""
+
     def __init__(self, gait: Gait, body: Body, clock: Record, columns: list[str]) -> None:
-        """`columns` are the signals that the loop samples."""
+        """Set up for a loop that samples the signals named in `columns`."""
         self.columns, self._gait, self._body, self._clock = columns, gait, body, clock
         self._height = gait.settings.alter.height or stature(body.model)
         self._muscle_columns = [
@@ -38,13 +40,14 @@ class Recorder:
         disturbances: Sequence[tuple[float, Disturbance]],
         switches: Sequence[tuple[float, str]] = (),
     ) -> Recording:
-        """Each of `disturbances` comes with its start, which is infinite if its event has not come."""
+        """Return the recording. Each disturbance is paired with its start, which is infinite if it never began."""
         body, settings, mass = self._body, self._gait.settings, self._body.own_mass
 
-        def newtons(name: str, sensed: Mapping[str, Floats] = columns) -> Callable[[], Floats]:
-            return lambda: self._clock["weight"] * sensed[name]
-
-        derived = {plain: newtons(name) for name, plain in _FORCES.items() if name in columns}
+        derived: Derived = {
+            plain: functools.partial(self._in_newtons, columns, name)
+            for name, plain in _FORCES.items()
+            if name in columns
+        }
         if body.muscle_names and all(names[0] in columns for names in self._muscle_columns[:-1]):
             derived |= self._powers(columns)
         if (bent := settings.alter.lumbar_extension) and "lumbar_extension" not in columns:
@@ -65,12 +68,15 @@ class Recorder:
             columns = Scaled(columns, _FORCES, 1 + body.carried / mass)
         return Recording(columns, info, derived=derived, settings=settings)
 
+    def _in_newtons(self, columns: Mapping[str, Floats], name: str) -> Floats:
+        return float(self._clock["weight"]) * columns[name]
+
     def _described(self, start: float, disturbance: Disturbance) -> Json:
         part = {"on": disturbance.on} if disturbance.kind == "push" else {}
         return {"kind": disturbance.kind, "size": size_on(disturbance, self._body), "start": start, **part}
 
     def _powers(self, columns: Mapping[str, Floats]) -> Derived:
-        """The metabolic power by every model, and each muscle's by the gait's own."""
+        """Return lazy columns of the metabolic power by every model, and of each muscle's by the gait's own."""
         own = self._gait.settings.energy
         by_muscle = functools.cache(lambda: self._power(own, columns, summed=False))
         derived: Derived = {

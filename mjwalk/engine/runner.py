@@ -37,6 +37,7 @@ _PHYSICS = mujoco.mjtState.mjSTATE_INTEGRATION
 
 
 def diverged(time: float) -> SimulationError:
+    """Return the error for a simulation that diverged at this time."""
     return SimulationError(f"The simulation diverged at {time:.3f} s. Try a smaller time step or other parameters.")
 
 
@@ -63,9 +64,10 @@ class Runner:
         audit: bool = True,
         expects: Collection[str] = (),
     ) -> None:
-        """Without `audit`, the muscles' work is not added up, which spares a search a few per cent.
+        """Build the model and wire the controllers to it.
 
-        `expects` names the kinds of disturbance that may be added later. A push always may.
+        Without `audit`, the muscles' work is not added up, which spares a search a few per cent. `expects` names the
+        kinds of disturbance that may be added later. A push always may.
         """
         settings, compiled = gait.settings, compiled and not jit.DISABLED
         self.gait, self.compiled, self.record = gait, compiled, record
@@ -73,7 +75,7 @@ class Runner:
             "The time step", settings.timestep if timestep is None else timestep, MIN_TIMESTEP, MAX_TIMESTEP, "s"
         )
         self.disturbances = self._planned = parse(settings.world.pushes, settings.world.disturbances)
-        """One for each row of the engine's table."""
+        """The run's disturbances, in the order of the rows of the engine's table."""
         self.expects = frozenset(["push", *expects, *(each.kind for each in self._planned if each.size)])
         terrain = scene.read_terrain(settings, self.expects)
         body = scene.build_body(settings, gait.devices, terrain)
@@ -98,7 +100,7 @@ class Runner:
         self.clock["recording"], self.clock["auditing"] = record, audit
         self.recorder = Recorder(gait, body, self.clock, columns)
         self.slots: dict[str, int] = dict(zip(gait.declared, wiring.parameter_slots.tolist(), strict=True))
-        """Where each parameter is in the engine's `gains`."""
+        """The index of each parameter in the engine's `gains`."""
         self._parameters = np.array(list(gait.parameters.values()))
         wiring.prepare(body, self._parameters, settings.alter.pathways, settings.patterns)
         self._memory = wiring.memory.copy()
@@ -111,9 +113,9 @@ class Runner:
         self.noise: np.random.Generator | None = None
         self.changes, self.step, self.switching = list(self._schedule), 0, Switching(gait.source)
         self._placed: tuple[object, Floats, Floats] = (None, self.data.qpos, self.data.qvel)
-        """The last start that was asked for, which the candidates of a search often share, and its state."""
+        """The last start that was asked for, with its positions and rates. Candidates often share it."""
         self.first_states: MuscleStates | None = None
-        """Those that this start gives. With them it needs no settling."""
+        """The muscles' states, if the start gives them. The muscles then need no settling."""
         self._footfalls = self.engine.footfalls.copy()
         self._advance = loop.compiled_advance(self.engine) if compiled else loop.advance
 
@@ -141,8 +143,9 @@ class Runner:
 
     @functools.cached_property
     def all_columns(self) -> list[str]:
-        """What the batch engine can record. The rest of a recording follows from it."""
-        return [*self.recorder.columns, *self.wiring.recorded, *["metabolic_power"] * bool(self.body.muscle_names)]
+        """The columns that the batch engine can record. The rest of a recording is derived from them."""
+        power = ["metabolic_power"] if self.body.muscle_names else []
+        return [*self.recorder.columns, *self.wiring.recorded, *power]
 
     def __getitem__(self, signal: str) -> float:
         if signal in self.wiring.recorded:
@@ -174,12 +177,13 @@ class Runner:
         self.switching = self.switching.adding(self.gait, gait, when)
 
     def plan(self, disturbances: Sequence[Disturbance]) -> None:
-        """Use these in place of the gait's disturbances, from now on and after a restart. Their kinds are expected."""
+        """Replace the gait's disturbances, now and after any restart. Their kinds must be among those expected."""
         self.disturbances = self._planned = tuple(disturbances)
         self._planned_rows = rows_for(disturbances, self.body)
         self.engine = self.engine._replace(disturbances=self._planned_rows.copy())
 
     def support(self, rows: Rows) -> None:
+        """Set the springs and dampers with which a search helps the walker to stay up."""
         self.engine = self.engine._replace(support=rows)
 
     def restart(
@@ -191,9 +195,9 @@ class Runner:
         mirrored: bool = False,
         settled: bool = True,
     ) -> None:
-        """Settle at a start with values for all parameters: the gait's own unless given.
+        """Go back to a start, and let the muscles settle there. The gait's own parameters and start are the defaults.
 
-        If not `settled`, the half that depends on the parameters is left to the batch engine.
+        With `settled` false, the part of the settling that depends on the parameters is left to the batch engine.
         """
         wiring, settings, clock = self.wiring, self.gait.settings, self.clock
         self.engine = e = self.engine._replace(
@@ -240,6 +244,7 @@ class Runner:
         return (self.timestep, self.expects, *fixed, *self.signals, *self.slots, *shapes)
 
     def state(self) -> State:
+        """Return a copy of all that changes during a run."""
         model = self.body.model
         physics = np.empty(mujoco.mj_stateSize(model, _PHYSICS))
         mujoco.mj_getState(model, self.data, physics, _PHYSICS)
@@ -255,6 +260,7 @@ class Runner:
         )
 
     def restore(self, state: State) -> None:
+        """Go back to a state of this runner, or of one that is built like it."""
         if not isinstance(state, State) or state.kind != self._kind():
             raise InputError("This is no state of a simulation with the same body, controllers, ground and time step.")
         rows, support = (state.arrays[name].copy() for name in RESIZED)
@@ -271,6 +277,7 @@ class Runner:
         mujoco.mj_step1(self.body.model, self.data)
 
     def advance(self, duration: float, progress: Callable[[float], None] | None = None) -> None:
+        """Simulate `duration` more seconds, or up to a fall. `progress` is told the time now and then."""
         if not 0 <= duration <= MAX_DURATION:
             raise InputError(f"The duration must be between 0 and {MAX_DURATION:g} s, not {duration!r}.")
         end = self.step + round(duration / self.timestep)
@@ -316,7 +323,7 @@ class Runner:
         return 1
 
     def draw_noise(self, random: np.random.Generator, periods: int) -> Floats:
-        """For each period, the factors on the nervous system's senses and then on its commands."""
+        """Return a row for each period of noise, with factors on the nervous system's senses and then its commands."""
         spreads = self.wiring.noise_spreads
         return 1.0 + spreads * random.standard_normal((periods, len(spreads)))
 
@@ -340,6 +347,7 @@ class Runner:
             raise diverged(self.time)
 
     def recording(self) -> Recording:
+        """Return the samples so far."""
         if not self.record:
             raise InputError("This simulation was made with record=False.")
         samples = self.engine.samples[: self.clock["row"]]

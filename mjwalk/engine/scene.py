@@ -35,7 +35,7 @@ OBSTACLE_DEPTH = 2.0  # m that a box reaches down from its top, so that it meets
 
 
 class Terrain(NamedTuple):
-    """The rows of `world.ground`, `world.surfaces`, `world.obstacles` and `world.sight`."""
+    """The ground and what stands on it, as tables for the loop. The modules of `world` define their rows."""
 
     corners: Floats
     belts: Floats
@@ -44,10 +44,11 @@ class Terrain(NamedTuple):
     footholds: Floats
     edges: Floats
     kinds: frozenset[str]
-    """Those of the disturbances that may come."""
+    """The kinds of disturbance that may come during the run."""
 
     @property
     def moves(self) -> bool:
+        """Whether any ground moves, as a treadmill's belt or in a disturbance."""
         return bool(len(self.belts)) or "belt" in self.kinds
 
     @property
@@ -62,6 +63,7 @@ class Terrain(NamedTuple):
 
 
 def read_terrain(settings: Settings, kinds: Collection[str] = ()) -> Terrain:
+    """Parse a gait's ground, obstacles and footholds. `kinds` names the disturbances that may come."""
     world, direction = settings.world, settings.start.get("pelvis_tx_u", 0.0)
     corners, surface = parse_ground(world.ground, direction), parse_surface(world.ground, direction)
     if len(surface.belts) and (world.obstacles or world.footholds):
@@ -71,7 +73,7 @@ def read_terrain(settings: Settings, kinds: Collection[str] = ()) -> Terrain:
 
 
 def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain) -> bodies.Body:
-    """A body of the caller's own, holding only what the physics needs."""
+    """Return a private copy of the gait's body, with its alterations, devices and terrain, and without visuals."""
     version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
     loads = [settings.alter.load, *(device.mass for device in devices)]
     obstacles, moving = terrain.obstacles, terrain.moves

@@ -90,17 +90,18 @@ SIGNALS = np.dtype(
 
 
 def offset(dtype: np.dtype, field: str) -> int:
-    """Where a field starts in a record seen as a flat array of floats."""
+    """Return the index at which a field starts, in a record seen as a flat array of floats."""
     assert dtype.fields is not None
     return int(dtype.fields[field][1]) // 8
 
 
 def muscle_signal(muscle: str, field: str) -> str:
+    """Return the name of one muscle's signal, such as `soleus_r.mtu_force_norm` for the field `force`."""
     return _PER_MUSCLE[field].format(muscle)
 
 
 def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, int]:
-    """Each signal's name and its place in the flat record."""
+    """Map each signal's name to its index in the flat record."""
     labels = {field: [name] for field, name in _SCALARS.items()}
     for patterns, names in ((_PER_JOINT, joints), (_PER_MUSCLE, muscles)):
         labels |= {field: [pattern.format(name) for name in names] for field, pattern in patterns.items()}

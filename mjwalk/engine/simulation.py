@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Simulation:
-    """One body in one world. `Gait.run` uses it for a whole run; use it yourself to act between steps.
+    """A running gait that you advance yourself, in order to act between steps. `Gait.run` is simpler for a whole run.
 
     It can be copied and pickled, and the copy goes on exactly as the original would.
     """
@@ -36,7 +36,12 @@ class Simulation:
         record: bool = True,
         expects: Collection[str] = (),
     ) -> None:
-        """`expects` names the kinds, other than pushes, that `disturb` will be given."""
+        """Put the gait at its start.
+
+        `timestep` replaces the gait's own, and `jitter` is the seed of a small disturbance of the start. With
+        `compiled` false, the loop runs as plain Python. With `record` false, no samples are kept. `expects` names the
+        kinds of disturbance, other than pushes, that `disturb` will be given.
+        """
         if strange := [kind for kind in expects if kind not in KINDS]:
             raise unknown("kind of disturbance", strange[0], KINDS)
         self._runner = Runner(gait, timestep, compiled, record, expects=expects)
@@ -47,26 +52,32 @@ class Simulation:
 
     @property
     def gait(self) -> Gait:
+        """The gait that this simulation was made from."""
         return self._runner.gait
 
     @property
     def timestep(self) -> float:
+        """The physics step in seconds."""
         return self._runner.timestep
 
     @property
     def model(self) -> mujoco.MjModel:
+        """MuJoCo's model of the body and its ground."""
         return self._runner.body.model
 
     @property
     def data(self) -> mujoco.MjData:
+        """MuJoCo's present state."""
         return self._runner.data
 
     @property
     def time(self) -> float:
+        """The simulated seconds since the start."""
         return self._runner.time
 
     @property
     def fell(self) -> bool:
+        """Whether the body has fallen, which ends the run."""
         return self._runner.fell
 
     @property
@@ -78,7 +89,7 @@ class Simulation:
         return self._runner[signal]
 
     def get(self, parameter: str) -> float:
-        """A parameter's value now, after any schedule and any `set`."""
+        """Return a parameter's present value, after any schedule and any `set`."""
         return self._runner.get(parameter)
 
     def set(self, parameter: str, value: float) -> None:
@@ -106,7 +117,7 @@ class Simulation:
         self._runner.advance(duration, progress)
 
     def state(self) -> State:
-        """This instant and the recording so far, as a value that `restore` takes."""
+        """Return the present state and the recording so far, as a value that `restore` takes."""
         return self._runner.state()
 
     def restore(self, state: State) -> None:
@@ -114,12 +125,12 @@ class Simulation:
         self._runner.restore(state)
 
     def recording(self) -> Recording:
-        """The samples so far, at about 100 Hz."""
+        """Return the samples so far, at about 100 Hz."""
         return with_notes(self._runner.recording(), self._runner)
 
 
 def facade(runner: Runner) -> Simulation:
-    """The `Simulation` through which users see a runner."""
+    """Wrap an existing runner in the `Simulation` through which users see it."""
     simulation = object.__new__(Simulation)
     simulation._runner = runner
     return simulation
@@ -136,9 +147,11 @@ def run(
     engine: str = "mujoco",
     switches: Sequence[tuple[float | str, Gait]] = (),
 ) -> Recording:
-    """Simulate for `duration` seconds or until a fall. `progress` is told the simulated time now and then.
+    """Simulate a gait for `duration` seconds or until it falls, and return the recording.
 
-    Each of `switches` is a time, or `TIME@PHASE%`, and the gait whose constants take over then.
+    `timestep` replaces the gait's own, and `jitter` is the seed of a small disturbance of the start. With `compiled`
+    false, the loop runs as plain Python. `progress` is told the simulated time now and then. `engine` is "mujoco" or
+    "batch". Each of `switches` is a time, or `TIME@PHASE%`, and the gait whose constants take over then.
     """
     duration, notes = check_duration(duration), list[str]()
     if check_engine(engine) == "batch" and not compiled:

@@ -17,7 +17,7 @@ RESIZED = ("disturbances", "support")
 
 
 def changing_arrays(e: Engine) -> dict[str, Rows]:
-    """The engine's own arrays that a step or a command writes, by name. None of them holds an address."""
+    """Return by name the engine's arrays that a step or a command writes. None of them holds an address."""
     arrays = {name: getattr(e, name) for name in (*_TABLES, *RESIZED)}
     arrays |= {name: getattr(e.mj, name) for name in _MODEL_VIEWS}
     for name, line in (("inward", e.inward), ("outward", e.outward)):
@@ -30,9 +30,9 @@ class State:
     """One instant of a simulation, with its recording so far. It shares nothing with the simulation."""
 
     kind: tuple[object, ...]
-    """What a simulation must have in common with the one that gave this state."""
+    """The body, world and controllers that a simulation must have in order to restore this state."""
     physics: Floats
-    """As `mj_getState` gives it."""
+    """MuJoCo's own state, from `mj_getState`."""
     arrays: dict[str, Rows]
     disturbances: tuple[Disturbance, ...]
     changes: tuple[Change, ...]

@@ -17,27 +17,29 @@ MAX_SWITCHES = 1000
 
 
 class Switch(NamedTuple):
-    """It begins `phase` of a stride after the first right foot strike after the time `after`."""
+    """One swap of constants. It begins `phase` of a stride after the first right foot strike after the time `after`."""
 
     after: float
     phase: float
     name: str
     changes: tuple[tuple[float, str, float], ...]
-    """Seconds from its beginning, a parameter and its value."""
+    """Each change's delay in seconds from the beginning, its parameter and its new value."""
     leg: int = 0
 
 
 class Switching(NamedTuple):
+    """The switches of a run that are waiting, and those that have begun."""
+
     playing: str
     """The source of the last gait that was asked for."""
     waiting: tuple[Switch, ...] = ()
     begun: tuple[tuple[float, str], ...] = ()
     ready: float = 0.0
-    """When the last switch is over."""
+    """The time at which the last switch is over."""
     notes: tuple[str, ...] = ()
 
     def adding(self, running: Gait, target: Gait, when: float | str) -> "Switching":
-        """`when` is a time, or `TIME@PHASE%`."""
+        """Return a copy in which a switch to `target` waits. `when` is a time, or `TIME@PHASE%`."""
         time, at, percent = str(when).partition("@")
         after = within("The time of a switch", time, 0, 1e6, "s")
         phase = within("The phase of a switch", percent.removesuffix("%"), 0, 100, "%") / 100 if at else 0.0
@@ -51,15 +53,20 @@ class Switching(NamedTuple):
             and target.parameters == load(target.source).parameters
         )
         ways = [load(leg) for leg in shipped.matching(f"{name}/*")] if bridged else [target]
-        notes += [f"The switch to {target.name} goes over {name}."] * bridged
+        if bridged:
+            notes.append(f"The switch to {target.name} goes over {name}.")
         legs = [Switch(after, phase, target.name, _changes(running, way), leg) for leg, way in enumerate(ways)]
         return self._replace(playing=target.source, waiting=(*self.waiting, *legs), notes=(*self.notes, *notes))
 
     def earliest(self) -> float:
+        """Return the time from which the next switch looks for its foot strike."""
         return max(self.waiting[0].after, self.ready)
 
     def due(self, footfalls: Record, next_time: float) -> float | None:
-        """When the first switch that waits is to begin, once its strike has come. It sees out a scuff if it can."""
+        """Return the time at which the next switch begins, or None until its foot strike has come.
+
+        A contact may yet turn out to be a scuff, so it waits to be sure for as long as the phase allows.
+        """
         phase = self.waiting[0].phase
         if footfalls.seen[0] and footfalls.strike[0] >= self.earliest() and (footfalls.stride[0] or not phase):
             time = float(footfalls.strike[0] + phase * footfalls.stride[0])
@@ -67,6 +74,7 @@ class Switching(NamedTuple):
         return None
 
     def beginning(self, time: float) -> "Switching":
+        """Return a copy in which the next switch has begun at this time."""
         first, *rest = self.waiting
         length = max(delay for delay, _, _ in first.changes)
         ready = time + length + SETTLING * bool(length)
@@ -75,7 +83,7 @@ class Switching(NamedTuple):
 
 
 def bridges_from(source: str) -> list[str]:
-    """The shipped gaits to which a bridge leads."""
+    """Return the shipped gaits to which a bridge leads from the gait `source`."""
     return [name.split("/")[2] for name in shipped.matching("bridges/*/*/1") if name.split("/")[1] == source]
 
 
@@ -85,7 +93,7 @@ def _changes(running: Gait, way: Gait) -> tuple[tuple[float, str, float], ...]:
 
 
 def _differences(running: Gait, target: Gait) -> list[str]:
-    """Refuse a gait that constants cannot make of the running one, and note what else of it is left behind."""
+    """Refuse a target that differs in more than constants. Return notes on its settings that a switch ignores."""
     ours, theirs = running.settings, target.settings
     for key in ("body", "controller", "patterns"):
         if getattr(ours, key) != getattr(theirs, key):

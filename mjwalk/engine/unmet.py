@@ -1,4 +1,4 @@
-"""Names what a gait asked for and its run never came to."""
+"""Adds notes to a recording on requests that had no effect, such as a push that was due after the run ended."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ REACH = 0.6  # m from the pelvis within which a foot may come
 
 
 def with_notes(recording: Recording, runner: Runner, starts: Sequence[float] = ()) -> Recording:
-    """`starts` are those of the disturbances, if the run was not the runner's own but a lane's."""
+    """Add those notes, and return the recording. For a run on the batch engine, give its disturbances' `starts`."""
     settings, end = runner.gait.settings, recording.duration
     notes = [*runner.body.notes, *idle_in_gait(runner.gait)]
     waited = zip(runner.disturbances, starts or runner.engine.disturbances["start"], strict=True)

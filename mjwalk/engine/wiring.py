@@ -32,6 +32,7 @@ _compiled: dict[object, CFunc] = {}
 
 
 def _compile(controller: Controller) -> CFunc:
+    """Compile a controller's step to a C function, or return the one that was compiled before."""
     ours = jit.is_ours(controller.step)
     key: object = (controller.step, controller.dtypes)
     if not ours:  # A worker gets a new copy of a user's function with each task, so know it by its contents.
@@ -61,6 +62,7 @@ class Unit:
     output: Floats
 
     def arguments(self) -> list[Record]:
+        """Return the four records that the step takes when it runs as Python."""
         buffers = (self.gains, self.senses, self.memory, self.output)
         return [jit.attributes(flat, dtype) for flat, dtype in zip(buffers, self.controller.dtypes, strict=True)]
 
@@ -82,7 +84,7 @@ class Wiring:
         self._can_raise = not (compiled and all(c.compiled and jit.is_ours(c.step) for c in controllers))
         edges = np.cumsum([[0] * 4] + [[dtype.itemsize // 8 for dtype in c.dtypes] for c in controllers], axis=0)
         self.edges = edges
-        """For each controller, where its gains, senses, memory and commands begin."""
+        """The indices at which each controller's gains, senses, memory and commands begin."""
         self.gains, self.senses, self.memory, self.commands = buffers = [np.zeros(size) for size in edges[-1]]
         self.units = [
             Unit(controller, *(flat[a:b] for flat, a, b in zip(buffers, edges[i], edges[i + 1], strict=True)))
@@ -105,7 +107,7 @@ class Wiring:
                 outward.append((edges[i, 3] + slot, delay * scale, index))
             if nervous:
                 self.nervous = len(inward), len(outward)
-                """How many taps of each line are the nervous system's. They come first."""
+                """The numbers of inward and outward taps that belong to the nervous system. They come first."""
             for field, port in controller.recorded.items():
                 first = edges[i, 2] + offset(controller.dtypes[2], field)
                 self.recorded |= {name: first + k for k, name in enumerate(port.expand()[0])}
@@ -121,7 +123,7 @@ class Wiring:
         places = {self.signals[name] for pattern in PLACES for name in fnmatch.filter(self.signals, pattern)}
         noisy_senses = [alter.sensor_noise * (index not in places) for index, _, _ in inward[: self.nervous[0]]]
         self.noise_spreads = np.array(noisy_senses + [alter.motor_noise] * self.nervous[1])
-        """Those of the factors on the nervous system's senses, and then on its commands."""
+        """The standard deviation of the noise on each of the nervous system's senses and then commands."""
         for muscle, factor in by_side(alter.sensation, body.muscle_names, "muscle").items():
             own = [index for name, index in self.signals.items() if name.startswith(f"{muscle}.")]
             taps = [k for k, (index, _, _) in enumerate(inward[: self.nervous[0]]) if index in own]
@@ -136,7 +138,7 @@ class Wiring:
             pathways = controllers[0].pathways
             slots.append(offset(controllers[0].dtypes[0], "leg_pathway") + len(pathways) + pathways.index(name))
         self.parameter_slots = np.array(slots, dtype=int)
-        """Where each parameter is in `gains`."""
+        """The index of each parameter in `gains`."""
 
     def _scale_senses(self, taps: list[int], factor: float) -> None:
         for weight in ("newer", "older"):  # `gain` is the noise's
@@ -166,6 +168,7 @@ class Wiring:
         self.inward.taps["gain"][:senses], self.outward.taps["gain"][:commands] = factors[:senses], factors[senses:]
 
     def _callback(self, unit: Unit) -> int:
+        """Return the address of a C function that calls a plain Python step."""
         step, arguments = unit.controller.step, unit.arguments()
 
         def call(*_: int) -> None:
@@ -200,7 +203,7 @@ class Wiring:
 def _connect(
     controller: Controller, ports: Mapping[str, Port], valid: Mapping[str, int], kind: str
 ) -> Iterator[tuple[int, int, float]]:
-    """Each slot of the ports, the signal at its other end, and its delay."""
+    """Yield each slot of the ports, with the index of the signal at its other end and its delay."""
     pairs = [pair for port in ports.values() for pair in zip(*port.expand()[:2], strict=True)]
     for slot, (name, delay) in enumerate(pairs):
         if name not in valid:

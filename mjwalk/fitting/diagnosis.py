@@ -43,7 +43,7 @@ PELVIS = 6.0  # degrees by which laboratories and people differ in the pelvis's 
 FLOOR, LARGE = 0.3, 4.0
 """A misfit m costs log(FLOOR + m) + m / LARGE. So an impairment has to explain a good share of a small difference
 from health, and a smaller share of a large one."""
-EVIDENCE, PULL = 0.28, 0.02  # what an impairment costs, and more for each severity
+EVIDENCE, SEVERITY_PRICE = 0.28, 0.02  # what an impairment costs, and more for each severity
 MOST, RIVAL = 6, 0.12  # impairments; and the cost within which another one is as good
 PARTS, EVEN, MIX = 5, 2.0, 0.7  # of a stride; the shape of their random weights; and the most that signatures borrow
 UNUSUAL = 3.0  # the misfit beyond which a gait is no healthy person's
@@ -70,7 +70,10 @@ class _Space:
         self.difference = self.whitened(recorded - (model + people) / 2)
 
     def flat(self, curves: Curves, side: str = "r") -> Floats:
-        """With `l` for the side, the legs change places. With `BOTH`, each has the right one's curves."""
+        """Join curves into one vector.
+
+        The side `l` swaps the legs, and `BOTH` gives each leg the right one's curves.
+        """
         swap = str.maketrans("rl", {"r": "rl", "l": "lr", BOTH: "rr"}[side])
         return np.concatenate([curves[key[:-1] + key[-1].translate(swap)] for key in self.keys])
 
@@ -146,7 +149,7 @@ def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[s
     clashes = np.array([[bool({*_legs(a)} & {*_legs(b)}) for b in names] for a in names])[:, owners]
 
     def costs(others: Sequence[int]) -> tuple[float, Floats]:
-        """Of these rows alone, and with each further row."""
+        """Return the cost of these rows alone, and that with each further row."""
         rest, paid = difference - table[list(others)].sum(axis=0), float(price[list(others)].sum())
         each = _cost(np.maximum(rest @ rest - 2 * table @ rest + squares, 0)) + price + paid
         return float(_cost(rest @ rest)) + paid, np.where(clashes[owners[list(others)]].any(axis=0), math.inf, each)
@@ -160,7 +163,8 @@ def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[s
         for row in list(rows):
             rows.remove(row)
             without, instead = costs(rows)
-            rows += [int(instead.argmin())] * bool(instead.min() < without)
+            if instead.min() < without:
+                rows.append(int(instead.argmin()))
     choice = _Choice({}, {})
     for row in rows:
         instead, legs = costs([other for other in rows if other != row])[1], _legs(names[owners[row]])
@@ -172,7 +176,7 @@ def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[s
 
 
 def estimate(person: Person, speed: float, known: Json, free: Sequence[str]) -> dict[str, Impairment]:
-    """Of the `free` impairments, those that some seeds find, the likeliest first. `known` is an `[alter]` table.
+    """Return the `free` impairments that some seeds find, the likeliest first. `known` is an `[alter]` table.
 
     Each seed gives the curves and the parts of the stride other weights, and mixes the signatures anew.
     A known impairment costs nothing, so that it explains what it can, but is not reported.
@@ -181,7 +185,7 @@ def estimate(person: Person, speed: float, known: Json, free: Sequence[str]) -> 
     if not (unknown := set(free) - given):
         return {}
     prices = {
-        name: (EVIDENCE + PULL * SEVERITIES + _possible(name, person.curves))
+        name: (EVIDENCE + SEVERITY_PRICE * SEVERITIES + _possible(name, person.curves))
         if {*_legs(name)} <= unknown
         else 0 * SEVERITIES
         for name in (f"{kind}_{side}" for kind in KINDS for side in (*SIDES, BOTH))

@@ -49,12 +49,12 @@ KINDS = {
     "range_low.knee_angle": Kind("limited knee flexion", "knee_extensors", -1.15, (-0.8, -0.5)),
     "range_low.hip_flexion": Kind("limited hip extension", "hip_flexors", -0.3, (0.0, 0.2)),
 }
-"""By their keys in `--alter`, without a side. The `normal` of a range is where a healthy walk begins to meet it."""
+"""The impairments by their keys in `--alter`, without a side. A range's `normal` is where a healthy walk meets it."""
 NAMES = [f"{kind}_{side}" for kind in KINDS for side in LEGS]
 
 
 def alter_of(values: dict[str, float]) -> Json:
-    """From names such as `strength.plantarflexors_l` to tables, for `keys.on_top_of`."""
+    """Turn values with names such as `strength.plantarflexors_l` into the tables that `keys.on_top_of` takes."""
     tables: Json = {}
     for name, value in values.items():
         tables.setdefault(name.partition(".")[0], {})[name.partition(".")[2]] = value
@@ -86,7 +86,7 @@ def given_in(alter: Json) -> list[str]:
 
 
 def chosen(patterns: Sequence[str]) -> list[str]:
-    """Those that the patterns name, or all. One that begins with `!` takes some out."""
+    """Return the impairments that the patterns name, or all. A pattern that begins with `!` takes some out."""
     names = [] if any(not each.startswith("!") for each in patterns) else NAMES
     for entry in patterns:
         pattern = entry.removeprefix("!").removeprefix("alter.")
@@ -100,7 +100,7 @@ def chosen(patterns: Sequence[str]) -> list[str]:
 
 @functools.cache
 def signatures() -> dict[str, list[dict[str, Floats]]]:
-    """For each kind, the curves at its levels with the right leg impaired. Healthy ones are under `PACES`."""
+    """Return each impairment's curves at its levels, with the right leg impaired. Healthy ones are under `PACES`."""
     stored = json.loads(SIGNATURES.read_text(encoding="utf-8"))
     return {kind: [{key: np.array(x) for key, x in each.items()} for each in found] for kind, found in stored.items()}
 
@@ -117,7 +117,7 @@ def healthy_at(speed: float) -> dict[str, Floats]:
 
 
 def at_severities(mild: Floats, severe: Floats, severities: Floats) -> Floats:
-    """One row for each severity, where 1 is a kind's mild level and 2 its severe one."""
+    """Interpolate a signature at each severity, where 1 is its mild level and 2 its severe one."""
     near, far = np.interp(severities, [0, 1, 2], [0, 1, 0]), np.clip(severities - 1, 0, severities / 2)
     return np.asarray(np.outer(near, mild) + np.outer(far, severe))
 

@@ -32,7 +32,7 @@ USUAL_LEAN = 10.0  # degrees, the most that is assumed of a trunk that was not r
 @dataclasses.dataclass(frozen=True)
 class Person:
     curves: dict[str, Floats]
-    """As `tracking.Curves`, for both legs."""
+    """The mean cycles of both legs, with the keys of `tracking.Curves`."""
     timing: dict[str, float]
     stride_time: float | None
     speed: float | None
@@ -45,7 +45,7 @@ class Person:
     """Whether the muscles' curves are a simulation's activations, and not EMG of an unknown scale."""
     notes: list[str]
     sides: tuple[str, ...]
-    """Those that were recorded. A lone leg stands in for the other."""
+    """The sides that were recorded. A lone leg stands in for the other."""
 
 
 def _reason_against(analysis: Analysis) -> str | None:

@@ -31,9 +31,10 @@ NEEDS = {"track_trunk": (TILT,), "track_sideways": SIDEWAYS, "track_forces": FOR
 OTHER_SIZE = 0.12  # the share by which a stride must differ from what its angles give, to tell of another height
 HEIGHTS = (0.9, 2.2)  # m
 HABIT = {"track_habit": 1.0}
-PULL, DRIFT, LOOSEST = 0.06, 2.0, 0.015
-"""Effort pulls a curve towards its best one by about PULL for each square degree. The habit holds it within about
-DRIFT degrees, and no more firmly than that takes, since it also holds back what a treatment does."""
+EFFORT_CURVATURE = 0.06
+"""About what effort costs for each square degree by which a curve differs from the cheapest one."""
+DRIFT, LOOSEST = 2.0, 0.015
+"""The degrees within which a habit holds a curve, and its least weight. A firmer one would hold back a treatment."""
 
 
 class Build(NamedTuple):
@@ -93,7 +94,7 @@ def build_of(
 
 
 def aim_of(person: Person, build: Build, origin: Gait, known: Json) -> Gait:
-    """With the person's body, as far as that is known, and the person's curves to track."""
+    """Return the origin with the person's body, as far as that is known, and with the person's curves to track."""
     curves = {key: person.curves[key] for key in tracking.keys_of(_tracked_by(origin)) if key in person.curves}
     curves = {key: curve for key, curve in curves.items() if key[:-2] not in SIDEWAYS or curve.any()}  # not if locked
     had = {key[:-2] for key in curves}
@@ -133,7 +134,9 @@ def finished(gait: Gait, origin: Gait) -> Gait:
     own = Analysis(gait.run(PROBE_TIME))
     curves, foretold = tracking.curves_of(own, JOINTS), expected(alterations_of(gait), own.speed or 0.0)
     unexplained = {key: rms(x[::STEP] - foretold[key]) for key, x in curves.items()}
-    weights = {key: round(max(PULL * (degrees / DRIFT - 1), LOOSEST), 3) for key, degrees in unexplained.items()}
+    weights = {
+        key: round(max(EFFORT_CURVATURE * (degrees / DRIFT - 1), LOOSEST), 3) for key, degrees in unexplained.items()
+    }
     first = origin.settings.tuning.tracked.origin if origin.settings.tuning.tracked else origin.source
     tracked = {"objective": HABIT, "curves": tracking.as_table(curves), "origin": first, "weights": weights}
     tuning = {"stages": [], "origin": origin.source, "tracked": tracked}

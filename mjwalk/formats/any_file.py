@@ -24,7 +24,7 @@ MAX_NPZ = 4 * MAX_FILE  # bytes, unpacked
 
 
 def read_file(file: Path, rate: float | None, relabel: Callable[[Table], None]) -> Recording:
-    """One file as it is. `rate` is the rows a second of a table without time, and `relabel` knows further labels."""
+    """Read one file. `rate` is the rows a second of a table without time, and `relabel` translates further labels."""
     suffix = file.suffix.lower()
     with blaming(file):
         if suffix in (".npz", ".c3d", ".xml"):

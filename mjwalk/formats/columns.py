@@ -82,7 +82,8 @@ def _named(table: Table) -> tuple[Columns, set[str]]:
 def _find_time(columns: Columns, rate: float | None, info: Json, notes: list[str]) -> None:
     count = len(next(iter(columns.values())))
     if "time" in columns:
-        notes += ["The file has its own time, so the rate was not used."] * bool(rate)
+        if rate:
+            notes.append("The file has its own time, so the rate was not used.")
     elif rate:
         columns["time"] = (columns["frame"] - columns["frame"][0] if "frame" in columns else np.arange(count)) / rate
     else:

@@ -78,7 +78,9 @@ def _write_text(recording: Recording, file: Path, suffix: str) -> None:
         title = "mjwalk " + re.sub(r"[^\w.-]|endheader", "_", recording.name, flags=re.IGNORECASE)
         header = [title, "version=1", f"nRows={len(recording.time)}", f"nColumns={len(columns)}"]
         header += [f"inDegrees={'yes' if suffix == '.mot' else 'no'}", "ratesInDegrees=no", *facts]
-        header += [f"pelvisOrder={pelvis.OPENSIM}"] * bool(turned) + ["endheader"]
+        if turned:
+            header.append(f"pelvisOrder={pelvis.OPENSIM}")
+        header.append("endheader")
         header.append("\t".join(re.sub(r"\s", "_", name) for name in columns))
     with file.open("w", encoding="utf-8", newline="\n") as stream:
         stream.write("\n".join(header) + "\n")

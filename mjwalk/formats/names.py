@@ -67,7 +67,7 @@ def is_angular(name: str) -> bool:
 
 
 def kinds(name: str) -> tuple[str, ...]:
-    """Those of `units.FACTORS` in which a column may be given."""
+    """Return the kinds of unit in `units.FACTORS` in which a column may be given."""
     if is_angular(name):
         return ("rate",) if name.endswith("_u") else ("angle",)
     return next((found for pattern, found in _KINDS.items() if re.fullmatch(pattern, name)), ())

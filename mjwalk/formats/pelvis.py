@@ -25,7 +25,7 @@ def reordered(columns: Mapping[str, Floats], old: str, new: str) -> dict[str, Fl
     before, after = ("".join(AXES[name] for name in order.split()) for order in (old, new))
 
     def axes(order: str, angles: Floats) -> Floats:
-        """For each sample, the three axes in the world as columns."""
+        """Return each sample's three axes of rotation in the world, as the columns of a matrix."""
         turned = [Rotation.from_euler(order, angles * (np.arange(3) < k)) for k in range(3)]
         return np.stack(
             [turn.as_matrix()[:, :, "XYZ".index(axis)] for turn, axis in zip(turned, order, strict=True)], 2

@@ -88,14 +88,14 @@ class Recording(Mapping[str, Floats]):
         return values
 
     def ending(self, suffix: str | tuple[str, ...]) -> list[str]:
-        """The names of the columns that end so."""
+        """Return the names of the columns that have this ending."""
         return list(_ending(tuple(self), suffix))
 
     def __contains__(self, name: object) -> bool:
         return name in self._columns or name in self._derived
 
     def get(self, name: str, default: Default = None) -> Floats | Default:  # type: ignore[override,assignment]
-        """Without the search for near names that a missing one would otherwise cost."""
+        """Return a column or the default. This skips the search for near names that a missing one would cost."""
         return self[name] if name in self else default  # noqa: SIM401
 
     def __iter__(self) -> Iterator[str]:
@@ -112,31 +112,35 @@ class Recording(Mapping[str, Floats]):
 
     @property
     def name(self) -> str:
+        """The name of the gait or the file."""
         return str(self.info.get("gait", "recording"))
 
     @property
     def label(self) -> str:
-        """Its name in tables and pictures."""
+        """The name that tables and pictures show."""
         return str(self.info.get("label") or self.name)
 
     @property
     def time(self) -> Floats:
+        """The time of each sample, in seconds."""
         return self["time"]
 
     @property
     def duration(self) -> float:
+        """The length of the run, in seconds."""
         return float(self.info["duration"] if "duration" in self.info else np.ptp(self.time))
 
     @property
     def fell(self) -> bool:
+        """Whether the run ended in a fall."""
         return bool(self.info.get("fell"))
 
     def measures(self) -> Measures:
-        """Speed, stride time and the other measures of the gait. One that cannot be had is None."""
+        """Return the speed, the stride time and the other measures of the gait. One that cannot be had is None."""
         return mjwalk.analyze(self)
 
     def steps(self) -> list[Step]:
-        """A row for each foot strike, with its step's time, place and margins of stability."""
+        """Return a row for each foot strike, with its step's time, place and margins of stability."""
         return mjwalk.steps(self)
 
     def save(self, path: PathLike) -> None:
@@ -164,7 +168,7 @@ class Recording(Mapping[str, Floats]):
         end: float | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> object:
-        """As `mjwalk.video`."""
+        """Write a video of this run. `mjwalk.video` explains the arguments, and has more."""
         return mjwalk.video(
             self, path, camera=camera, slow=slow, start=start, end=end, progress=progress, width=width, height=height
         )

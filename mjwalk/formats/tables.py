@@ -27,24 +27,16 @@ _FORMATS = {
     **dict.fromkeys((".amc", ".asf"), "an Acclaim motion"), ".cmz": "a Visual3D workspace", ".qtm": "a Qualisys file",
     ".pkl": "a Python pickle", ".parquet": "a Parquet file", ".tdf": "a BTS TDF file",
 }  # fmt: skip
-_MARKS = {
-    b"PK\3\4": "a ZIP archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": _FORMATS[".xls"],
-    b"MATLAB ": _FORMATS[".mat"],
-    b"\x89HDF": _FORMATS[".h5"],
-    b"PathFileType": _FORMATS[".trc"],
-    b"%PDF": "a PDF file",
-    b"\x1f\x8b": "a gzip archive",
-    b"\2P": "a C3D file under another name",
-}
 
 
 @dataclasses.dataclass
 class Table:
+    """The numbers of a file, with one column for each label."""
+
     header: dict[str, str]
     """The `key=value` lines above the labels, with keys in lower case."""
     labels: list[str]
-    """Empty if the file has none."""
+    """The columns' labels, or an empty list if the file has none."""
     values: Floats
     notes: list[str]
     info: Json = dataclasses.field(default_factory=dict)
@@ -52,12 +44,8 @@ class Table:
 
 
 def read_lines(path: PathLike) -> list[str]:
-    """Those of a text file. A format that we do not read is refused by its name."""
-    file = check_readable(path, MAX_FILE)
-    with file.open("rb") as stream:
-        head = stream.read(16)
-    known = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
-    if kind := _FORMATS.get(file.suffix.lower(), known):
+    """Return the lines of a table. A laboratory's format that we do not read is refused by its name."""
+    if kind := _FORMATS.get(check_readable(path, MAX_FILE).suffix.lower()):
         raise InputError(f"{path} is {kind}, which mjwalk does not read. Export a table as .csv, .mot or .sto.")
     text = read_text(path, MAX_FILE)
     return (text if text.isascii() else text.translate(_SPELLINGS)).split("\n")
@@ -65,7 +53,7 @@ def read_lines(path: PathLike) -> list[str]:
 
 @contextlib.contextmanager
 def blaming(path: PathLike) -> Iterator[None]:
-    """Put a file's name before the errors that speak of "it"."""
+    """Put a file's name before the message of any input error that is raised in the block."""
     try:
         yield
     except (InputError, csv.Error) as error:
@@ -73,6 +61,7 @@ def blaming(path: PathLike) -> Iterator[None]:
 
 
 def read_table(path: PathLike) -> Table:
+    """Read a table from a file, which any error then names."""
     with blaming(path):
         return parse_table(read_lines(path))
 
@@ -88,7 +77,10 @@ def _split(line: str, delimiter: str | None) -> list[str]:
 
 
 def _find_data(lines: Sequence[str]) -> tuple[int, str | None]:
-    """The first row of data, and its delimiter."""
+    """Return the index of the first row of numbers, and its delimiter, which is None for spaces.
+
+    Libraries' sniffers need the rows of data alone, and split decimal commas or refuse rows of uneven length.
+    """
     top = lines[:MAX_HEADER_LINES]
     first = next((i + 1 for i, line in enumerate(top) if line.strip(' \t,;"').lower() == "endheader"), 0)
     filled = [i for i in range(first, len(top)) if not _blank(top[i])]
@@ -121,7 +113,7 @@ def _header(lines: Sequence[str]) -> dict[str, str]:
 
 
 def _labels(above: Sequence[str], delimiter: str | None, width: int) -> list[str]:
-    """The labels of the nearest row above the data. A row of units under them joins them, in brackets."""
+    """Return the labels of the nearest row above the data. A row of units under them joins them, in brackets."""
     rows = [_split(line, delimiter) for line in above if not _blank(line) and line.strip().lower() != "endheader"]
     last = next((line for line in reversed(above) if line.strip()), "")
     words = _split(last.lstrip("# "), delimiter)
@@ -141,7 +133,7 @@ def _labels(above: Sequence[str], delimiter: str | None, width: int) -> list[str
 
 
 def parse_table(lines: list[str], delimiter: str | None = None) -> Table:
-    """With a `delimiter`, the first line has the labels."""
+    """Parse a header, labels and rows of numbers. If `delimiter` is given, the first line has the labels."""
     first, delimiter = (1, delimiter) if delimiter else _find_data(lines)
     header = _header(lines[:first])
     cells = _split(lines[first], delimiter)
@@ -181,7 +173,7 @@ def parse_table(lines: list[str], delimiter: str | None = None) -> Table:
 
 
 def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str | None, labels: list[str]) -> list[str]:
-    """The labels of columns of remarks: those with no cell that even begins like a number."""
+    """Return the labels of columns of remarks, in which no cell even begins like a number."""
     wordy = {k for k, label in enumerate(labels) if label}
     for i in numbered:
         cells = _split(lines[i], delimiter)
@@ -194,7 +186,7 @@ def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str 
 def _parse_cells(
     lines: Sequence[str], numbered: Sequence[int], delimiter: str | None, labels: list[str], width: int
 ) -> Floats:
-    """The slow path, for decimal commas, quotes and empty cells, and to name what is wrong."""
+    """Parse cell by cell what NumPy cannot: decimal commas, quotes and empty cells. Name any cell that is wrong."""
     values = np.full((len(numbered), width), np.nan)
     numerals = Numerals(values)
     for row, i in enumerate(numbered):

@@ -34,7 +34,8 @@ def _meanings(labels: Collection[str], notes: list[str]) -> dict[str, str]:
     for name in (name for name in _OUTPUTS if name.endswith("angles") and name not in found.values()):
         if len(like := [label for label in labels if plain[label].startswith(name.removesuffix("s"))]) == 1:
             guessed[like[0]] = name
-    notes += [f"These were read as Plug-in Gait's angles, with its signs: {listed(list(guessed))}."] * bool(guessed)
+    if guessed:
+        notes.append(f"These were read as Plug-in Gait's angles, with its signs: {listed(list(guessed))}.")
     return found | guessed
 
 
@@ -59,7 +60,7 @@ def outputs(found: Mapping[str, tuple[Floats, str]], notes: list[str]) -> dict[s
 
 
 def events(rows: Sequence[tuple[str, str, float]]) -> Json:
-    """By side, the times of `strikes` and `lifts`, from each event's context, name and time."""
+    """Return each side's times of `strikes` and `lifts`, from rows of an event's context, name and time."""
     found: Json = {}
     for context, name, time in sorted(rows, key=lambda row: row[2]):
         if context.strip().lower() in ("left", "right") and name.strip().lower() in _EVENTS:

@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     from mjwalk.control.devices import Device
 
 UNTELLING = ("best", "gait")  # the names of files that commands write into a folder
-SHORT_ITEMS = re.compile(r' = \[\n((?: +(?:[-+.\de]+|"[\w*!.]+"),\n)+)\]')
+PAIR = re.compile(r"(?m)^    \[\n +([-+.\de]+),\n +([-+.\de]+),\n +\]")
+SHORT_ITEMS = re.compile(r' = \[\n((?: +(?:[][,+.\de-]+|"[\w*!.]+"),\n)+)\]')
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Gait:
     own_controller: "Controller | None" = dataclasses.field(default=None, repr=False)
     own_devices: "tuple[Device, ...]" = dataclasses.field(default=(), repr=False)
     source: str = dataclasses.field(default="", repr=False)
-    """What `load` was given."""
+    """The name or path that `load` was given."""
 
     def __reduce__(self) -> tuple[object, ...]:
         return Gait, (self.name, self.settings, self.own_controller, self.own_devices, self.source)
@@ -63,16 +64,18 @@ class Gait:
 
     @property
     def label(self) -> str:
-        """Its name in tables and pictures. A search's `best.toml` goes by its folder."""
+        """The name that tables and pictures show. A search's `best.toml` takes its folder's name."""
         folder = Path(self.source).parent.name
         return folder if self.name in UNTELLING and folder not in ("", "..") else self.name
 
     @property
     def controller(self) -> "Controller":
+        """The controller that drives the body."""
         return self._units[0]
 
     @property
     def devices(self) -> "list[Device]":
+        """The devices that act beside the controller."""
         return self._units[1]
 
     @functools.cached_property
@@ -92,7 +95,7 @@ class Gait:
 
     @property
     def left_pathways(self) -> list[str]:
-        """Those whose weight on the left leg is a parameter, because the gait gives `left.PATHWAY` a value."""
+        """The pathways whose weight on the left leg is a parameter, because the gait gives `left.PATHWAY` a value."""
         names = self.controller.pathways if self.controller.sided else ()
         return [name for name in names if LEFT + name in self.settings.parameters]
 
@@ -108,7 +111,7 @@ class Gait:
         devices: "Sequence[Device | str] | None" = None,
         **changes: object,
     ) -> "Gait":
-        """A copy with other values for keys of the gait file. Tables are merged; all else is replaced.
+        """Return a copy with other values for keys of the gait file. Tables are merged, and all else is replaced.
 
         `controller` and `devices` also take your own objects.
         """
@@ -146,7 +149,7 @@ class Gait:
         engine: str = "mujoco",
         switches: "Sequence[tuple[float | str, Gait]]" = (),
     ) -> "mjwalk.Recording":
-        """As `mjwalk.run`."""
+        """Simulate for `duration` seconds or until a fall, and return the recording. `mjwalk.run` explains the rest."""
         return mjwalk.run(
             self,
             duration,
@@ -163,7 +166,7 @@ class Gait:
         files.write_text(file := files.check_writable(path, [".toml"]), text_in(self, file.parent))
 
     def text(self) -> str:
-        """What `save` writes in the working folder."""
+        """Return the text that `save` would write in the working folder."""
         return text_in(self, Path())
 
 
@@ -173,25 +176,27 @@ def undisturbed(gait: Gait) -> Gait:
 
 
 def text_in(gait: Gait, folder: Path) -> str:
-    """Of a gait file in this folder, from which paths that are relative to the working one may lead nowhere."""
+    """Return the text of a gait file for this folder. Paths become absolute unless it is the working folder."""
     tables = toml_files.plain if folder.resolve() == Path().resolve() else toml_files.portable
     return as_toml(tables(gait.settings))
 
 
 def as_toml(tables: Json) -> str:
-    return SHORT_ITEMS.sub(_packed, tomli_w.dumps(tables))
+    """Return tables as TOML, with lists of numbers, pairs or words on few lines and not on one for each item."""
+    return SHORT_ITEMS.sub(_packed, PAIR.sub(r"    [\1,\2]", tomli_w.dumps(tables)))
 
 
 def _packed(match: re.Match[str]) -> str:
-    """A list of numbers or words on few lines, not one each."""
     items = " ".join(match[1].split())
     if len(items) < 80:
-        return f" = [{items.rstrip(',')}]"
-    return " = [\n" + textwrap.indent(textwrap.fill(items, 116, break_on_hyphens=False), "    ") + "\n]"
+        packed = f" = [{items.rstrip(',')}]"
+    else:
+        packed = " = [\n" + textwrap.indent(textwrap.fill(items, 108, break_on_hyphens=False), "    ") + "\n]"
+    return re.sub(r",(?=\S)", ", ", packed)  # A pair had no space in it, so that no line breaks there.
 
 
 def gaits(*, all: bool = False) -> dict[str, str]:
-    """The names of the main shipped gaits, or of `all`, with their descriptions."""
+    """Return the descriptions of the main shipped gaits by name. With `all`, those in subfolders are included."""
     names = sorted(shipped.names() if all else shipped.matching(), key=lambda name: "/" in name)
     return {name: toml_files.read(name).get("description", "") for name in names}
 
@@ -205,8 +210,7 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
     file, tables = Path(gait), toml_files.read(os.fspath(gait))
     settings = toml_files.validate(spelt_out(tables, tables.get("body")), str(file))
     loaded = Gait(file.stem, settings, controller, tuple(devices), os.fspath(gait))
-    named = loaded.settings.controller
-    if controller is not None and controller.name not in (named, migration.name_in(named, 1)):
+    if controller is not None and controller.name != loaded.settings.controller:
         raise InputError(
             f"{file} is for the controller {loaded.settings.controller!r}; use replace(controller=...) to swap it."
         )
@@ -219,7 +223,7 @@ def load(gait: files.PathLike, *, controller: "Controller | None" = None, device
 
 
 def as_released(gait: Gait, version: int) -> Gait:
-    """For a shipped gait that has been retuned: its version of that format, with the same changes made to it."""
+    """Return a retuned shipped gait as it was in an earlier format, with the same changes made to it."""
     name = migration.released_name(gait.source, version)
     if name == gait.source:
         return gait
@@ -229,6 +233,7 @@ def as_released(gait: Gait, version: int) -> Gait:
 
 
 def _checked(gait: Gait) -> Gait:
+    """Return the gait, once its parameters, pathways and devices have been found valid."""
     settings = gait.settings
     for name in (*settings.parameters, *settings.schedule):
         if name not in gait.declared:

@@ -80,7 +80,8 @@ def idle_in_gait(gait: Gait) -> list[str]:
     notes += _beyond_the_motors(gait)
     if controller.speed_notes:
         commands, first = [value for _, value in settings.schedule.get("speed", ())], gait.parameters["speed"]
-        commands += [first] * bool(first or gait.declared["speed"].value)
+        if first or gait.declared["speed"].value:
+            commands.append(first)
         notes += controller.speed_notes(commands, settings.patterns)
         if world.footholds and "footing" in gait.declared and _sees_footholds(gait) and max(commands, default=0) > 0:
             notes.append("On footholds and the steps before them it keeps its own pace, whatever the speed command.")

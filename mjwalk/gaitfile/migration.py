@@ -1,4 +1,4 @@
-"""Between formats of the gait file. In an earlier format, a shipped name means the gait as it was released then."""
+"""Converts between formats of the gait file. In an earlier format, a shipped name means the gait of that time."""
 
 import contextlib
 import operator
@@ -25,7 +25,7 @@ ADDED = {"iliopsoas_length_sign": 1.0} | {
 
 
 def released_name(name: str, version: int) -> str:
-    """What a name meant in a format. A gait that has not been retuned since has no second file."""
+    """Return today's name for the gait that a name meant in a format. It differs only if that gait was retuned."""
     archived = (f"v{later}/{name}" for later in range(version, FORMAT))
     return next((each for each in archived if each in shipped.names()), name)
 
@@ -35,7 +35,7 @@ def released_controller(name: str, version: int) -> str:
 
 
 def name_in(name: str, version: int) -> str:
-    """How a format wrote the name of a gait or a controller that now begins with `v1/` or the like."""
+    """Return a gait's or a controller's name as an earlier format wrote it, without its prefix such as `v1/`."""
     match = re.match(r"v(\d+)/", name)
     return name[match.end() :] if match and int(match[1]) >= version else name
 
@@ -69,7 +69,7 @@ def _combined(alter: Json, factors: Operation, amounts: Operation) -> Json:
 
 
 def separate_sides(data: Json) -> None:
-    """Up to format 3, a side's alteration came on top of its pair's. Now it overrides it, so it gets their total."""
+    """Give each side's alteration its total. Up to format 3 it came on top of its pair's, and now it overrides that."""
     with contextlib.suppress(KeyError, TypeError, AttributeError):  # The schema names what is wrong with the table.
         data["alter"] = _combined(data["alter"], operator.mul, operator.add)
 
@@ -113,7 +113,7 @@ def _unless_same(new: Tuning, old: Tuning) -> Tuning:
 
 
 def differences(base: Mapping[str, object], changed: Mapping[str, object]) -> Json:
-    """The keys that turn `base` into `changed` when merged over it."""
+    """Return the keys that turn `base` into `changed` when they are merged over it."""
     found: Json = {}
     for key, value in changed.items():
         if value != (old := base.get(key)):

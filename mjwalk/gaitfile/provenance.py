@@ -29,7 +29,7 @@ Digests = dict[str, str]
 
 
 def of_files(gait: Gait, stages: Iterable[Stage] = ()) -> Digests:
-    """Of the body and the grounds."""
+    """Return hashes of the user's files for the body and the grounds."""
     grounds = [(trial.ground or "").strip() for stage in stages for trial in stage.trials]
     waiting = [Path(name) for name in (*gait.settings.inputs(), *(g[4:] for g in grounds if g.startswith("csv:")))]
     found = Digests()
@@ -42,7 +42,7 @@ def of_files(gait: Gait, stages: Iterable[Stage] = ()) -> Digests:
 
 
 def of_code(gait: Gait, terms: Mapping[str, object] | None = None) -> Digests:
-    """Of the user's controller, devices and terms. Comments and line numbers do not count."""
+    """Return hashes of the user's controller, devices and terms. Comments and line numbers do not count."""
     units = {unit.name: unit for unit in (gait.own_controller, *gait.own_devices) if unit}
     found = Digests()
     for name, value in (*units.items(), *(terms or {}).items()):
@@ -88,12 +88,13 @@ def _written(code: CodeType) -> Iterator[str]:
     for this, after in itertools.pairwise(instructions):
         if this.opname in ("STORE_GLOBAL", "STORE_DEREF") and this.argval not in code.co_cellvars:
             yield this.argval
-        elif this.opname in ("LOAD_GLOBAL", "LOAD_DEREF") and after.opname in ("LOAD_ATTR", "LOAD_METHOD"):
-            yield from [this.argval] * (after.argval in _CHANGERS)
+        calls_method = this.opname in ("LOAD_GLOBAL", "LOAD_DEREF") and after.opname in ("LOAD_ATTR", "LOAD_METHOD")
+        if calls_method and after.argval in _CHANGERS:
+            yield this.argval
 
 
 def _function(function: FunctionType) -> list[object]:
-    """Its instructions, and the values that they can reach."""
+    """Return a function's instructions, and the values that they can reach."""
     codes = list(_codes(function.__code__))
     names = [name for code in codes for name in code.co_names]
     reached = {name: function.__globals__[name] for name in names if name in function.__globals__}

@@ -23,7 +23,7 @@ FLOORED = ("V", "S", "A")  # of a muscle, unless the reflex says otherwise
 
 
 def name_of(reflex: Reflex) -> str:
-    """As in SCONE's `.par` files: the states from last to first, the target and another source."""
+    """Return a reflex's name as SCONE's `.par` files have it: its states from last to first, its target and source."""
     if reflex.name:
         return reflex.name
     digits = "".join(str(int(state in reflex.states)) for state in reversed(gait_states.STATES))
@@ -154,15 +154,21 @@ def _letters(reflex: Reflex, name: str) -> list[str]:
     own = "PV" if reflex.joint or reflex.point else "".join(MUSCLE_TERMS)
     letters = [letter for letter in own if getattr(reflex, f"K{letter}") is not None or reflex.condition]
     idle = [key for letter in "LVFSAP" if letter not in letters for key in (f"K{letter}", f"{letter}0")]
-    idle = [key for key in idle + ["pos_min", "pos_max"] * (not reflex.guard) if getattr(reflex, key) is not None]
+    if not reflex.guard:
+        idle = [*idle, "pos_min", "pos_max"]
+    idle = [key for key in idle if getattr(reflex, key) is not None]
     idle += [
         key for key in (("source",) if reflex.joint else ("parent", "condition", "mirrored")) if getattr(reflex, key)
     ]
     idle += [key for key in ("source", "joint", "opposite") if reflex.point and getattr(reflex, key)]
-    idle += ["direction"] * bool(reflex.direction and not reflex.point)
-    idle += ["parent_signs"] * bool(reflex.parent_signs and not reflex.parent)
-    idle += ["guard"] * bool(reflex.guard and reflex.pos_min is None and reflex.pos_max is None)
-    idle += ["floored"] * bool(set(reflex.floored or ()) - set(own))
+    if reflex.direction and not reflex.point:
+        idle.append("direction")
+    if reflex.parent_signs and not reflex.parent:
+        idle.append("parent_signs")
+    if reflex.guard and reflex.pos_min is None and reflex.pos_max is None:
+        idle.append("guard")
+    if set(reflex.floored or ()) - set(own):
+        idle.append("floored")
     if idle:
         raise InputError(f"The reflex {name} cannot use {', '.join(idle)}. See the reflexes in docs/reflexes.md.")
     if reflex.target.endswith(("_r", "_l")):
@@ -174,7 +180,7 @@ def _letters(reflex: Reflex, name: str) -> list[str]:
 
 @functools.lru_cache(maxsize=32)
 def build(reflexes: Sequence[Reflex], machine: GaitStates, whole: bool) -> Controller:
-    """With `whole`, a controller. Otherwise a device, whose stimulations add to a controller's."""
+    """Turn a table of reflexes into a controller or, unless `whole`, into a device that adds to a controller."""
     if not reflexes:
         raise InputError(f'The controller "{REFLEXES}" needs at least one [[reflexes]] table.')
     tables = _Tables()

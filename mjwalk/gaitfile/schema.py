@@ -83,7 +83,7 @@ MUSCLE_FACTORS = {
 BY_MUSCLE = (*MUSCLE_FACTORS, "stretch_feedback", "force_feedback", "sensation")
 AMOUNTS = ("load", "stretch_feedback", "force_feedback")
 RANGES = ("range_low", "range_high")
-"""These tables of `[alter]` hold amounts to add, and angles. All others hold factors."""
+"""The tables of `[alter]` that hold angles. Those in `AMOUNTS` hold amounts to add, and all others hold factors."""
 
 
 Gain = Finite | tuple[Finite, ...] | str
@@ -259,7 +259,8 @@ class Settings(Table, frozen=True, kw_only=True):
     def inputs(self) -> list[str]:
         """The user's files that a run reads."""
         ground = self.world.ground.strip()
-        return [self.body] * self.body.lower().endswith(".xml") + [ground[4:]] * ground.startswith("csv:")
+        body = [self.body] if self.body.lower().endswith(".xml") else []
+        return [*body, ground[4:]] if ground.startswith("csv:") else body
 
 
 def check_duration(duration: float) -> float:

@@ -3,7 +3,7 @@
 import functools
 import tomllib
 import zipfile
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from mjwalk.arrays import Json
 from mjwalk.files import CONTROLLERS
@@ -12,13 +12,19 @@ HISTORY, ARCHIVE = CONTROLLERS / "history", CONTROLLERS / "archive"
 
 
 @functools.cache
+def _collections() -> dict[str, Path]:
+    """Return the ZIP files that stand for folders of gaits, by those folders' names."""
+    return {file.stem: file for file in CONTROLLERS.rglob("*.zip")}
+
+
+@functools.cache
 def names() -> tuple[str, ...]:
-    """Return every shipped name. The gait `NAME.toml` of the archive `v3.zip` is called `v3/NAME`."""
+    """Return every shipped name. The gait `NAME.toml` in `v3.zip` is called `v3/NAME`."""
     paths = [file.relative_to(CONTROLLERS) for file in CONTROLLERS.rglob("*.toml") if HISTORY not in file.parents]
     found = [path.with_suffix("").as_posix() for path in paths]
-    for file in ARCHIVE.glob("*.zip"):
+    for folder, file in _collections().items():
         with zipfile.ZipFile(file) as archive:
-            found += [f"{file.stem}/{member.removesuffix('.toml')}" for member in archive.namelist()]
+            found += [f"{folder}/{member.removesuffix('.toml')}" for member in archive.namelist()]
     return tuple(sorted(found))
 
 
@@ -30,7 +36,7 @@ def matching(pattern: str = "*") -> list[str]:
 def tables(name: str) -> Json:
     """Return a shipped file's own tables, with its history under `tuning`."""
     folder, _, member = name.partition("/")
-    if (file := ARCHIVE / f"{folder}.zip").exists():
+    if file := _collections().get(folder):
         with zipfile.ZipFile(file) as archive:
             return tomllib.loads(archive.read(f"{member}.toml").decode())
     data = tomllib.loads((CONTROLLERS / f"{name}.toml").read_text(encoding="utf-8"))

@@ -42,7 +42,7 @@ def _own_tables(name: str, folder: Path) -> Json:
 
 
 def _read_with_ancestors(name: str, folder: Path, depth: int) -> tuple[Json, int]:
-    """Also return the latest format among those files."""
+    """Return a file's tables merged over its ancestors', and the latest format among those files."""
     data, file = _own_tables(name, folder), folder / name
     if type(data.get("format")) is not int or not 1 <= data["format"] <= FORMAT:
         raise InputError(
@@ -82,7 +82,7 @@ def _anchor(data: Json, folder: Path) -> None:
 
 
 def portable(settings: Settings) -> Json:
-    """Plain tables for a file that may lie anywhere: paths from the working folder are made absolute."""
+    """Return plain tables for a file that may lie anywhere, with paths from the working folder made absolute."""
     data: Json = plain(settings)
     _anchor(data, Path())
     tuning = data.get("tuning", {})
@@ -104,7 +104,7 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Json:
 
 
 def plain(value: Any) -> Any:
-    """Lists, dictionaries and Python numbers in place of tables and NumPy's types."""
+    """Convert settings and NumPy's types to lists, dictionaries and Python numbers."""
 
     def convert(item: Any) -> Any:
         if hasattr(item, "tolist"):

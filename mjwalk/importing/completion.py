@@ -26,7 +26,8 @@ def complete(model: Model, notes: list[str]) -> None:
     for joint in bare:
         low, high, stiffness = STOPS.get(joint.name[:-2], OTHER_STOP)
         joint.stop = Stop(math.radians(low), math.radians(high), stiffness * (model.mass / MASS), RELAXATION)
-    notes += [f"These joints got stops: {', '.join(joint.name for joint in bare)}."] * bool(bare)
+    if bare:
+        notes.append(f"These joints got stops: {', '.join(joint.name for joint in bare)}.")
     if not model.spheres:
         scale = model.foot_scale
         for side, outward in (("r", -1), ("l", 1)):

@@ -115,10 +115,11 @@ class Converter:
         for reflex, gains in made:
             self.gains.attach(reflex, gains, ALWAYS * (not scope.prefix))
             self.reflexes.append(reflex)
-            self.points += [(reflex, node)] * (kind == "BodyPointReflex")
+            if kind == "BodyPointReflex":
+                self.points.append((reflex, node))
 
     def _reflex(self, node: Node, kind: str, leg: str, scope: Scope) -> tuple[Json, dict[str, Gain]]:
-        """Its keys but the gains, with SCONE's name for it; and its gains."""
+        """Return a reflex's keys with SCONE's name for it, and apart from those its gains."""
         target, source = node.text("target"), node.text("source", node.text("target"))
         (muscle, side), (sensed, sensed_side) = _split(target, leg), _split(source, leg)
         names = [node.text("par_name")] if node.find("par_name") else [target, source]
@@ -128,7 +129,8 @@ class Converter:
         reflex |= {"states": scope.states} if scope.states not in (None, STATES) else {}
         keys, of_muscle = ["C0"], kind.endswith("MuscleReflex")
         for letter in LAWS[kind]:
-            keys += [f"K{letter}", f"{letter}0"] * bool(node.find(f"K{letter}"))
+            if node.find(f"K{letter}"):
+                keys += [f"K{letter}", f"{letter}0"]
             node.find(f"{letter}0")
         if not of_muscle and (acceleration := node.find("KA")) and gain(acceleration):
             raise node.place.error("KA, a gain on an acceleration, is not supported.")
@@ -139,7 +141,8 @@ class Converter:
             reflex |= {"opposite": True} if sensed_side != side and not sensed.startswith(TRUNK) else {}
         if kind == "DofReflex":
             reflex |= _of_joint(node, sensed, leg, sensed_side)
-            keys += ["P0", "V0"] * ("condition" in reflex)
+            if "condition" in reflex:
+                keys += ["P0", "V0"]
         elif of_muscle and (sensed, sensed_side) != (muscle, side):
             reflex["source"] = sensed
         if kind == "ConditionalMuscleReflex":

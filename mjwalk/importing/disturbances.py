@@ -29,7 +29,7 @@ def convert(nodes: Sequence[Node], model: Model, duration: float, step: float, n
 
 
 def _middle(node: Node, key: str, default: float, notes: list[str]) -> float:
-    """Of a number, or of the bounds between which SCONE draws one."""
+    """Return a key's number, or the mean of the bounds between which SCONE draws one."""
     found = node.find(key)
     ends = found.as_numbers() if found else [default]
     notes += [node.place.note(f"{key} is random in SCONE, and is its mean here.")] * (len(set(ends)) > 1)
@@ -53,6 +53,7 @@ def _pushes(node: Node, model: Model, end: float, notes: list[str]) -> list[tupl
     times = [
         time for k in range(MOST if interval > 0 else 1) if (time := start + k * interval) < min(end, stop) or not k
     ]
-    notes += [node.place.note(f"this push comes {len(times)} times, until {times[-1]:g} s.")] * (interval > 0)
+    if interval > 0:
+        notes.append(node.place.note(f"this push comes {len(times)} times, until {times[-1]:g} s."))
     force = f"{forward:g},{0 if model.planar else 0 - right:g}"
     return [(time, f"{time:g},{force},{min(duration, stop - time):g}") for time in times if time < stop]

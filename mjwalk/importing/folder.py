@@ -74,7 +74,7 @@ def import_model(
 
 
 def _wear_springs(tables: Json, model: Model) -> None:
-    """No search changes them, and with a spring on one side the gait may limp."""
+    """Add the model's springs as devices. No search changes them, and with one on a single side the gait may limp."""
     if not model.springs:
         return
     values = {f"{device}.{name}": x for device, own in model.springs.items() for name, x in own.items()}

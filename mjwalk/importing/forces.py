@@ -101,7 +101,8 @@ class Forces:
             opensim(),
             f"The soles keep their static friction of {static:g} when they slide, and not {dynamic:g}.",
         )
-        self._notes += [note] * (static != dynamic and note not in self._notes)
+        if static != dynamic and note not in self._notes:
+            self._notes.append(note)
         for shape in (self._shapes[name.rpartition("/")[2]] for name in names):
             body, ball = body_of(frame := shape.getFrame()), osim.ContactSphere.safeDownCast(shape)
             if osim.ContactHalfSpace.safeDownCast(shape) and body not in self._probe.bodies:
@@ -116,7 +117,7 @@ class Forces:
                 self._left.append(named)
 
     def _ground(self) -> str:
-        """One plane is a slope. So are two, if a level one leads to one that rises."""
+        """Return the ground that the model's planes make. One is a slope, and so is a level one before a rising one."""
         lines = sorted((*self._line(plane), name) for name, plane in self._planes.items())
         if (
             len(lines) == 2
@@ -135,13 +136,14 @@ class Forces:
         return f"slope:{100 * lines[0][0]:.3g}%"
 
     def _line(self, plane: Component) -> tuple[float, float]:
-        """Its grade along x, and its height at the origin. A half-space fills the side of its own +x."""
+        """Return a plane's grade along x, and its height at the origin. A half-space fills the side of its own +x."""
         transform = plane.getFrame().getTransformInGround(self._probe.state).compose(plane.getTransform())
         normal, place = -TO_MUJOCO @ [transform.R().get(i, 0) for i in range(3)], vector(transform.p())
         if normal[2] < abs(normal[0]):
             self._left.append(f"{plane.getName()} (a ContactHalfSpace that is no floor)")
             return 0.0, -math.inf
-        self._left += [f"the sideways tilt of {plane.getName()}"] * int(abs(normal[1]) > LEVEL)
+        if abs(normal[1]) > LEVEL:
+            self._left.append(f"the sideways tilt of {plane.getName()}")
         grade = -normal[0] / normal[2]
         return grade * (abs(grade) > LEVEL), round(place[2] - grade * place[0], 6)
 
@@ -164,7 +166,7 @@ def _limit(limit: Component, sign: float) -> _Limit:
 
 
 def _stop(limits: list[_Limit]) -> Stop | None:
-    """Its range is the narrowest, and each limit is a part of its torque."""
+    """Join a joint's limits into one stop. It has their narrowest range, and each limit gives a part of its torque."""
     low, high = max(each.ends[0] for each in limits), min(each.ends[1] for each in limits)
     if not (stiffness := max(each.stiffnesses.max() for each in limits)) > 0 or not low < high:
         return None

@@ -59,7 +59,7 @@ class Gains:
 
     def __init__(self) -> None:
         self.free: dict[str, tuple[str, float]] = {}
-        """For each of SCONE's names, ours, and the sign of our value."""
+        """Our name for each of SCONE's parameters, with the sign of our value."""
         self._places: dict[str, list[tuple[Json, str]]] = {}
         self._turned: dict[str, str] = {}
 

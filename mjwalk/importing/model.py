@@ -21,7 +21,7 @@ from mjwalk.bodies.legs import is_planar
 
 
 class StopPart(NamedTuple):
-    """As a body's `stop/JOINT` has it."""
+    """One part of a stop's torque, with the fields of a body's numeric `stop/JOINT`."""
 
     low_share: float
     high_share: float
@@ -66,7 +66,7 @@ class Point(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """One of OpenSim's bodies."""
+    """The pose of one of OpenSim's bodies, and the segment that it becomes part of."""
 
     segment: str
     rotation: Floats
@@ -135,7 +135,7 @@ class Model:
         return float(np.linalg.norm(self.joint("hip_flexion_r").anchor - self.joint("ankle_angle_r").anchor))
 
     def place(self, angles: dict[str, Floats]) -> dict[str, tuple[Floats, Floats]]:
-        """For each segment and pose, the rotation and the shift that take a place there. The pelvis stays."""
+        """Return each segment's rotation and shift in each pose, with the pelvis held still."""
         from scipy.spatial.transform import Rotation
 
         count, moved = len(next(iter(angles.values()))), dict[str, tuple[Floats, Floats]]()

@@ -43,20 +43,27 @@ def differences(muscle: Component, kind: str) -> Iterator[str]:
     """What it has that our muscle of this kind has not."""
     osim = opensim()
     own = (osim.Thelen2003Muscle if kind == "thelen" else osim.Millard2012EquilibriumMuscle).safeDownCast(muscle)
-    yield from ["a rigid tendon"] * muscle.get_ignore_tendon_compliance()
-    yield from ["no activation dynamics"] * muscle.get_ignore_activation_dynamics()
-    yield from ["limits on its excitation"] * (muscle.getMaxControl() < 1 or muscle.getMinControl() > LEAST_ACTIVATION)
+    if muscle.get_ignore_tendon_compliance():
+        yield "a rigid tendon"
+    if muscle.get_ignore_activation_dynamics():
+        yield "no activation dynamics"
+    if muscle.getMaxControl() < 1 or muscle.getMinControl() > LEAST_ACTIVATION:
+        yield "limits on its excitation"
     if not own:
         yield f"the laws of {muscle.getConcreteClassName()}"
         return
     rates = (own.getActivationTimeConstant(), 0.01), (own.getDeactivationTimeConstant(), 0.04)
-    yield from ["other rates of activation"] * (not all(math.isclose(*pair, rel_tol=0.01) for pair in rates))
-    yield from ["a least activation"] * (own.getMinimumActivation() > LEAST_ACTIVATION)
+    if not all(math.isclose(*pair, rel_tol=0.01) for pair in rates):
+        yield "other rates of activation"
+    if own.getMinimumActivation() > LEAST_ACTIVATION:
+        yield "a least activation"
     if kind == "thelen":
         same = all(math.isclose(getattr(own, f"get_{name}")(), x, rel_tol=0.01) for name, x in THELEN.items())
-        yield from ["other curves"] * (not same)
+        if not same:
+            yield "other curves"
     else:
-        yield from ["a fibre damping outside 0.01 to 1"] * (not LEAST_DAMPING <= own.getFiberDamping() <= MOST_DAMPING)
+        if not LEAST_DAMPING <= own.getFiberDamping() <= MOST_DAMPING:
+            yield "a fibre damping outside 0.01 to 1"
         yield from _edited_curves(own)
 
 

@@ -31,7 +31,8 @@ class Reader:
         self.probe, self.notes = probe, notes
         free = set(probe.coordinates) - probe.held
         missing = [name for name in ("pelvis_tx", "pelvis_ty", "pelvis_tilt", *LEG) if name not in free]
-        missing += ["pelvis"] * ("pelvis" not in probe.bodies)
+        if "pelvis" not in probe.bodies:
+            missing.append("pelvis")
         if missing or not probe.muscles:
             raise InputError(f"A walker needs muscles, and these bodies and free coordinates: {', '.join(missing)}.")
         self.feet = {self._foot(side): f"calcn_{side}" for side in "rl"}
@@ -53,7 +54,7 @@ class Reader:
         )
         self.segment_of: dict[str, str] = {}
         self.offsets = {name: np.zeros(3) for name in probe.bodies}
-        """By how much the best fixed axes move each body from where OpenSim has it in the straight pose."""
+        """How far the best fixed axes move each body from where OpenSim has it in the straight pose."""
 
     def _foot(self, side: str) -> str:
         """The heel bone or, for a prosthesis, the body that the ankle moves."""
@@ -68,7 +69,8 @@ class Reader:
         return -1.0 if (self.probe.frame(foot)[0] @ self.rest[foot][0].T)[2, 0] < 0 else 1.0
 
     def _note(self, text: str, names: set[str] | list[str]) -> None:
-        self.notes += [f"{text}: {', '.join(sorted(names))}."] * bool(names)
+        if names:
+            self.notes.append(f"{text}: {', '.join(sorted(names))}.")
 
     def _place(self, body: str, local: Floats) -> Point:
         return self._frame(body).point(local)
@@ -145,7 +147,8 @@ class Reader:
         if (lack := max(sizes[2] - sizes[0] - sizes[1], -sizes[0]) + 1e-7) > 0:
             inertia = axes * (sizes + lack * np.array([1, 1, 0])) @ axes.T
             note = f"No rigid body has the inertia of {name}. Its two smaller moments rose by {lack:.1g} kg m^2."
-            self.notes += [note] * int(lack > 1e-6)
+            if lack > 1e-6:
+                self.notes.append(note)
         origin = self._place(name, np.zeros(3)).place if name in bodies else joints[0].anchor + HEEL_BONE
         return Segment(
             name,
@@ -158,7 +161,10 @@ class Reader:
         )
 
     def muscles(self) -> tuple[str, list[Muscle]]:
-        """Each path has the points that are active in the middle of walking's range, where they are then."""
+        """Return the kind of muscle and the muscles.
+
+        A path has the points that are active in the middle of walking's range.
+        """
         probe, muscles = self.probe, []
         probe.pose({name: self.signs[name] * walking_range(name).mean() for name in self.moving - set(ROOT)})
         for theirs in probe.muscles:

@@ -27,7 +27,7 @@ def matches(name: str, patterns: str) -> bool:
 
 
 def _read(file: Path, best: bool) -> dict[str, float]:
-    """Each parameter's best value, or else the search's mean."""
+    """Return each parameter's best value in a `.par` file or, unless `best`, the search's mean."""
     results = {}
     for count, line in enumerate(files.read_text(file, 5 * files.MEGABYTE).splitlines(), 1):
         if words := line.split():
@@ -52,7 +52,7 @@ def _of_block(block: Node, file: Node, stem: str, best: bool, only_locked: bool)
 
 
 def read_results(optimiser: Node, par: Path | None) -> dict[str, Result]:
-    """From `init_file`, then each `init`, or else from `par`. What a file has locked stays."""
+    """Read earlier results from `init_file` and each `init`, or else from `par`. What a file has locked stays."""
     rows: list[tuple[str, Result]] = []
     best = bool(optimiser.number("use_init_file_best_as_mean", 0) + optimiser.number("use_best_as_mean", 0))
     used, file = optimiser.number("use_init_file", 1), optimiser.find("init_file")

@@ -23,7 +23,7 @@ STAY = 3.0  # 1/m, the price of moving a point
 
 
 class Sample(NamedTuple):
-    """Each pose is followed by one for each joint, with that joint moved by `STEP`."""
+    """OpenSim's muscle lengths in some poses. Each pose is followed by one for each joint, with it moved by `STEP`."""
 
     frames: dict[str, tuple[Floats, Floats]]
     lengths: Floats  # OpenSim's: pose, variation, muscle
@@ -53,7 +53,7 @@ def _sample(model: Model, probe: Probe, seed: int, wide: int, progress: Callable
 
 
 def _errors(sample: Sample, muscle: int, path: Sequence[Point]) -> Floats:
-    """For each pose, the error of the length and then of each moment arm."""
+    """Return each pose's error in the muscle's length, and then in each moment arm."""
     places = [sample.frames[point.segment][0] @ point.place + sample.frames[point.segment][1] for point in path]
     ours = sum(np.linalg.norm(b - a, axis=1) for a, b in itertools.pairwise(places))
     errors = np.reshape(ours, (POSES, -1)) - sample.lengths[:, :, muscle]

@@ -64,7 +64,7 @@ class Probe:
         self._coupled = bool(self.parts("Constraint"))
 
     def parts(self, kind: str) -> list[Component]:
-        """All of one of OpenSim's classes, in its sets or anywhere else."""
+        """Return all the model's components of one of OpenSim's classes, in its sets or anywhere else."""
         return [part for part in map(getattr(opensim(), kind).safeDownCast, self._parts) if part is not None]
 
     def pose(self, values: Mapping[str, float]) -> None:

@@ -49,7 +49,7 @@ def _sideways() -> list[Reflex]:
 
 
 def _on_its_legs(reflex: Reflex, muscles: set[str]) -> Reflex | None:
-    """For the legs that have its muscles, which after an amputation may be only one."""
+    """Restrict a reflex to the legs that have its muscles, which after an amputation may be one or none."""
     needed = {reflex.target, reflex.source or reflex.target}
     sides: list[Literal["r", "l"]] = [s for s in ("r", "l") if {f"{name}_{s}" for name in needed} <= muscles]
     return replace(reflex, side=sides[0], name=name_of(reflex)) if len(sides) == 1 else reflex if sides else None

@@ -96,13 +96,15 @@ class Scenario:
                 parameters |= {} if locked else {ours: sign * value}
             elif name.endswith(".offset") and (key := name[:-7]) in start:
                 start[key] = round(start[key] + model.signs[key.removesuffix("_u")] * value, 6)
-                self._locked += [key] * locked
+                if locked:
+                    self._locked.append(key)
             else:
                 left.append(name)
         if left and converter.gains.free and converter.gains.free.keys().isdisjoint(results):
             example = next(iter(converter.gains.free))
             raise InputError(f"No parameter of the .par file is among the scenario's, such as {example}.")
-        self.notes += [f"These values of the .par file belong to nothing here: {', '.join(left)}."] * bool(left)
+        if left:
+            self.notes.append(f"These values of the .par file belong to nothing here: {', '.join(left)}.")
         duration = self.objective.number("max_duration", 1e9)
         world, noise = disturbances.convert(converter.disturbances, model, duration, 2 * converter.lag, self.notes)
         tables = {"controller": REFLEXES, "parameters": parameters, "start": start, "gait_states": machine}
@@ -131,7 +133,8 @@ class Scenario:
         if frame is None or frame.segment != "pelvis" or (direction[2] and not model.planar):
             raise node.place.error("a BodyPointReflex must sense the pelvis or a body welded to it, along x and y.")
         note = "Reflexes from a point of a body leave out the pelvis's list and rotation."
-        self.notes += [note] * (not model.planar and note not in self.notes)
+        if not model.planar and note not in self.notes:
+            self.notes.append(note)
         place = frame.point(TO_MUJOCO @ node.vector("offset")).place - model.joint("pelvis_tilt").anchor
         return {"point": place[::2].round(6).tolist(), "direction": direction[:2].tolist()}
 
@@ -152,7 +155,7 @@ class Scenario:
         found = found or model.defaults
         names = [joint.name + end for end in ("", "_u") for joint in model.joints()]
         start = {name: model.signs[name.removesuffix("_u")] * found.get(name, 0.0) for name in names}
-        placed = ("pelvis_ty", "pelvis_tz", *["pelvis_tx"] * (not self.converter.points))
+        placed = ("pelvis_ty", "pelvis_tz") if self.converter.points else ("pelvis_tx", "pelvis_ty", "pelvis_tz")
         return {name: value for name, value in start.items() if name not in placed}
 
     def free_start(self, start: Sequence[str]) -> list[str]:
@@ -229,4 +232,6 @@ class Scenario:
             elif id(node) not in searching and not HARMLESS.fullmatch(node.key):
                 notes[node.place.note(f"{node.key or 'a block'} can change the behaviour, and is not honoured.")] = None
         own = [node.key for node in self.optimiser.children if not (node.used or HARMLESS.fullmatch(node.key))]
-        return [*notes, *[f"The settings of SCONE's own search do not carry over: {', '.join(own)}."] * bool(own)]
+        if own:
+            notes[f"The settings of SCONE's own search do not carry over: {', '.join(own)}."] = None
+        return list(notes)

@@ -70,7 +70,7 @@ class Node:
         return number
 
     def as_numbers(self) -> list[float]:
-        """Those of a list, of a block, or of a value with spaces."""
+        """Return the numbers in a list, in a block, or in a value with spaces."""
         self.use_all()
         items = self.children or [Node(self.place, "", word) for word in self.value.split() or [""]]
         return [dataclasses.replace(item, key=self.key).as_number() for item in items]
@@ -94,7 +94,10 @@ class Node:
 
     def unused(self) -> "Iterator[Node]":
         for child in self.children:
-            yield from child.unused() if child.used else [child] * bool(child.key or child.children)
+            if child.used:
+                yield from child.unused()
+            elif child.key or child.children:
+                yield child
 
 
 def beside(file: Path, name: str) -> Path:

@@ -15,7 +15,7 @@ from mjwalk.muscles import geyer, millard, thelen
 from mjwalk.muscles.hill import FibreForces
 
 Fibre = tuple[float, float, float]
-"""Its length and velocity, in optimal lengths and those a second, and its tendon's force over the maximum."""
+"""A fibre's length in optimal lengths, its velocity in those a second, and its tendon's force over the maximum."""
 
 
 class MuscleModel(Protocol):

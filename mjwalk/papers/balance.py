@@ -36,7 +36,7 @@ FIRING = 0.01  # of excitation, from which a muscle has responded
 
 
 class _Card:
-    """One gait's rows."""
+    """Adds one gait's rows to the scorecard."""
 
     def __init__(self, claims: Claims, gait: Gait) -> None:
         self.claims, self.gait = claims, gait
@@ -155,7 +155,7 @@ def _trips(card: _Card) -> None:
 
 
 def _ground(card: _Card) -> None:
-    """These are the oil of Cham and Redfern (2001), Sloot et al.'s belt (2015), and van der Linden's drop (2007)."""
+    """Rate the slip of Cham and Redfern (2001), the belt of Sloot et al. (2015) and van der Linden's drop (2007)."""
     mild, oil = card.study("slip", "0.15,0.1")
     with card.guided("slip"):
         card.count("It survives a slip on a friction of 0.15", [mild], "upright")

@@ -40,7 +40,7 @@ def new_figure(rows: int, columns: int, width: float = 12.0, height: float = 3.0
 
 
 def measures_of(duration: float, gait: Gait) -> Measures | None:
-    """None for a gait that does not keep going."""
+    """Return a gait's measures over a run, or None if it does not keep going."""
     try:
         analysis = Analysis(gait.run(duration))
     except SimulationError:
@@ -163,5 +163,5 @@ class Claims:
             self.parts.append(page.video(f"{self.paper}-{name}.mp4"))
 
     def measure(self, gaits: Sequence[Gait], duration: float) -> list[Any]:
-        """Each gait's measures, in parallel, or None for one that does not keep going."""
+        """Return each gait's measures, or None for one that does not keep going. The runs are parallel."""
         return self.pool.map(functools.partial(measures_of, duration), gaits)

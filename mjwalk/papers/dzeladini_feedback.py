@@ -35,7 +35,7 @@ class Study(NamedTuple):
     oscillators: Floats
     """(pathway, share, key), as a ratio to pure feedback. From the first share that falls, NaN."""
     constants: Floats
-    """The same for the pathways from muscles."""
+    """The results of replacing each pathway from a muscle by a constant, by pathway, share and measure."""
     least: list[float]
     """The feedback that is left of the muscles' pathways and of all, when each in turn is replaced as far as walks."""
     pushes: list[float]
@@ -158,7 +158,7 @@ def _rate_trends(claims: Claims, oscillators: Floats, constants: Floats) -> None
     )
 
     def last(name: str) -> Floats:
-        """Each gait's ratios at the largest share that walks, if any does."""
+        """Return each gait's ratios at the largest share that walks, if any does."""
         walking = [rows[np.isfinite(rows[:, 0])] for rows in constants[:, FROM_MUSCLES.index(name)]]
         return np.array([rows[-1] for rows in walking if len(rows)]).reshape(-1, len(KEYS))
 

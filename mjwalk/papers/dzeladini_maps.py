@@ -32,7 +32,7 @@ class Line(NamedTuple):
 
 
 def widest_line(cells: Floats, signal: str) -> Line:
-    """Of the lines along which only `signal` changes, that with the widest change of speed, as in Figure 8B.
+    """Return the line of the map along which `signal` alone changes the speed most, as in Figure 8B.
 
     `cells` has `KEYS` by amplitude and frequency, with NaN where the model does not walk.
     """

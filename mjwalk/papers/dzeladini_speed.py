@@ -25,7 +25,7 @@ def stride_speeds(recording: Recording) -> tuple[Floats, Floats]:
 
 
 def _strides_to_reach(command: float) -> float:
-    """From the natural speed: the strides after a new command until all later ones are near it."""
+    """Count the strides from a new command at the natural speed until all later strides are near it."""
     recording = load("cpg-walk").replace(schedule={"speed": [(CHANGE_TIME, command)]}).run(CHANGE_TIME + 30)
     ends, speeds = stride_speeds(recording)
     wrong = np.flatnonzero(np.abs(speeds[ends > CHANGE_TIME] - command) > TOLERANCE)

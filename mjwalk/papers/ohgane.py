@@ -67,7 +67,7 @@ def _constant_angles(gait: Gait, speed: float, delay: float) -> int:
 
 
 def peak_torques(gait: Gait, pushes: Sequence[str] = (), duration: float = 6.0) -> Floats:
-    """Of the pattern generator at hip, knee and ankle, in N m for each N of weight, over every step after settling."""
+    """Return the pattern generator's settled peak torques at hip, knee and ankle, in N m for each N of weight."""
     simulation = Simulation(gait.replace(world={"pushes": list(pushes)}), record=False)
     names = [f"{joint}_{side}.rhythm_torque" for joint in TORQUE_LIMITS for side in "rl"]
     simulation.advance(SETTLE)

@@ -101,7 +101,7 @@ CONDITIONS = {
 
 
 def runs_of(names: Iterable[str]) -> list[tuple[str, int]]:
-    """Each condition with each of its seeds."""
+    """Pair each condition with each of its seeds."""
     return [(name, seed) for name in names for seed in range(CONDITIONS[name].seeds)]
 
 

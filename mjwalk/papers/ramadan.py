@@ -56,7 +56,7 @@ def tap_deflection(gait: Gait, wait: float, forward: float, reflex: bool) -> flo
 
 
 def commanded_speed(gait: Gait, command: float) -> float:
-    """Over the last 20 s of 30; 0 unless it keeps going."""
+    """Return the speed over the last 20 s of 30 under a command, or 0 if the gait does not keep going."""
     recording = gait.replace(parameters={"speed": command}).run(30)
     return float(np.ptp(recording["com_x"][recording.time >= 10]) / 20) if keeps_going(Analysis(recording)) else 0.0
 
@@ -130,7 +130,7 @@ def _rate_our_gait(claims: Claims, gait: Gait, analysis: Analysis) -> None:
 
 
 def push_outcomes(pool: Pool, gait: Gait) -> dict[tuple[str, int], list[bool]]:
-    """For each of `PUSHES`: at three times, at the contact of either foot, and then and 20 ms later."""
+    """Return whether each of `PUSHES` is survived at three times, at either foot's contact and 20 ms after it."""
     survives, outcomes = functools.partial(recovers, gait, speed=lasting_speed(gait, 15) or 1.3), {}
     for direction, (label, force) in PUSHES.items():
         forward, left = (force * sign for sign in DIRECTIONS[direction])
@@ -150,7 +150,7 @@ def _rate_pushes(claims: Claims, gait: Gait) -> None:
 
 
 def _rate_lean(claims: Claims, gait: Gait) -> None:
-    """Over the leans at which it keeps going for 40 s."""
+    """Rate how the trunk's lean sets speed and cadence, over the leans at which the gait keeps going for 40 s."""
     leans = gait.parameters["trunk_lean"] + LEAN_RANGE * np.linspace(-0.5, 0.5, 13)
     results = claims.measure([gait.replace(parameters={"trunk_lean": lean}) for lean in leans], 40)
     rows = [(lean, result["speed"], result["cadence"]) for lean, result in zip(leans, results, strict=True) if result]

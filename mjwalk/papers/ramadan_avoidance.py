@@ -23,7 +23,7 @@ class Outcome(NamedTuple):
     shift: float
     """The furthest that the ball left its usual path the way that was asked (m), or 0 if the walker then fell."""
     steps: int | None
-    """Those from that foot's landing until all are as usual."""
+    """The number of steps from that foot's landing until all are as usual."""
 
 
 def avoid(gait: Gait, case: tuple[str, float, float]) -> Outcome:

@@ -25,7 +25,10 @@ def stands(gait: Gait, seed: int) -> bool:
 
 
 def steps_to_stop(gait: Gait, seed: int) -> int | None:
-    """It stands, starts, stops and starts again, at random times. None unless it does all of that."""
+    """Count the steps of a stop, in a run that stands, starts, stops and starts again.
+
+    Return None if any of that fails.
+    """
     start, stop, again = np.random.default_rng(seed).uniform([1, 5, 4], [3, 9, 7]).cumsum().tolist()
     recording = gait.replace(schedule={"speed": [(0, 0), (start, 1.3), (stop, 0), (again, 1.3)]}).run(
         again + 8, jitter=seed
@@ -60,7 +63,7 @@ def survives_commands(gait: Gait, seed: int) -> bool:
 
 
 def scattered(gait: Gait, seed: int) -> Gait:
-    """With footholds around its natural steps, from one that the seed picks."""
+    """Return the gait with footholds scattered around its natural steps, from a step that the seed picks."""
     random = np.random.default_rng(seed)
     first = random.integers(4, 16)
     natural = footholds.footfalls(gait.run(22))[first : first + FOOTHOLDS]

@@ -49,7 +49,7 @@ def post(gait: Gait, x: float, width: float, leg: str, offset: float) -> str:
 
 
 def posts(gait: Gait, seed: int) -> list[Course]:
-    """In the path of either foot in turn, so that each is hit with avoidance off."""
+    """Return courses with a post in the path of either foot in turn, so that each is hit with avoidance off."""
     random = np.random.default_rng(seed)
     return [
         [post(gait, x, random.uniform(*POSTS), ("leg1_r", "leg0_l")[k % 2], random.uniform(-POST_OFFSET, POST_OFFSET))]

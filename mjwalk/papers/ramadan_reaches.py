@@ -28,7 +28,7 @@ WALKING = np.radians([[-10, -15, -70, -20], [10, 45, -5, 15]])
 
 
 def centre_out(gait: Gait) -> tuple[list[Reach], Reacher]:
-    """To each target and back."""
+    """Reach from the centre to each target and back."""
     reacher = Reacher(gait)
     reacher.to_angles(np.radians(CENTRE), 1.0)
     poses = [np.radians(pose) for target in TARGETS for pose in (target, CENTRE)]
@@ -57,7 +57,7 @@ def sinusoids(gait: Gait) -> tuple[Floats, Floats, Floats]:
 
 
 def _random_errors(gait: Gait, case: tuple[float, int]) -> Floats:
-    """Each joint's mean RMS error in degrees, over reaches of one duration."""
+    """Return each joint's mean RMS error in degrees, over random reaches of one duration."""
     (duration, seed), reacher = case, Reacher(gait)
     random = np.random.default_rng(seed)
     reaches = [reacher.to_angles(random.uniform(AUTHORS[0], AUTHORS[1], 4), duration) for _ in range(MOVES)]
@@ -65,7 +65,7 @@ def _random_errors(gait: Gait, case: tuple[float, int]) -> Floats:
 
 
 def usual_errors(pool: Pool, gait: Gait) -> Floats:
-    """Those by seed, usual duration and joint."""
+    """Return the errors of random reaches, indexed by seed, duration and joint."""
     errors = pool.map(functools.partial(_random_errors, gait), [(d, seed) for seed in SEEDS for d in USUAL])
     return np.reshape(errors, (len(SEEDS), len(USUAL), -1))
 

@@ -59,7 +59,7 @@ def energy_table(claims: Sequence[Claim]) -> tuple[list[str], list[list[str]]]:
 
 
 def counts(claims: Sequence[Claim]) -> dict[str, Json]:
-    """For each source and each kind that has any: how many of its claims there are, and how many are met."""
+    """Count the claims of each source and each kind, and how many of them are met."""
     verdicts = {
         key: [claim["met"] for claim in claims if key in (claim["source"], claim["kind"])]
         for key in ("paper", "mjwalk", *KINDS)
@@ -79,7 +79,7 @@ def tally(claims: Sequence[Claim]) -> str:
 
 
 def ordered(claims: Sequence[Claim]) -> list[Claim]:
-    """By their kinds, with the published claims first."""
+    """Sort claims by their kinds, with the published ones first."""
     return sorted(claims, key=lambda claim: list(KINDS).index(claim["kind"]))
 
 

@@ -13,8 +13,8 @@ from mjwalk.errors import InputError, numbers, within
 from mjwalk.gaitfile.schema import LOOKS, Settings
 from mjwalk.render import sticks
 from mjwalk.render.backend import ADVICE, find_backend, gl_context
-from mjwalk.render.puppet import FORCE_COLOUR, Puppet, Signal
 from mjwalk.render.shapes import Shape, floor_lines, link, plain_floor
+from mjwalk.render.visual_model import FORCE_COLOUR, Signal, VisualModel
 from mjwalk.world.footholds import NEAR
 
 MAX_SIDE = 4096  # pixels
@@ -65,25 +65,25 @@ class Canvas:
         self, settings: Settings | None, width: int, height: int, camera: str | None = None, look: str = LOOKS[0]
     ) -> None:
         self.width, self.height, view = width, height, parse_camera(camera)
-        self.puppet = puppet = Puppet(settings, look) if settings else None
-        backend, self._gl = find_backend() if puppet else None, None
-        if puppet is None or backend is None:
+        self.visual = visual = VisualModel(settings, look) if settings else None
+        backend, self._gl = find_backend() if visual else None, None
+        if visual is None or backend is None:
             log = logging.getLogger("mjwalk")
-            log.warning(ADVICE if puppet else "This file does not say which body it is of, so it is a stick figure.")
+            log.warning(ADVICE if visual else "This file does not say which body it is of, so it is a stick figure.")
             if camera not in (None, "side"):
                 log.warning("A stick figure is seen from the side, whatever the camera.")
             return
-        puppet.model.vis.global_.offwidth, puppet.model.vis.global_.offheight = width, height
-        self._scene, self._camera = mujoco.MjvScene(puppet.model, 1000), mujoco.MjvCamera()
-        _light_for_software(puppet.model, self._scene)
-        puppet.frame(self._camera)
+        visual.model.vis.global_.offwidth, visual.model.vis.global_.offheight = width, height
+        self._scene, self._camera = mujoco.MjvScene(visual.model, 1000), mujoco.MjvCamera()
+        _light_for_software(visual.model, self._scene)
+        visual.frame(self._camera)
         for name, value in zip(("azimuth", "elevation", "distance"), view, strict=False):
             setattr(self._camera, name, value)
-        farther = max(self._camera.distance - HAZE_SPAN[0] + 1, 0.0) / puppet.model.stat.extent
-        puppet.model.vis.map.fogstart += farther
-        puppet.model.vis.map.fogend += farther
+        farther = max(self._camera.distance - HAZE_SPAN[0] + 1, 0.0) / visual.model.stat.extent
+        visual.model.vis.map.fogstart += farther
+        visual.model.vis.map.fogend += farther
         self._gl = gl_context(backend, width, height)
-        self._context = mujoco.MjrContext(puppet.model, mujoco.mjtFontScale.mjFONTSCALE_100)
+        self._context = mujoco.MjrContext(visual.model, mujoco.mjtFontScale.mjFONTSCALE_100)
         mujoco.mjr_setBuffer(mujoco.mjtFramebuffer.mjFB_OFFSCREEN, self._context)
 
     def close(self) -> None:
@@ -95,16 +95,16 @@ class Canvas:
 
     def paint(self, signal: Signal, known: Container[str], ground: float | None = None) -> Image.Image:
         """`known` has the signals that exist. `ground` is the height at which the camera is to stay."""
-        puppet = self.puppet
-        if puppet is None or self._gl is None:
+        visual = self.visual
+        if visual is None or self._gl is None:
             return self._sticks(signal, known)
-        puppet.pose(signal)
-        puppet.aim(self._camera, signal, ground)
-        floor = [_backdrop(self._camera), *(() if puppet.uneven else floor_lines(self._camera.lookat))]
+        visual.pose(signal)
+        visual.aim(self._camera, signal, ground)
+        floor = [_backdrop(self._camera), *(() if visual.uneven else floor_lines(self._camera.lookat))]
         image = Image.fromarray(
-            self._render(self._camera, [*floor, *puppet.shadows(), *puppet.extras(signal, False)])[0]
+            self._render(self._camera, [*floor, *visual.shadows(), *visual.extras(signal, False)])[0]
         )
-        for start, end, colour in puppet.arrows(signal):
+        for start, end, colour in visual.arrows(signal):
             if colour == FORCE_COLOUR:  # It points up the leg, which would hide it.
                 self._arrow(image, start, end, tuple(round(255 * part) for part in colour[:3]))
         return image
@@ -113,13 +113,13 @@ class Canvas:
         self, camera: mujoco.MjvCamera, shapes: list[Shape], alone: bool = False
     ) -> tuple[NDArray[np.uint8], Flags]:
         """Return the pixels and, for the body `alone`, which of them show it."""
-        assert self._gl and self.puppet
+        assert self._gl and self.visual
         self._gl.make_current()
-        model, data, kinds = self.puppet.model, self.puppet.data, mujoco.mjtCatBit
+        model, data, kinds = self.visual.model, self.visual.data, mujoco.mjtCatBit
         mujoco.mjv_updateCamera(model, data, camera, self._scene)  # first, since the floor is laid around it
         drawn = kinds.mjCAT_DYNAMIC if alone else kinds.mjCAT_ALL
         mujoco.mjv_updateScene(model, data, mujoco.MjvOption(), None, camera, drawn, self._scene)
-        self.puppet.decorate(self._scene, shapes)
+        self.visual.decorate(self._scene, shapes)
         viewport = mujoco.MjrRect(0, 0, self.width, self.height)
         pixels, depth = np.empty((self.height, self.width, 3), np.uint8), np.ones((self.height, self.width), np.float32)
         mujoco.mjr_render(viewport, self._scene, self._context)
@@ -128,8 +128,8 @@ class Canvas:
 
     def haunt(self, image: Image.Image, signal: Signal, other: "Canvas") -> None:
         """Lay this canvas's body over another's last picture, half seen through and from the same camera."""
-        if self.puppet and self._gl and other._gl:
-            self.puppet.pose(signal)
+        if self.visual and self._gl and other._gl:
+            self.visual.pose(signal)
             pixels, covered = self._render(other._camera, [], alone=True)
             tinted = ImageOps.colorize(Image.fromarray(pixels).convert("L"), GHOST_COLOUR, "#9cc3ff")
             image.paste(tinted, mask=Image.fromarray(covered * np.uint8(255 * GHOST_SHARE)))
@@ -157,9 +157,9 @@ class Canvas:
         pen.polygon(outline, colour)
 
     def _sticks(self, signal: Signal, known: Container[str]) -> Image.Image:
-        puppet, width, height = self.puppet, self.width, self.height
-        if puppet:
-            puppet.pose(signal)
+        visual, width, height = self.visual, self.width, self.height
+        if visual:
+            visual.pose(signal)
         image, scale = Image.new("RGB", (width, height), "white"), height / 2.3
         pen, centre = ImageDraw.Draw(image), signal("pelvis_tx") + 1j * (signal("ground.height") + 0.85)
 
@@ -173,15 +173,15 @@ class Canvas:
             )
 
         xs = np.floor(centre.real) + np.arange(-500, 501) / 100
-        ground = xs + 1j * (np.interp(xs, *puppet.corners.T) if puppet else 0.0)
+        ground = xs + 1j * (np.interp(xs, *visual.corners.T) if visual else 0.0)
         line(ground, "#6b7480", 0.01)
         for point in ground[::50]:
             line([point, point - 0.06j], "#6b7480", 0.01)
-        for near, far, top, _, _ in puppet.obstacles if puppet else ():
+        for near, far, top, _, _ in visual.obstacles if visual else ():
             line([(near + far) / 2 + 1j * top, (near + far) / 2 + 1j * signal("ground.height")], "#d98026", far - near)
-        for x, _, z in puppet.footholds(signal) if puppet else ():
+        for x, _, z in visual.footholds(signal) if visual else ():
             line([x - NEAR + 1j * z, x + NEAR + 1j * z], "#2666d9", 0.025)
-        for start, end, colour in puppet.arrows(signal) if puppet else ():
+        for start, end, colour in visual.arrows(signal) if visual else ():
             line([start[0] + 1j * start[2], end[0] + 1j * end[2]], tuple(round(255 * c) for c in colour[:3]), 0.015)
         for part, points in sticks.figure_lines(signal, known).items():
             line(points, sticks.COLOURS[part], 0.035)

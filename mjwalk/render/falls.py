@@ -9,7 +9,7 @@ from mjwalk.arrays import Floats
 from mjwalk.bodies import features
 from mjwalk.bodies.body import VISUAL_GROUP
 from mjwalk.formats.recording import Recording
-from mjwalk.render.puppet import Puppet, Signal
+from mjwalk.render.visual_model import Signal, VisualModel
 
 DURATION, TIMESTEP, STEPS_A_SAMPLE = 2.5, 0.002, 5  # s, s
 DAMPING, ROTOR = 0.012, 0.0005  # N m s/rad and kg m^2 at each joint of a limb, for each kilogram of the body
@@ -18,18 +18,18 @@ REACH, DEPTH = 4.0, 1.0  # m of ground each way from the body, and its thickness
 HELD = ("ground.height", "belt.travel")  # signals that keep their last value, where all others become 0
 
 
-def _ragdoll(puppet: Puppet, x: float) -> mujoco.MjModel:
+def _ragdoll(visual: VisualModel, x: float) -> mujoco.MjModel:
     """Return the drawn body with every shape solid, on solid ground around a place."""
-    spec = puppet.spec.copy()
+    spec = visual.spec.copy()
     for pair in list(spec.pairs):
         spec.delete(pair)
     for mesh in spec.meshes:  # A contact is with a mesh's hull, and `resize` leaves meshes alone.
-        mesh.scale = np.multiply(mesh.scale, puppet.size)
+        mesh.scale = np.multiply(mesh.scale, visual.size)
     for geom in spec.geoms:
         geom.contype, geom.conaffinity = int(geom.group == VISUAL_GROUP), int(geom.name.startswith("obstacle/"))
-    xs = puppet.corners[:, 0]
+    xs = visual.corners[:, 0]
     xs = np.unique([x - REACH, x + REACH, *xs[np.abs(xs - x) < REACH][:200]])
-    for a, b in itertools.pairwise(np.column_stack([xs, np.zeros(len(xs)), np.interp(xs, *puppet.corners.T)])):
+    for a, b in itertools.pairwise(np.column_stack([xs, np.zeros(len(xs)), np.interp(xs, *visual.corners.T)])):
         if b[0] - a[0] > 1e-3:
             up = np.cross(b - a, [0, 1, 0]) / np.linalg.norm(b - a)
             box = {"size": [np.linalg.norm(b - a) / 2, 1e4, DEPTH / 2], "pos": (a + b - DEPTH * up) / 2}
@@ -42,13 +42,13 @@ def _ragdoll(puppet: Puppet, x: float) -> mujoco.MjModel:
             ground.pos = (a + b) / 2 if len(xs) == 2 else ground.pos
             mujoco.mju_quatZ2Vec(ground.quat, up)
     spec.memory = 20_000_000
-    model = puppet.shaped(spec)[0]
-    model.geom_pos[model.geom_type == mujoco.mjtGeom.mjGEOM_MESH] /= puppet.size  # They had their size already.
+    model = visual.shaped(spec)[0]
+    model.geom_pos[model.geom_type == mujoco.mjtGeom.mjGEOM_MESH] /= visual.size  # They had their size already.
     limbs = model.jnt_bodyid != model.body("pelvis").id
     model.dof_damping[limbs], model.dof_armature[limbs] = np.multiply(
-        [DAMPING, ROTOR], model.body_mass.sum() * puppet.size**2
+        [DAMPING, ROTOR], model.body_mass.sum() * visual.size**2
     )
-    toes = [j for j, name in enumerate(puppet.joints) if name.startswith("mtp")]
+    toes = [j for j, name in enumerate(visual.joints) if name.startswith("mtp")]
     model.jnt_limited[toes], model.jnt_range[toes] = True, TOE_RANGE
     model.jnt_solref[:], model.jnt_solimp[:] = (0.02, 1.0), (0.9, 0.95, 0.001, 0.5, 2.0)
     model.geom_solref[:], model.opt.timestep, model.opt.impratio = (0.005, 1.0), TIMESTEP, 1.0
@@ -56,19 +56,19 @@ def _ragdoll(puppet: Puppet, x: float) -> mujoco.MjModel:
     return model
 
 
-def collapse(puppet: Puppet, signal: Signal) -> dict[str, Floats]:
+def collapse(visual: VisualModel, signal: Signal) -> dict[str, Floats]:
     """Return the signals that are drawn, over the seconds after the instant that `signal` gives."""
-    model = _ragdoll(puppet, signal("pelvis_tx"))
+    model = _ragdoll(visual, signal("pelvis_tx"))
     data, poses = mujoco.MjData(model), []
-    data.qpos[:], data.qvel[:] = ([signal(joint + end) for joint in puppet.joints] for end in ("", "_u"))
+    data.qpos[:], data.qvel[:] = ([signal(joint + end) for joint in visual.joints] for end in ("", "_u"))
     for _ in range(round(DURATION / TIMESTEP / STEPS_A_SAMPLE)):
         mujoco.mj_step(model, data, STEPS_A_SAMPLE)
         x, y, z = data.body("pelvis").subtree_com
         poses.append([data.time, *data.qpos, x, z, -y])
     since, *columns = np.transpose(poses)
-    found = dict(zip([*puppet.joints, "com_x", "com_y", "com_z"], columns, strict=True))
+    found = dict(zip([*visual.joints, "com_x", "com_y", "com_z"], columns, strict=True))
     found |= {name: np.full(len(since), signal(name)) for name in HELD}
-    found |= {f"{m}.activation": signal(f"{m}.activation") * np.exp(-since / RELAXING) for m in puppet.muscles}
+    found |= {f"{m}.activation": signal(f"{m}.activation") * np.exp(-since / RELAXING) for m in visual.muscles}
     return found | {"time": signal("time") + since}
 
 
@@ -76,7 +76,9 @@ def to_the_ground(recording: Recording) -> Recording:
     """Return a simulation that fell with its collapse added, for a picture. Any other is returned as it is."""
     if not (recording.fell and recording.settings):
         return recording
-    after = collapse(Puppet(recording.settings), lambda name: float(recording[name][-1]) if name in recording else 0.0)
+    after = collapse(
+        VisualModel(recording.settings), lambda name: float(recording[name][-1]) if name in recording else 0.0
+    )
     still = np.zeros(len(after["time"]))
     columns = {name: np.append(values, after.get(name, still)) for name, values in recording.items()}
     return Recording(columns, recording.info, settings=recording.settings)

@@ -192,12 +192,12 @@ def painter(
 
     def paint(time: float) -> Image.Image:
         around = slice(*np.searchsorted(recording.time, [time - SMOOTHING / 2, time + SMOOTHING / 2]))
-        ground = float(recording["ground.height"][around].mean()) if canvas.puppet else None
+        ground = float(recording["ground.height"][around].mean()) if canvas.visual else None
         image = canvas.paint(sticks.signal_at(recording, time), recording, ground)
         if ghost is not None:
             second.haunt(image, sticks.signal_at(ghost, time), canvas)
         past = slice(*np.searchsorted(recording.time, [time - TRAIL, min(time, recording.duration)], "right"))
-        for stem, colour in TRAILS.items() if trails and canvas.puppet else ():
+        for stem, colour in TRAILS.items() if trails and canvas.visual else ():
             x, y, z = (recording[stem + axis][past] for axis in "xyz")
             canvas.trace(image, np.column_stack([x, -z, y]), colour)
         return image
@@ -234,7 +234,7 @@ def _named(disturbance: Json) -> str:
 
 
 def _altered(settings: Settings) -> list[str]:
-    """As the command line has it."""
+    """Return a caption's lines on the devices and alterations, as the command line writes them."""
     lines = list(settings.devices)
     for key, value in msgspec.to_builtins(settings.alter).items():
         if isinstance(value, dict):

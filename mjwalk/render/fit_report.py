@@ -24,7 +24,7 @@ from mjwalk.results import FitResult
 
 COLOURS = {"l": "#d1232a", "r": "#1b5fbd"}
 MAIN = (TILT, *JOINTS, "grf_vertical", *(f"{joint}_moment" for joint in JOINTS), *tracking.SIDEWAYS)
-FURTHER = (*FORCES[1:], *(f"{joint}_power" for joint in JOINTS), *MUSCLES)
+FOLDED_PANELS = (*FORCES[1:], *(f"{joint}_power" for joint in JOINTS), *MUSCLES)
 PANELS = CURVES | {TILT: Quantity("Forward tilt of the pelvis", "deg", "pelvis_tilt")}
 FILMED = 4.0  # s at the end of the run
 CAPTION = (
@@ -77,7 +77,7 @@ def _closed(curve: Floats) -> tuple[Floats, Floats]:
 def write_report(
     result: FitResult, recorded: Curves, timing: Mapping[str, float], run: Recording, video: Path | None
 ) -> None:
-    """If the video cannot be made, the result gains a note."""
+    """Write a fit's report. If its video cannot be made, the result gains a note."""
     parts = [page.tag("p", f"{fit_verdict(result)} {CAUTION}")]
     parts.append(page.captioned(fit_figure(recorded, timing, run, result["shifts"]), CAPTION))
     parts += [page.table(header, rows) for header, rows in fit_tables(result)]
@@ -89,7 +89,7 @@ def write_report(
         except (InputError, SimulationError) as error:
             result["notes"].append(f"There is no video: {error}")
     parts += [page.tag("p", note) for note in result["notes"]]
-    further = fit_figure(recorded, timing, run, result["shifts"], FURTHER)
+    further = fit_figure(recorded, timing, run, result["shifts"], FOLDED_PANELS)
     parts.append(page.folded("Powers and muscles", [page.captioned(further, CAPTION)]))
     strip = page.captioned(gait_figures.strip_figure(Analysis(run)), STRIP)
     page.write_page(result["report"], "A gait fitted to a recording", [*parts, page.folded("One stride", [strip])])

@@ -65,7 +65,7 @@ def usual_panels(analyses: Sequence[Analysis]) -> list[str]:
 def gait_figure(
     analyses: Sequence[Analysis], names: Sequence[str] | None = None, labels: Sequence[str] | None = None
 ) -> Figure:
-    """Each leg's mean cycles with one standard deviation, over the human band. Without any stride: the time series."""
+    """Draw each leg's mean cycles and their spread over the human band or, without any stride, the time series."""
     names = drawable(analyses, GROUPS["all"]) if names is None else names
     labels = labels or [analysis.source.label for analysis in analyses]
     strides, columns = (
@@ -141,7 +141,7 @@ def _scores(axes: Axes, analyses: Sequence[Analysis], name: str) -> None:
 
 
 def muscle_figure(results: Sequence[Measures], labels: Sequence[str]) -> Figure | None:
-    """Each muscle's metabolic power in gaits of one body, and how the last gait's differs from the first's."""
+    """Draw each muscle's metabolic power in gaits of one body, and how the last gait's differs from the first's."""
     powers = [result["muscle_power"] or {} for result in results]
     if len(powers) < 2 or not powers[0] or any(list(each) != list(powers[0]) for each in powers):
         return None

@@ -16,8 +16,8 @@ from mjwalk.gaitfile.gait import Gait, load
 from mjwalk.gaitfile.schema import LOOKS
 from mjwalk.render.driving import Driving
 from mjwalk.render.falls import collapse
-from mjwalk.render.puppet import Puppet, Signal
 from mjwalk.render.sticks import signal_at
+from mjwalk.render.visual_model import Signal, VisualModel
 from mjwalk.world.disturbances.table import KINDS
 
 PACES = (1.0, 0.25, 0.05)
@@ -71,11 +71,11 @@ class Live:
         self._gaits = [gait, *(others or linked[:1])]
         for other in self._gaits[1:]:
             Switching(gait.source).adding(gait, other, 0.0)  # so that one that cannot be is refused now
-        self.simulation, self.puppet = Simulation(gait, record=False), Puppet(gait.settings, look)
+        self.simulation, self.visual = Simulation(gait, record=False), VisualModel(gait.settings, look)
         self.requests: queue.SimpleQueue[str] = queue.SimpleQueue()
         """Actions of `KEYS`, which any thread may put here."""
         able = ["pause", "step", "slow motion", "reset", "harder", "softer"]
-        able += list(_PUSHES)[: 2 if is_planar(self.puppet.joints) else 4]
+        able += list(_PUSHES)[: 2 if is_planar(self.visual.joints) else 4]
         able += ["next gait"] if len(self._gaits) > 1 else []
         with contextlib.suppress(InputError):  # Only a body that stands on spheres can meet a ground that changes.
             self.simulation = Simulation(gait, record=False, expects=KINDS)
@@ -84,7 +84,7 @@ class Live:
         self._reset()
         self.actions = [action for action in KEYS if action in able + self.driving.actions]
         self._clock = time.monotonic()
-        self.puppet.pose(self.signal)
+        self.visual.pose(self.signal)
 
     def _reset(self) -> None:
         self.simulation.reset()
@@ -127,21 +127,21 @@ class Live:
             self.driving.act(action)
 
     def update(self) -> None:
-        """Wait for the next frame, obey the keys and the mouse, catch up with the clock and pose the puppet."""
+        """Wait for the next frame, obey the keys and the mouse, catch up with the clock and pose the body."""
         time.sleep(max(0.0, self._clock + FRAME - time.monotonic()))
         before, self._clock = self._clock, time.monotonic()
         while not self.requests.empty():
             if (action := self.requests.get()) in self.actions:
                 self._act(action)
-        self._dragged = self.puppet.pass_on_drag(self.simulation.data, self._dragged)
+        self._dragged = self.visual.pass_on_drag(self.simulation.data, self._dragged)
         self._owed += 0.0 if self.paused else min(self._clock - before, LONGEST_FRAME) * PACES[self.pace]
         if self.simulation.fell:  # The time that is owed is then that since the fall.
-            self._collapse = self._collapse or Recording(collapse(self.puppet, self.simulation.__getitem__))
+            self._collapse = self._collapse or Recording(collapse(self.visual, self.simulation.__getitem__))
             self.signal = signal_at(self._collapse, self.simulation.time + self._owed)
         elif not self._diverged:
             self._advance()
         if not self._diverged:
-            self.puppet.pose(self.signal)
+            self.visual.pose(self.signal)
 
     def _advance(self) -> None:
         due = max(round(self._owed / self.simulation.timestep), 0) * self.simulation.timestep

@@ -55,7 +55,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _wide(html: str) -> str:
-    """On a narrow screen it scrolls by itself."""
+    """Wrap HTML so that it scrolls by itself on a narrow screen."""
     return f'<div class="wide">{html}</div>'
 
 

@@ -108,5 +108,6 @@ def page_parts(analyses: Sequence[Analysis], labels: Sequence[str], shown: Seque
             own.append(page.captioned(gait_figures.strip_figure(analysis), STRIP))
         if swing := swing_figure(analysis.source):
             own.append(page.captioned(swing, SWING))
-        parts += [page.folded(f"Each leg of {label}", own)] * bool(own)
+        if own:
+            parts.append(page.folded(f"Each leg of {label}", own))
     return parts

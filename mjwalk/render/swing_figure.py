@@ -14,7 +14,7 @@ _COLUMNS = 4
 
 
 def _last_swing(recording: Recording) -> tuple[slice, str] | None:
-    """Its samples and its side. It is a whole one, if there is any."""
+    """Return the samples and the side of the last whole swing, or of a partial one if there is no other."""
     legs, active = recording["swing.leg"], recording["swing.active"] > 0
     edges = np.flatnonzero(np.diff(np.where(active, legs, -1), prepend=-1, append=-1))
     spans = [(a, b) for a, b in itertools.pairwise(edges) if active[a] and b > a + 1]
@@ -25,7 +25,7 @@ def _last_swing(recording: Recording) -> tuple[slice, str] | None:
 
 
 def swing_figure(recording: Recording) -> Figure | None:
-    """None for a recording without a planned swing."""
+    """Draw the last planned swing, or return None if the recording has none."""
     joints = [name.removeprefix(PLAN) for name in recording if name.startswith(PLAN)]
     if not (joints and "swing.active" in recording and "swing.leg" in recording and (found := _last_swing(recording))):
         return None

@@ -58,13 +58,13 @@ def view(gait: Gait, *, web: bool = False, port: int = 0, others: Sequence[Gait]
 def _show(live: Live) -> None:
     from mujoco.viewer import launch_passive
 
-    puppet = live.puppet
+    visual = live.visual
     actions = {key.glfw: action for action, key in KEYS.items()}
     threads = set(threading.enumerate())
     try:
         with launch_passive(
-            puppet.model,
-            puppet.data,
+            visual.model,
+            visual.data,
             key_callback=lambda key: live.requests.put(actions.get(key, "")),
             show_left_ui=False,
             show_right_ui=False,
@@ -74,10 +74,10 @@ def _show(live: Live) -> None:
                 live.update()
                 with window.lock():
                     if framed != (framed := live.resets):
-                        puppet.frame(window.cam)
-                    puppet.aim(window.cam, live.signal)
+                        visual.frame(window.cam)
+                    visual.aim(window.cam, live.signal)
                     window.user_scn.ngeom = 0
-                    puppet.decorate(window.user_scn, puppet.extras(live.signal))
+                    visual.decorate(window.user_scn, visual.extras(live.signal))
                 window.set_texts(
                     [
                         (font, corner.mjGRID_TOPLEFT, live.status(), ""),

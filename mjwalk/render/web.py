@@ -49,10 +49,10 @@ class Panel(plugin.ViewerPlugin):
     @messages.handler
     def on_update(self, _: messages.UpdateEvent) -> None:
         viewer = self.viewer
-        if viewer.model.nq != self.live.puppet.model.nq:
+        if viewer.model.nq != self.live.visual.model.nq:
             return
         if self._framed != self.frame.resets:
-            self.live.puppet.frame(viewer.camera)
+            self.live.visual.frame(viewer.camera)
             viewer.camera.type, viewer.camera.trackbodyid = (
                 mujoco.mjtCamera.mjCAMERA_TRACKING,
                 viewer.model.body("pelvis").id,
@@ -120,26 +120,26 @@ def _around_the_origin(live: Live, boxes: list[Shape]) -> tuple[mujoco.MjvGeom, 
 
     The camera of a second tab stays at the origin, so the world has to slide past it.
     """
-    puppet = live.puppet
-    centre = puppet.data.body("pelvis").subtree_com * [1, 1, 0]
+    visual = live.visual
+    centre = visual.data.body("pelvis").subtree_com * [1, 1, 0]
     shapes = [
-        *puppet.extras(live.signal),
-        *puppet.muscle_shapes(),
+        *visual.extras(live.signal),
+        *visual.muscle_shapes(),
         *boxes,
-        *(() if puppet.uneven else floor_lines(centre)),
+        *(() if visual.uneven else floor_lines(centre)),
     ]
     geoms = tuple(mujoco.MjvGeom() for _ in shapes)
     for make, geom in zip(shapes, geoms, strict=True):
         make(geom)
         geom.pos -= centre
     for joint, place in (("pelvis_tx", centre[0]), ("pelvis_tz", -centre[1])):
-        if joint in puppet.joints:
-            puppet.data.joint(joint).qpos = live.signal(joint) - place
+        if joint in visual.joints:
+            visual.data.joint(joint).qpos = live.signal(joint) - place
     return geoms
 
 
 def serve(live: Live, port: int) -> None:
-    model, panel = live.puppet.model, Panel(live)
+    model, panel = live.visual.model, Panel(live)
     obstacles = model.geom_bodyid == model.body("obstacles").id
     parts = zip(model.geom_size[obstacles], model.geom_pos[obstacles], model.geom_rgba[obstacles], strict=True)
     boxes, model.geom_group[obstacles] = [solid("BOX", *each) for each in parts], HIDDEN
@@ -149,5 +149,5 @@ def serve(live: Live, port: int) -> None:
         while handle.is_running():
             live.update()
             panel.frame = Frame(live.status(), live.banner(), live.resets, _around_the_origin(live, boxes))
-            handle.sync(model, live.puppet.data)
+            handle.sync(model, live.visual.data)
     raise SimulationError("The web viewer stopped. Is its port free?")

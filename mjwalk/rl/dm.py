@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class DmEnv(dm_env.Environment):
-    """The same as a `dm_env` environment, with its observation in a dictionary as in dm_control."""
+    """The walking task as a `dm_env` environment, with its observation in a dictionary as in dm_control."""
 
     def __init__(self, gait: Gait | str = "reflex-walk", seed: int | None = None, **options: Any) -> None:
         self._task = task = Task(gait, **options)
@@ -40,10 +40,11 @@ class DmEnv(dm_env.Environment):
         return self._physics
 
     def control_timestep(self) -> float:
+        """Return the seconds between two actions."""
         return self._task.steps * self._task.runner.timestep
 
     def recording(self) -> Recording:
-        """The episode so far."""
+        """Return the recording of the episode so far."""
         return self.simulation.recording()
 
     def close(self) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mjwalk.render.puppet import Puppet
+from mjwalk.render.visual_model import VisualModel
 from mjwalk.rl.task import Task
 
 try:
@@ -14,19 +14,19 @@ except ImportError as error:
 
 class Physics(mujoco.Physics):
     def __init__(self, task: Task) -> None:
-        self._task, self._puppet = task, Puppet(task.runner.gait.settings, "plain")
-        super().__init__(mujoco.wrapper.MjData(mujoco.wrapper.MjModel(self._puppet.model)))
-        self._puppet.data = self.data.ptr
+        self._task, self._visual = task, VisualModel(task.runner.gait.settings, "plain")
+        super().__init__(mujoco.wrapper.MjData(mujoco.wrapper.MjModel(self._visual.model)))
+        self._visual.data = self.data.ptr
         self.follow(restarted=True)
 
     def follow(self, restarted: bool = False) -> None:
         """Take the simulation's pose, and hand it the forces of the viewer's mouse."""
-        runner, shown = self._task.runner, self._puppet.data
+        runner, shown = self._task.runner, self._visual.data
         if restarted:
             self._dragged = np.zeros_like(runner.data.xfrc_applied)
-        self._dragged = self._puppet.pass_on_drag(runner.data, self._dragged)
+        self._dragged = self._visual.pass_on_drag(runner.data, self._dragged)
         shown.time = runner.time
-        self._puppet.pose(self._task.signal)
+        self._visual.pose(self._task.signal)
 
     def render(
         self, height: int = 240, width: int = 320, camera_id: int | str = -1, **options: object

@@ -45,11 +45,11 @@ class GymEnv(gymnasium.Env):
         return *self._task.step(action), {}
 
     def render(self) -> Any:
-        """An array of (row, column, colour), with `render_mode="rgb_array"`."""
+        """Return an image as an array of rows, columns and colours. It needs `render_mode="rgb_array"`."""
         return self._task.picture(*self._view) if self.render_mode else None
 
     def recording(self) -> Recording:
-        """The episode so far."""
+        """Return the recording of the episode so far."""
         return self.simulation.recording()
 
     def close(self) -> None:

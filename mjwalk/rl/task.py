@@ -133,6 +133,6 @@ class Task:
         self._canvas = None
 
     def spaces(self) -> tuple[Box, Box]:
-        """Of one observation and one action."""
+        """Return the spaces of one observation and of one action."""
         observations = Box(-np.inf, np.inf, (len(self.observed),), np.float64)
         return observations, Box(self.low, 1.0, (len(self.actuated),), np.float32)

@@ -38,7 +38,7 @@ class _BatchEnv(vector.VectorEnv):
         self._sensed = self._batch.values().T
 
     def reset(self, *, seed: int | Sequence[int] | None = None, options: Json | None = None) -> tuple[Floats, Json]:
-        """As with single environments, a number seeds each with itself plus the environment's index."""
+        """Begin new episodes. A single seed gives each environment that number plus its index."""
         if seed is not None:
             seeds = list(seed) if isinstance(seed, Sequence) else [seed + i for i in range(self.num_envs)]
             if len(seeds) != self.num_envs:

@@ -3,10 +3,10 @@
 import math
 
 from mjwalk import parallel
+from mjwalk.analysis.contact_checks import period_of
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
 from mjwalk.analysis.strides import LONGEST_STRIDE
-from mjwalk.analysis.witnesses import period_of
 from mjwalk.bodies.legs import is_planar
 from mjwalk.engine.runner import Runner
 from mjwalk.errors import SimulationError
@@ -49,8 +49,11 @@ def lasts(gait: Gait) -> bool:
 
 
 def soundness(gait: Gait, *, workers: int | None = 1) -> Soundness:
-    """Whether a gait lasts 100 s at its time step and at half of it, at speeds within 5 %, 30 s at two further time
-    steps, and 30 s from at least 18 of 20 jittered starts. Whether it looks right is for your eyes."""
+    """Check that a gait does not depend on one time step or one exact start.
+
+    It must last 100 s at its time step and at half of it, at speeds within 5 %. It must also last 30 s at two further
+    time steps, and 30 s from at least 18 of 20 jittered starts. This does not judge how it looks.
+    """
     runs: list[tuple[float, float | None, int | None]] = [(LONG, None, None), (LONG, gait.settings.timestep / 2, None)]
     runs += [(SHORT, step, None) for step in UNSEEN_STEPS] + [(SHORT, None, seed + 1) for seed in range(STARTS)]
     compiled = all(unit.compiled for unit in (gait.controller, *gait.devices))  # Others may share Python's state.
@@ -70,7 +73,7 @@ def soundness(gait: Gait, *, workers: int | None = 1) -> Soundness:
 
 
 def check(gait: Gait, *, workers: int | None = None) -> Check:
-    """`soundness`, and the marks of a plausible walk over the steady strides of 30 s."""
+    """Return a gait's `soundness`, and how its steady strides of 30 s compare with the marks of a plausible walk."""
     result = soundness(gait, workers=workers)
     try:
         recording = gait.run(SHORT)

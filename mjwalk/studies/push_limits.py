@@ -114,13 +114,15 @@ class _Pusher:
         return self.runner
 
     def survives(self, force: int) -> bool:
-        """On MuJoCo."""
+        """Return whether a push is survived, on MuJoCo."""
         self.runner.restore(self.settled)
         return _recovers(self._arm(force), self.speed)
 
     def survive(self, driver: Driver, forces: Sequence[int]) -> list[bool]:
-        """On the batch engine."""
-        runner, names = self.runner, ["com_x", "com_z"] + ["pelvis_rotation"] * (not self.runner.body.planar)
+        """Return whether each push is survived, on the batch engine."""
+        runner, names = self.runner, ["com_x", "com_z"]
+        if not runner.body.planar:
+            names.append("pelvis_rotation")
         runner.restore(self.settled)
         batch, waited = driver.open(self._arm(0), len(forces), names), 0.0
         for lane, force in enumerate(forces):
@@ -181,7 +183,7 @@ def limits_at(
 def limit_map(
     gait: Gait, protocol: Protocol, pool: parallel.Pool, driver: Driver | None = None, seed: int | None = None
 ) -> dict[str, list[int]]:
-    """For each direction in which the body can move, the limit at each of the protocol's phases."""
+    """Return the limit at each of the protocol's phases, for each direction in which the body can move."""
     directions = list(DIRECTIONS)[: 2 if Runner(gait).body.planar else 4]
     tasks = [(direction, f"{percent}%") for direction in directions for percent in protocol.percents]
     rows = np.reshape(limits_at(gait, protocol, tasks, pool, driver, seed), (len(directions), -1))
@@ -202,7 +204,7 @@ def push_limits(
     workers: int | None = None,
     engine: str = "batch",
 ) -> PushLimits:
-    """For each direction and phase, the force in newtons up to which every tried push was survived.
+    """Return the force in newtons up to which every tried push was survived, for each direction and phase.
 
     Forces rise in coarse steps to the first failure, then in fine steps from the last success. With `seeds`, each
     limit is found so many times, from other starts and strides and under a little motor noise.

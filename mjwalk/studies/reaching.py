@@ -23,8 +23,11 @@ REACHED = 0.002  # m within which inverse kinematics must end
 
 
 class Reach(NamedTuple):
-    """One movement, with a row a sample. Angles are hip adduction, hip flexion, knee and ankle in radians;
-    ankle positions are forward, up and right of the pelvis in metres. `planned` is the plan made at the outset."""
+    """One movement, with a row for each sample.
+
+    Angles are hip adduction, hip flexion, knee and ankle in radians. Ankle positions are forward, up and right of the
+    pelvis in metres. The `planned` fields hold the plan that was made at the outset.
+    """
 
     time: Floats
     angles: Floats

@@ -32,7 +32,7 @@ COLUMNS = (
     "push.*",
     "metabolic_power",
 )
-"""Those that they need, of the columns that the batch engine records only when asked."""
+"""The columns that these measures need, among those that the batch engine records only when asked."""
 
 MOMENTS = ("at_strike", "in_stance", "in_swing")
 POSTURES = tuple(f"{joint}_{moment}" for joint in JOINTS for moment in MOMENTS)
@@ -59,7 +59,7 @@ SIDE_MEASURES = (
 
 
 def side_measures(recording: Recording, side: str) -> dict[str, Number]:
-    """One leg's. `muscle_power` is the metabolic power of its muscles, in W."""
+    """Return one leg's measures. `muscle_power` is the metabolic power of its muscles, in W."""
     analysis = Analysis(recording)
     if not (keeps_going(analysis) and side in analysis.strides):
         return dict.fromkeys(SIDE_MEASURES)
@@ -77,7 +77,7 @@ def _push_off(analysis: Analysis) -> Number:
 
 
 def steady_measures(recording: Recording) -> Json:
-    """Each is None for a run that does not keep going."""
+    """Return the measures of a run's steady strides. All are None for a run that does not keep going."""
     analysis = Analysis(recording)
     if not keeps_going(analysis):
         return dict.fromkeys(MEASURES)

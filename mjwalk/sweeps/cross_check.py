@@ -30,7 +30,7 @@ def trusted(found: Sequence[Sequence[str]]) -> bool:
 
 
 def note(found: Sequence[Sequence[str]], count: int) -> str:
-    """On `count` rows of the batch engine, given the differences of those that were run again."""
+    """Return a note on `count` rows of the batch engine, given the differences in those that MuJoCo ran again."""
     keys, agreed = list(dict.fromkeys(key for row in found for key in row)), sum(not row for row in found)
     if not trusted(found):
         return (

@@ -27,14 +27,14 @@ GROUNDS = [f"ground.{kind}" for kind in (*SIZED, *surfaces.KINDS)]
 
 class Point(NamedTuple):
     values: dict[str, float]
-    """By the name of the column."""
+    """The varied values, by the name of their column."""
     changes: Json
-    """For `keys.changed`. Points that have the same ones can share a body and a start."""
+    """The changes for `keys.changed`. Points that have the same ones can share a body and a start."""
     parameters: dict[str, float]
-    """Those that change neither."""
+    """The parameters that change neither the body nor the start."""
     speed: float | None
     cadence: float | None
-    """For an adaptation to hold."""
+    """The cadence that an adaptation is to hold."""
 
     def gait(self, origin: Gait, shared: Json) -> Gait:
         """Return the gait that one run would have with the changes that all points share, and with this point's."""
@@ -65,7 +65,10 @@ def replaced(gait: Gait, vary: Mapping[str, Numbers]) -> list[str]:
 
 
 def _ground(old: str, kind: str, value: float) -> str:
-    """With this for its first number. A ground of the same kind keeps its later ones."""
+    """Return a ground of this kind with `value` as its first number.
+
+    An old one of that kind keeps its later numbers.
+    """
     old_kind, _, rest = old.strip().partition(":")
     if old_kind == kind and ":" in rest:
         raise InputError(f"The ground {old} has a schedule, so it cannot be varied.")

@@ -214,7 +214,10 @@ class _Writer:
         return self.emit(f"shufflevector <{size} x float> {a}, <{size} x float> {b}, <{len(picks)} x i32> <{mask}>")
 
     def look_up(self, node: int, block: Block) -> None:
-        """Each lane loads a run of the tables, and shuffles turn those into one vector for each place in the run."""
+        """Read from the tables.
+
+        Each lane loads a run, and shuffles turn those into one vector for each place in the run.
+        """
         if node in self.names:
             return
         ops, lanes = self.phase.ops, self.lanes

@@ -80,7 +80,7 @@ class Flow:
 
     @contextlib.contextmanager
     def limiting_turns(self) -> Iterator[None]:
-        """For code that may wait for more precision than a single float has."""
+        """Limit the turns of loops in the block, since a user's may wait for more precision than a single float has."""
         self.write(self.faults, "turns", 0.0)
         yield
         self.fault(self.faults["turns"] >= MAX_TURNS)

@@ -70,7 +70,7 @@ def exp(x: float) -> float:
 
 
 def _fractional_power(base: Number, exponent: float) -> float:
-    """By the binary logarithm, which is the base's exponent plus a polynomial in its mantissa."""
+    """Compute a power from the binary logarithm, which is the base's exponent plus a polynomial in its mantissa."""
     whole = operation(Kind.EXPONENT, base)
     logarithm = whole + _polynomial(_LOGARITHM, base * operation(Kind.TWO_TO_THE, -whole) - 1.5)
     result = exp(logarithm * (exponent * math.log(2)))

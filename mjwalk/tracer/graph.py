@@ -30,7 +30,7 @@ SHOWN = -1  # in place of a flag's node: this step's outputs will be read
 
 
 class When(NamedTuple):
-    """That a flag has a value."""
+    """The condition that a flag has a value."""
 
     flag: int
     value: bool
@@ -137,7 +137,8 @@ def pruned(block: Block, live: set[int]) -> Block:
     kept: Block = []
     for item in block:
         if isinstance(item, int):
-            kept += [item] * (item in live)
+            if item in live:
+                kept.append(item)
         elif isinstance(item, Loop) and not live.isdisjoint(nodes_of([item])):
             carried = {node: ends for node, ends in item.carried.items() if node in live}
             kept.append(Loop(pruned(item.head, live), pruned(item.body, live), carried, item.test))

@@ -33,7 +33,7 @@ _OPERATORS: dict[type, Callable[[Value, Value], Value]] = {
 
 
 class _Located(Unsupported):
-    """One whose message already has its file and line."""
+    """An `Unsupported` whose message already has its file and line."""
 
 
 class Interpreter:

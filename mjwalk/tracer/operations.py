@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Kind(enum.Enum):
-    """Each has its inputs and its result, where `n` is a number and `f` a flag."""
+    """The kinds of operation. Each value lists the inputs and the result, where `n` is a number and `f` a flag."""
 
     CONSTANT = "-> n"  # the detail is its value
     TRUTH = "-> f"

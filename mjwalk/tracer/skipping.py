@@ -68,7 +68,7 @@ def _trace_back(ops: Mapping[int, Op], block: Block, needs: dict[int, Needs]) ->
 
 
 class _Arrangement:
-    """One block. A node with a condition waits with its like until some other node reads one of them."""
+    """Orders one block's nodes. Those with the same condition wait together until some other node reads one of them."""
 
     def __init__(self, ops: Mapping[int, Op], needs: Mapping[int, Needs], known: set[int], held: Needs) -> None:
         """`known` are the nodes from before the block, and `held` the conditions that were tested around it."""

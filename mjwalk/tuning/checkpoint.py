@@ -51,7 +51,7 @@ class Checkpoint(msgspec.Struct):
     origin: Settings
     """The gait from which this stage began."""
     lengths: list[int] = []
-    """The generations of each stage. Format 1 has them in its fingerprint instead."""
+    """The number of generations of each stage. Format 1 has them in its fingerprint instead."""
     seed: int = 0
     stage: int = 0
     generation: int = 0
@@ -59,22 +59,22 @@ class Checkpoint(msgspec.Struct):
     horizon: float = 0.0
     optimiser: Json = {}
     survival: float = 0.0
-    """The share of the last generation that lasted."""
+    """The share of the last generation's candidates that lasted the whole horizon."""
     shape_owed: bool = False
-    """Whether the last try at a shape failed, and is to be made again."""
+    """Whether the last attempt to reshape the steps failed, and is to be made again."""
     contenders: list[Contender] = []
     judged: int = 0
     """The generation at which MuJoCo last judged the contenders."""
     best: Best | None = None
-    """Of this stage."""
+    """The best gait of this stage."""
     winner: Best | None = None
-    """Of the seeds that have finished."""
+    """The best gait of the seeds that have finished."""
     ending: Ending | None = None
     seeds_done: int = 0
     begun: int = FORMAT
-    """The format in which it was begun. A shipped name means the gait of that time."""
+    """The format in which the search was begun. A shipped name means the gait of that time."""
     released: bool = False
-    """How format 2 said that it was begun in format 1."""
+    """Format 2's way to say that the search was begun in format 1."""
     repriced: bool = False
     """Whether the cost of `best` is from before format 4, which counts energy otherwise, and has to be found again."""
     history_bytes: int = 0
@@ -90,18 +90,22 @@ def _digest(settings: Settings, gait: Gait, plan: Sequence[Stage], seeds: int) -
 
 
 def _fingerprint(gait: Gait, plan: Sequence[Stage], seeds: int, settings: Settings | None = None) -> str:
-    """`settings` are the gait's as an earlier format had them."""
+    """Return a hash of the search, without its lengths. `settings` replaces the gait's with an earlier format's."""
     settings = settings or gait.settings
     settings = replace(settings, world=replace(settings.world))  # the same whether left out or empty
     return _digest(settings, gait, [replace(stage, generations=1) for stage in plan], seeds)
 
 
 def begin(gait: Gait, plan: Sequence[Stage], seeds: int) -> Checkpoint:
+    """Return the state of a new search."""
     return Checkpoint(_fingerprint(gait, plan, seeds), gait.settings, [stage.generations for stage in plan])
 
 
 def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
-    """Those that a format 1 search may have had: as now, as in the gait's recipe, or one count for all stages."""
+    """Yield the stages' lengths that a format 1 search may have had.
+
+    They are those asked for now, those of the gait's recipe, and each single count for all stages.
+    """
     yield (asked := [stage.generations for stage in plan])
     if len(gait.settings.tuning.stages) == len(plan):
         yield [stage.generations for stage in gait.settings.tuning.stages]
@@ -109,6 +113,7 @@ def _earlier_lengths(gait: Gait, plan: Sequence[Stage]) -> Iterator[list[int]]:
 
 
 def _from_format_1(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
+    """Recover the lengths of a format 1 search by matching its fingerprint, and give it today's fingerprint."""
     forms = []
     for then in migration.earlier_forms(gait.settings, 1):
         # The command wrote an empty [world] into the fingerprint, where Python left it out.
@@ -123,6 +128,7 @@ def _from_format_1(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds:
 
 
 def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) -> None:
+    """Bring a stored search to today's format, in place."""
     if not stored.lengths:
         _from_format_1(stored, gait, plan, seeds)
     elif stored.origin.format < FORMAT:
@@ -138,7 +144,7 @@ def _migrate(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int) 
 
 
 def resume(stored: Checkpoint, gait: Gait, plan: Sequence[Stage], seeds: int, place: object) -> Checkpoint:
-    """The stored search, extended if the plan now has more generations."""
+    """Return the stored search, extended if the plan now has more generations. Refuse one with other settings."""
     fresh = begin(gait, plan, seeds)
     _migrate(stored, gait, plan, seeds)
     if stored.fingerprint != fresh.fingerprint:

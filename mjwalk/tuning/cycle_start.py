@@ -18,7 +18,7 @@ TURNED = ("pelvis_rotation", "pelvis_tx_u", "pelvis_tz_u")  # which change as a 
 
 
 def on_its_cycle(gait: Gait, share: float, whole: bool = False) -> Gait:
-    """With the values of its start as they are this share of a stride after right foot strike.
+    """Return the gait with its start taken from its steady cycle, this share of a stride after right foot strike.
 
     A `whole` start gains every joint, the muscles' states and the rhythm, so that the first stride is like all others.
     A gait that falls or takes no strides has no cycle, and keeps its start.
@@ -68,7 +68,7 @@ def _facing_forward(analysis: Analysis, moment: float) -> dict[str, float]:
 
 
 def _rhythm(analysis: Analysis, moment: float) -> dict[str, float]:
-    """Each leg's last whole stride before a moment, and its phase then."""
+    """Return the durations of each leg's last whole stride and stance before a moment, and its phase then."""
     found: dict[str, float] = {}
     for side, leg in LEGS.items():
         strikes, lifts, _ = analysis.contacts[side]

@@ -1,4 +1,4 @@
-"""Three optimisers behind one interface. Their whole state is plain arrays, for checkpoints."""
+"""Three optimisers with the interface of `Cma`. Their whole state is plain arrays, for checkpoints."""
 
 import base64
 import math
@@ -10,51 +10,76 @@ from mjwalk.gaitfile.schema import Stage
 from mjwalk.tuning.sensitivity import Shaping
 from mjwalk.tuning.space import Space
 
+CMA_KEYS = ("_mean", "_C", "_sigma", "_p_sigma", "_pc", "_g")  # as every format of checkpoint has them
+
 
 class Cma:
-    """CMA-ES (Hansen), from the `cmaes` library."""
+    """CMA-ES, from Hansen's `cma` library.
+
+    The library's refinements that keep state of their own are off, so that a checkpoint resumes exactly.
+    """
 
     SHAPING = Shaping(samples=6.0, floor=0.06)
-    _FIELDS = ("_mean", "_C", "_sigma", "_p_sigma", "_pc", "_g")
 
     def __init__(self, space: Space, stage: Stage) -> None:
-        from cmaes import CMA  # It takes half a second to import, which the other methods need not pay.
+        self._size, self._population = len(space.names), stage.population
+        self._begin(np.zeros(max(self._size, 2)), stage.sigma)  # A lone parameter gets an idle second one.
 
-        self._size = len(space.names)  # the library needs two dimensions, so a lone parameter gets an idle one
-        self._cma = CMA(np.zeros(max(self._size, 2)), stage.sigma, population_size=stage.population)
+    def _begin(self, mean: Floats, sigma: float) -> None:
+        import cma  # It takes a second to import, which the other methods need not pay.
+
+        options = {
+            "popsize": self._population,
+            "randn": lambda *shape: self._random.standard_normal(shape),
+            "seed": math.nan,  # leaves NumPy's global generator alone
+            "AdaptSigma": cma.sigma_adaptation.CMAAdaptSigmaCSA,
+            "CMA_mirrors": 0,
+            "conditioncov_alleviate": False,
+            "updatecovwait": 0,
+            "verbose": -9,
+        }
+        self._cma = cma.CMAEvolutionStrategy(mean, sigma, options)
+        self._cma.adapt_sigma.initialize(self._cma)
 
     def ask(self, seed: int) -> Floats:
-        """The library's own samples, drawn at once: its `ask` multiplies two whole matrices for each."""
-        cma = self._cma
-        axes, lengths = cma._eigen_decomposition()
-        normal = np.random.RandomState(seed).randn(cma.population_size, cma.dim)
-        self._points = cma.mean + cma._sigma * normal @ (axes * lengths).T
-        return self._points[:, : self._size]
+        """Return a generation's points, one in each row."""
+        self._random = np.random.default_rng(seed)
+        self._points = self._cma.ask()
+        return np.array(self._points)[:, : self._size]
 
     def tell(self, costs: Floats) -> None:
-        self._cma.tell(list(zip(self._points, costs, strict=True)))
+        """Learn from the costs of the last points."""
+        self._cma.tell(self._points, costs.tolist())
 
     def centre(self) -> Floats:
-        return self._cma.mean[: self._size]
+        """Return the optimiser's present guess at the best point."""
+        return np.array(self._cma.mean[: self._size])
 
     def reshape(self, covariance: Floats, sigma: float) -> None:
-        """Begin again from the present centre."""
-        cma = self._cma
-        if self._size == cma.dim:
-            self._cma = type(cma)(cma.mean, sigma, population_size=cma.population_size, cov=covariance)
+        """Begin again from the present centre, with steps of this shape and size."""
+        if self._size == self._cma.N:
+            self._begin(self._cma.mean, sigma)
+            self._cma.sm.C = covariance.copy()
+            self._cma.sm.update_now(-1)
 
     def state(self) -> Json:
-        return {field: np.asarray(getattr(self._cma, field)).tolist() for field in self._FIELDS}
+        """Return the distribution, its two evolution paths and the generation, under the checkpoint's keys."""
+        cma = self._cma
+        values = cma.mean, cma.sm.C, cma.sigma, cma.adapt_sigma.ps, cma.pc, cma.countiter
+        return {key: np.asarray(value).tolist() for key, value in zip(CMA_KEYS, values, strict=True)}
 
     def restore(self, state: Json) -> None:
-        for field in self._FIELDS:
-            setattr(self._cma, field, np.array(state[field]) if isinstance(state[field], list) else state[field])
+        """Go on from what `state` returned."""
+        cma = self._cma
+        self.tell(np.arange(len(self.ask(0)), dtype=float))  # The library completes itself in its first generation.
+        cma.mean, cma.sm.C, sigma, cma.adapt_sigma.ps, cma.pc, generation = (np.array(state[key]) for key in CMA_KEYS)
+        cma.sigma, cma.countiter = float(sigma), int(generation)
 
 
 class Swarm:
     """The constricted particle swarm of Dzeladini et al. (2014), with the constants of the authors' jobs."""
 
-    CONSTRICTION, PULL, TOP_SPEED, BOUNCE = 0.729, 2.05, 0.3, 0.95
+    CONSTRICTION, ATTRACTION, TOP_SPEED, BOUNCE = 0.729, 2.05, 0.3, 0.95
     _FIELDS = ("_points", "_velocities", "_bests", "_costs")
 
     def __init__(self, space: Space, stage: Stage) -> None:
@@ -77,7 +102,7 @@ class Swarm:
             self.centre() - self._points
         )
         limit = self.TOP_SPEED * (self._high - self._low)
-        self._velocities = np.clip(self.CONSTRICTION * (self._velocities + self.PULL * pulls), -limit, limit)
+        self._velocities = np.clip(self.CONSTRICTION * (self._velocities + self.ATTRACTION * pulls), -limit, limit)
         moved = self._points + self._velocities
         self._points = np.clip(moved, self._low, self._high)
         self._velocities[moved != self._points] *= -self.BOUNCE
@@ -138,7 +163,7 @@ class Pairs:
         self._steps = sigma * np.linalg.cholesky(covariance).T
 
     def state(self) -> Json:
-        """Packed, since a checkpoint is written every second."""
+        """Return the arrays in base 64, since a checkpoint is written every second and decimals would be slow."""
         return {
             field: base64.b64encode(getattr(self, field).astype("<f8").tobytes()).decode() for field in self._FIELDS
         }

@@ -1,4 +1,4 @@
-"""Scores candidates under a stage's trials, and shares that work out."""
+"""Scores candidates under a stage's trials, and shares that work among workers."""
 
 import functools
 import math
@@ -33,7 +33,10 @@ FEWEST_LANES, MOST_LANES = 8, 32  # that are worth a task of their own, and whos
 
 
 def _lanes_a_task(of_group: float, of_all: int) -> int:
-    """For a worker's share of one driver's runs, and of all runs. Whole blocks, unless workers would then be idle."""
+    """Return how many runs one task gets, from a worker's share of one driver's runs and of all runs.
+
+    It is a whole number of vectors, unless that would leave workers idle.
+    """
     width = Driver.width()
     if of_all < width:
         return min(max(of_all, FEWEST_LANES), width)
@@ -41,13 +44,15 @@ def _lanes_a_task(of_group: float, of_all: int) -> int:
 
 
 class Task(NamedTuple):
+    """The runs that one worker does at a time."""
+
     driver: Driver | None  # None for MuJoCo
     runs: Sequence[Run]
     for_motion: bool = False
 
 
 class Scorer:
-    """What the workers run. Each keeps its copy, and the simulations in it, from task to task."""
+    """Turns candidates into costs. Each worker keeps its copy, with the simulations in it, from task to task."""
 
     def __init__(self, gait: Gait, stage: Stage, own_terms: OwnTerms) -> None:
         self.stage, self.own_terms, self.trials = stage, own_terms, Trials(gait, stage, audit=bool(own_terms))
@@ -106,7 +111,7 @@ class Scorer:
         return self._drivers[key]
 
     def _variants(self) -> list[Floats]:
-        """The gait's parameters, and the same moved each way by their spreads."""
+        """Return the gait's parameters, and those values moved up and down by their spreads."""
         gait = self.trials.gait
         values, spreads, lows, highs = np.reshape(
             [
@@ -118,13 +123,15 @@ class Scorer:
         return [values, *(np.clip(values + sign * spreads, lows, highs) for sign in (1, -1))]
 
     def on_batch(self, draws: Sequence[Draw], notes: list[str]) -> bool:
-        """Whether the batch engine can run any of these."""
+        """Return whether the batch engine can run any of these trials."""
         return any([self._driver(draw, notes) for draw in draws])
 
     def score(
         self, pool: parallel.Pool, draws: Sequence[Draw], candidates: Floats, batch: bool, notes: list[str]
     ) -> Floats:
-        """One row (cost, share of the horizon survived, speed) for each candidate's values, over all the draws."""
+        """Return a row for each candidate, with its cost, its share of the horizon survived and its speed over all
+        draws.
+        """
         groups: defaultdict[tuple[Driver | None, float], list[tuple[int, int]]] = defaultdict(list)
         for i, draw in enumerate(draws):
             groups[self._driver(draw, notes) if batch else None, draw.horizon] += [
@@ -147,7 +154,7 @@ class Scorer:
     def motions(
         self, pool: parallel.Pool, draw: Draw, candidates: Floats, batch: bool, notes: list[str]
     ) -> list[Floats | None]:
-        """What `sensitivity.motion_of` makes of each candidate's rollout."""
+        """Return the motion of each candidate's rollout, as `sensitivity.motion_of` gives it."""
         driver, runs = self._driver(draw, notes) if batch else None, [Run(draw, values) for values in candidates]
         tasks = [Task(driver, runs[first : first + MOST_LANES], True) for first in range(0, len(runs), MOST_LANES)]
         return [motion for part in pool.map(self, tasks) for motion in part]
@@ -201,7 +208,7 @@ class Scorer:
         return [sum(weight * values[name, i] for name, weight in each.items() if weight) for i, (_, each) in pairs]
 
     def _ranked(self, rollout: Rollout, weights: Mapping[str, float]) -> float:
-        """The first term over its limit (Dzeladini et al. 2014, section 2.3)."""
+        """Return a cost from the first term that is over its limit (Dzeladini et al. 2014, section 2.3)."""
         *earlier, last = self.stage.objective
         for reached, name in enumerate(earlier):
             if (measured := self._value(name, rollout)) > self.stage.limits[name]:
@@ -210,7 +217,7 @@ class Scorer:
 
 
 class _Sent(NamedTuple):
-    """A scorer on its way to a worker."""
+    """A pickled scorer, which a worker unpickles only once."""
 
     token: str
     parcel: bytes

@@ -98,7 +98,7 @@ def tune(
             while search.state.seed < seeds and time.monotonic() < deadline:
                 _Stage(search).run(deadline)
         except parallel.OutOfTime:
-            logging.getLogger("mjwalk").warning("The budget ran out with no worker. --resume goes on.")
+            logging.getLogger("mjwalk").warning("The budget ran out before the cluster answered. --resume goes on.")
         else:
             store.save(state, insist=True)
             if state.seed < seeds:
@@ -117,6 +117,8 @@ def tune(
 
 @dataclasses.dataclass
 class _Search:
+    """A whole search, with its state and its folder."""
+
     gait: Gait
     plan: Sequence[Stage]
     seeds: int
@@ -132,7 +134,7 @@ class _Search:
         return dataclasses.replace(self.gait, settings=settings)
 
     def leader(self) -> Gait:
-        """The best gait so far. A later seed competes only in its last stage, where costs compare."""
+        """Return the best gait so far. A later seed competes only in its last stage, where costs compare."""
         state = self.state
         rival = state.best if state.stage == len(self.plan) - 1 and not self.easy() else None
         if state.winner and not (rival and rival.cost < state.winner.cost):
@@ -140,6 +142,7 @@ class _Search:
         return self.with_settings(state.best.settings if state.best else state.origin)
 
     def easy(self) -> bool:
+        """Return whether the task still has a support or a short horizon."""
         return self.state.support > 0 or self.state.horizon < self.plan[self.state.stage].duration
 
     def save(self) -> None:
@@ -147,6 +150,7 @@ class _Search:
         self.store.save_best(self.leader())
 
     def next_stage(self) -> None:
+        """Move on to the next stage, or after the last one to the next seed."""
         state, best = self.state, self.state.best
         assert best is not None
         if state.stage + 1 < len(self.plan):
@@ -162,6 +166,7 @@ class _Search:
         state.generation, state.judged, state.best, state.optimiser = 0, 0, None, {}
 
     def report(self, costs: Floats, survived: Floats) -> None:
+        """Add a generation to the history, and tell `progress` of it."""
         state = self.state
         assert state.best is not None
         row = {
@@ -181,7 +186,7 @@ class _Search:
             self.progress(row | dict(zip(("done", "total"), self.generations(), strict=True)))
 
     def generations(self) -> tuple[int, int]:
-        """Those that are done, and all."""
+        """Return the number of generations that are done, and the total."""
         state = self.state
         seeds_done = state.seeds_done - (state.seed < state.seeds_done)
         done = seeds_done * sum(state.lengths) + sum(state.lengths[: state.stage]) + state.generation
@@ -207,6 +212,7 @@ class _Stage:
             self.checks = CHECK_DISTURBED * len(self.trials)
 
     def run(self, deadline: float) -> None:
+        """Run generations until the stage ends or the deadline passes."""
         search, state, stage = self.search, self.state, self.stage
         optimiser, saved = OPTIMISERS[stage.method](self.space, stage), time.monotonic()
         if state.generation:
@@ -263,7 +269,7 @@ class _Stage:
             self._judge_contenders()
 
     def _reshape(self, optimiser: Cma | Pairs, batch: bool) -> bool:
-        """Under the first trial. Around a gait that mostly falls, the search keeps the shape that it has."""
+        """Shape the steps by the parameters' effects in the first trial. Return False if too many rollouts fell."""
         search, size = self.search, len(self.space.names)
         random = np.random.default_rng([self.stage.seed, self.state.generation, 1])
         steps = random.normal(0, sensitivity.STEP, (math.ceil(optimiser.SHAPING.samples * max(size, 4)), size))
@@ -278,7 +284,7 @@ class _Stage:
         return Draw(trial, seed, self.trials[trial].duration or self.state.horizon, self.state.support)
 
     def _draws(self, random: np.random.Generator) -> list[Draw]:
-        """This generation's trials, in rotation. A swarm remembers costs, so its trials never change."""
+        """Return this generation's trials, which rotate. A swarm remembers costs, so its trials never change."""
         stage = self.stage
         if stage.method == "swarm":
             return [self._draw(i, 1000 + 100 * stage.seed % 10**6 + i) for i in range(len(self.trials))]
@@ -287,7 +293,7 @@ class _Stage:
         return [self._draw(self.state.generation * count + i, int(random.integers(2000, 2**31))) for i in range(count)]
 
     def _fixed_draws(self) -> list[Draw]:
-        """Trials that never change, so that a lucky draw does not make a gait the best.
+        """Return the trials that judge a gait. They never change, so that a lucky draw cannot make one the best.
 
         A swarm is judged on its own. It settles at the edge of its `limits`, and would break them on any others.
         """
@@ -304,7 +310,7 @@ class _Stage:
         return results
 
     def _enter(self, points: Floats) -> None:
-        """They wait for their trials until there are enough to fill the lanes."""
+        """Add points to the contenders. They are scored only when there are enough to fill the lanes."""
         self.state.contenders += [Contender(None, self.state.generation, point) for point in points.tolist()]
         if len(self.state.contenders) >= CONTENDERS + ENTRANTS:
             self._shortlist()

@@ -34,7 +34,7 @@ class Shaping(NamedTuple):
 
 
 def motion_of(recording: Recording | None) -> Floats | None:
-    """One row for each stride of the right leg, from the first on, beginning with its time. None after a fall."""
+    """Return a row for each stride of the right leg, with its time, speed and curves. Return None after a fall."""
     if recording is None or recording.fell:
         return None
     time = recording.time
@@ -56,7 +56,10 @@ def motion_of(recording: Recording | None) -> Floats | None:
 
 
 def covariance(steps: Floats, motions: list[Floats | None], floor: float) -> Floats | None:
-    """From the motion after each step in the parameters, with a typical variance of 1. None if too few kept going."""
+    """Return the covariance of steps that all change the motion equally, or None if too few rollouts kept going.
+
+    `motions` has the motion after each of the `steps`. The result's typical variance is 1.
+    """
     going = [(step, motion) for step, motion in zip(steps, motions, strict=True) if motion is not None]
     if not going:
         return None

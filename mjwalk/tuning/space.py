@@ -32,9 +32,9 @@ def mirror(values: Floats, low: Floats, high: Floats) -> Floats:
 
 
 class Space:
-    """Zero is the gait itself. `free` holds names or patterns, and `!` before one takes it out again.
+    """Maps a search's points to gaits. The origin is the gait itself, and one unit is a parameter's spread.
 
-    The start's values are `start.NAME`.
+    `free` holds names or patterns, and `!` before one takes it out again. The start's values are `start.NAME`.
     """
 
     def __init__(self, gait: Gait, free: Sequence[str]) -> None:
@@ -76,13 +76,13 @@ class Space:
         self._anchor = np.array([anchor.get(name, np.nan) for name in self.names])
 
     def strain(self, values: Floats) -> Floats:
-        """For each row of values, the squared spreads by which they lie from the gait's anchor, or else its start."""
+        """Return each row's squared distance in spreads from the gait's anchor, or else from its own values."""
         return np.asarray(np.nansum(((values[..., self._index] - self._anchor) / self._spread) ** 2, axis=-1))
 
     def values(self, point: Floats) -> Floats:
-        """All parameters and then all start values, for one point or for each row.
+        """Return all parameters and then all start values, for one point or for each row.
 
-        An offset makes up for the gains that add to it.
+        An offset moves to make up for the gains that add to it.
         """
         origin = self._origin[self._index]
         moved = origin + self._spread * point
@@ -92,6 +92,7 @@ class Space:
         return values
 
     def gait(self, point: Floats) -> Gait:
+        """Return the gait at a point."""
         values, settings = self.values(point).tolist(), self._gait.settings
         parameters = {
             n: v

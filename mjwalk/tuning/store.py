@@ -34,6 +34,8 @@ EARLIER_SEARCH = "**/01/checkpoint.json"  # the first search of an adaptation, a
 
 
 class Store:
+    """Reads and writes the files in a search's folder."""
+
     def __init__(self, folder: files.PathLike) -> None:
         self.folder = Path(folder)
         self._checkpoint, self._history = self.folder / "checkpoint.json", self.folder / "history.csv"
@@ -42,6 +44,7 @@ class Store:
 
     @contextlib.contextmanager
     def locked(self, resume: bool) -> Iterator[None]:
+        """Claim the folder for this block, and refuse it if another search is running there."""
         files.claim_folder(
             self.folder, "tune", ("checkpoint.json", "best.toml", "history.csv", "convergence.png"), resume
         )
@@ -56,11 +59,11 @@ class Store:
             lock.release()
 
     def first_format(self) -> int:
-        """That in which the folder's search was begun."""
+        """Return the file format in which the folder's search was begun."""
         return self._load().begun if self._checkpoint.exists() else FORMAT
 
     def stored(self) -> Checkpoint | None:
-        """The checkpoint to go on from. It is the first file written, so without one nothing was begun."""
+        """Return the checkpoint to go on from. It is the first file written, so without one nothing was begun."""
         return self._load() if self._checkpoint.exists() else None
 
     def open(self, checkpoint: Checkpoint) -> None:
@@ -124,9 +127,9 @@ class Store:
     def log(self, checkpoint: Checkpoint, row: dict[str, float] | None = None) -> None:
         """Append to the history. Rows that cannot be written wait in the checkpoint; without a row, they must be."""
         if row:
-            first = not (checkpoint.history_bytes or checkpoint.history_waiting)
-            lines = [HISTORY] * first + [tuple(f"{row[name]:.10g}" for name in HISTORY)]
-            checkpoint.history_waiting += "".join(",".join(line) + "\r\n" for line in lines)
+            if not (checkpoint.history_bytes or checkpoint.history_waiting):
+                checkpoint.history_waiting = ",".join(HISTORY) + "\r\n"
+            checkpoint.history_waiting += ",".join(f"{row[name]:.10g}" for name in HISTORY) + "\r\n"
 
         def append() -> None:
             with files.naming(self._history), self._history.open("ab") as file:

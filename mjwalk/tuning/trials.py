@@ -34,7 +34,7 @@ IDLE_PUSH = "1e6,0,0,1"  # fills a trial's list, so that trials with and without
 
 
 class Draw(NamedTuple):
-    """One of a stage's trials with its chances decided."""
+    """One of a stage's trials, with the seed that decides its random parts."""
 
     trial: int
     seed: int
@@ -43,13 +43,15 @@ class Draw(NamedTuple):
 
 
 class Run(NamedTuple):
+    """One candidate under one draw."""
+
     draw: Draw
     values: Floats  # all parameters, then all start values
 
 
 @dataclasses.dataclass
 class Trials:
-    """A gait under the trials of one stage. It is for one thread."""
+    """Runs a gait's candidates under the trials of one stage. Only one thread may use it."""
 
     gait: Gait
     stage: Stage
@@ -60,6 +62,7 @@ class Trials:
         return self.stage.trials[draw.trial] if self.stage.trials else Trial()
 
     def target(self, draw: Draw) -> float:
+        """Return the speed that a draw asks for, or 0."""
         return self[draw].speed or self.stage.speed or 0.0
 
     def _changes(self, draw: Draw) -> tuple[Json, tuple[Disturbance, ...]]:
@@ -98,7 +101,7 @@ class Trials:
         return list(np.arange(first, max(horizon - RECOVERY, first + 1), PUSH_SPACING).tolist())
 
     def new_runner(self, draw: Draw) -> Runner:
-        """One that has not yet been started."""
+        """Return a runner for a draw that has not been started."""
         self._runners.pop(draw.trial, None)
         return self._runner(draw)
 
@@ -122,7 +125,7 @@ class Trials:
         runner.restart(run.values[:count], start, jitter, trial.jitter or 1.0, trial.mirrored, settled)
 
     def on_mujoco(self, run: Run, twin: bool = False) -> Recording | None:
-        """None if it diverges. A `twin` begins from another jittered start."""
+        """Return a run's recording, or None if it diverges. A `twin` begins from another jittered start."""
         runner, horizon = self._runner(run.draw), run.draw.horizon
         try:
             self._start(runner, run, twin)
@@ -139,7 +142,7 @@ class Trials:
     def on_batch(
         self, driver: Driver, runs: Sequence[Run], skipped: Collection[str], twin: bool = False
     ) -> list[Recording | None]:
-        """The same for runs of one driver and horizon, without the columns that match a `skipped` pattern."""
+        """Return the recordings of runs with one driver and horizon, without columns that match a `skipped` pattern."""
         horizon, count, batch, draw = runs[0].draw.horizon, len(self.gait.declared), None, None
         for _, alike in itertools.groupby(range(len(runs)), lambda i: (runs[i].draw, runs[i].values[count:].tobytes())):
             lanes = list(alike)
@@ -184,7 +187,7 @@ def _placed(text: str, x: float) -> str:
 def _footholds(
     length: float, width: float, ahead: float, aside: float, horizon: float, random: np.random.Generator
 ) -> Floats:
-    """Regular steps, each moved at random by up to `ahead` and `aside`."""
+    """Return the places of regular steps, each moved at random by up to `ahead` and `aside`."""
     steps = np.arange(round(STEP_RATE * horizon))
     first, side = FIRST_FOOTHOLD + random.uniform(0, length), random.integers(2)
     regular = np.column_stack([first + length * steps, width * ((steps + side) % 2 - 0.5)])
@@ -192,4 +195,5 @@ def _footholds(
 
 
 def _lags(travelled: Floats, target: Floats | float, time: float) -> Flags:
+    """Return whether a rollout is so far behind its target speed that it is not worth finishing."""
     return np.asarray(travelled * np.sign(target) < (1 - LAG_SHARE) * time * np.abs(target) - LAG)

@@ -30,7 +30,10 @@ def _ends(corners: Floats, segment: int) -> Ends:
 
 @jitable
 def _search(corners: Floats, segment: int, x: float) -> tuple[int, float, Ends]:
-    """As `locate`, with that segment's ends. A right guess reads the corners once, which the batch engine pays for."""
+    """Return what `locate` does, and that segment's ends.
+
+    A right guess reads the corners only once, which is faster.
+    """
     x0, z0, x1, z1 = _ends(corners, segment)
     while (x < x0 and segment > 0) or (x > x1 and segment < len(corners) - 2):
         segment += 1 if x > x1 else -1

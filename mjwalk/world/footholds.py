@@ -26,7 +26,7 @@ def footfalls(recording: Recording) -> Floats:
 
 
 def misses(recording: Recording) -> Floats:
-    """From each foothold that the run came to, the distance to the nearest footfall (m)."""
+    """Return the distance in metres from each foothold that the run came to, to the nearest footfall."""
     places = np.reshape(recording.settings.world.footholds if recording.settings else (), (-1, 2))
     if not len(places) or not len(trodden := footfalls(recording)):
         return np.zeros(0)
@@ -35,7 +35,7 @@ def misses(recording: Recording) -> Floats:
 
 
 def foothold_notes(recording: Recording) -> list[str]:
-    """On those that were missed, and those that the run never came to."""
+    """Return notes on the footholds that were missed, and on those that the run never came to."""
     places, distances = recording.settings.world.footholds if recording.settings else (), misses(recording)
     missed = [
         f"number {k} at ({x:g}, {y:g}) by {100 * distance:.0f} cm"

@@ -15,7 +15,7 @@ EXAMPLE = "Write X,HEIGHT[,WIDTH[,Y[,DEPTH]]] in metres, for example 6.2,0.15."
 
 
 def parse_obstacles(specs: Sequence[str], corners: Floats) -> Floats:
-    """One row (near, far, top, left, right) for each box, in SCONE's axes and in order of distance."""
+    """Return a row (near, far, top, left, right) for each box, in SCONE's axes and in order of distance."""
     if len(specs) > MAX_OBSTACLES:
         raise InputError(f"There are {len(specs)} obstacles; the limit is {MAX_OBSTACLES}.")
     rows = []

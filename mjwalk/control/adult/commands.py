@@ -30,7 +30,7 @@ PARAMETERS = (
     ),
 )
 MEMORY = dict.fromkeys(("course", "turn", "command"), ())
-"""In rad, in rad/s to the left, and in m/s over the natural speed."""
+"""The course in rad, the rate of turning left in rad/s, and the command in m/s over the natural speed."""
 
 
 @jitable

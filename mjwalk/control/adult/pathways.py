@@ -51,7 +51,7 @@ class Reflex(NamedTuple):
     gain: float
     spread: float
     sign: int = 1
-    """That which the gain keeps, or 0 for either."""
+    """The sign that the gain must keep, or 0 for either."""
 
     @property
     def name(self) -> str:

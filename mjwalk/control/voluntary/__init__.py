@@ -73,7 +73,7 @@ _PARTS = (
 
 @jitable
 def _choose_step(gains: Record, senses: Record, memory: Record) -> None:
-    """At a foot strike."""
+    """Decide the coming step, at a foot strike."""
     leg = 1 - int(memory.swing_leg) if memory.started else 0
     phases.begin_step(gains, senses, memory, leg)
     halting.choose_gait(gains, senses, memory, leg)

@@ -95,7 +95,7 @@ def _within(value: float, most: float) -> float:
 
 @jitable
 def _steps_to(senses: Record, memory: Record, leg: int, distance: float, run: bool) -> float:
-    """Of the coming steps, the one that is to land on the first foothold. In a `run` of them, that has a side."""
+    """Return which of the coming steps is to land on the first foothold. In a `run` of footholds, its side counts."""
     exact = distance / memory.step_length
     steps = 1.0 if distance < LONGEST else max(math.floor(exact + 0.5), 2.0)
     z = senses.foothold_z
@@ -159,7 +159,7 @@ def _guide(gains: Record, memory: Record, leg: int, plan: tuple[float, float, fl
 
 @jitable
 def is_on_footholds(gains: Record, senses: Record, memory: Record) -> bool:
-    """They then set the pace, in place of a speed command."""
+    """Return whether footholds are in sight. They then set the pace, in place of a speed command."""
     return bool(gains.footing != 0.0 and senses.foothold_x[0] - senses.hips[0] < SIGHT * memory.step_length)
 
 

@@ -68,7 +68,7 @@ def _is_caught(gains: Record, memory: Record, margin: float) -> bool:
 
 @jitable
 def choose_gait(gains: Record, senses: Record, memory: Record, leg: int) -> None:
-    """At a foot strike: whether to go on by the reflexes, take a careful step, or stand."""
+    """At a foot strike, choose whether to go on by the reflexes, take a careful step, or stand."""
     posture.locate(senses, memory)
     memory.shift_began = senses.time
     if gains.speed == 0.0 and not gains.hold:

@@ -21,7 +21,7 @@ UNBOUNDED = (-math.inf, math.inf)
 def by_phase(
     name: str, values: tuple[float, float], spread: float, unit: str, meaning: str, bounds: Bounds = UNBOUNDED
 ) -> list[Parameter]:
-    """One for early and one for late swing. `meaning` has a place for the phase."""
+    """Return a pair of parameters, for early and for late swing. `meaning` has a `{}` for the phase."""
     return [
         Parameter(f"{phase}_{name}", value, spread, *bounds, unit, group=name, meaning=meaning.format(f"{phase} swing"))
         for phase, value in zip(("early", "late"), values, strict=True)

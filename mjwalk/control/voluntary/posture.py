@@ -96,7 +96,7 @@ def press(gains: Record, memory: Record, forward: float, right: float) -> None:
 
 @jitable
 def add_torques(gains: Record, senses: Record, memory: Record, leg: int) -> None:
-    """To those in `memory.torque`, which carry the leg itself."""
+    """Add the torques of standing to those in `memory.torque`, which carry the leg itself."""
     first, size, side = len(TRUNK) + 4 * leg, leg_length(memory, leg), 1.0 - 2.0 * leg
     angle, rate, torque = senses.late_angle, senses.late_rate, memory.torque
     own = 1.0 if leg == memory.swing_leg else 0.0

@@ -42,7 +42,7 @@ def feel_accelerations(gains: Record, senses: Record, memory: Record) -> None:
 
 @jitable
 def follow_plan(gains: Record, senses: Record, memory: Record, leg: int) -> None:
-    """Each plan begins from no acceleration, as in the authors' released model. A held leg keeps to its goal."""
+    """Plan the rest of the swing anew, from no acceleration as the authors' model does. A held leg keeps its goal."""
     for j in range(4):
         memory.acceleration[j] = read_plan(senses, memory, j)[2]
         memory.wanted[j] = 0.0 if memory.begun == senses.time else memory.wanted[j]

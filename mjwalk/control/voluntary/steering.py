@@ -62,7 +62,8 @@ MEMORY: dict[str, Shape] = {**dict.fromkeys(("speed", "command", "integral", "dr
 def speed_notes(commands: Sequence[float], _: Patterns) -> list[str]:
     backward = [f"{command:g}" for command in dict.fromkeys(commands) if NO_COMMAND != command < 0]
     note = f"It cannot walk backward. It takes {', '.join(backward)} m/s for no command, and walks on."
-    return outside([command for command in commands if command > 0], (SLOWEST, FASTEST)) + [note] * bool(backward)
+    notes = outside([command for command in commands if command > 0], (SLOWEST, FASTEST))
+    return [*notes, note] if backward else notes
 
 
 @jitable

@@ -39,7 +39,7 @@ def zeros(names: str) -> dict[str, float]:
 
 
 def gain_of(name: str, change: str, value: float, spread: float, group: str, per: str, when: str) -> Parameter:
-    """`per` is the unit of what it multiplies, and `when` ends its meaning."""
+    """Return the parameter for one change. `per` is the unit of what it multiplies, and `when` ends its meaning."""
     _, unit, what = CHANGES[change]
     return Parameter(
         name, value, spread, unit=f"{unit} per {per}" if per else unit, group=group, meaning=f"Adds to {what}, {when}"
@@ -49,7 +49,7 @@ def gain_of(name: str, change: str, value: float, spread: float, group: str, per
 def gains_of(
     pattern: str, group: str, scale: float, starts: Mapping[str, float], per: str, when: str
 ) -> list[Parameter]:
-    """One gain for each change, named by `pattern`. Those with a start are tuned, with `scale` times its spread."""
+    """Return a gain for each change, named by `pattern`. Those in `starts` are tuned, with `scale` times the spread."""
     return [
         gain_of(pattern.format(name), name, starts.get(name, 0.0), scale * spread * (name in starts), group, per, when)
         for name, (spread, _, _) in CHANGES.items()

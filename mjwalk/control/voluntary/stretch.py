@@ -39,7 +39,7 @@ MEMORY: dict[str, Shape] = {
 
 @jitable
 def expect_fibre(senses: Record, memory: Record, leg: int, m: int) -> tuple[float, float]:
-    """By the plan: how much longer a fibre is now than when it was sensed, and its velocity, in m and m/s."""
+    """Return the plan's estimate of a fibre's lengthening since it was sensed, and of its velocity, in m and m/s."""
     rate = change = 0.0
     for j in range(4):
         arm = memory.rho[leg, j, m] * memory.arms[j, m]

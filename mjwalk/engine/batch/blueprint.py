@@ -12,6 +12,8 @@ from mjwalk.tracer.program import Program
 
 @dataclasses.dataclass(frozen=True)
 class Blueprint(Program):
+    """A program for the batch engine, with the addresses of its outputs, gains, noise and ground."""
+
     image: Image
     outputs: dict[str, int]
     gains: list[int]
@@ -20,5 +22,5 @@ class Blueprint(Program):
 
     @functools.cached_property
     def memory_rows(self) -> Ints:
-        """Those of the controllers' memory."""
+        """The rows of the state that hold the controllers' memory."""
         return np.flatnonzero(np.isin(self.cells, self.image.addresses("memory")))

@@ -20,7 +20,7 @@ SIDEWAYS: Vector = (0.0, 1.0, 0.0)
 
 
 def _impedance(solimp: Sequence[float], depth: float) -> tuple[float, float]:
-    """d at this depth, and at its end."""
+    """Return MuJoCo's impedance d at this depth, and at full depth."""
     first, last, middle = (min(max(solimp[i], mujoco.mjMINIMP), mujoco.mjMAXIMP) for i in (0, 1, 3))
     width, exponent = solimp[2], max(solimp[4], 1.0)
     if first == last or width <= mujoco.mjMINVAL:
@@ -34,7 +34,7 @@ def _impedance(solimp: Sequence[float], depth: float) -> tuple[float, float]:
 
 
 def _gains(model: mujoco.MjModel, solref: Sequence[float], last: float, direct: bool) -> tuple[float, float]:
-    """K and B, given directly or as a time constant and a damping ratio."""
+    """Return the stiffness K and the damping B, which `solref` gives directly or as a time constant and a ratio."""
     if direct:
         return -solref[0] / (last * last), -solref[1] / last
     time = max(solref[0], 2 * model.opt.timestep)
@@ -52,7 +52,10 @@ class Limit(NamedTuple):
 def limit(
     model: mujoco.MjModel, joint: int, position: float, rate: float, stop: tuple[Sequence[float], float] | None
 ) -> Limit:
-    """`stop` has the solref and the impedance that the loop sets for a soft stop."""
+    """Return a joint's limit as a constraint.
+
+    `stop` has the solref and the impedance that the loop sets for a soft stop.
+    """
     low, high = model.jnt_range[joint].tolist()
     depth, sign = maximum(position - high, low - position), select(position > high, -1.0, 1.0)
     if stop:
@@ -69,7 +72,7 @@ def limit(
 
 
 class Coupling(NamedTuple):
-    """An equality of joints. It acts at all times and both ways, so its H is 1."""
+    """An equality between joints. It acts at all times and both ways, so its weight H in the cost is 1."""
 
     slopes: dict[int, float]  # of its error, by joint
     weight: float
@@ -77,7 +80,7 @@ class Coupling(NamedTuple):
 
 
 def coupling(model: mujoco.MjModel, equality: int, positions: Sequence[float], rates: Sequence[float]) -> Coupling:
-    """The first joint follows a polynomial in the second, or stays at its constant if there is no second."""
+    """Return the equality by which one joint follows a polynomial in another, or is held at a constant."""
     first, second = int(model.eq_obj1id[equality]), int(model.eq_obj2id[equality])
     coefficients, slopes = model.eq_data[equality, :5].tolist(), {first: 1.0}
     error = positions[first] - float(model.qpos0[first]) - coefficients[0]
@@ -93,7 +96,7 @@ def coupling(model: mujoco.MjModel, equality: int, positions: Sequence[float], r
 
 
 class Contact(NamedTuple):
-    """A sphere on a plane. `axes` are the plane's normal and two tangents, and `target` has their directions."""
+    """A sphere on a plane. `axes` are the plane's normal and two tangents, along which `target` is given."""
 
     link: int
     arm: Vector
@@ -114,7 +117,7 @@ class Plane(NamedTuple):
 def contact(
     model: mujoco.MjModel, pair: int, link: int, frame: Frame, centre: Vector, depth: float, plane: Plane
 ) -> Contact:
-    """`centre` is the sphere's, from the link's origin."""
+    """Return the contact of a sphere with a plane. `centre` is measured from the origin of the sphere's link."""
     sphere, (normal, speed, friction) = model.pair_geom2[pair], plane
     arm = subtract(centre, scale(normal, float(model.geom_size[sphere, 0]) - 0.5 * depth))
     axes, velocity = (normal, cross(SIDEWAYS, normal), SIDEWAYS), frame.velocity_at(arm)
@@ -137,10 +140,10 @@ def sticking(c: Contact) -> Symmetric:
 
 
 def response(c: Contact, error: Vector, before: Symmetric, cautious: Condition) -> Symmetric:
-    """H in the zone of the elliptic cone where `error` lies: apart, sticking or sliding.
+    """Return the contact's weight matrix H in the zone of the friction cone where `error` lies.
 
-    Newton's method can flip for ever between sliding one way and the other. So where `cautious`, a contact whose
-    sliding has reversed since `before` is tried as sticking.
+    The zones are apart, sticking and sliding. Newton's method can flip for ever between sliding one way and the other.
+    So where `cautious`, a contact whose sliding has reversed since `before` is tried as sticking.
     """
     size = maximum(norm(error[1:]), 1e-12)
     gap = error[0] - c.friction * size

@@ -10,7 +10,7 @@ from mjwalk.engine.snapshot import RESIZED
 
 
 class Reader:
-    """A search reads thousands of states, so this keeps what it can from one to the next."""
+    """Copies MuJoCo states into a program's layout. A search reads thousands, so the indices are kept between calls."""
 
     def __init__(self, program: Blueprint) -> None:
         self._program, self._cells = program, np.array(program.cells)
@@ -23,7 +23,7 @@ class Reader:
         return Reader, (self._program,)
 
     def state(self, e: Engine, step: int, count: int) -> Floats:
-        """That of an engine at its `step`, for a batch whose rings have turned `count` times."""
+        """Return the state of an engine that has taken `step` steps, for a batch that has taken `count`."""
         if e.clock is not self._clock:
             self._clock, self._arrays = e.clock, {name: _flat(array) for name, array in arrays_of(e).items()}
         self._arrays |= {name: _flat(getattr(e, name)) for name in RESIZED}
@@ -34,7 +34,7 @@ class Reader:
         return state
 
     def _find(self, e: Engine, step: int, count: int) -> Ints:
-        """Each cell's place among the engine's arrays, a zero for the program's own cells, and the two rings."""
+        """Return each cell's index in the engine's arrays laid end to end, followed by a zero and the two rings."""
         size = self._program.image.size
         places, firsts = [np.minimum(self._cells, size)], {"inward": size + 1, "outward": size + 1 + len(e.inward.ring)}
         for name, ring in self._program.rings.items():
@@ -45,5 +45,5 @@ class Reader:
 
 
 def _flat(array: Floats) -> Floats:
-    """A view, with the bits of whole numbers as they are."""
+    """Return a flat view as floats, in which integers keep their bits."""
     return array.reshape(-1).view(np.float64)

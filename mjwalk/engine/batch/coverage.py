@@ -40,7 +40,7 @@ NET_FORCE = (features.LOAD_FIELDS, 3)
 
 
 def gaps(runner: Runner) -> Iterator[str]:
-    """What this simulation has that the batch engine lacks, apart from the code of its controllers."""
+    """Yield each feature of this simulation that the batch engine lacks. The controllers' code is checked elsewhere."""
     if jit.DISABLED:
         yield "with NUMBA_DISABLE_JIT set"
     for unit in runner.wiring.units:

@@ -26,7 +26,7 @@ _PER_ROLLOUT = ("disturbances", "obstacles", "gains")
 
 @dataclasses.dataclass(frozen=True)
 class Driver:
-    """The batch engine for one body, its controllers and its kind of world. Workers can be sent it."""
+    """The compiled batch engine for one body, its controllers and its kind of world. It can be sent to workers."""
 
     program: bytes = dataclasses.field(repr=False)
 
@@ -34,10 +34,11 @@ class Driver:
     def choose(
         runner: Runner, duration: float, notes: list[str], collisions: bool = False, variants: Sequence[Floats] = ()
     ) -> "Driver | None":
-        """That of a runner that has not yet been started or, with one line that says why, None.
+        """Return the driver for a runner that has not started. If there is none, log why, add that to `notes` and
+        return None.
 
-        `collisions` asks that obstacles push back, where a search needs only to know that one was touched.
-        `variants` are values of all the parameters, like those that are to be run.
+        `collisions` asks that obstacles push back, where a search needs only to know that one was touched. `variants`
+        are sets of parameter values like those that are to be run, on which a user's code is checked.
         """
         try:
             if duration > coverage.MAX_DURATION:
@@ -57,11 +58,11 @@ class Driver:
 
     @staticmethod
     def width() -> int:
-        """How many lanes cost no more than one."""
+        """Return the number of lanes in a vector, which together take as long as one."""
         return kernel.lanes()
 
     def open(self, runner: Runner, count: int, columns: Sequence[str], duration: float | None = None) -> Batch:
-        """Empty lanes, which are recorded for `duration` if that is given."""
+        """Return a batch of `count` empty lanes. Its `columns` are recorded for `duration`, if that is given."""
         steps = None if duration is None else round(duration / runner.timestep)
         return Batch(self.program, runner, count, columns, steps)
 
@@ -75,7 +76,7 @@ class Driver:
 
 
 def program_of(runner: Runner) -> bytes:
-    """The pickled program of a runner that has not yet been started. It serves any parameters and start."""
+    """Return the pickled program of a runner that has not started. It serves any parameters and start."""
     if gap := next(coverage.gaps(runner), None):
         raise Unsupported(gap)
 
@@ -90,7 +91,7 @@ def program_of(runner: Runner) -> bytes:
 
 
 def _identity(runner: Runner) -> str:
-    """Equal for runners of the same controllers that can share a program."""
+    """Return a hash that is equal for runners that can share a program."""
     model, e, wiring = runner.body.model, runner.engine, runner.wiring
     digest, alter = hashlib.sha256(), runner.gait.settings.alter
     for name, array in arrays_of(e).items():

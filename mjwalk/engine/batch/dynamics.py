@@ -25,7 +25,10 @@ Six = list[float]
 
 
 class Problem(NamedTuple):
-    """For each link: its inertia, the wrench that it lacks while no joint accelerates, and its joint's force."""
+    """One step's dynamics.
+
+    Each link has its inertia, its bias wrench at zero joint acceleration, and its joint's force.
+    """
 
     offsets: Sequence[Vector]
     axes: Sequence[Vector]
@@ -38,7 +41,10 @@ class Problem(NamedTuple):
 
 
 class Guess(NamedTuple):
-    """Each contact's H, and for each limit 1 if it pushes or else 0."""
+    """A guess at the active constraints.
+
+    Each contact has its weight matrix H, and each limit 1 if it pushes or else 0.
+    """
 
     contacts: list[Symmetric]
     limits: list[float]
@@ -65,12 +71,12 @@ def _sum(a: Symmetric, b: Symmetric) -> Symmetric:
 
 
 def wrench_from(wrench: Sequence[float], arm: Vector) -> Six:
-    """A wrench about the point at `arm`, as one about the origin."""
+    """Move a wrench about the point at `arm` to the origin."""
     return [*add(_three(wrench, 0), cross(arm, _three(wrench, 3))), *wrench[3:]]
 
 
 def inertia_from(angular: Sequence[Sequence[float]], linear: Sequence[Sequence[float]], arm: Vector) -> Symmetric:
-    """The inertia about the origin of a mass at `arm`."""
+    """Return the spatial inertia about the origin of a mass at `arm`."""
     return _shifted([[*row, *ZERO] for row in angular] + [[*ZERO, *row] for row in linear], arm)
 
 
@@ -94,7 +100,7 @@ class Solution(NamedTuple):
 
 
 def _accelerate(skeleton: Skeleton, p: Problem, guess: Guess) -> Solution:
-    """With the constraints linearised as guessed."""
+    """Solve for the accelerations, with the constraints linearised as guessed."""
     inertias, wrenches, forces = list(p.inertias), list(p.wrenches), list(p.forces)
     rotors = skeleton.model.dof_armature.tolist()
     for c, h in zip(p.contacts, guess.contacts, strict=True):
@@ -139,14 +145,14 @@ def _eliminate(matrix: Symmetric, right: Sequence[float]) -> list[float]:
 
 
 def respond(skeleton: Skeleton, p: Problem, rotors: Sequence[float], forces: Mapping[int, float]) -> Solution:
-    """To these forces on joints alone, from rest and without gravity."""
+    """Return the accelerations that these joint forces alone would cause, from rest and without gravity."""
     count = len(skeleton.links)
     alone = p._replace(wrenches=[[0.0] * 6] * count, forces=[forces.get(joint, 0.0) for joint in range(count)])
     return articulate(skeleton, alone, rotors)
 
 
 def articulate(skeleton: Skeleton, p: Problem, rotors: Sequence[float]) -> Solution:
-    """One pass inwards and one outwards, without constraints. `rotors` add to the joints' own inertias."""
+    """Solve without constraints, by one pass inwards and one outwards. `rotors` add to the joints' own inertias."""
     inertias, wrenches, forces, passes = list(p.inertias), list(p.wrenches), p.forces, []
     for k, link in reversed(list(enumerate(skeleton.links))):
         axis = [*ZERO, *p.axes[k]] if link.slides else [*p.axes[k], *ZERO]
@@ -168,7 +174,7 @@ def articulate(skeleton: Skeleton, p: Problem, rotors: Sequence[float]) -> Solut
 
 
 def entries(guess: Guess, planar: bool) -> list[float]:
-    """The numbers of a guess that can change. A planar body never slides sideways."""
+    """Flatten a guess into those numbers that can change. A planar body never slides sideways."""
     pairs = list(itertools.combinations_with_replacement(range(2 if planar else 3), 2))
     return [h[i][j] for h in guess.contacts for i, j in pairs] + guess.limits
 
@@ -186,7 +192,7 @@ def from_entries(values: Sequence[float], contacts: int, planar: bool) -> Guess:
 def solve(
     flow: Flow, skeleton: Skeleton, p: Problem, first: Guess, planar: bool
 ) -> tuple[list[float], list[Vector], Guess]:
-    """The joints' accelerations, each contact's force on its link, and the guess that gave them."""
+    """Return the joints' accelerations, each contact's force on its link, and the guess that gave them."""
     graph = flow.graph
     loop = graph.begin()
     count, *old = (Number(graph, graph.carry(loop, node_of(graph, x), False)) for x in (1.0, *entries(first, planar)))

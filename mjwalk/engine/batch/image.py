@@ -10,7 +10,7 @@ from mjwalk.engine.snapshot import changing_arrays
 
 
 def arrays_of(e: Engine) -> dict[str, Rows]:
-    """All that a step reads but the ground and the delay lines' rings. Every field has eight bytes."""
+    """Return all the arrays that a step reads, except the ground and the delay lines. Every field has eight bytes."""
     arrays = {name: array for name, array in changing_arrays(e).items() if not name.endswith(".ring")}
     return (
         arrays | e.mj._asdict() | {"levers": e.levers, "belts": e.belts, "patches": e.patches, "obstacles": e.obstacles}
@@ -23,7 +23,7 @@ def _whole_numbers(array: Rows) -> Flags:
 
 
 class Image:
-    """The addresses of any engine with the same shapes."""
+    """The address of every number in an engine. It holds for any engine whose arrays have the same shapes."""
 
     def __init__(self, e: Engine) -> None:
         arrays = arrays_of(e)
@@ -34,7 +34,10 @@ class Image:
         self._kinds = {name: (array.dtype, array.shape) for name, array in arrays.items()}
 
     def addresses(self, array: str, field: str | None = None) -> Ints:
-        """Those of an array of floats, in its shape; of one field of each record; or of whole records, as rows."""
+        """Return the addresses of an array's numbers.
+
+        They have the array's shape for floats, and one row for each record otherwise. `field` picks one field.
+        """
         dtype, shape = self._kinds[array]
         width = dtype.itemsize // 8
         places = self.starts[array] + np.arange(math.prod(shape) * width)
@@ -47,7 +50,7 @@ class Image:
         return rows[:, offset // 8 : (offset + kind.itemsize) // 8].ravel()
 
     def values(self, e: Engine) -> list[float]:
-        """The number at every address."""
+        """Return the number at every address."""
         raw = np.frombuffer(b"".join(arrays_of(e).values()))  # type: ignore[arg-type]
         return [
             bits if whole else x

@@ -19,20 +19,20 @@ IDENTITY: Matrix = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 def vector(values: Floats | Sequence[float]) -> Vector:
-    """A constant, with its rounding errors taken off so that zeros and ones fold."""
+    """Return a constant vector without its rounding errors, so that the tracer can fold its zeros and ones."""
     x, y, z = np.round(values, 12).tolist()
     return x, y, z
 
 
 class Point(NamedTuple):
-    """A point that is fixed in a link, from that link's origin."""
+    """A point that is fixed in a link, measured from that link's origin."""
 
     link: int
     arm: Vector
 
 
 class Skeleton:
-    """A model's links, one for each joint and numbered alike."""
+    """A model's chain of links. Each joint has one link, with the same number."""
 
     def __init__(self, model: mujoco.MjModel) -> None:
         self.model, self.reference = model, tree.reference_pose(model)
@@ -44,7 +44,7 @@ class Skeleton:
         return np.zeros(3) if link == WORLD else self.links[link].origin
 
     def point(self, body: int, position: Floats) -> Point:
-        """The point of a segment that is at `position` in the reference pose."""
+        """Return the point of a segment that is at `position` in the reference pose."""
         link = tree.carrier(self.model, body, range(self.model.njnt))
         return Point(link, vector(position - self._origin(link)))
 
@@ -55,24 +55,24 @@ class Skeleton:
         return self.point(self.model.geom_bodyid[geom], self.reference.geom_xpos[geom])
 
     def ancestors(self, link: int) -> list[int]:
-        """The link and those that carry it, outermost first."""
+        """Return the link and those that carry it, outermost first."""
         return [] if link == WORLD else [link, *self.ancestors(self.links[link].parent)]
 
     def to_parent(self, link: int, value: float, direction: Vector) -> Vector:
-        """A direction in a link's frame, seen from its parent's when the joint has this value."""
+        """Rotate a direction from a link's frame into its parent's, when the joint has this value."""
         if self.links[link].slides:
             return direction
         angle = value - self.links[link].reference
         return turn(direction, self.axes[link], cos(angle), sin(angle))
 
     def shift(self, link: int, value: float) -> Vector:
-        """A link's origin in its parent's frame."""
+        """Return a link's origin in its parent's frame."""
         travel = value - self.links[link].reference if self.links[link].slides else 0.0
         return add(self.offsets[link], scale(self.axes[link], travel))
 
 
 class Frame(NamedTuple):
-    """One link now. Its accelerations are those that remain when no joint accelerates, less gravity."""
+    """One link's present pose and motion. Its accelerations are those at zero joint acceleration, less gravity."""
 
     rotation: Matrix
     origin: Vector
@@ -98,7 +98,7 @@ def _times_transposed(a: Matrix, b: Matrix) -> Matrix:
 
 
 def move(skeleton: Skeleton, positions: Sequence[float], rates: Sequence[float]) -> list[Frame]:
-    """Every link's frame, and last the world's, so that `WORLD` indexes it."""
+    """Return every link's frame, followed by the world's, so that `WORLD` indexes that."""
     world = Frame(IDENTITY, ZERO, ZERO, ZERO, ZERO, ZERO, ZERO, vector(-skeleton.model.opt.gravity))
     frames = [world] * (len(skeleton.links) + 1)
     for k, link in enumerate(skeleton.links):

@@ -27,6 +27,7 @@ _NO_NOISE = np.zeros((0, 0, 0), np.float32)
 
 
 def _in_pieces(corners: Floats) -> Floats:
+    """Cut the ground into segments that are short enough for single precision."""
     x = corners[:, 0]
     grid = np.arange(-REACH, REACH + PIECE, PIECE)
     after = np.searchsorted(x, grid)
@@ -41,10 +42,10 @@ def _times(rows: int, stride: int, timestep: float) -> Floats:
 
 
 class _Columns(Columns):
-    """One lane's samples, put into double precision column by column."""
+    """One lane's samples, each column of which is converted to double precision when it is read."""
 
     def __init__(self, places: dict[str, int], samples: Singles, period: tuple[int, float], first: int) -> None:
-        """`period` is the steps between samples and the time step, and `first` the number of the first sample."""
+        """Take `period` as the steps between samples and the time step, and `first` as the first sample's number."""
         self._places, self._samples, self._period, self._first = places, samples, period, first
 
     def __getitem__(self, name: str) -> Floats:
@@ -66,7 +67,8 @@ class _Columns(Columns):
 
 
 class Batch:
-    """`count` lanes of one kernel. `load` starts a lane, at any time; one that has ended stands still.
+    """A set of rollouts that are stepped together. `load` starts a lane at any time, and one that has ended stands
+    still.
 
     `columns` can be read with `batch[name]`. If `steps` is given they are also recorded for that long, in the lanes
     that are loaded before the first step; `batch[name]` of a lane that has ended may then be up to a sample old.
@@ -170,12 +172,13 @@ class Batch:
             a.state[block, :, seat], a.last[lane], a.stale[block] = state, watched, 1
             self._runners[lane], self._noise_of[lane], self._disturbances[lane] = runner, noise, runner.disturbances
             self._first_steps[lane] = runner.step
-            self._beginning += [lane] * (not runner.step)
+            if not runner.step:
+                self._beginning.append(lane)
             for step, name, value in reversed(runner.changes):
                 self._changes[self.steps + max(step - runner.step, 0)].append((lane, name, value))
 
     def _ground(self, rows: Floats, in_pieces: bool) -> tuple[int, int]:
-        """Where these begin in the tables, and how many there are of them there."""
+        """Add a ground's rows to the tables if they are new. Return where they begin there, and their count."""
         if not any(known is rows for known, _ in self._grounds):
             pieces, kept = _in_pieces(rows) if in_pieces else rows, self._tables[:-TABLE_RUN]
             self._tables = np.concatenate([kept, pieces.ravel(), np.zeros(TABLE_RUN)]).astype(np.float32)
@@ -183,11 +186,11 @@ class Batch:
         return next(place for known, place in self._grounds if known is rows)
 
     def __getitem__(self, name: str) -> Floats:
-        """Each lane's value now, or when it ended."""
+        """Return each lane's value of a column now, or at the time when the lane ended."""
         return self._lanes.last[: self.count, self._watched[name]].astype(np.float64)
 
     def values(self) -> Floats:
-        """The same for all columns: (lane, column)."""
+        """Return those latest values for all columns, with a row for each lane."""
         return self._lanes.last[: self.count, 1 : 1 + len(self.columns)].astype(np.float64)
 
     @property
@@ -200,10 +203,11 @@ class Batch:
 
     @property
     def room(self) -> int:
-        """The steps that can still be recorded."""
+        """The number of steps that can still be recorded."""
         return self._recorded - self.steps
 
     def halt(self, lanes: Ints) -> None:
+        """End these lanes now."""
         a = self._lanes
         a.state[a.seats[0, lanes], a.watched[0], a.seats[1, lanes]] = a.last[lanes, 0] = loop.HALTED
 
@@ -215,6 +219,7 @@ class Batch:
         a.state[:, [self._parameters[name] for name in parameters]] = padded[a.seated].transpose(0, 2, 1)
 
     def advance(self, steps: int) -> None:
+        """Take a number of steps in every running lane, with its scheduled changes and its noise."""
         a, end = self._lanes, self.steps + steps
         while self.steps < end:
             for lane, name, value in self._changes.pop(self.steps, ()):
@@ -233,7 +238,7 @@ class Batch:
         compiled_drive()(self._job, self._lanes, noise)
 
     def _make_past(self, line: str, lanes: Sequence[int]) -> None:
-        """Make what this step sent the whole past of some lanes' delay line."""
+        """Fill the whole history of some lanes' delay line with what this step sent, as at the start of a run."""
         program, state, (blocks, seats) = self._program, self._lanes.state, self._lanes.seats[:, lanes]
         rows, columns = program.rings[line]
         sent = state[blocks, program.ring_rows(line), seats].reshape(len(blocks), rows, len(columns))
@@ -250,7 +255,7 @@ class Batch:
         return noise
 
     def starts(self, lane: int) -> list[float]:
-        """When each of a lane's disturbances begins. That is infinite while it waits for its event."""
+        """Return the time at which each of a lane's disturbances begins, which is infinite while it waits."""
         return list(self._lanes.last[lane, 2 + len(self.columns) :].tolist())
 
     def recording(self, lane: int, before: Mapping[str, Floats] | None = None) -> Recording:

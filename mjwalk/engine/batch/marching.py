@@ -24,7 +24,7 @@ JOB = np.dtype(
 
 
 class Lanes(NamedTuple):
-    """A batch's arrays. Lanes change seats, so that those that still run fill the fewest blocks."""
+    """A batch's arrays. A block is one vector of lanes, and a seat is a lane's place in its block."""
 
     state: Singles  # (block, cell, seat)
     seated: Ints  # the lane on each (block, seat)
@@ -39,7 +39,7 @@ class Lanes(NamedTuple):
 
 
 def close_ranks(a: Lanes) -> None:
-    """Move running lanes forward, out of the blocks that can then rest."""
+    """Move running lanes into the first blocks, so that the other blocks need not be stepped."""
     width, running = a.seated.shape[1], a.last[a.seated.ravel(), 0] == RUNNING
     kept = math.ceil(np.count_nonzero(running) / width) * width
     if running[kept:].any():
@@ -56,6 +56,7 @@ def close_ranks(a: Lanes) -> None:
 
 @jitable
 def _sample(job: Record, state: Singles, watched: Ints, recent: Singles, count: int, row: int) -> None:
+    """Copy a block's recorded cells into one row of `recent`."""
     call_step(job.record, state.ctypes.data, job.tables, job.table_length, count)
     for k in range(len(recent)):
         source, target = state[watched[k + 1]], recent[k, row]
@@ -65,7 +66,7 @@ def _sample(job: Record, state: Singles, watched: Ints, recent: Singles, count: 
 
 @jitable
 def _file(recent: Singles, lanes: Ints, last: Singles, samples: Singles, first: int, rows: int) -> None:
-    """Hand a block's recent samples to those of its lanes that run."""
+    """Copy a block's recent samples into the recordings of its running lanes."""
     for k in range(len(recent) if rows else 0):
         for seat in range(len(lanes)):
             if last[lanes[seat], 0] == RUNNING:
@@ -76,6 +77,7 @@ def _file(recent: Singles, lanes: Ints, last: Singles, samples: Singles, first: 
 
 @jitable
 def _keep(state: Singles, lanes: Ints, watched: Ints, last: Singles) -> None:
+    """Save the latest values of a block's running lanes."""
     for seat in range(len(lanes)):
         if last[lanes[seat], 0] == RUNNING:
             for k in range(len(watched)):
@@ -84,7 +86,7 @@ def _keep(state: Singles, lanes: Ints, watched: Ints, last: Singles) -> None:
 
 @jitable
 def _settle(job: Record, state: Singles, muscles: Ints) -> None:
-    """The loop's `SETTLING` step. Sensing moves the fibres."""
+    """Let a block's muscles come to rest at the start, as the loop's mode `SETTLING` does."""
     call_step(job.command, state.ctypes.data, job.tables, job.table_length, 0)
     for muscle in range(muscles.shape[1]):
         for seat in range(state.shape[1]):

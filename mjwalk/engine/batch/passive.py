@@ -12,7 +12,7 @@ from mjwalk.tracer.values import maximum, minimum
 
 
 def _coefficients(model: mujoco.MjModel, name: str, index: int) -> list[float]:
-    """Of the first power and, in later releases of MuJoCo, of higher ones."""
+    """Return a spring's or a damper's polynomial coefficients, from the first power up."""
     higher: Floats = getattr(model, f"{name}poly", np.zeros((index + 1, 0)))
     return [float(getattr(model, name)[index]), *higher[index].tolist()]
 
@@ -26,7 +26,7 @@ def _force(stiffness: Sequence[float], stretch: float, damping: Sequence[float],
 
 
 def torques(skeleton: Skeleton, positions: Sequence[float], rates: Sequence[float]) -> list[float]:
-    """MuJoCo's `qfrc_passive`."""
+    """Return the joints' passive torques, which are MuJoCo's `qfrc_passive`."""
     model, found = skeleton.model, []
     for j in range(model.njnt):
         stiffness, damping = (_coefficients(model, name, j) for name in ("jnt_stiffness", "dof_damping"))
@@ -43,7 +43,7 @@ def torques(skeleton: Skeleton, positions: Sequence[float], rates: Sequence[floa
 
 
 def damping_inertia(model: mujoco.MjModel, rates: Sequence[float]) -> list[float] | None:
-    """What Euler's method adds to each joint's inertia to make its damper implicit, if it does that at all."""
+    """Return what Euler's method adds to each joint's inertia to make its damper implicit, or None if nothing."""
     if model.opt.disableflags & mujoco.mjtDisableBit.mjDSBL_EULERDAMP:
         return None
     dampers = [_coefficients(model, "dof_damping", j) for j in range(model.njnt)]

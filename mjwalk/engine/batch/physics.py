@@ -20,7 +20,7 @@ from mjwalk.tracer.values import maximum, same, select
 
 
 class Pose(NamedTuple):
-    """What the first half of a step hands to the second."""
+    """The frames and contacts that the first half of a step computes for the second."""
 
     frames: list[Frame]
     masses: list[Mass]
@@ -96,7 +96,7 @@ class Physics:
         return constraints.contact(self.model, pair, point.link, frame, frame.arm(point), depth, surface)
 
     def capsules(self, pose: Pose) -> list[tuple[Vector, Vector, float]]:
-        """The two ends and the radius of each shape that meets obstacles."""
+        """Return the two ends and the radius of each shape that can meet an obstacle."""
         found, model, reference = [], self.model, self.skeleton.reference
         for geom in self.obstructed:
             capsule = model.geom_type[geom] == mujoco.mjtGeom.mjGEOM_CAPSULE
@@ -145,7 +145,7 @@ class Physics:
         )
 
     def integrate(self, flow: Flow, mj: Views, pose: Pose, keep: Callable[[int], View]) -> None:
-        """One step of MuJoCo's Euler method. `keep` gives cells that last until the next step."""
+        """Take one step of MuJoCo's Euler method. `keep` gives cells that last until the next step."""
         problem, timestep = self._problem(mj, pose), float(self.model.opt.timestep)
         contacts, limits = problem.contacts, problem.limits
         planar = all(
@@ -172,7 +172,7 @@ class Physics:
         self._sense_ground(mj, pose, forces)
 
     def _sense_ground(self, mj: Views, pose: Pose, forces: list[Vector]) -> None:
-        """Each foot's force on the ground, its contacts' centre as weighted by their forces, and the torque there."""
+        """Set each foot's sensors to its force on the ground, its centre of pressure and the torque there."""
         model = self.model
         for leg, side in enumerate("rl"):
             parts = zip(self.pairs, pose.contacts, forces, strict=True)

@@ -21,7 +21,7 @@ STEPS_AT_ONCE = 500
 
 
 def rehearse(runner: Runner, duration: float, variants: Sequence[Floats] = ()) -> None:
-    """Raise `Unsupported` for a step that the batch engine gets wrong. `variants` are values of all parameters."""
+    """Raise `Unsupported` if the batch engine gets a user's step wrong. `variants` are sets of parameter values."""
     own = [i for i, unit in enumerate(runner.wiring.units) if not jit.is_ours(unit.controller.step)]
     if not own:
         return
@@ -44,7 +44,7 @@ def rehearse(runner: Runner, duration: float, variants: Sequence[Floats] = ()) -
 
 
 class _Pair:
-    """One controller in double and in single precision, for each row of parameters."""
+    """Runs one controller in double and in single precision, for each row of parameters, and adds up the difference."""
 
     def __init__(self, runner: Runner, index: int, rows: Floats, varied: Floats) -> None:
         wiring = runner.wiring

@@ -23,13 +23,13 @@ class Ring(Writable):
         self._beginning: Condition = False
         self.written: dict[int, float] = {}
         self.reads: set[tuple[int, int]] = set()
-        """Each (steps back, column) that was read from memory."""
+        """The pairs of steps back and column that the traced code read."""
 
     def __len__(self) -> int:
         return self._size
 
     def fill(self, lanes: Condition) -> None:
-        """In these lanes, what this step writes is the whole past too."""
+        """Make what this step writes the whole history of these lanes."""
         self._beginning = lanes
 
     def __setitem__(self, key: Value, value: Value) -> None:
@@ -45,7 +45,7 @@ class Ring(Writable):
 
 
 class Ground(Uncounted):
-    """Each lane's own corners, footholds or edges, which begin at `first` in the tables."""
+    """A lane's own table of corners, footholds or edges, which begins at the index `first` of the shared tables."""
 
     def __init__(self, first: float, count: float) -> None:
         self._first, self.count = first, count

@@ -15,7 +15,7 @@ LONG = 3.0  # m; a longer span is taken as a constant plus a change, which a sin
 
 
 def tendon(skeleton: Skeleton, number: int, positions: Sequence[float]) -> tuple[float, dict[int, float]]:
-    """A fixed or spatial tendon's length, and its derivative by each joint that it crosses."""
+    """Return a fixed or spatial tendon's length, and its derivative by each joint that it crosses."""
     model = skeleton.model
     wraps = slice(model.tendon_adr[number], model.tendon_adr[number] + model.tendon_num[number])
     objects, length = model.wrap_objid[wraps].tolist(), 0.0
@@ -33,7 +33,7 @@ def tendon(skeleton: Skeleton, number: int, positions: Sequence[float]) -> tuple
 
 
 def _span(skeleton: Skeleton, a: Point, b: Point, positions: Sequence[float]) -> tuple[float, dict[int, float]]:
-    """A straight piece, worked out in the frame of the nearest link that carries both of its ends."""
+    """Return the same for one straight piece, in the frame of the nearest link that carries both of its ends."""
     shared = set(skeleton.ancestors(a.link)) & set(skeleton.ancestors(b.link))
     (start, by_start), (end, by_end) = (_lift(skeleton, point, shared, positions) for point in (a, b))
     line = subtract(end, start)
@@ -53,7 +53,7 @@ def _span(skeleton: Skeleton, a: Point, b: Point, positions: Sequence[float]) ->
 def _lift(
     skeleton: Skeleton, point: Point, shared: set[int], positions: Sequence[float]
 ) -> tuple[Vector, dict[int, Vector]]:
-    """A point in the frame of the outermost shared link, and its derivative by each joint on the way."""
+    """Return a point in the frame of the outermost shared link, and its derivative by each joint on the way."""
     place, motions = point.arm, dict[int, Vector]()
     for link in (link for link in skeleton.ancestors(point.link) if link not in shared):
         place, axis = skeleton.to_parent(link, positions[link], place), skeleton.axes[link]

@@ -8,7 +8,7 @@ HALVINGS = 10
 
 
 def _outside(point: Vector, low: Vector, high: Vector) -> Vector:
-    """From the nearest point of a box to a point."""
+    """Return the vector from the nearest point of a box to a point."""
     return (
         point[0] - min(max(point[0], low[0]), high[0]),
         point[1] - min(max(point[1], low[1]), high[1]),
@@ -17,7 +17,7 @@ def _outside(point: Vector, low: Vector, high: Vector) -> Vector:
 
 
 def meets(obstacle: Floats, start: Vector, end: Vector, radius: float) -> bool:
-    """For a capsule. Its squared distance from a box is convex along it, so bisection finds the least."""
+    """Return whether a capsule touches a box. Its squared distance is convex along it, so bisection finds the least."""
     near, far, top, left, right = obstacle
     low, high, along = (near, -right, top - OBSTACLE_DEPTH), (far, -left, top), subtract(end, start)
     close = min(start[0], end[0]) < far + radius and max(start[0], end[0]) > near - radius

@@ -65,7 +65,7 @@ _PLAIN = ("gains", "senses", "commands", "memory", "belts", "patches", "obstacle
 
 @dataclasses.dataclass(frozen=True)
 class _Kept:
-    """Where a symbol of one phase waits for another."""
+    """The cell in which one phase leaves a symbol for a later phase."""
 
     address: int
     scale: float | None  # None for a flag
@@ -73,7 +73,7 @@ class _Kept:
 
 
 class _Trace:
-    """One phase, on the engine's arrays as cells."""
+    """The trace of one phase, in which the engine's arrays are replaced by symbolic cells."""
 
     def __init__(self, tracer: "_Tracer") -> None:
         self.tracer, self.graph, self.assumed = tracer, Graph(), set[int]()
@@ -120,7 +120,7 @@ class _Trace:
         return self.tracer.initial[address]
 
     def keep(self, name: str, count: int) -> View:
-        """Cells of the batch engine's own, which begin as zeros."""
+        """Return cells that only the batch engine has. They begin as zeros."""
         return View(self.flow, self.cells, self.tracer.own_cells(name, count))
 
     def _step_controller(self, unit: int, *_: object) -> None:
@@ -160,6 +160,8 @@ class _Trace:
         return _mapped(store, pose)
 
     def take_over(self) -> Pose:
+        """Return the pose that `hand_over` kept, with symbols of this phase."""
+
         def fetch(value: Value) -> Value:
             if not isinstance(value, _Kept):
                 return value
@@ -169,7 +171,7 @@ class _Trace:
         return _mapped(fetch, self.tracer.pose)
 
     def changes(self) -> dict[int, float]:
-        """The cells that hold something else than before."""
+        """Return the cells that this phase changed, with their new values."""
         assumed = set(self.assumed)
         changed = {
             a: value for a, value in self.cells.items() if isinstance(a, int) and not same(value, self._first(a))
@@ -205,7 +207,7 @@ def _command(t: _Trace) -> None:
 
 
 def _sense(t: _Trace) -> None:
-    """An obstacle does not push back. Touching it ends the rollout."""
+    """Trace the phase `sense`. An obstacle does not push back here, so touching one ends the rollout."""
     hit: Condition = False
     if len(t.e.obstacles):
         for capsule in t.tracer.physics.capsules(t.take_over()):
@@ -237,7 +239,7 @@ _PHASES: dict[str, Callable[[_Trace], None]] = {
 
 
 def _order_of_a_step() -> list[str]:
-    """The phases, as `loop.step` calls them."""
+    """Return the phases' names in the order in which `loop.step` calls them."""
     called: list[str] = []
     phases = _PHASES.keys() & vars(loop)
     noting = {getattr(loop, name): functools.partial(lambda name, *_: called.append(name), name) for name in phases}
@@ -246,7 +248,7 @@ def _order_of_a_step() -> list[str]:
 
 
 def _functions(step: Sequence[str]) -> dict[str, Function]:
-    """Return those of `marching.FUNCTIONS`, and a second `record` that also finds the costly metabolic power."""
+    """Return the kernel's entry points, with a second `record` that also finds the costly metabolic power."""
     parts = {"place": ["pose"], "record": ["measure"], "command": ["command", "constrain"], "relax": ["sense"]}
     parts["record_with_power"] = ["measure", "power"]
     whole = {"step": Function(step, shown=False), "shown_step": Function(step, shown=True)}
@@ -293,7 +295,7 @@ class _Tracer:
 
 
 def trace(runner: Runner) -> Blueprint:
-    """That of a runner that has not yet been started."""
+    """Trace the step of a runner that has not started."""
     tracer = _Tracer(runner)
     # Trace every phase, and name the cells that the batch reads or writes from outside.
     traces, image, wiring = tracer.trace(), tracer.image, runner.wiring

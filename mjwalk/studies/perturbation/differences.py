@@ -27,7 +27,7 @@ COLUMNS = (
 
 
 class Signal(NamedTuple):
-    """One that is compared with the twin's. Its response has begun once it differs by `threshold`."""
+    """A signal that is compared with the twin's. Its response has begun once it differs by `threshold`."""
 
     name: str
     label: str
@@ -60,7 +60,7 @@ class Walk:
     """One recording's steps and signals."""
 
     def __init__(self, recording: Recording, twin: "Walk | None" = None) -> None:
-        """A trial is measured along its twin's way."""
+        """Measure a recording. A disturbed trial is measured along the direction of its `twin`."""
         analysis = Analysis(recording, steady=False)
         marks = find_landmarks(analysis)
         assert marks is not None
@@ -99,7 +99,7 @@ class Walk:
 
 
 class Outcome(NamedTuple):
-    """One trial's. Its arrays have the trial's own values first, and then the twin's."""
+    """What happened in one trial. Its arrays have the trial's own values first, and then the twin's."""
 
     onset: float
     """When the disturbance began to act: its start or, for a slip or a drop, the time of the twin's next landing."""

@@ -53,7 +53,7 @@ class Study:
     gait: Gait
     conditions: Sequence[Condition]
     sizes: list[float]
-    """Each condition's, in its kind's unit."""
+    """The size of each condition's disturbance, in the unit of its kind."""
     signals: list[Signal]
     horizon: float  # s that a trial lasts
     driver: Driver | None

@@ -59,7 +59,10 @@ def periodicity(r: Rollout) -> float:
 
 @term(worst=0.5)
 def settling(r: Rollout) -> float:
-    """As periodicity, over the first two seconds, which makes the start lie on the gait."""
+    """The RMS change of the leg angles between strides in the first two seconds (rad).
+
+    It puts the start on the cycle.
+    """
     return _stride_change(r, slice(200), 1)
 
 
@@ -88,25 +91,25 @@ def upright(r: Rollout) -> float:
 
 @term()
 def walking(r: Rollout) -> float:
-    """Any flight, and double support outside 10 to 35 % of the time."""
+    """The share of flight, plus the share by which double support is outside 10 to 35 % of the time."""
     return float(r.support[0] + max(0.0, 0.1 - r.support[2], r.support[2] - 0.35))
 
 
 @term()
 def running(r: Rollout) -> float:
-    """Any double support, and flight under 20 % of the time."""
+    """The share of double support, plus the share by which flight is under 20 % of the time."""
     return float(r.support[2] + max(0.0, 0.2 - r.support[0]))
 
 
 @term()
 def hopping(r: Rollout) -> float:
-    """Any time on one foot, and flight under 20 % of the time."""
+    """The share of time on one foot, plus the share by which flight is under 20 % of the time."""
     return float(r.support[1] + max(0.0, 0.2 - r.support[0]))
 
 
 @term()
 def skipping(r: Rollout) -> float:
-    """Flight or double support under 10 % of the time, and one foot under 30 %."""
+    """The shares by which flight and double support are under 10 % of the time, and time on one foot is under 30 %."""
     return float(np.maximum(np.array([0.1, 0.3, 0.1]) - r.support, 0.0).sum())
 
 

@@ -43,7 +43,7 @@ def track_angles(r: Rollout) -> float | None:
 
 @term(worst=200.0)
 def track_habit(r: Rollout) -> float | None:
-    """The weighted mean square of those distances, so that a small change of the gait costs little (deg^2)."""
+    """The weighted mean squared distance of the angles from the habit's, so a small change costs little (deg^2)."""
     weights = r.tracked.weights
     return r.match and sum(weights.get(key, 1.0) * x * x for key, x in r.match.rms.items()) / len(r.match.rms)
 
@@ -102,7 +102,7 @@ def clock(r: Rollout) -> float:
 
 @functools.lru_cache(maxsize=16)
 def _clocks(speed: float, period: float, horizon: float) -> tuple[Floats, Ints]:
-    """People's pose at each per cent, and for each sample and clock a place in a table of samples by per cent."""
+    """Return people's pose at each per cent of the stride, and the index of that per cent for each sample and clock."""
     reference = human.shipped_reference("run" if speed > 2.2 else "walk", abs(speed))
     hip, knee = (np.radians(reference.cycles[name].mean) for name in ("hip", "knee"))
     poses = np.array([np.roll(curve, lag) for curve in (math.sqrt(2) * hip, -knee) for lag in (0, 50)])

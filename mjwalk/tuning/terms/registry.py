@@ -11,10 +11,10 @@ Measure = Callable[[Rollout], float | None]
 class Term(NamedTuple):
     measure: Measure
     worst: float | None
-    """For a term that needs steady strides: its cap, and its value when there are none."""
+    """The cap of a term that needs steady strides, which is also its value when there are none."""
     needs_speed: bool
     columns: tuple[str, ...] = ()
-    """Those of `OPTIONAL_COLUMNS` that it reads."""
+    """The patterns among `OPTIONAL_COLUMNS` that the term reads."""
 
 
 TERMS: dict[str, Term] = {}
@@ -25,12 +25,14 @@ OPTIONAL_COLUMNS = (
     "*.command", "*.remainder_velocity", "*.obstacle_force_?", "*.heel_?", "*.toe_?", "com.velocity_?",
     "angular_momentum_?", "metabolic_power",
 )  # fmt: skip
-"""What the batch engine records only for a term that asks."""
+"""Patterns of the columns that the batch engine records only for a term that asks."""
 
 
 def term(
     worst: float | None = None, needs_speed: bool = False, columns: tuple[str, ...] = ()
 ) -> Callable[[Measure], Measure]:
+    """Return a decorator that registers a function as a term, under its own name."""
+
     def register(measure: Measure) -> Measure:
         TERMS[measure.__name__] = Term(measure, worst, needs_speed, columns)
         return measure
@@ -39,6 +41,7 @@ def term(
 
 
 def evaluate(name: str, rollout: Rollout) -> float:
+    """Return a term's value for a rollout."""
     measure, worst, *_ = TERMS[name]
     if worst is None:
         return float(measure(rollout) or 0.0)

@@ -74,7 +74,7 @@ def alignment(r: Rollout) -> float:
 
 @term(worst=5.0)
 def wobble(r: Rollout) -> float | None:
-    """As `jolt`, for the back, the pelvis's roll, and the joints of the legs that `jolt` leaves out."""
+    """The mean squared acceleration of the back, the pelvis's roll and the legs' other joints, as in `jolt`."""
     names = [name for name in SIDEWAYS_JOINTS if name in r.recording]
     return squared_acceleration(r, names) if names else 0.0
 

@@ -44,7 +44,7 @@ SIZES = {
 
 
 class Disturbance(NamedTuple):
-    """One as it was asked for, before it meets a body."""
+    """A disturbance as the user wrote it, before its size is scaled to a body."""
 
     text: str
     kind: str

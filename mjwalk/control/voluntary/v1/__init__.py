@@ -58,7 +58,7 @@ LEAN_ONLY = "The speed command of v1/voluntary only sets its lean, and can be wr
 VOLUNTARY = Controller(
     name="v1/voluntary",
     step=step,
-    speed_notes=lambda commands, _: [LEAN_ONLY] * any(commands),
+    speed_notes=lambda commands, _: [LEAN_ONLY] if any(commands) else [],
     outputs={"stimulation": Port(each(MUSCLES))},
     sensors={
         "time": Port("time"),

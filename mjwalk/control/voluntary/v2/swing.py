@@ -16,7 +16,7 @@ MEMORY: dict[str, Shape] = {"fibre": COUNT, "fibre_rate": COUNT, "activation": C
 
 @jitable
 def share_effort(strengths: Floats, torque: Floats, prices: Floats, activation: Floats) -> None:
-    """In place of Eq. 13: the activations with the least sum of squares that give `torque`, none of them negative.
+    """Find the activations of least squared sum that give `torque`, with none negative. This replaces Eq. 13.
 
     `strengths` holds each muscle's torques at full activation. The solution is max(strengths.T @ prices, 0). Each pass
     solves for `prices` over the muscles that the last ones made active. Its matrix is tridiagonal, since only hip and
@@ -45,7 +45,7 @@ def share_effort(strengths: Floats, torque: Floats, prices: Floats, activation: 
 def stretch_reflex(
     gains: Record, leg: int, wanted: float, expected: float, expected_rate: float, length: float, rate: float
 ) -> float:
-    """For a fibre's expected and real length and rate, in m and m/s. Cutting the pathway leaves `wanted`."""
+    """Return the stimulation from a fibre's expected and real length and rate. A cut pathway leaves `wanted`."""
     stiffness, damping = gains.stretch_length_gain, gains.stretch_velocity_gain
     command = wanted + THRESHOLD - stiffness * expected  # times K_l
     stimulation = stiffness * length + command + damping * (rate - expected_rate) - THRESHOLD
