@@ -12,9 +12,9 @@ import argparse
 import copy
 import math
 
+import cma
 import numpy as np
 import tomli_w
-from cmaes import CMA
 from threadpoolctl import threadpool_limits
 
 import mjwalk
@@ -35,18 +35,8 @@ VIA = 0.6  # s in each gait on the way
 AFTER, LONG_AFTER = 2.5, 9.0  # s for which a candidate goes on after its bridge, and the search's mean
 
 
-class Optimiser(CMA):
-    """With hundreds of dimensions, it pays to draw all samples at once and to decompose less often."""
-
-    def draw(self) -> np.ndarray:
-        if self.generation % 10 == 0:
-            self.axes = self._eigen_decomposition()
-        self._B, self._D = self.axes
-        return self.mean + self._sigma * self._rng.randn(self.population_size, self.dim) * self._D @ self._B.T
-
-
 def strike(runner: Runner, seed: int, wait: float, over: mjwalk.Gait | None = None) -> Runner:
-    """At the first right foot strike after a wait, which counts from the end of a switch `over` a gait or a leg."""
+    """Run to the first right foot strike after a wait, which counts from the end of any switch `over` a gait."""
     runner.restart(jitter=seed)
     if over:
         runner.add_switch(over, SETTLING + seed % 7)
@@ -83,7 +73,7 @@ class Bridge:
         return runner.state()
 
     def eased(self, index: int, way: float) -> State:
-        """With the body, its muscles and its nerves this share of the way from a foot strike of TO to a start."""
+        """Return a state that is this share of the way from a foot strike of TO to one of the starts."""
         start, home = copy.deepcopy(self.starts[index]), self.home
         pairs = [(start.physics[2:], home.physics[2:])]  # The time and the place stay.
         pairs += [(start.arrays["signals"][name], home.arrays["signals"][name]) for name in ("activation", "length")]
@@ -96,7 +86,7 @@ class Bridge:
         return start
 
     def constants(self, points: np.ndarray) -> np.ndarray:
-        """(candidate, set, parameter). A set is part of the way from one gait to the other, plus its own steps."""
+        """Return each point's sets of constants. A set lies between the two gaits, plus steps of its own."""
         parts = points.reshape(len(points), self.sets, -1)
         shares = np.clip(1 - np.abs(parts[..., 0]), 0, 1)[..., None]
         own = self.space.values(parts[..., 1:])[..., : len(self.names)] - self.ends[1]
@@ -104,7 +94,7 @@ class Bridge:
         return np.clip(self.ends[0] + shares * (self.ends[1] - self.ends[0]) + own, *bounds).round(4)
 
     def costs(self, points: np.ndarray, starts: list[State], after: float) -> tuple[np.ndarray, np.ndarray]:
-        """Each point's mean cost over the starts, and the share of them from which it lasts."""
+        """Return each point's mean cost over the starts, and the share of them from which it lasts."""
         runner, sets = self.runner, np.tile(self.constants(points), (len(starts), 1, 1))
         batch = Batch(self.program, runner, len(sets), list(SCALES))
         for k, start in enumerate(starts):
@@ -150,18 +140,18 @@ def main() -> None:
     first, last = mjwalk.load(given.first), mjwalk.load(given.last)
     bridge = Bridge(first, last, given)
     random = np.random.default_rng(given.seed)
-    optimiser = Optimiser(
-        np.zeros(given.sets * (len(bridge.names) + 1)), given.sigma, seed=given.seed, population_size=POPULATION
-    )
+    settings = {"popsize": POPULATION, "seed": given.seed + 1, "AdaptSigma": cma.sigma_adaptation.CMAAdaptSigmaCSA}
+    origin = np.zeros(given.sets * (len(bridge.names) + 1))
+    optimiser = cma.CMAEvolutionStrategy(origin, given.sigma, settings | {"verbose": -9})
     options, best = " ".join(f"--{name} {getattr(given, name)}" for name in defaults), math.inf
     options += "".join(" ".join([f" --{key}", *names]) for key in ("via", "before") if (names := getattr(given, key)))
     way = 0.0
     for generation in range(1, given.generations + 1):
-        points = optimiser.draw()
+        points = optimiser.ask()
         starts = [bridge.eased(index, way) for index in random.integers(len(bridge.starts), size=1 if way < 1 else 4)]
-        costs, lasting = bridge.costs(points, starts, AFTER)
+        costs, lasting = bridge.costs(np.array(points), starts, AFTER)
         way = min(way + STEP * (lasting.mean() >= ENOUGH), 1.0)
-        optimiser.tell(list(zip(points, costs, strict=True)))
+        optimiser.tell(points, costs.tolist())
         if generation % 50 == 0:
             (cost,), (share,) = bridge.costs(optimiser.mean[None], bridge.starts, LONG_AFTER)
             print(

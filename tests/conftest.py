@@ -1,4 +1,8 @@
+import contextlib
+import gc
+import io
 import json
+import logging
 import signal
 import subprocess
 import sys
@@ -8,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import mjwalk
+from mjwalk.cli import interrupts, main, printing
 from mjwalk.files import MODELS
 
 ROOT = Path(__file__).parent.parent
@@ -20,7 +25,8 @@ TOES = """<body name="toes_r" pos="0.15 0 0.015"><joint name="mtp_angle_r" range
 
 
 def pytest_configure():
-    """A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt."""
+    gc.set_threshold(20_000)  # as the command does
+    # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
     if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -50,12 +56,40 @@ def recording(walk):
     return walk.run(15)
 
 
+def in_this_process(arguments, folder):
+    """Call the command's entry point, which spares the second that a new process takes, and undo what it sets up."""
+    out, err, logger, status = io.StringIO(), io.StringIO(), logging.getLogger("mjwalk"), 0
+    with contextlib.ExitStack() as stack, pytest.MonkeyPatch.context() as patch:
+        stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+        stack.callback(logger.setLevel, logger.level)
+        patch.chdir(folder)
+        for owner, name, value in (
+            (sys, "argv", ["mjwalk", *arguments]), (sys, "stdout", out), (sys, "stderr", err),
+            (logger, "handlers", []), (logger, "propagate", True), (printing, "warnings", []),
+        ):  # fmt: skip
+            patch.setattr(owner, name, value)
+        try:
+            main()
+        except SystemExit as ending:
+            status = ending.code
+    if status == interrupts.INTERRUPTED:
+        raise KeyboardInterrupt
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
+
+
 @pytest.fixture
 def cli(tmp_path):
-    """Runs the command in an empty folder and checks its exit status. With --json it gives the object."""
+    """Runs the command in an empty folder and checks its exit status. With --json it gives the object.
+
+    Any option of `subprocess.run`, such as `env`, runs it in a process of its own.
+    """
 
     def run(*arguments, status=0, **options):
-        done = subprocess.run([*COMMAND, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, **options)
+        arguments = list(map(str, arguments))
+        if options:
+            done = subprocess.run([*COMMAND, *arguments], cwd=tmp_path, capture_output=True, text=True, **options)
+        else:
+            done = in_this_process(arguments, tmp_path)
         assert done.returncode == status, done.stderr
         return json.loads(done.stdout) if "--json" in arguments and not status else done
 

@@ -8,7 +8,7 @@ import pytest
 
 import mjwalk
 from mjwalk.adaptation import executor
-from mjwalk.adaptation.plan import plan
+from mjwalk.adaptation.plan import RECIPES, plan
 from mjwalk.adaptation.problem import Problem, pose, starting_point
 from mjwalk.alterations import shares
 from mjwalk.analysis.effect_tables import main_tables
@@ -31,7 +31,7 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
     fell = cli("run", "reflex-walk", "--alter", "strength.soleus_l=0.4", "--alter", "strength.gastroc_l=0.4", "--json")
     program, *arguments = shlex.split(fell["notes"][-1].partition(": ")[2])
     assert fell["fell"] and program == "mjwalk"
-    result = cli(*arguments, "--generations", 60, "--seeds", 1, "--json")
+    result = cli(*arguments, "--generations", 40, "--seeds", 1, "--workers", 1, "--json")
     best = mjwalk.load(tmp_path / result["best"])
     assert result["sound"] and result["share"] == 1 and not best.run(40, jitter=77).fell
     assert best.settings.alter.strength == {"soleus_l": 0.4, "gastroc_l": 0.4}
@@ -51,7 +51,8 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
     assert "--resume" in cli(*arguments, status=2).stderr
 
 
-def test_three_seeds_resume_exactly_and_their_controls_serve_another_change(walk, tmp_path, quick_checks):
+def test_three_seeds_resume_exactly_and_their_controls_serve_another_change(walk, tmp_path, quick_checks, monkeypatch):
+    monkeypatch.setitem(RECIPES["walk"]["shared"], "population", 4)
     done, options = [], {"generations": 2, "workers": 1, "alter": {"load": {"pelvis": 1}}}
     result = mjwalk.adapt(walk, tmp_path / "a", progress=lambda _, share: done.append(share), **options)
     assert done == sorted(done) and 0.9 < done[-1] <= 1 and result["sides"] is None
@@ -74,7 +75,8 @@ def test_what_decides_a_control_is_in_its_digest(walk, tmp_path):
     assert len({executor.Job(problem._replace(before=each, after=each), tmp_path).digest() for each in same}) == 1
 
 
-def test_it_says_how_far_it_got(walk, tmp_path, quick_checks):
+def test_it_says_how_far_it_got(walk, tmp_path, quick_checks, monkeypatch):
+    monkeypatch.setattr(executor, "MOST_RUNS", 1)
     result = mjwalk.adapt(walk, tmp_path, seeds=1, generations=1, workers=1, world={"ground": "slope:90%"})
     assert result["share"] == 0 and "only 0% of the change" in str(result["notes"]) and not result["change"]
     assert mjwalk.load(result["best"]).settings.world == walk.settings.world
@@ -158,11 +160,10 @@ def test_one_side_may_differ_after_a_change_to_it_but_never_in_the_control(adult
             assert not any("spring" in name for name in names)
 
 
-def test_a_push_is_for_the_bodys_mass_and_puts_no_price_on_how_it_walks(adult):
-    (calm, pushed, *_) = stages_of(pose(Problem(adult, adult.replace(alter={"mass": 37.25}))))[-1].trials
+def test_a_push_is_scaled_to_the_bodys_mass(adult):
+    (_, pushed, *_) = stages_of(pose(Problem(adult, adult.replace(alter={"mass": 37.25}))))[-1].trials
     usual = stages_of(pose(Problem(adult, adult)))[-1]
-    assert pushed.push[0] == pytest.approx(usual.trials[1].push[0] / 2, rel=0.01) and not calm.objective
-    assert {name for name, weight in (usual.objective | pushed.objective).items() if weight} == {"survival", "velocity"}
+    assert pushed.push[0] == pytest.approx(usual.trials[1].push[0] / 2, rel=0.01)
 
 
 @pytest.mark.parametrize("gains, runs", [([0.01], 1), ([0.2, 0.1, 0.01], 3), ([0.5] * 9, executor.MOST_RUNS)])

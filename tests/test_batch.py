@@ -51,8 +51,9 @@ def acceleration_errors(gait, states):
     return (np.abs(after - other).max(axis=1) / runner.timestep for other in (batch.values(), np.array(before)))
 
 
-@pytest.mark.parametrize("width", [None, 4], ids=["native", "four"])
-@pytest.mark.parametrize("name", GAITS)
+@pytest.mark.parametrize(
+    "name, width", [*((name, None) for name in GAITS), ("cpg-walk", 4), ("fivelink-walk", 4), ("adult-walk", 4)]
+)
 def test_it_agrees_with_mujoco(name, width, monkeypatch):
     if width:
         monkeypatch.setenv("MJWALK_LANES", str(width))
@@ -162,10 +163,9 @@ def test_candidates_that_the_batch_settles_start_as_on_mujoco(name, changes):
             )
 
 
-@pytest.mark.slow
 def test_the_3d_body_takes_a_sideways_push_on_a_slope():
     world = {"ground": "slope:2%,0.2", "pushes": ["0.1,0,60,0.3"]}
-    errors, sizes = acceleration_errors(mjwalk.load("voluntary-walk").replace(world=world), 200)
+    errors, sizes = acceleration_errors(mjwalk.load("adult-walk-3d").replace(world=world), 200)
     assert np.median(errors / sizes) < 5e-4 and errors.max() < 1.0
 
 
@@ -232,9 +232,9 @@ def test_a_fall_and_a_divergence_end_as_on_mujoco(walk):
         mjwalk.load("fivelink-walk").replace(parameters={"knee_extensor": 1e8}).run(5, engine="batch")
 
 
-@pytest.mark.parametrize("name", ["reflex-walk", pytest.param("voluntary-walk", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["reflex-walk", "adult-walk-3d"])
 def test_a_lane_ends_when_mujoco_first_touches_an_obstacle(name):
-    gait = mjwalk.load(name).replace(parameters={"avoidance": 0} if name == "voluntary-walk" else {})
+    gait = mjwalk.load(name)
     touched = []
     for spec in ("0.6,0.3", "0.9,0.12", "0.9,0.3,0.1,1"):  # The last stands aside.
         runner, batch = lanes_of(gait.replace(world={"obstacles": [spec]}), 1, ["time"])

@@ -102,8 +102,8 @@ def test_a_video_moves_with_or_without_opengl(cli, tmp_path, name, setting):
 
 
 def test_only_the_first_run_says_that_it_compiles(cli):
-    runs = [cli("run", "voluntary-walk", "--duration", 0.1) for _ in range(2)]
-    assert "Compiling" not in runs[1].stderr
+    cli("run", "voluntary-walk", "--duration", 0.1)
+    assert "Compiling" not in cli("run", "voluntary-walk", "--duration", 0.1, env=os.environ).stderr
 
 
 def test_the_first_frame_has_its_floor_far_from_the_origin(walk):

@@ -1,5 +1,7 @@
 """Segment masses, ranges, absent muscles, a harness and gravity: their physics, and every command that takes them."""
 
+import itertools
+
 import mujoco
 import numpy as np
 import pytest
@@ -55,8 +57,9 @@ def test_a_joint_keeps_to_its_range(name, engine):
     assert stiff["knee_angle_l.limit_torque"].max() > 1 and stiff["knee_angle_r.limit_torque"].max() <= 0
 
 
-@pytest.mark.parametrize("engine", ["mujoco", "batch"])
-@pytest.mark.parametrize("name", [ROBUST, "phase-walk", pytest.param("voluntary-walk", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "name, engine", [*itertools.product([ROBUST, "phase-walk"], ["mujoco", "batch"]), ("voluntary-walk", "mujoco")]
+)
 def test_an_absent_muscle_has_no_force_activation_or_cost(name, engine):
     run = mjwalk.load(name).replace(alter={"absent": ["soleus_r", "glut_max"]}).run(1, engine=engine)
     gone = [column for column in run if column.startswith(("soleus_r.", "glut_max_"))]
@@ -173,6 +176,7 @@ def test_each_comes_in_by_degrees():
 @pytest.mark.parametrize("engine", ["batch", "mujoco"])
 def test_adapt_takes_them_all(engine, tmp_path, monkeypatch, quick_checks):
     monkeypatch.setitem(plan.RECIPES["walk"]["shared"], "population", 4)
+    monkeypatch.setattr("mjwalk.adaptation.executor.MOST_RUNS", 1)
     gait = mjwalk.load(ROBUST)
     result = mjwalk.adapt(gait, tmp_path, seeds=1, generations=1, engine=engine, workers=1, **KEYS)
     best, wanted = mjwalk.load(result["best"]).settings, gait.replace(**KEYS).settings

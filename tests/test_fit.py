@@ -241,7 +241,7 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
     result = mjwalk.fit(recording, tmp_path, **options)
     assert result["mean_rms"] < 0.8 * at_first and not result["poor"]
     fitted = mjwalk.load(result["best"])
-    assert fitted.settings.tuning.tracked.objective == recipe.HABIT and not fitted.run(10).fell
+    assert "track_habit" in fitted.settings.tuning.tracked.objective and not fitted.run(10).fell
     assert "not for decisions" in (tmp_path / "report.html").read_text()
     with pytest.raises(mjwalk.InputError, match="--resume"):
         mjwalk.fit(recording, tmp_path, **options)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk import files
 from mjwalk.formats import tables
 
 CLEAN = "time,hip_flexion_r,knee_angle_r\n0.0,10.5,-20.25\n0.01,11.5,-30.5\n0.02,12.5,-40.75\n"
@@ -62,6 +63,23 @@ def test_a_table_as_people_save_it(tmp_path, spelling):
 def test_a_doubtful_table_is_refused(tmp_path, text, message):
     (tmp_path / "walk.csv").write_text(text)
     with pytest.raises(mjwalk.InputError, match=message):
+        mjwalk.read(tmp_path / "walk.csv")
+
+
+@pytest.mark.parametrize("encoding", files.ENCODINGS[1:])
+def test_text_comes_back_as_it_was_written_wherever_its_rare_letters_are(tmp_path, encoding):
+    pick, words = random.Random(0), ["Müller", "5°", "µV", "N·m", "±", "—", "²"]
+    words += [] if encoding == "cp1252" else ["Łódź", "步行", "ходьба"]
+    for count in (1, 3, 50, 20_000) * 5:
+        rows = ["0.01,11.5,-30.5\n"] * count
+        rows.insert(pick.choice((0, count)), f"time,knee {' '.join(pick.sample(words, pick.randint(0, 3)))}\n")
+        (tmp_path / "a.csv").write_text(text := "".join(rows), encoding, newline=pick.choice(["\n", "\r\n", "\r"]))
+        assert files.read_text(tmp_path / "a.csv", tables.MAX_FILE) == text
+
+
+def test_a_document_under_a_tables_name_is_named(tmp_path):
+    (tmp_path / "walk.csv").write_bytes(b"%PDF-1.4\n" + bytes(range(256)))
+    with pytest.raises(mjwalk.InputError, match="application/pdf"):
         mjwalk.read(tmp_path / "walk.csv")
 
 

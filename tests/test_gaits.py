@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 
 import mjwalk
+from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.plausibility import plausibility
+from mjwalk.engine.batch.driver import Driver
+from mjwalk.gaitfile.schema import Stage, Trial
+from mjwalk.studies import checks
+from mjwalk.tuning.space import Space
+from mjwalk.tuning.terms import OPTIONAL_COLUMNS
+from mjwalk.tuning.trials import Draw, Run, Trials
 
 # The kind by its contacts, and the range of its speed.
 EXPECTED = {
@@ -20,20 +27,29 @@ EXPECTED = {
     "older-walk": ("walk", 1.2, 1.3),
     "fivelink-walk": ("walk", 0.62, 0.66),
 }
+USUAL = ("walk", 0.5, 1.6)
 every_gait = pytest.mark.parametrize("name", mjwalk.gaits())
 
 
-@every_gait
-def test_it_is_sound(name):
-    result = mjwalk.soundness(mjwalk.load(name))
-    assert result["sound"], result
+def lasting_starts(gait):
+    """How many of the jittered starts of `soundness` keep going, on the batch engine for speed."""
+    stage = Stage(trials=(Trial(jitter=1.0),), duration=checks.SHORT)
+    trials, space = Trials(gait, stage), Space(gait, ["*"])
+    draws = [Draw(0, seed + 1, checks.SHORT, 0.0) for seed in range(checks.STARTS)]
+    driver = Driver.choose(trials.new_runner(draws[0]), checks.SHORT, [])
+    runs = [Run(draw, space.values(np.zeros(len(space.names)))) for draw in draws]
+    return sum(checks.keeps_going(Analysis(each)) for each in trials.on_batch(driver, runs, OPTIONAL_COLUMNS) if each)
 
 
 @every_gait
-def test_it_is_what_its_name_says(name):
-    recording = mjwalk.load(name).run(60)
-    result, (kind, slowest, fastest) = recording.measures(), EXPECTED.get(name, ("walk", 0.5, 1.6))
-    assert not recording.fell
+def test_it_is_sound_and_is_what_its_name_says(name):
+    gait = mjwalk.load(name)
+    result, (kind, slowest, fastest) = (recording := gait.run(checks.LONG)).measures(), EXPECTED.get(name, USUAL)
+    halved = checks.lasting_speed(gait, checks.LONG, gait.settings.timestep / 2)
+    assert checks.keeps_going(Analysis(recording)) and halved == pytest.approx(result["speed"], rel=0.05)
+    assert all(checks.lasting_speed(gait, checks.SHORT, step) for step in checks.UNSEEN_STEPS)
+    assert lasting_starts(gait) >= checks.NEEDED
+    assert not result["notes"] and abs(result["energy_imbalance"] or 0.0) < 0.002
     assert result["kind"] == kind and slowest <= result["speed"] <= fastest
     assert result["asymmetry"] < 3
     flight, double = result["flight_share"], result["double_support_share"]
@@ -125,9 +141,3 @@ def test_it_is_thrifty_and_lands_on_its_heel(name, cost):
 
 def test_the_robust_gait_takes_pushes_in_every_phase():
     assert min(map(min, mjwalk.push_limits(mjwalk.load("reflex-walk-robust"), workers=1)["limits"].values())) >= 120
-
-
-@every_gait
-def test_it_runs_with_no_note_and_its_energy_adds_up(name):
-    result = mjwalk.load(name).run(10).measures()
-    assert not result["notes"] and abs(result["energy_imbalance"] or 0.0) < 0.002

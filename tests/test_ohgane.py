@@ -73,7 +73,7 @@ def test_posture_control_rescues_strong_pushes():
 
 
 def test_landing_angles_carry_pushes_on_consecutive_steps():
-    assert ohgane.angles_for_series(GAIT, 0.64, ohgane.LATE)
+    assert ohgane.angles_for_series(GAIT, 0.64, ohgane.LATE, chosen=(0.3, 0.35))  # as in the manual
     assert not recovers(GAIT, ohgane.series(ohgane.SERIES, 1, ohgane.LATE), 0.64)
 
 

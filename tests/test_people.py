@@ -53,11 +53,12 @@ def test_a_size_is_met_when_it_is_resolved_and_near(costs, sd, met, tmp_path):
     assert row["met"] == met and row["by_energy_model"] == {"wang": pytest.approx(2 / 3 * row["measured"])}
 
 
-def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path):
+def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path, monkeypatch):
+    monkeypatch.setattr(people_effects, "DURATION", 10.0)
     rows = {row["claim"]: row for row in mjwalk.reproduce("people", tmp_path, workers=1)}
     level, uphill = (
         np.array(
-            [mjwalk.load(f"experiments/{name}-{seed}").run(20).measures()["cost_of_transport"] for seed in range(5)]
+            [mjwalk.load(f"experiments/{name}-{seed}").run(10).measures()["cost_of_transport"] for seed in range(5)]
         )
         for name in ("level", "up-10")
     )

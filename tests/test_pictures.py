@@ -46,7 +46,6 @@ def test_a_notebook_shows_users_text_as_text(recording):
         assert "&lt;b&gt;mine" in html and "<b>" not in html and "Stride time" in html
 
 
-@pytest.mark.slow
 def test_the_tutorial_has_no_outputs_and_runs(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)

@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
 from conftest import COMMAND
 
 import mjwalk
-from mjwalk import files
+from mjwalk import files, jit
+from mjwalk.energy import metabolism
 from mjwalk.tuning import store
 
 # Both compile the agent's step, for another number of muscles, and as nearly at once as can be.
@@ -17,7 +19,7 @@ RACER = """
 import pathlib, sys, time
 from numba.core.caching import IndexDataCacheFile as Index
 save = Index._save_index
-Index._save_index = lambda *given: (time.sleep(1), save(*given))
+Index._save_index = lambda *given: (time.sleep(0.5), save(*given))
 from mjwalk import Controller, Parameter, Port
 from mjwalk.engine.wiring import _compile
 from mjwalk.rl.task import pass_on
@@ -46,6 +48,14 @@ def test_the_cache_takes_two_writers_at_once_and_mends_a_cut_file(tmp_path):
         for file in tmp_path.rglob(pattern):
             file.write_bytes(file.read_bytes()[:100])
         race()
+
+
+def test_it_compiles_with_nowhere_to_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("MJWALK_CACHE", str(tmp_path / "file" / "cache"))
+    monkeypatch.setattr(jit, "cache_folder", jit.cache_folder.__wrapped__)
+    assert jit.cache_folder() is None and jit.remembered("key", lambda: b"made") == b"made"
+    assert jit.entry_point(metabolism.muscle_mass, (numba.float64,) * 3)(1e3, 0.1, 0.25) == pytest.approx(0.42388)
 
 
 def test_it_runs_with_numba_switched_off(cli, walk):
@@ -110,7 +120,7 @@ def test_a_file_that_is_held_for_a_moment_is_written(walk, tmp_path, monkeypatch
 
 
 def test_a_search_outlives_files_that_are_held(walk, tmp_path, monkeypatch, caplog):
-    options, now = {"generations": 30, "population": 4, "duration": 2, "workers": 1, "engine": "mujoco"}, {}
+    options, now = {"generations": 30, "population": 4, "duration": 0.5, "workers": 1, "engine": "mujoco"}, {}
     mjwalk.tune(walk, tmp_path / "free", **options)
     monkeypatch.setattr(files, "PATIENCE", 0.001)
     monkeypatch.setattr("mjwalk.tuning.search.SAVE_EVERY", 0)

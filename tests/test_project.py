@@ -2,7 +2,6 @@
 
 import ast
 import json
-import os
 import re
 import runpy
 import shlex
@@ -88,7 +87,7 @@ def test_a_result_has_the_fields_of_its_type(recording):
 
 
 def test_no_module_uses_anothers_private_names():
-    of_libraries = {"_replace", "_fields", "_asdict", "_address", "_exit", "_eigen_decomposition"}
+    of_libraries = {"_replace", "_fields", "_asdict", "_address", "_exit"}
     foreign = set()
     for file, nodes in sources():
         own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
@@ -135,7 +134,8 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path, 
         for program, *arguments in map(shlex.split, commands.splitlines()):
             assert program == "mjwalk"
             printed += cli(*arguments, *(["--generations", 1, "--workers", 1] * (arguments[0] == "tune"))).stdout
-        assert_same_figures(shown, printed if shown else "")
+        if shown:
+            assert_same_figures(shown, printed)
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
@@ -177,11 +177,9 @@ def test_the_benchmark_replays_the_same_motion(tmp_path):
     assert all(results[name].keys() >= {"closed_loop_us", "bare_us"} for name in ("reflex-walk", "fivelink-walk"))
 
 
-@pytest.mark.slow
-def test_it_runs_with_nowhere_to_cache(cli, tmp_path):
-    (tmp_path / "file").touch()
-    environment = os.environ | {"MJWALK_CACHE": str(tmp_path / "file" / "cache")}
-    assert not cli("run", "fivelink-walk", "--duration", 1, "--json", env=environment)["fell"]
+def test_the_benchmark_times_a_feature_both_ways_at_both_sizes(tmp_path):
+    times = json.loads(script(tmp_path, "benchmark.py", "--json", "--features", "analyze"))["analyze"]
+    assert set(times) == {"python_small_s", "python_large_s", "command_small_s", "command_large_s", "growth"}
 
 
 def test_each_published_claim_that_is_missed_has_a_cause_and_its_experiment(monkeypatch):

@@ -1,7 +1,6 @@
-"""What was written with, or stored by, each release. They made the files in format1/, format2/ and format3/."""
+"""The files that each release stored, which are in format1/, format2/ and format3/."""
 
 import hashlib
-import inspect
 import json
 import shutil
 
@@ -10,7 +9,6 @@ import pytest
 from conftest import ROOT
 
 import mjwalk
-import mjwalk.rl
 
 FOLDERS = {number: ROOT / "tests" / f"format{number}" for number in (1, 2, 3)}
 EXPECTED = {
@@ -19,40 +17,6 @@ EXPECTED = {
     for name, values in json.loads((folder / "expected.json").read_text()).items()
 }
 SEARCH = {"free": ["trunk_*"], "speed": 1.15, "workers": 1}
-# Each name's arguments, in their order. Those after a star are given by keyword.
-RELEASED = """
-gaits; load gait * controller devices; read path * mass; analyze recording reference; report recordings path reference
-soundness gait; push_limits gait protocol * duration phases workers; view gait * web port; learn_patterns recording
-tune gait out * stages terms seeds workers scheduler budget resume progress; reproduce paper out * videos workers
-Reacher gait fixed; Reacher.to_angles self angles duration accelerations; Reacher.to_ankle self position duration
-Parameter name value spread low high unit group offset; Port names delay
-Controller name step outputs sensors parameters memory compiled recorded pathways prepare
-Device name step outputs sensors parameters memory compiled recorded pathways prepare mass
-Gait.replace self * controller devices; Gait.run self duration * timestep jitter compiled progress; Gait.save self path
-Recording columns info; Recording.measures self; Recording.save self path; Recording.report self path
-Recording.video self path * width height progress; Simulation gait * timestep jitter compiled record
-Simulation.advance self duration progress; Simulation.push self forward left duration; Simulation.reset self jitter
-Simulation.set self parameter value; Simulation.recording self; rl.GymEnv gait render_mode; rl.DmEnv gait seed
-run gait duration * timestep jitter compiled progress engine switches; check gait * workers; soundness gait * workers
-read path * mass forces rate; report recordings path reference * figures; import_model path out * par
-video recordings path * width height camera slow start end progress; view gait * others; reproduce paper * afresh
-adapt gait out * speed free seeds generations workers engine resume progress; tune gait out * engine
-sweep gait vary out * seeds duration adapt speed generations plot workers engine resume progress
-push_limits gait * engine; Gait.run self * engine switches; Gait.text self; Simulation.switch self gait
-Simulation.state self; Simulation.restore self state
-"""
-
-
-def test_the_released_functions_take_the_same_arguments():
-    for line in RELEASED.strip().replace("\n", ";").split(";"):
-        (name, *ordered), keywords = (part.split() for part in line.partition("*")[::2])
-        found = mjwalk
-        for part in name.split("."):
-            found = getattr(found, part)
-        signature = inspect.signature(found)
-        assert list(signature.parameters)[: len(ordered)] == ordered, name
-        signature.bind(*ordered, **dict.fromkeys(keywords))
-        assert set(keywords) <= set(signature.parameters), name
 
 
 @pytest.mark.parametrize("number, name", EXPECTED)

@@ -77,7 +77,7 @@ def test_lean_alone_sets_its_speed():
 
 @pytest.mark.parametrize("name, size", [("imagined_height", 0.2), ("imagined_width", 0.1), ("imagined_width", -0.1)])
 def test_one_right_swing_clears_an_imagined_obstacle(name, size):
-    shift = ramadan_avoidance.avoid(PAPER, (name, size, 4.0)).shift
+    shift = ramadan_avoidance.avoid(PAPER, PAPER.run(ramadan_avoidance.DURATION), (name, size, 4.0)).shift
     assert abs(size) < shift < 2 * abs(size)
     recording = PAPER.replace(schedule={name: [(4.0, size)]}).run(9)
     assert evaluate("clearing", Rollout(recording, 9, 1.3)) == pytest.approx(

@@ -1,6 +1,7 @@
 """Altered bodies, devices, users' controllers and users' bodies."""
 
 import dataclasses
+import os
 import traceback
 
 import numpy as np
@@ -142,7 +143,10 @@ def test_your_own_code_on_the_command_line(cli, tmp_path):
         "o",
     )
     assert cli("run", "o/best.toml", "--code", "mine.py", "--json")["device_work"] != 0
-    assert "1 / gains.ease" in cli("run", "mine.toml", "--code", "mine.py", "--set", "band.ease=0", status=1).stderr
+    assert (
+        "1 / gains.ease"
+        in cli("run", "mine.toml", "--code", "mine.py", "--set", "band.ease=0", status=1, env=os.environ).stderr
+    )
 
 
 def test_an_edited_body_loads_or_says_what_it_lacks(walk, tmp_path):

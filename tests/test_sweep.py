@@ -57,7 +57,7 @@ def test_a_row_is_that_run_and_a_fall_has_no_measures(cli, tmp_path, walk):
 
 
 def test_a_sweep_can_adapt_to_each_point(walk, tmp_path, quick_checks):
-    (row,) = mjwalk.sweep(walk, {"speed": [1.2]}, tmp_path / "a.csv", adapt=True, seeds=1, generations=24, workers=1)[
+    (row,) = mjwalk.sweep(walk, {"speed": [1.2]}, tmp_path / "a.csv", adapt=True, seeds=1, generations=40, workers=1)[
         "rows"
     ]
     assert row["set_speed"] == 1.2 and row["share"] == 1 and row["speed"] == pytest.approx(1.2, abs=0.04)

@@ -1,9 +1,11 @@
-import copy
+import json
 import os
+import shlex
 import signal
 import subprocess
 import time
 from fnmatch import fnmatchcase
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,7 +23,7 @@ from mjwalk.tuning.space import Space
 from mjwalk.tuning.terms import OPTIONAL_COLUMNS, TERMS, evaluate
 from mjwalk.tuning.trials import Draw
 
-SHORT = {"generations": 4, "population": 6, "duration": 4, "sigma": 0.3}
+SHORT = {"generations": 4, "population": 6, "duration": 4, "sigma": 0.3, "plot": False}
 
 
 def history(folder):
@@ -49,25 +51,9 @@ def test_a_search_finds_a_known_optimum_of_your_own_term(walk, tmp_path, method)
     assert best.settings.tuning.history[-1].objective == {"miss": 1} and (tmp_path / "convergence.png").exists()
 
 
-def test_workers_and_a_cluster_that_loses_one_give_the_same_search(walk, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    for workers in (1, 2):
-        mjwalk.tune(walk, tmp_path / str(workers), workers=workers, **SHORT)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**options) as cluster:
-
-        def kill_one(row):
-            if row["generation"] == 2:
-                os.kill(next(iter(cluster.workers.values())).pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-
-        mjwalk.tune(walk, tmp_path / "dask", scheduler=cluster.scheduler_address, progress=kill_one, **SHORT)
-    assert same_search(tmp_path / "1", tmp_path / "2") and same_search(tmp_path / "1", tmp_path / "dask")
-
-
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("method", ["cma", pytest.param("swarm", marks=pytest.mark.slow)])
-def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
-    arguments = f"tune reflex-walk --generations 70 --population 4 --duration 6 --workers 1 --method {method}".split()
+def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path):
+    arguments = shlex.split("tune reflex-walk --generations 70 --population 4 --duration 6 --workers 1")
     cli(*arguments, "--out", "whole")
     log = tmp_path / "cut" / "history.csv"
     for rows, stop in ((10, signal.SIGINT), (45, signal.SIGKILL)):
@@ -83,8 +69,9 @@ def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path, method):
     assert same_search(tmp_path / "whole", tmp_path / "cut")
 
 
-def test_a_search_is_extended_as_if_it_had_been_longer(walk, tmp_path):
-    options = SHORT | {"workers": 1, "resume": True, "speed": 1.1, "duration": 6}
+@pytest.mark.parametrize("method", ["cma", "swarm"])
+def test_a_search_is_extended_as_if_it_had_been_longer(walk, tmp_path, method):
+    options = SHORT | {"method": method, "workers": 1, "resume": True, "speed": 1.1, "duration": 6}
     mjwalk.tune(walk, tmp_path / "whole", **options | {"generations": 25})
     for generations in (10, 13, 25):
         mjwalk.tune(walk, tmp_path / "parts", **options | {"generations": generations})
@@ -101,15 +88,6 @@ def test_with_several_seeds_the_winner_is_extended(walk, tmp_path, caplog):
     rows = history(tmp_path)
     assert list(rows["generation"]) == [1, 2, 3, 4] * 3 + [5, 6] and rows["seed"][-1] == rows["best"][3:12:4].argmin()
     assert "keep their results" in caplog.text
-
-
-def test_a_cluster_without_workers_is_named_and_the_budget_ends_the_wait(walk, tmp_path, caplog):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        best = mjwalk.tune(walk, tmp_path, scheduler=cluster.scheduler_address, budget=2, **SHORT)
-    assert best.settings == walk.settings and caplog.text.count("has no worker") == 1
-    mjwalk.tune(walk, tmp_path, resume=True, workers=1, **SHORT)
-    assert len(history(tmp_path)) == SHORT["generations"]
 
 
 def test_only_mujocos_verdict_makes_a_gait_the_best(walk, tmp_path):
@@ -154,19 +132,27 @@ def test_no_term_misses_a_column_that_the_batch_engine_leaves_out(name):
         assert len(kept) < len(recording) and evaluate(term, spare) == evaluate(term, full), term
 
 
-def test_our_draw_of_a_generation_is_the_librarys(walk):
-    optimiser = Cma(Space(walk, ["*"]), Stage(population=12, sigma=0.2))
-    for seed in range(3):
-        library = copy.deepcopy(optimiser._cma)
-        library.reseed_rng(seed)
-        points = optimiser.ask(seed)
-        assert points == pytest.approx(np.array([library.ask() for _ in points]), abs=1e-9)
-        optimiser.tell(np.abs(points - 1).sum(axis=1))
+@pytest.mark.parametrize("size, population", [(1, 4), (30, 16), (310, 8)])
+def test_cma_goes_on_exactly_from_its_stored_state(size, population):
+    def new():
+        return Cma(SimpleNamespace(names=range(size)), Stage(population=population, sigma=0.3))
+
+    whole, resumed = new(), new()
+    for generation in range(12):
+        if generation == 5:
+            for each in (whole, resumed):
+                each.reshape(np.diag(np.linspace(0.5, 2, size)), 0.2)
+        if generation % 4 == 3:
+            state, resumed = json.loads(json.dumps(resumed.state())), new()
+            resumed.restore(state)
+        points = whole.ask(generation)
+        assert np.array_equal(points, resumed.ask(generation))
+        for each in (whole, resumed):
+            each.tell(np.abs(points - 1).sum(axis=1))
 
 
-@pytest.mark.slow
 def test_the_manuals_slow_walk_is_sound(cli):
-    cli("tune", "reflex-walk", "--speed", 0.9, "--out", "slow")
+    cli("tune", "reflex-walk", "--speed", 0.9, "--out", "slow", "--workers", 1)
     result = cli("check", "slow/best.toml", "--json")
     assert result["sound"] and result["speed"] == pytest.approx(0.9, abs=0.05)
 
@@ -293,7 +279,6 @@ def test_every_term_prefers_a_walk_to_a_fall(walk, recording):
         assert costs[0] < costs[1], name
 
 
-@pytest.mark.slow
 def test_a_recorded_search_runs_again(cli, tmp_path):
     cli(
         "tune",
@@ -397,9 +382,3 @@ def test_the_costs_of_trials_are_combined_as_asked(walk, tmp_path, combine, cost
     stage = {"objective": {"one": 1}, "trials": trials, "combine": combine, "duration": 0.1, "generations": 1}
     mjwalk.tune(walk, tmp_path, stages=[stage], terms={"one": lambda recording: 1.0}, workers=1, engine="mujoco")
     assert history(tmp_path)["best"][-1] == pytest.approx(cost)
-
-
-@pytest.mark.parametrize("workers, tasks, count", [(None, 3, 3), (None, 4, 2), (None, 9, 3), (None, 1, 1), (2, 3, 2)])
-def test_a_last_long_task_shares_the_cores_unless_the_workers_are_limited(monkeypatch, workers, tasks, count):
-    monkeypatch.setattr(parallel.loky, "cpu_count", lambda: 2)
-    assert parallel.side_by_side(workers, tasks) == count

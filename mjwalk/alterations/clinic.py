@@ -8,6 +8,7 @@ import dataclasses
 import logging
 import math
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import mujoco
@@ -222,7 +223,8 @@ def resistance(body: Body, pose: Mapping[str, float], joint: str, factors: Mappi
     return float(np.sign(pull) * sum(torques))
 
 
-def _resting_force(model: str, muscle: Record) -> float:
+def _resting_force(model: str, row: Record) -> float:
+    muscle = SimpleNamespace(**dict(zip(row.dtype.names, row.item(), strict=True)))  # A record is slow to read.
     length, force = 1.0, 0.0
     for _step in range(200):  # Each step begins at rest, so that it cannot overshoot.
         length, _, force = musculature.MODELS[model].contract(muscle, muscle.path, 0.0, length, 0.0, 0.002)

@@ -1,5 +1,7 @@
 """The command line: argument handling and printing only."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -51,6 +53,9 @@ for command in (
 
 def main() -> None:
     """Exit with 0 for a result, 2 for bad input, 1 for any other failure and 130 after Ctrl-C."""
+    # numba makes so many lasting objects that collecting at Python's usual pace takes a third of a short command.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Redirected on Windows, it may lack a letter of a file's name.
             stream.reconfigure(errors="backslashreplace")

@@ -14,7 +14,7 @@ from typer import Option
 import mjwalk
 from mjwalk.arrays import Json
 from mjwalk.cli import options as o
-from mjwalk.cli.printing import print_json, progress_bar, warn, warnings
+from mjwalk.cli.printing import print_json, progress_bar, warn
 from mjwalk.errors import InputError, numbers
 from mjwalk.gaitfile.migration import released_name
 
@@ -103,7 +103,8 @@ def tune(
             engine=engine,
             **{key: value for key, value in given.items() if value is not None},
         )
-    unfinished = any(note.startswith("The budget") for note in warnings)
+    stored = Store(out).stored()
+    unfinished = stored is None or stored.seed < seeds
     if json:
         found = {"cost": last.get("best"), "generations": last.get("done"), "finished": not unfinished}
         print_json({"best": str(out / "best.toml")} | found)

@@ -10,6 +10,7 @@ from mjwalk.errors import InputError
 _PLAIN = r"(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
 _GROUPS = r"[1-9]\d{0,2}(?P<group>[,.' \u2019\u202f\u2009])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d*)?"
 NUMBER = re.compile(rf"[-+]?({_PLAIN}|{_GROUPS}) ?%?")
+DECIMAL_COMMA = re.compile(r"\d,(\d\d?|\d{4,})(?![\d,])")  # which cannot be one that groups thousands
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or about one
 _SPACERS = str.maketrans("", "", "' \u2019\u202f\u2009%")
 

@@ -11,7 +11,7 @@ import numpy as np
 from mjwalk.arrays import Floats, Json
 from mjwalk.errors import InputError, listed
 from mjwalk.files import MEGABYTE, PathLike, check_readable, read_text
-from mjwalk.formats.numerals import NUMBER, Numerals
+from mjwalk.formats.numerals import DECIMAL_COMMA, NUMBER, Numerals
 
 MAX_FILE = 1000 * MEGABYTE
 MAX_HEADER_LINES = 1000
@@ -146,15 +146,12 @@ def parse_table(lines: list[str], delimiter: str | None = None) -> Table:
         cause = "Are commas both delimiter and decimal mark?" if delimiter == "," else "Give each column a label."
         raise InputError(f"line {first + 1} has {filled} values under {width} labels. {cause}")
     numbered = [i for i in range(first, len(lines)) if not _blank(lines[i])]
-    try:
-        values = np.loadtxt((lines[i].rstrip() for i in numbered), delimiter=delimiter, ndmin=2, comments=None)
-    except ValueError:
-        values = np.empty((0, 0))
     notes = []
-    if values.shape[1] != width:
-        if texts := _text_columns(lines, numbered, delimiter, labels):
-            notes.append(f"These columns hold no numbers and were left out: {listed(texts)}.")
-            labels = ["" if label in texts else label for label in labels]
+    if texts := _text_columns(lines, numbered, delimiter, labels):
+        notes.append(f"These columns hold no numbers and were left out: {listed(texts)}.")
+        labels = ["" if label in texts else label for label in labels]
+    values = _parse_rows([lines[i] for i in numbered], delimiter, width)
+    if values is None:
         values = _parse_cells(lines, numbered, delimiter, labels, width)
     for i, cell in enumerate(cells[: len(labels)]):  # A cell's own per cent sign is its column's unit.
         if cell.endswith("%") and labels[i] and "%" not in labels[i]:
@@ -183,10 +180,28 @@ def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str 
     return [labels[k] for k in sorted(wordy)]
 
 
+def _parse_rows(rows: Sequence[str], delimiter: str | None, width: int) -> Floats | None:
+    """Parse plain numbers, empty cells and sure decimal commas with NumPy. Return None if there is anything else."""
+    commas = delimiter != "," and not any("." in row for row in rows) and any(map(DECIMAL_COMMA.search, rows))
+
+    def plain(row: str) -> str:
+        row = row.replace(",", ".").rstrip() if commas else row.rstrip()
+        if not delimiter:
+            return row
+        gap, filled = 2 * delimiter, f"{delimiter}nan{delimiter}"
+        return f"{delimiter}{row}{delimiter}".replace(gap, filled).replace(gap, filled)[1:-1]
+
+    try:
+        values = np.loadtxt(map(plain, rows), delimiter=delimiter, ndmin=2, comments=None)
+    except ValueError:
+        return None
+    return values[:, :width] if values.shape[1] >= width and np.isnan(values[:, width:]).all() else None
+
+
 def _parse_cells(
     lines: Sequence[str], numbered: Sequence[int], delimiter: str | None, labels: list[str], width: int
 ) -> Floats:
-    """Parse cell by cell what NumPy cannot: decimal commas, quotes and empty cells. Name any cell that is wrong."""
+    """Parse cell by cell what NumPy cannot, such as quotes and grouped thousands. Name any cell that is wrong."""
     values = np.full((len(numbered), width), np.nan)
     numerals = Numerals(values)
     for row, i in enumerate(numbered):

@@ -10,6 +10,7 @@ import numpy as np
 
 from mjwalk.analysis.measures import Analysis
 from mjwalk.analysis.swings import BALL, largest_shift, right_swings
+from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.papers.claims import Claims, new_figure
 from mjwalk.studies.push_limits import steps_to_recover
@@ -26,10 +27,10 @@ class Outcome(NamedTuple):
     """The number of steps from that foot's landing until all are as usual."""
 
 
-def avoid(gait: Gait, case: tuple[str, float, float]) -> Outcome:
+def avoid(gait: Gait, undisturbed: Recording, case: tuple[str, float, float]) -> Outcome:
     """Ask for one avoiding swing. `case` has the command's name, its size and its time."""
     name, size, time = case
-    usual, recording = Analysis(gait.run(DURATION)), gait.replace(schedule={name: [(time, size)]}).run(DURATION)
+    usual, recording = Analysis(undisturbed), gait.replace(schedule={name: [(time, size)]}).run(DURATION)
     if recording.fell:
         return Outcome(0.0, None)
     swings = right_swings(recording)
@@ -42,7 +43,8 @@ def avoid(gait: Gait, case: tuple[str, float, float]) -> Outcome:
 
 def rate(claims: Claims, gait: Gait) -> None:
     cases = {name: [(name, size, time) for size in sizes for time in TIMES] for name, sizes in SIZES.items()}
-    outcomes = {name: claims.pool.map(functools.partial(avoid, gait), each) for name, each in cases.items()}
+    try_case = functools.partial(avoid, gait, gait.run(DURATION))
+    outcomes = {name: claims.pool.map(try_case, each) for name, each in cases.items()}
     lifted, shifted = (
         [outcome.shift >= abs(size) for outcome, (_, size, _) in zip(outcomes[name], cases[name], strict=True)]
         for name in SIZES

@@ -6,6 +6,7 @@ import io
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from mjwalk import files
@@ -65,7 +66,8 @@ def folded(title: str, parts: Iterable[str]) -> str:
 
 def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=100)
+    figure.set_dpi(100)
+    FigureCanvasAgg(figure).print_png(buffer)  # `savefig` would go through the whole figure once more.
     return buffer.getvalue()
 
 

@@ -81,14 +81,18 @@ class _Arrangement:
         return _COSTS.get(self._ops[node].kind, 1)
 
     def of(self, block: Block) -> Block:
-        nodes, savings = [item for item in block if isinstance(item, int)], Counter[When]()
+        """Return the block with its nodes behind the tests that save the most."""
+        nodes, costs, savings = [item for item in block if isinstance(item, int)], Counter[Needs](), Counter[When]()
         at_hand = self._known.union(nodes)
-        for node in nodes:
-            savings.update({when: self._cost(node) for when in self._needs[node] - self._held if when.flag in at_hand})
+        for node in nodes:  # Many nodes have the same conditions, so each set of those is weighed only once.
+            costs[self._needs[node]] += self._cost(node)
+        for needs, cost in costs.items():
+            savings.update({when: cost for when in needs - self._held if when.flag in at_hand})
+        worthwhile = {when: (saving, when) for when, saving in savings.items() if saving >= WORTH_A_TEST}
+        best = {needs: max(needs & worthwhile.keys(), key=worthwhile.__getitem__, default=None) for needs in costs}
         for item in block:
             if isinstance(item, int):
-                worthwhile = [when for when in self._needs[item] if savings[when] >= WORTH_A_TEST]
-                self._add(item, max(worthwhile, key=lambda when: (savings[when], when), default=None))
+                self._add(item, best[self._needs[item]])
             elif isinstance(item, Loop):
                 self._add_loop(item)
         while self._waiting:
