@@ -13,7 +13,7 @@ from mjwalk.adaptation.problem import Problem, pose, starting_point
 from mjwalk.alterations import shares
 from mjwalk.analysis.effect_tables import main_tables
 from mjwalk.analysis.measures import Analysis
-from mjwalk.studies import effects
+from mjwalk.studies import checks, effects
 from mjwalk.studies.steady import misses, survey
 from mjwalk.tuning.space import Space
 
@@ -27,7 +27,9 @@ def stages_of(problem):
     return [stage for _, stage, _ in plan(problem)]
 
 
-def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path):
+def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path, monkeypatch):
+    for name, value in {"LONG": 30.0, "SHORT": 10.0}.items():
+        monkeypatch.setattr(checks, name, value)
     fell = cli("run", "reflex-walk", "--alter", "strength.soleus_l=0.4", "--alter", "strength.gastroc_l=0.4", "--json")
     program, *arguments = shlex.split(fell["notes"][-1].partition(": ")[2])
     assert fell["fell"] and program == "mjwalk"

@@ -177,9 +177,14 @@ def test_the_benchmark_replays_the_same_motion(tmp_path):
     assert all(results[name].keys() >= {"closed_loop_us", "bare_us"} for name in ("reflex-walk", "fivelink-walk"))
 
 
-def test_the_benchmark_times_a_feature_both_ways_at_both_sizes(tmp_path):
-    times = json.loads(script(tmp_path, "benchmark.py", "--json", "--features", "analyze"))["analyze"]
+def test_the_benchmark_times_a_feature_both_ways_at_both_sizes(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    from benchmarks import features
+
+    scales = []
+    times = features.time_feature(lambda scale: scales.append(scale) or features.analyze(0.1))
     assert set(times) == {"python_small_s", "python_large_s", "command_small_s", "command_large_s", "growth"}
+    assert scales == [1, 1, 10, 1, 10]
 
 
 def test_each_published_claim_that_is_missed_has_a_cause_and_its_experiment(monkeypatch):

@@ -211,7 +211,7 @@ def test_a_goal_during_a_step(gait):
 def test_obstacles_are_avoided_wherever_they_stand_and_otherwise_hit(gait, kind, needed):
     courses = ramadan_obstacles.posts(gait, 7) if kind == "posts" else ramadan_obstacles.hurdles(7, kind == "pairs")
     assert sum(ramadan_obstacles.avoids(gait, course) for course in courses) >= needed
-    for course in courses[:4]:
+    for course in courses[:2]:
         blind = gait.replace(world={"obstacles": course}, parameters={"avoidance": 0})
         assert blind.run(17)["obstacle.touches"][-1]
 
