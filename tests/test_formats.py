@@ -1,5 +1,6 @@
 import contextlib
 import random
+import re
 
 import numpy as np
 import pytest
@@ -26,6 +27,8 @@ SPELLINGS = {
     "remarks": CLEAN.replace("\n", ",fine\n").encode(),
     "positive knee": CLEAN.replace("-", "").encode(),
     "empty cell": CLEAN.replace("11.5", "").encode(),
+    "empty cell, decimal commas": CLEAN.replace("11.5", "").replace(",", ";").replace(".", ",").encode(),
+    "delimiter at the end": CLEAN.replace("\n", ",\n").encode(),
     "sto": STO.encode(),
     "wrong row count": STO.replace("nRows=3", "nRows=9").encode(),
     "old header": (
@@ -53,6 +56,7 @@ def test_a_table_as_people_save_it(tmp_path, spelling):
         (STO.replace("nRows=3", "nRows=9")[:-3], "cut off"),
         (CLEAN.replace("11.5", "oops"), "line 3 has 'oops' under 'hip_flexion_r'"),
         (CLEAN.replace("10.5,-20.25", "#DIV/0!,oops"), "line 2 has '#DIV/0!'"),
+        (re.sub(r"-([\d.]+)", r"(\1)", CLEAN), r"line 2 has '\(20.25\)'"),
         (CLEAN.replace(".", ","), "both delimiter and decimal mark"),
         ("time;force\n0;1,234\n1;2,345\n", "may group thousands"),
         (CLEAN.replace("time", "frame"), "no column named time"),
@@ -81,6 +85,16 @@ def test_a_document_under_a_tables_name_is_named(tmp_path):
     (tmp_path / "walk.csv").write_bytes(b"%PDF-1.4\n" + bytes(range(256)))
     with pytest.raises(mjwalk.InputError, match="application/pdf"):
         mjwalk.read(tmp_path / "walk.csv")
+
+
+@pytest.mark.parametrize("delimiter, mark", [(",", "."), (";", ","), ("\t", ","), ("\t", "."), ("|", ".")])
+def test_numbers_and_gaps_come_back_from_any_delimiter_and_decimal_mark(delimiter, mark):
+    pick = np.random.default_rng(0)
+    for digits in (1, 2, 3, 4) * 5:
+        values = pick.normal(0, 30, (8, 5)).round(digits)
+        values[1:, :3][pick.random((7, 3)) < 0.3], values[0, 0] = np.nan, 0.5
+        rows = [delimiter.join(map(str, row)).replace("nan", "").replace(".", mark) for row in values.tolist()]
+        assert np.array_equal(tables.parse_table([delimiter.join("abcde"), *rows]).values, values, equal_nan=True)
 
 
 def test_an_oversized_file_is_refused_unread(tmp_path):

@@ -174,7 +174,7 @@ def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str 
     wordy = {k for k, label in enumerate(labels) if label}
     for i in numbered:
         cells = _split(lines[i], delimiter)
-        wordy = {k for k in wordy if k >= len(cells) or not NUMBER.match(cells[k])}
+        wordy = {k for k in wordy if k >= len(cells) or not NUMBER.match(cells[k].lstrip("("))}
         if not wordy:
             break
     return [labels[k] for k in sorted(wordy)]
