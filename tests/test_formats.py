@@ -151,6 +151,11 @@ def test_force_plates_and_single_rows_say_what_is_missing(tmp_path):
     assert "single row" in " ".join(mjwalk.read(tmp_path / "start.sto").measures()["notes"])
 
 
+def test_a_column_without_values_is_kept_and_one_of_remarks_is_named():
+    table = tables.parse_table(["time,lost,knee,remark", "0,NaN,1,information", "1,NaN,2,none"])
+    assert table.labels == ["time", "lost", "knee"] and "remark" in table.notes[0]
+
+
 def test_a_label_is_no_formula(tmp_path):
     mjwalk.Recording({"time": np.zeros(1), "=1+1,x": np.ones(1)}).save(tmp_path / "odd.csv")
     assert (tmp_path / "odd.csv").read_text().splitlines()[0] == 'time,"\'=1+1,x"'

@@ -18,6 +18,7 @@ MAX_HEADER_LINES = 1000
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-"}
 _UNITS = {"s", "sec", "ms", "m", "cm", "mm", "deg", "°", "rad", "n", "%", "-"}
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error
+_LIKE_A_NUMBER = re.compile(rf"\(?{NUMBER.pattern}|[-+]?(?i:nan|inf)$")
 _SPELLINGS = str.maketrans({"\u2212": "-", "\xa0": " ", "\ufeff": None, "\u200b": None})
 _FORMATS = {
     **dict.fromkeys((".xlsx", ".xls", ".xlsm"), "an Excel workbook"), ".ods": "an OpenDocument spreadsheet",
@@ -174,7 +175,7 @@ def _text_columns(lines: Sequence[str], numbered: Sequence[int], delimiter: str 
     wordy = {k for k, label in enumerate(labels) if label}
     for i in numbered:
         cells = _split(lines[i], delimiter)
-        wordy = {k for k in wordy if k >= len(cells) or not NUMBER.match(cells[k].lstrip("("))}
+        wordy = {k for k in wordy if k >= len(cells) or not _LIKE_A_NUMBER.match(cells[k])}
         if not wordy:
             break
     return [labels[k] for k in sorted(wordy)]

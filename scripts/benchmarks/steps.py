@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 import mjwalk
+from benchmarks import replay
 from benchmarks.timing import REPEATS, seconds
-from mjwalk.engine import replay
 
 DURATION = 4.0  # s
 PAIRS = 41

@@ -1,4 +1,4 @@
-"""MuJoCo alone, taken through the very motion of a closed-loop run, for the benchmark."""
+"""Takes MuJoCo alone through the very motion of a closed-loop run, under the forces that were logged."""
 
 import time
 
@@ -11,7 +11,7 @@ from mjwalk.jit import OPTIONS
 
 
 def inputs(model: mujoco.MjModel, data: mujoco.MjData) -> tuple[Floats, ...]:
-    """Flat views of all that the loop hands to `mj_step2` and the `mj_step1` after it, where it varies."""
+    """Return flat views of all that the loop hands to `mj_step2` and the `mj_step1` after it, where it varies."""
     arrays = (data.ctrl, data.qfrc_applied, model.jnt_solref, model.jnt_solimp, data.xfrc_applied)
     return tuple(array.reshape(-1) for array in arrays)
 
@@ -30,7 +30,7 @@ def _replay(model: int, data: int, views: tuple[Floats, ...], log: Floats, calls
 
 
 def time_replay(model: mujoco.MjModel, data: mujoco.MjData, log: Floats, calls: bool = True) -> float:
-    """Seconds for MuJoCo's steps under logged `inputs`. Without `calls`, for copying those inputs alone."""
+    """Time MuJoCo's steps under logged `inputs` or, without `calls`, only the copying of those inputs."""
     start = time.perf_counter()
     _replay(model._address, data._address, inputs(model, data), log, calls)
     return time.perf_counter() - start
