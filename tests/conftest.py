@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import mjwalk
+from mjwalk.adaptation.plan import RECIPES
 from mjwalk.cli import interrupts, main, printing
 from mjwalk.files import MODELS
 
@@ -99,7 +100,9 @@ def cli(tmp_path):
 @pytest.fixture
 def quick_checks(monkeypatch):
     """For adaptations whose soundness is not the point: fewer runs judge a gait, and nothing is drawn."""
-    monkeypatch.setattr("mjwalk.adaptation.executor.soundness", lambda gait, **_: {"sound": not gait.run(10).fell})
+    monkeypatch.setattr("mjwalk.adaptation.executor.soundness", lambda gait, **_: {"sound": not gait.run(5).fell})
+    monkeypatch.setattr("mjwalk.studies.checks.PROBE_TIME", 8.0)
+    monkeypatch.setitem(RECIPES["walk"]["stages"][-1], "duration", 7.0)
     monkeypatch.setattr("mjwalk.studies.checks.PROBE_SEEDS", (1001,))
     monkeypatch.setattr("mjwalk.studies.steady.push_limits", lambda *_, **__: {"limits": {"forward": [50]}})
     monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 1)

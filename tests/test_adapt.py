@@ -30,6 +30,7 @@ def stages_of(problem):
 def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path, monkeypatch):
     for name, value in {"LONG": 30.0, "SHORT": 10.0}.items():
         monkeypatch.setattr(checks, name, value)
+    monkeypatch.setitem(RECIPES["walk"]["stages"][-1], "duration", 10.0)
     fell = cli("run", "reflex-walk", "--alter", "strength.soleus_l=0.4", "--alter", "strength.gastroc_l=0.4", "--json")
     program, *arguments = shlex.split(fell["notes"][-1].partition(": ")[2])
     assert fell["fell"] and program == "mjwalk"
@@ -79,7 +80,10 @@ def test_what_decides_a_control_is_in_its_digest(walk, tmp_path):
 
 def test_it_says_how_far_it_got(walk, tmp_path, quick_checks, monkeypatch):
     monkeypatch.setattr(executor, "MOST_RUNS", 1)
-    result = mjwalk.adapt(walk, tmp_path, seeds=1, generations=1, workers=1, world={"ground": "slope:90%"})
+    monkeypatch.setitem(RECIPES["walk"]["shared"], "population", 4)
+    result = mjwalk.adapt(
+        walk, tmp_path, seeds=1, generations=1, workers=1, engine="mujoco", world={"ground": "slope:90%"}
+    )
     assert result["share"] == 0 and "only 0% of the change" in str(result["notes"]) and not result["change"]
     assert mjwalk.load(result["best"]).settings.world == walk.settings.world
 

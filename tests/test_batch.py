@@ -209,9 +209,9 @@ def test_lanes_keep_their_samples_noise_and_schedule_when_they_change_seats(monk
 
 @pytest.mark.parametrize("name", ["cpg-walk", "voluntary-walk"])
 def test_outputs_that_are_worked_out_only_when_shown_are_those_of_every_step(name):
-    runner = Runner(mjwalk.load(name))
+    program = program_of(runner := Runner(mjwalk.load(name)))
     runner.restart()
-    sparing, full = (Batch(program_of(runner), runner, 1, runner.all_columns, steps) for steps in (1000, None))
+    sparing, full = (Batch(program, runner, 1, runner.all_columns, steps) for steps in (1000, None))
     for batch in (sparing, full):
         batch.load(0, runner)
     sparing.advance(1000)

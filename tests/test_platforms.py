@@ -121,6 +121,7 @@ def test_a_file_that_is_held_for_a_moment_is_written(walk, tmp_path, monkeypatch
 
 def test_a_search_outlives_files_that_are_held(walk, tmp_path, monkeypatch, caplog):
     options, now = {"generations": 30, "population": 4, "duration": 0.5, "workers": 1, "engine": "mujoco"}, {}
+    options |= {"trials": [{}], "plot": False}
     mjwalk.tune(walk, tmp_path / "free", **options)
     monkeypatch.setattr(files, "PATIENCE", 0.001)
     monkeypatch.setattr("mjwalk.tuning.search.SAVE_EVERY", 0)

@@ -71,7 +71,7 @@ def test_a_search_goes_on_after_ctrl_c_and_kill(cli, tmp_path):
 
 @pytest.mark.parametrize("method", ["cma", "swarm"])
 def test_a_search_is_extended_as_if_it_had_been_longer(walk, tmp_path, method):
-    options = SHORT | {"method": method, "workers": 1, "resume": True, "speed": 1.1, "duration": 6}
+    options = SHORT | {"method": method, "workers": 1, "resume": True, "speed": 1.1, "duration": 6, "trials": [{}]}
     mjwalk.tune(walk, tmp_path / "whole", **options | {"generations": 25})
     for generations in (10, 13, 25):
         mjwalk.tune(walk, tmp_path / "parts", **options | {"generations": generations})

@@ -1,5 +1,6 @@
 """The gaits that come with mjwalk: today's files, how each was found, and the archives of earlier ones."""
 
+import copy
 import functools
 import tomllib
 import zipfile
@@ -34,7 +35,12 @@ def matching(pattern: str = "*") -> list[str]:
 
 
 def tables(name: str) -> Json:
-    """Return a shipped file's own tables, with its history under `tuning`."""
+    """Return a copy of a shipped file's own tables, with its history under `tuning`."""
+    return copy.deepcopy(_parsed(name))
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(name: str) -> Json:
     folder, _, member = name.partition("/")
     if file := _collections().get(folder):
         with zipfile.ZipFile(file) as archive:
