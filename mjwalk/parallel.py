@@ -63,23 +63,24 @@ def _lifeline() -> tuple[Connection, Connection]:
     return multiprocessing.Pipe(duplex=False)
 
 
-def _start_worker(lifeline: Connection) -> None:
-    """Leave Ctrl-C to the parent process, and end when it does."""
+def _start_worker(lifeline: Connection, folder: str) -> None:
+    """Work in the parent process's folder, leave Ctrl-C to it, and end when it does."""
 
     def end_with_parent() -> None:
         with contextlib.suppress(OSError):
             lifeline.poll(None)
         os._exit(1)
 
+    os.chdir(folder)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 @contextlib.contextmanager
 def _processes(count: int) -> Iterator[loky.ProcessPoolExecutor]:
-    """Yield the worker processes. They are kept for the next call, unless an error or Ctrl-C ends this one."""
+    """Yield the worker processes. They are kept for later calls in this folder, unless an error or Ctrl-C comes."""
     executor = loky.get_reusable_executor(
-        count, timeout=60, initializer=_start_worker, initargs=_lifeline()[:1], env=_ONE_THREAD
+        count, timeout=60, initializer=_start_worker, initargs=(_lifeline()[0], os.getcwd()), env=_ONE_THREAD
     )
     try:
         yield executor

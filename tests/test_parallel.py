@@ -52,6 +52,13 @@ def test_a_cluster_without_workers_is_named_and_the_budget_ends_the_wait(walk, t
     assert len(history(tmp_path)) == SHORT["generations"]
 
 
+def test_workers_follow_a_change_of_the_working_folder(tmp_path, monkeypatch):
+    for folder in (tmp_path, tmp_path.parent):
+        monkeypatch.chdir(folder)
+        with parallel.pool(2) as pool:
+            assert pool.map(os.path.abspath, ["a"]) == [os.path.abspath("a")]
+
+
 def test_workers_that_keep_dying_end_in_an_error():
     with parallel.pool(2) as pool, pytest.raises(mjwalk.SimulationError, match="worker process died"):
         pool.map(os._exit, [1, 1])
