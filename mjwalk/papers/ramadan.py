@@ -88,7 +88,7 @@ def reproduce(claims: Claims) -> None:
     with claims.touched("Tuned on these pushes, among other trials."):
         _rate_pushes(claims, paper)
     ramadan_reaches.rate(claims, paper)
-    with claims.touched("Eq. 24 was tuned on these sizes, at an earlier swing."):
+    with claims.touched("The gait and Eq. 24 were tuned on these sizes, at an earlier swing."):
         ramadan_avoidance.rate(claims, paper)
     _rate_lean(claims, paper)
     _rate_heading(claims, paper)

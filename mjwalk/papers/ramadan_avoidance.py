@@ -43,7 +43,8 @@ def avoid(gait: Gait, undisturbed: Recording, case: tuple[str, float, float]) ->
 
 def rate(claims: Claims, gait: Gait) -> None:
     cases = {name: [(name, size, time) for size in sizes for time in TIMES] for name, sizes in SIZES.items()}
-    try_case = functools.partial(avoid, gait, gait.run(DURATION))
+    undisturbed = gait.run(DURATION)
+    try_case = functools.partial(avoid, gait, undisturbed)
     outcomes = {name: claims.pool.map(try_case, each) for name, each in cases.items()}
     lifted, shifted = (
         [outcome.shift >= abs(size) for outcome, (_, size, _) in zip(outcomes[name], cases[name], strict=True)]
@@ -55,12 +56,12 @@ def rate(claims: Claims, gait: Gait) -> None:
     claims.share("One swing moves it 5 or 10 cm aside, either way, at 5 times", shifted, key="step-around")
     back = [steps is not None and steps <= 1 for _, steps in outcomes["imagined_height"]]
     claims.share("After such a lift, the gait is back within the next step", back, key="back-within-a-step")
-    _draw(claims, gait)
+    _draw(claims, gait, undisturbed)
 
 
-def _draw(claims: Claims, gait: Gait) -> None:
+def _draw(claims: Claims, gait: Gait, usual: Recording) -> None:
     figure, row = new_figure(1, len(SIZES))
-    duration, usual = TIMES[0] + 2, gait.run(TIMES[0] + 2)
+    duration = TIMES[0] + 2
     for axes, (name, sizes), label in zip(row, SIZES.items(), ("Higher (m)", "To the right (m)"), strict=True):
         for size in sizes:
             recording = gait.replace(schedule={name: [(TIMES[0], size)]}).run(duration)
