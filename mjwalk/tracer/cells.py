@@ -1,5 +1,6 @@
 """Arrays and records as traced code sees them: every element is a cell, which holds a constant or a symbol."""
 
+import functools
 import itertools
 from collections.abc import Callable, Hashable, Iterator
 
@@ -88,6 +89,8 @@ class View:
         return (self[i] for i in range(len(self)))
 
     def _narrow(self, key: Value) -> tuple[Ints, Pending]:
+        if type(key) is int:
+            return self.addresses[key], self.pending
         plain, pending = list[Value](), self.pending
         for axis, index in enumerate(key if isinstance(key, tuple) else (key,)):
             index = number(index)
@@ -114,7 +117,7 @@ class View:
         values = np.broadcast_to(np.asarray(contents(value), dtype=object), addresses.shape) if addresses.ndim else None
         for address, item in [(addresses, value)] if values is None else zip(addresses.flat, values.flat, strict=True):
             item = number(item)
-            if not isinstance(item, Number | int | float):
+            if not isinstance(item, (Number, int, float)):
                 raise Unsupported(f"storing a {type(item).__name__} in an array")
             if not pending:
                 self.flow.write(self.cells, int(address), item)
@@ -159,15 +162,30 @@ def scratch(flow: Flow, tables: Tables, values: Floats) -> View:
     return View(flow, Cells(flat.__getitem__, tables), np.arange(values.size).reshape(values.shape))
 
 
+@functools.cache
+def _layout(dtype: np.dtype) -> dict[str, Ints]:
+    """The addresses of each field's cells, in a record that begins at address 0."""
+    return {
+        name: offset // 8 + np.arange(kind.itemsize // 8).reshape(kind.shape)
+        for name, (kind, offset, *_) in (dtype.fields or {}).items()
+    }
+
+
+class _Fields(dict[str, View]):
+    """A record's fields by name. Each is made when it is first used."""
+
+    def __init__(self, flow: Flow, cells: Cells, address: int, dtype: np.dtype) -> None:
+        self._flow, self._cells, self._address, self._layout = flow, cells, address, _layout(dtype)
+
+    def __missing__(self, name: str) -> View:
+        return self.setdefault(name, View(self._flow, self._cells, self._address + self._layout[name]))
+
+
 class RecordView:
     """A record of cells, with its fields as attributes."""
 
     def __init__(self, flow: Flow, cells: Cells, address: int, dtype: np.dtype) -> None:
-        fields = {}
-        for name, (kind, offset, *_) in (dtype.fields or {}).items():
-            places = address + offset // 8 + np.arange(kind.itemsize // 8).reshape(kind.shape)
-            fields[name] = View(flow, cells, places)
-        self.__dict__["__fields__"] = fields
+        self.__dict__["__fields__"] = _Fields(flow, cells, address, dtype)
 
     def __getattr__(self, name: str) -> Value:
         field = self.__dict__["__fields__"][name]

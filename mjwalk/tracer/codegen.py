@@ -21,6 +21,7 @@ TABLE_RUN = 16  # neighbours in the tables that share the work of finding their 
 _ARITHMETIC = {Kind.ADD: "fadd", Kind.SUB: "fsub", Kind.MUL: "fmul", Kind.DIV: "fdiv"}
 _INTRINSICS = {Kind.SQRT: "sqrt", Kind.ABS: "fabs", Kind.FLOOR: "floor", Kind.TRUNC: "trunc", Kind.RINT: "nearbyint"}
 _COMPARISONS = {Kind.LT: "olt", Kind.LE: "ole", Kind.EQ: "oeq"}
+_LITERALS, _READS, _WRITES = {Kind.CONSTANT, Kind.TRUTH}, {Kind.LOAD, Kind.PAST}, {Kind.STORE, Kind.SEND}
 _ARGUMENTS = "ptr noalias %state, ptr noalias %tables, i64 %length, i64 %count"
 
 
@@ -53,6 +54,12 @@ def assembly(program: Program, lanes: int, x86: bool) -> str:
     return "\n".join([*sorted(declared), *parts])
 
 
+def _literal(op: Op) -> str:
+    if op.kind == Kind.TRUTH:
+        return f"splat (i32 {-op.whole})"
+    return f"splat (float 0x{struct.pack('>d', np.float32(op.number)).hex()})"
+
+
 class _Writer:
     def __init__(self, program: Program, phase: Phase, lanes: int, declared: set[str]) -> None:
         self.program, self.phase, self.lanes, self.declared = program, phase, lanes, declared
@@ -60,10 +67,10 @@ class _Writer:
         self.rows = {address: row for row, address in enumerate(program.cells)}
         self.lines, self.label, self.serial = ["entry:"], "entry", 0
         self.names: dict[int, str] = {}
-        written = {op.detail for op in phase.ops.values() if op.kind in (Kind.STORE, Kind.SEND)}
-        self.unchanging = {
-            n for n, op in phase.ops.items() if op.kind in (Kind.LOAD, Kind.PAST) and op.detail not in written
-        }
+        with np.errstate(over="ignore"):
+            self.literals = {n: _literal(op) for n, op in phase.ops.items() if op.kind in _LITERALS}
+        written = {op.detail for op in phase.ops.values() if op.kind in _WRITES}
+        self.unchanging = {n for n, op in phase.ops.items() if op.kind in _READS and op.detail not in written}
         """Cells that are loaded at each use. LLVM would otherwise copy them to the stack."""
         self.readers = readers(phase.ops, phase.block)
         self.ring_rows: dict[tuple[str, int], str] = {}
@@ -74,12 +81,8 @@ class _Writer:
         return f"%t{self.serial}"
 
     def name(self, node: int) -> str:
-        op = self.phase.ops[node]
-        if op.kind == Kind.CONSTANT:
-            with np.errstate(over="ignore"):
-                return f"splat (float 0x{struct.pack('>d', np.float32(op.number)).hex()})"
-        if op.kind == Kind.TRUTH:
-            return f"splat (i32 {-op.whole})"
+        if node in self.literals:
+            return self.literals[node]
         return self.emit(self.instruction(node)) if node in self.unchanging else self.names[node]
 
     def function(self, name: str) -> str:
@@ -115,9 +118,9 @@ class _Writer:
                 self.branch(item)
             elif (op := self.phase.ops[item]).kind == Kind.LOOK_UP:
                 self.look_up(item, items)
-            elif op.kind in (Kind.STORE, Kind.SEND):
+            elif op.kind in _WRITES:
                 self.lines.append(f"store {self.floats} {self.name(op.inputs[0])}, ptr {self.cell(op)}")
-            elif op.kind not in (Kind.CONSTANT, Kind.TRUTH) and item not in self.unchanging:
+            elif item not in self.literals and item not in self.unchanging:
                 self.names[item] = self.emit(self.instruction(item))
 
     def kind(self, node: int) -> str:

@@ -52,17 +52,18 @@ class Graph:
     def __init__(self) -> None:
         self.ops: list[Op] = []
         self.root: Block = []
-        self._known: dict[Op, int] = {}
+        self._known: dict[tuple[Kind, tuple[int, ...], Detail], int] = {}
         self._depth: list[int] = []
         self._open: list[Block] = [self.root]  # where nodes of each depth go now
 
     def node(self, kind: Kind, *inputs: int, detail: Detail = None) -> int:
-        op = Op(kind, inputs, detail)
-        node = self._known.get(op)
+        node = self._known.get((kind, inputs, detail))  # An `Op` is an equal tuple, but slower to make.
         if node is None:
-            assert [self.ops[i].kind.result for i in inputs] == kind.inputs, op
-            node = self._known[op] = self._add(op, max([self._depth[i] for i in inputs], default=0))
-            self._open[self._depth[node]].append(node)
+            op, depth = Op(kind, inputs, detail), 0
+            if len(self._open) > 1:
+                depth = max([self._depth[i] for i in inputs], default=0)
+            node = self._known[op] = self._add(op, depth)
+            self._open[depth].append(node)
         return node
 
     def _add(self, op: Op, depth: int) -> int:

@@ -30,10 +30,17 @@ _OPERATORS: dict[type, Callable[[Value, Value], Value]] = {
     ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.Lt: operator.lt, ast.LtE: operator.le,
     ast.Gt: operator.gt, ast.GtE: operator.ge, ast.Eq: operator.eq, ast.NotEq: operator.ne,
 }  # fmt: skip
+_NUMBERS = {Number, float, int}
 
 
 class _Located(Unsupported):
     """An `Unsupported` whose message already has its file and line."""
+
+
+def _usable(value: Value, name: str) -> Value:
+    if value is UNMERGEABLE:
+        raise Unsupported(f"{name} that is another array in another rollout")
+    return value.item() if isinstance(value, np.generic) else value
 
 
 class Interpreter:
@@ -82,7 +89,7 @@ class _Call:
 
     def run(self) -> Value:
         self.block(self.tree.body)
-        return None if self.names[RESULT] is UNSET else self._usable(self.names[RESULT], "a result")
+        return None if self.names[RESULT] is UNSET else _usable(self.names[RESULT], "a result")
 
     def _set(self, keys: Iterable[int], value: Condition) -> None:
         for key in keys:
@@ -218,49 +225,47 @@ class _Call:
         return self.flow.branch(onward, lambda: self.either(op, parts[1:], evaluate), lambda: kept)
 
     def operate(self, op: ast.AST, a: Value, b: Value) -> Value:
-        if type(op) not in _OPERATORS or isinstance(a, tuple) or isinstance(b, tuple):
+        function = _OPERATORS.get(type(op))
+        if function and type(a) in _NUMBERS and type(b) in _NUMBERS:
+            return function(a, b)
+        if not function or isinstance(a, tuple) or isinstance(b, tuple):
             raise Unsupported(f"the operator {type(op).__name__} on these values")
-        function = _OPERATORS[type(op)]
         if isinstance(a, View | np.ndarray) or isinstance(b, View | np.ndarray):
             values = elementwise(lambda x, y: self.operate(op, x, y), contents(a), contents(b))
             return scratch(self.flow, self.interpreter.tables, np.asarray(values))
         return function(a, b) if isinstance(op, ast.BitAnd | ast.BitOr) else function(number(a), number(b))
 
     def index(self, items: Value, key: Value) -> Value:
-        if isinstance(items, tuple | list | range):
+        if isinstance(items, (tuple, list, range)):
             if isinstance(key := number(key), Number):
                 *others, (_, last) = options(self.flow, key, len(items))
                 chosen = functools.reduce(lambda rest, o: merge(o[0], items[o[1]], rest), others, items[last])
-                return self._usable(chosen, "an element")
+                return _usable(chosen, "an element")
             key = int(key) if isinstance(key, float) else key
         elif isinstance(items, np.ndarray) and not isinstance(key, int):
             items = scratch(self.flow, self.interpreter.tables, items)
-        return self._usable(items[key], "an element")
-
-    def _usable(self, value: Value, name: str) -> Value:
-        if value is UNMERGEABLE:
-            raise Unsupported(f"{name} that is another array in another rollout")
-        return value.item() if isinstance(value, np.generic) else value
+        return _usable(items[key], "an element")
 
     def value(self, node: ast.expr) -> Value:
+        # The commonest kinds are tested for directly, which is several times faster than matching a pattern.
+        if type(node) is ast.Name:
+            found = self.names[node.id]
+            if found is UNSET:
+                known = self.function.__globals__
+                found = known[node.id] if node.id in known else getattr(builtins, node.id)
+            return _usable(found, f"a variable, {node.id},")
+        if type(node) is ast.Attribute:
+            found, name = self.value(node.value), node.attr
+            if name in library.METHODS and isinstance(found, View | np.ndarray):
+                return functools.partial(library.METHODS[name], found)
+            return _usable(found[name] if isinstance(found, RecordView) else getattr(found, name), name)
+        if type(node) is ast.Constant:
+            return node.value
+        if type(node) is ast.Subscript:
+            return self.index(self.value(node.value), self.value(node.slice))
+        if type(node) is ast.BinOp:
+            return self.operate(node.op, self.value(node.left), self.value(node.right))
         match node:
-            case ast.Name(name):
-                found = self.names[name]
-                if found is UNSET:
-                    known = self.function.__globals__
-                    found = known[name] if name in known else getattr(builtins, name)
-                return self._usable(found, f"a variable, {name},")
-            case ast.Constant(constant):
-                return constant
-            case ast.Attribute(owner, name):
-                found = self.value(owner)
-                if isinstance(found, View | np.ndarray) and name in library.METHODS:
-                    return functools.partial(library.METHODS[name], found)
-                return self._usable(found[name] if isinstance(found, RecordView) else getattr(found, name), name)
-            case ast.Subscript(owner, key):
-                return self.index(self.value(owner), self.value(key))
-            case ast.BinOp(left, op, right):
-                return self.operate(op, self.value(left), self.value(right))
             case ast.Tuple(parts) | ast.List(parts):
                 return tuple([self.value(part) for part in parts])
             case ast.Call(function, inputs, keywords):
@@ -271,10 +276,10 @@ class _Call:
             case ast.UnaryOp(ast.USub() | ast.UAdd() as op, operand):
                 return self.operate(ast.Mult(), self.value(operand), -1 if isinstance(op, ast.USub) else 1)
             case ast.BoolOp(op, parts):
-                return self._usable(self.either(op, parts, self.value), "a choice")
+                return _usable(self.either(op, parts, self.value), "a choice")
             case ast.IfExp(test, a, b):
                 chosen = self.flow.branch(self.test(test), lambda: self.value(a), lambda: self.value(b))
-                return self._usable(chosen, "a choice")
+                return _usable(chosen, "a choice")
             case ast.Compare(left, ops, others):
                 return self.chain(self.value(left), ops, others)
             case ast.Slice(low, high, step):

@@ -5,8 +5,10 @@ the conditions that hold in every lane where its value matters, and nodes that s
 it. A lane's results are the same either way. Values that are only shown wait for a step at which someone looks.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
 
 from mjwalk.tracer.graph import SHOWN, Block, Branch, Loop, When, joined, nodes_of
 from mjwalk.tracer.operations import C_CALLS, Kind, Op
@@ -34,7 +36,8 @@ def with_skips(phases: Mapping[str, Phase], step: Sequence[str], watched: set[in
         _trace_back(phase.ops, phase.block, needs)
         if name in step:
             fresh |= {cell for node, cell in _cells(phase, Kind.LOAD).items() if not needs[node] >= _IF_SHOWN}
-        result[name] = phase._replace(block=_Arrangement(phase.ops, needs, {SHOWN}, _ALWAYS).of(phase.block))
+        arrangement = _Arrangement(phase.ops, _Weights(phase.ops, needs), {SHOWN}, _ALWAYS)
+        result[name] = phase._replace(block=arrangement.of(phase.block))
     return result
 
 
@@ -67,32 +70,52 @@ def _trace_back(ops: Mapping[int, Op], block: Block, needs: dict[int, Needs]) ->
                     use(node, where)
 
 
+class _Weights:
+    """Finds the test that saves each node the most work. A step can have thousands of conditions, hence the arrays."""
+
+    def __init__(self, ops: Mapping[int, Op], needs: Mapping[int, Needs]) -> None:
+        self.costs = {node: _COSTS.get(op.kind, 1) for node, op in ops.items()}
+        distinct = set(needs.values())
+        self._conditions = sorted(_ALWAYS.union(*distinct))
+        index = {when: i for i, when in enumerate(self._conditions)}
+        indices = {each: np.fromiter(map(index.__getitem__, each), int) for each in distinct}
+        self._needs = {node: indices[each] for node, each in needs.items()}
+
+    def best_tests(self, nodes: Sequence[int], can_test: Callable[[When], bool]) -> dict[int, When]:
+        """Return the best test for each of these nodes that has one worth making."""
+        nodes = [node for node in nodes if len(self._needs[node])]
+        if not nodes:
+            return {}
+        needs = [self._needs[node] for node in nodes]
+        counts, needed = np.fromiter(map(len, needs), int), np.concatenate(needs)
+        savings = np.bincount(needed, np.repeat([self.costs[node] for node in nodes], counts))
+        worthwhile = [i for i in np.flatnonzero(savings >= WORTH_A_TEST).tolist() if can_test(self._conditions[i])]
+        worthwhile.sort(key=savings.__getitem__)
+        ranks = np.full(len(savings), -1)
+        ranks[worthwhile] = range(len(worthwhile))
+        best = np.maximum.reduceat(ranks[needed], np.cumsum(counts) - counts).tolist()
+        return {node: self._conditions[worthwhile[rank]] for node, rank in zip(nodes, best, strict=True) if rank >= 0}
+
+
 class _Arrangement:
     """Orders one block's nodes. Those with the same condition wait together until some other node reads one of them."""
 
-    def __init__(self, ops: Mapping[int, Op], needs: Mapping[int, Needs], known: set[int], held: Needs) -> None:
-        """`known` are the nodes from before the block, and `held` the conditions that were tested around it."""
-        self._ops, self._needs, self._known, self._held = ops, needs, set(known), held
+    def __init__(self, ops: Mapping[int, Op], weights: _Weights, known: set[int], held: Needs) -> None:
+        """`known` has the nodes placed so far, and grows. `held` has the conditions tested around the block."""
+        self._ops, self._weights, self._known, self._held = ops, weights, known, held
         self._waiting: defaultdict[When, list[int]] = defaultdict(list)
         self._waits_for: dict[int, When] = {}
         self._placed: Block = []
 
-    def _cost(self, node: int) -> int:
-        return _COSTS.get(self._ops[node].kind, 1)
-
     def of(self, block: Block) -> Block:
         """Return the block with its nodes behind the tests that save the most."""
-        nodes, costs, savings = [item for item in block if isinstance(item, int)], Counter[Needs](), Counter[When]()
-        at_hand = self._known.union(nodes)
-        for node in nodes:  # Many nodes have the same conditions, so each set of those is weighed only once.
-            costs[self._needs[node]] += self._cost(node)
-        for needs, cost in costs.items():
-            savings.update({when: cost for when in needs - self._held if when.flag in at_hand})
-        worthwhile = {when: (saving, when) for when, saving in savings.items() if saving >= WORTH_A_TEST}
-        best = {needs: max(needs & worthwhile.keys(), key=worthwhile.__getitem__, default=None) for needs in costs}
+        nodes = {item for item in block if isinstance(item, int)}
+        tests = self._weights.best_tests(
+            list(nodes), lambda when: when not in self._held and (when.flag in self._known or when.flag in nodes)
+        )
         for item in block:
             if isinstance(item, int):
-                self._add(item, best[self._needs[item]])
+                self._add(item, tests.get(item))
             elif isinstance(item, Loop):
                 self._add_loop(item)
         while self._waiting:
@@ -116,9 +139,8 @@ class _Arrangement:
             if node in self._waits_for:
                 self._release(self._waits_for[node])
         self._known |= {*loop.carried}
-        head = _Arrangement(self._ops, self._needs, self._known, self._held).of(loop.head)
-        self._known |= {*nodes_of(head)}
-        body = _Arrangement(self._ops, self._needs, self._known, self._held).of(loop.body)
+        head = _Arrangement(self._ops, self._weights, self._known, self._held).of(loop.head)
+        body = _Arrangement(self._ops, self._weights, self._known, self._held).of(loop.body)
         self._placed.append(Loop(head, body, loop.carried, loop.test))
 
     def _release(self, when: When) -> None:
@@ -127,8 +149,8 @@ class _Arrangement:
             del self._waits_for[node]
         if when.flag in self._waits_for:
             self._release(self._waits_for[when.flag])
-        if when.flag in self._known and sum(map(self._cost, nodes)) >= WORTH_A_TEST:
-            inner = _Arrangement(self._ops, self._needs, self._known, self._held | {when})
+        if when.flag in self._known and sum(map(self._weights.costs.__getitem__, nodes)) >= WORTH_A_TEST:
+            inner = _Arrangement(self._ops, self._weights, self._known, self._held | {when})
             self._placed.append(Branch(when, inner.of([*nodes])))
         else:
             self._placed += nodes

@@ -194,7 +194,7 @@ def same(a: object, b: object) -> bool:
         return (a.node, a.scale, a.shift) == (b.node, b.scale, b.shift)
     if isinstance(a, Flag) and isinstance(b, Flag):
         return a.node == b.node
-    return a is b or (isinstance(a, int | float) and isinstance(b, int | float) and a == b)
+    return a is b or (isinstance(a, (int, float)) and isinstance(b, (int, float)) and a == b)
 
 
 def node_of(graph: Graph, value: float | Condition) -> int:
