@@ -2,7 +2,9 @@
 
 import dataclasses
 import os
+import shutil
 import traceback
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -165,6 +167,14 @@ def test_an_edited_body_loads_or_says_what_it_lacks(walk, tmp_path):
             mjwalk.InputError, match={"<world>": "Cannot read the body", 'site name="chest"': "trunk"}.get(new, old)
         ):
             walk.replace(body=file).run(1)
+
+
+def test_an_edit_of_a_file_that_the_body_includes_is_seen(walk, tmp_path):
+    body, scene = (Path(shutil.copy(MODELS / name, tmp_path)) for name in ("geyer.xml", "scene.xml"))
+    gait = walk.replace(body=body)
+    assert mjwalk.Simulation(gait).model.opt.viscosity == 0
+    scene.write_text(scene.read_text().replace("<option ", '<option viscosity="2" '))
+    assert mjwalk.Simulation(gait).model.opt.viscosity == 2
 
 
 def test_push_limits_are_the_same_on_both_engines():

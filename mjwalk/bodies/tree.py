@@ -1,5 +1,4 @@
 """A body as a tree of rigid links, one for each moving joint, described in its reference pose.
-from mjwalk.arrays import Floats
 
 Every link's frame has the world's axes in that pose, and its origin on the joint. So a link differs from its
 parent by one rotation or one shift, whatever frames the MJCF file chose.

@@ -1,7 +1,5 @@
 """Puts a body, its wiring and its world together as the loop's `Engine`."""
 
-import fnmatch
-
 import mujoco
 import numpy as np
 
@@ -12,7 +10,7 @@ from mjwalk.engine import mean_loads
 from mjwalk.engine.c_calls import stop_timers, take_warnings
 from mjwalk.engine.loop import CLOCK, Engine, Views
 from mjwalk.engine.scene import Terrain
-from mjwalk.engine.signals import SIGNALS, muscle_signal
+from mjwalk.engine.signals import SIGNALS, matching, muscle_signal
 from mjwalk.engine.wiring import Wiring
 from mjwalk.errors import InputError
 from mjwalk.jit import records, rows_of
@@ -49,7 +47,7 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
         for name, muscle in zip(body.muscle_names, body.muscles, strict=True)
         if not muscle.has_remainder
     ]
-    skipped = {name for pattern in idle for name in fnmatch.filter(wiring.signals, pattern)}
+    skipped = matching(tuple(wiring.signals), tuple(idle))
     return [
         name
         for name, index in wiring.signals.items()

@@ -334,11 +334,19 @@ def advance(e: Engine, steps: int) -> None:
             return
 
 
-@functools.cache
-def _compile(signature: tuple[numba.types.Type, ...]) -> Callable[[Engine, int], None]:
-    return jit.entry_point(advance, signature)
+_compile = functools.cache(lambda signature: jit.entry_point(advance, signature))
+_by_layout: dict[object, Callable[[Engine, int], None]] = {}
+
+
+def _layout(value: object) -> object:
+    """Return all that decides a value's type for numba, whose `typeof` takes a hundred times as long."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    return tuple(map(_layout, value)) if isinstance(value, tuple) else type(value)
 
 
 def compiled_advance(engine: Engine) -> Callable[[Engine, int], None]:
     """Return `advance` compiled. It does not check types at each call, so pass only engines built like this one."""
-    return _compile((numba.typeof(engine), numba.int64))
+    if (layout := _layout(engine)) not in _by_layout:
+        _by_layout[layout] = _compile((numba.typeof(engine), numba.int64))
+    return _by_layout[layout]

@@ -3,7 +3,6 @@
 import copy
 import dataclasses
 import functools
-import os
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +15,7 @@ from mjwalk.bodies import body as bodies
 from mjwalk.bodies import features
 from mjwalk.bodies.alterations import bend_back, change_masses, resize, scale_muscles
 from mjwalk.bodies.legs import by_side
-from mjwalk.bodies.muscle_paths import check_tendons, read_constants
+from mjwalk.bodies.muscle_paths import Constants, check_tendons, read_constants
 from mjwalk.bodies.ranges import set_ranges
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.schema import MUSCLE_FACTORS, Alterations, Settings
@@ -74,7 +73,6 @@ def read_terrain(settings: Settings, kinds: Collection[str] = ()) -> Terrain:
 
 def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain) -> bodies.Body:
     """Return a private copy of the gait's body, with its alterations, devices and terrain, and without visuals."""
-    version = os.stat(settings.body).st_mtime_ns if os.path.isfile(settings.body) else 0
     loads = [settings.alter.load, *(device.mass for device in devices)]
     obstacles, moving = terrain.obstacles, terrain.moves
     harnessed = any(settings.world.harness)
@@ -87,7 +85,7 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
         moving,
         obstacles.tolist(),
         harnessed,
-        version,
+        bodies.version(settings.body),
     )
     shared = _build(msgspec.json.encode(key))
     tables = {name: getattr(shared, name).copy() for name in ("muscles", "stops", "ligaments")}
@@ -105,13 +103,21 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
 
 
 @functools.lru_cache(maxsize=16)
-def _build(key: bytes) -> bodies.Body:
-    name, alter, loads, own_planes, steep, moving, obstacles, harnessed, _ = msgspec.json.decode(key)
-    alter = msgspec.convert(alter, Alterations)
+def _read(name: str, version: tuple[int, ...], shells: bool) -> tuple[mujoco.MjSpec, str, dict[str, Constants]]:
+    """Return what all alterations of a body share: its spec without visuals, its muscle model and constants."""
     spec = bodies.load_spec(name)
-    muscle_model, parameters = read_constants(spec)
-    features.strip_visuals(spec, bool(obstacles), (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
+    constants = read_constants(spec)
+    features.strip_visuals(spec, shells, (bodies.VISUAL_GROUP, bodies.SHELL_GROUP))
     features.widen_sensors(spec)
+    return spec, *constants
+
+
+@functools.lru_cache(maxsize=16)
+def _build(key: bytes) -> bodies.Body:
+    name, alter, loads, own_planes, steep, moving, obstacles, harnessed, version = msgspec.json.decode(key)
+    alter = msgspec.convert(alter, Alterations)
+    shared, muscle_model, parameters = _read(name, tuple(version), bool(obstacles))
+    spec = shared.copy()
     if steep:
         faces.add_sensors(spec)
     if own_planes:

@@ -3,6 +3,8 @@
 Names, signs and axes are SCONE's: x forward, y up, z to the right. Leg 0 is the right one.
 """
 
+import fnmatch
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -98,6 +100,12 @@ def offset(dtype: np.dtype, field: str) -> int:
 def muscle_signal(muscle: str, field: str) -> str:
     """Return the name of one muscle's signal, such as `soleus_r.mtu_force_norm` for the field `force`."""
     return _PER_MUSCLE[field].format(muscle)
+
+
+@functools.lru_cache(maxsize=256)
+def matching(names: tuple[str, ...], patterns: tuple[str, ...]) -> frozenset[str]:
+    """Return the names that match any of the patterns."""
+    return frozenset(name for pattern in patterns for name in fnmatch.filter(names, pattern))
 
 
 def signal_indices(joints: Sequence[str], muscles: Sequence[str]) -> dict[str, int]:

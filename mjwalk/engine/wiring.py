@@ -3,7 +3,6 @@
 import contextlib
 import ctypes
 import dataclasses
-import fnmatch
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
@@ -23,7 +22,7 @@ from mjwalk.control.typos import misspelt_field
 from mjwalk.engine.c_calls import STEP_FUNCTION, catching
 from mjwalk.engine.delay import delay_line
 from mjwalk.engine.loop import HALTED, Engine
-from mjwalk.engine.signals import PLACES, SAMPLED, offset, signal_indices
+from mjwalk.engine.signals import PLACES, SAMPLED, matching, offset, signal_indices
 from mjwalk.errors import InputError, unknown
 from mjwalk.gaitfile.schema import Alterations
 
@@ -120,7 +119,7 @@ class Wiring:
             delay_line([t[0] for t in taps], [t[1] for t in taps], [t[2] for t in taps], body.model.opt.timestep)
             for taps in (inward, outward)
         )
-        places = {self.signals[name] for pattern in PLACES for name in fnmatch.filter(self.signals, pattern)}
+        places = {self.signals[name] for name in matching(tuple(self.signals), PLACES)}
         noisy_senses = [alter.sensor_noise * (index not in places) for index, _, _ in inward[: self.nervous[0]]]
         self.noise_spreads = np.array(noisy_senses + [alter.motor_noise] * self.nervous[1])
         """The standard deviation of the noise on each of the nervous system's senses and then commands."""

@@ -1,7 +1,6 @@
 """Finds the muscles of a gait's body, and puts them in the place of `all` in its alterations."""
 
 import functools
-import os
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ class Parts(NamedTuple):
 
 
 @functools.lru_cache(maxsize=16)
-def _read(body: str, version: int) -> Parts:
+def _read(body: str, version: tuple[int, ...]) -> Parts:
     from mjwalk.bodies.body import load_spec
     from mjwalk.bodies.muscle_paths import read_constants
 
@@ -29,7 +28,9 @@ def _read(body: str, version: int) -> Parts:
 
 def parts_of(body: str) -> Parts:
     """Return the names of the muscles and joints of a shipped body, or of one in a file as that is now."""
-    return _read(body, os.stat(body).st_mtime_ns if os.path.isfile(body) else 0)
+    from mjwalk.bodies.body import version
+
+    return _read(body, version(body))
 
 
 def _table(table: Mapping[str, float], body: str) -> dict[str, float]:
