@@ -45,9 +45,9 @@ def fit_figure(
     ours, people = tracking.curves_of(analysis, names), human.shipped_reference("walk", analysis.speed)
     names = tuple(name for name in names if any(f"{name}_{side}" in {**ours, **recorded} for side in SIDES))
     rows, handles = max(math.ceil(len(names) / 4), 1), dict[str, Artist]()
-    figure = Figure(figsize=(12, 0.7 + 2.4 * rows), layout="constrained")
+    figure, grid = page.panel_grid(rows, 4, 2.4)
     for place, name in enumerate(names):
-        axes = figure.add_subplot(rows, 4, place + 1, xlim=(0, 100), ylabel=PANELS[name].unit)
+        axes = figure.add_subplot(grid[place], xlim=(0, 100))
         if name in people.cycles:
             mean, spread = people.cycles[name]
             band = axes.fill_between(100 * human.PHASE, mean - spread, mean + spread, color="0.87", lw=0)
@@ -61,12 +61,11 @@ def fit_figure(
             for shares, style in ((timing, "-"), (tracking.timing_of(analysis), ":")):
                 if stance := shares.get(f"stance_{side}"):
                     axes.axvline(100 * stance, 0, 0.07, color=colour, lw=1.2, ls=style)
-        axes.set_title(PANELS[name].label, fontsize=10)
+        page.style_panel(axes, PANELS[name].label, PANELS[name].unit)
         axes.set_xlabel("Stride (%)" * (place >= len(names) - 4))
-        axes.spines[["top", "right"]].set_visible(False)
     handles |= {f"{SIDES[side]} leg": Line2D([], [], color=colour, lw=3) for side, colour in COLOURS.items()}
     handles |= {"recording": Line2D([], [], color="0.2"), "model": Line2D([], [], color="0.2", ls="--")}
-    figure.legend(handles.values(), handles, loc="outside upper center", ncols=5, frameon=False)
+    figure.legend(handles.values(), handles, loc="upper center", ncols=5, frameon=False)
     return figure
 
 

@@ -35,6 +35,7 @@ GROUPS = {
 }  # fmt: skip
 _COLOURS = ("#c8452c", "#2366b0", "#2c8f4e", "#8a4fb3", "#d68a00", "#00939c", "#b0357a", "#5b5b5b")
 _COLUMNS, _MOST_SCORES, _PERCENT = 4, 5, 100 * human.PHASE
+_FURTHER_KEYS = 3  # in a legend, at most: the reference, the left leg and a device
 _DOTS = {"r": (0, (1, 1)), "l": (0, (1, 3))}
 
 
@@ -73,11 +74,11 @@ def gait_figure(
         3 if len(names) in (5, 6, 9) else min(max(len(names), 2), _COLUMNS),
     )
     rows = max(1, math.ceil(len(names) / columns))
-    figure = Figure(figsize=(3 * columns, 0.7 + 2.3 * rows), layout="constrained")
+    figure, grid = page.panel_grid(rows, columns, 2.3, math.ceil((len(analyses) + _FURTHER_KEYS) / (columns + 1)))
     reference = next((analysis.reference for analysis in analyses if analysis.reference and strides), None)
     handles: dict[str, Artist] = {}
     for place, name in enumerate(names):
-        axes = figure.add_subplot(rows, columns, place + 1)
+        axes = figure.add_subplot(grid[place])
         if reference and name in reference.cycles:
             mean, spread = reference.cycles[name]
             handles[reference.name] = axes.fill_between(_PERCENT, mean - spread, mean + spread, color="0.86", lw=0)
@@ -89,16 +90,15 @@ def gait_figure(
             elif (values := series(analysis.recording, name, "r")) is not None:
                 (handles[label],) = axes.plot(analysis.time, values, color=colour, marker="." * (len(values) == 1))
         _scores(axes, analyses, name)
-        axes.set_title(CURVES[name].label, fontsize=10, pad=15)
-        axes.set(ylabel=CURVES[name].unit, xlim=(0, 100) if strides else None)
+        page.style_panel(axes, CURVES[name].label, CURVES[name].unit, pad=15)
+        axes.set(xlim=(0, 100) if strides else None)
         if place >= len(names) - columns:
             axes.set_xlabel("Stride (%)" if strides else "Time (s), right leg")
-        axes.spines[["top", "right"]].set_visible(False)
     if strides and names:
         handles["left leg"] = Line2D([], [], color="0.3", linestyle="--")
     if handles:
         titles = map(page.plain, handles)
-        figure.legend(handles.values(), titles, loc="outside upper center", ncols=columns + 1, frameon=False)
+        figure.legend(handles.values(), titles, loc="upper center", ncols=columns + 1, frameon=False)
     else:
         figure.text(0.5, 0.5, "There is no joint angle, moment or ground force to draw.", ha="center")
     return figure

@@ -6,8 +6,10 @@ import io
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpec
 
 from mjwalk import files
 
@@ -62,6 +64,34 @@ def _wide(html: str) -> str:
 
 def folded(title: str, parts: Iterable[str]) -> str:
     return "\n".join([f"<details>{tag('summary', title)}", *parts, "</details>"])
+
+
+def panel_grid(rows: int, columns: int, height: float, legend_rows: int = 1) -> tuple[Figure, GridSpec]:
+    """Return a figure with room for a legend above panels that are 3 inches wide and `height` high, labels included.
+
+    Its margins are fixed, since fitting them to the labels takes longer than drawing does.
+    """
+    left, right, above, below, legend = 0.8, 0.1, 0.45, 0.3, 0.15 + 0.22 * legend_rows  # inches
+    across, down = 3.0 * columns + right, height * rows + legend + 0.25
+    figure = Figure(figsize=(across, down))
+    return figure, figure.add_gridspec(
+        rows,
+        columns,
+        left=left / across,
+        right=1 - 2 * right / across,
+        top=1 - (legend + above) / down,
+        bottom=(below + 0.25) / down,
+        wspace=(left + right) / (3.0 - left - right),
+        hspace=(above + below) / (height - above - below),
+    )
+
+
+def style_panel(axes: Axes, title: str, unit: str, pad: float = 6.0) -> None:
+    """Label one panel of a `panel_grid`. `pad` is the room under its title, in points."""
+    axes.set_title(title, fontsize=10, y=1.0, pad=pad)
+    axes.set_ylabel(unit)
+    axes.ticklabel_format(axis="y", scilimits=(-2, 5))  # Longer numbers would not fit in the margin.
+    axes.spines[["top", "right"]].set_visible(False)
 
 
 def png(figure: Figure) -> bytes:

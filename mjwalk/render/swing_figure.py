@@ -1,12 +1,14 @@
 """The voluntary walker's chain through one swing: its plan, the torques for that, and the descending commands."""
 
 import itertools
+import math
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from mjwalk.analysis.quantities import muscle_label
 from mjwalk.formats.recording import Recording
+from mjwalk.render import page
 
 PLAN = "swing.plan_"
 _JOINTS = {"knee_angle": ("Knee flexion", -1.0), "ankle_angle": ("Ankle dorsiflexion", 1.0)}  # and their signs
@@ -31,17 +33,15 @@ def swing_figure(recording: Recording) -> Figure | None:
         return None
     (rows, side), time = found, recording.time[found[0]]
     commands = recording.ending(f"_{side}.command")
-    figure = Figure(figsize=(12, 10), layout="constrained")
-    grid = iter(figure.subplots(2 + -(-len(commands) // _COLUMNS), _COLUMNS, sharex=True).flat)
+    figure, layout = page.panel_grid(2 + math.ceil(len(commands) / _COLUMNS), _COLUMNS, 1.95)
+    grid = iter(layout.subplots(sharex=True, squeeze=False).flat)
 
     def panel(title: str, unit: str, curves: dict[str, str], scale: float = 1.0) -> None:
         axes = next(grid)
         for (label, name), style in zip(curves.items(), ("C3-", "k--"), strict=False):
             if name in recording:
                 axes.plot(time, scale * recording[name][rows], style, label=label, linewidth=1.2)
-        axes.set_title(title, fontsize=10)
-        axes.set_ylabel(unit)
-        axes.spines[["top", "right"]].set_visible(False)
+        page.style_panel(axes, title, unit)
 
     for joint in joints:
         title, sign = _JOINTS.get(joint, (joint.replace("_", " ").capitalize(), 1.0))
@@ -58,6 +58,6 @@ def swing_figure(recording: Recording) -> Figure | None:
         panel(muscle_label(name.removesuffix(f"_{side}.command")), "Command (mm)", {"planned": name}, 1000.0)
     for axes in grid:
         axes.remove()
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=2, frameon=False)
     figure.supxlabel("Time (s)")
     return figure
