@@ -5,6 +5,7 @@ a grade of 5, gives the body's own value.
 """
 
 import dataclasses
+import functools
 import logging
 import math
 from collections.abc import Mapping
@@ -15,7 +16,7 @@ import mujoco
 import numpy as np
 from msgspec.structs import replace
 
-from mjwalk.arrays import Json, Record
+from mjwalk.arrays import Json
 from mjwalk.bodies.body import Body, compile_spec, load_spec
 from mjwalk.bodies.legs import LEGS, by_side
 from mjwalk.bodies.ranges import ranges_of
@@ -44,6 +45,7 @@ FINDINGS = {"grade": "plantarflexors", "passive": "dorsiflexion"}
 STRENGTHS = (0.0, 0.05, 0.1, 0.3, 0.5, 0.7)  # of the active force, from grade 0 to just under 5
 END_TORQUE = 15.0  # N m with which an examiner finds the end of a range
 SHORTEST = 0.3  # of a fibre's usual length
+AT_REST = 1e-6  # optimal lengths a second
 SWEEP = math.radians(60)  # before the end of a range, over which the largest resistance is looked for
 
 
@@ -218,14 +220,18 @@ def resistance(body: Body, pose: Mapping[str, float], joint: str, factors: Mappi
     for name, muscle, arm in zip(body.muscle_names, muscles, arms, strict=True):
         if abs(arm) > 1e-4 and muscle.present:
             muscle.optimal *= factors.get(name, 1.0)
-            torques.append(arm * muscle.strength * _resting_force(body.muscle_model, muscle))
+            torques.append(arm * muscle.strength * _resting_force(body.muscle_model, muscle.item()))
             pull += arm * (name in factors)
     return float(np.sign(pull) * sum(torques))
 
 
-def _resting_force(model: str, row: Record) -> float:
-    muscle = SimpleNamespace(**dict(zip(row.dtype.names, row.item(), strict=True)))  # A record is slow to read.
+@functools.lru_cache(maxsize=256)
+def _resting_force(model: str, row: tuple[float, ...]) -> float:
+    """Return the force of a relaxed muscle, which is a row of `MUSCLE`, once its fibre has come to rest."""
+    muscle = SimpleNamespace(**dict(zip(musculature.MUSCLE.names or (), row, strict=True)))
     length, force = 1.0, 0.0
-    for _step in range(200):  # Each step begins at rest, so that it cannot overshoot.
-        length, _, force = musculature.MODELS[model].contract(muscle, muscle.path, 0.0, length, 0.0, 0.002)
+    for _ in range(200):  # Each step begins at rest, so that it cannot overshoot.
+        length, velocity, force = musculature.MODELS[model].contract(muscle, muscle.path, 0.0, length, 0.0, 0.002)
+        if abs(velocity) < AT_REST:
+            break
     return force

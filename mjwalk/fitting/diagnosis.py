@@ -6,6 +6,7 @@ what the adult does once it has adapted to one impairment, and of the ways in wh
 differ. The severities are found by generalised least squares, and each impairment has to earn its place.
 """
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,7 +16,7 @@ import numpy as np
 
 from mjwalk.analysis import human, tracking
 from mjwalk.analysis.tracking import FORCES, JOINTS, MUSCLES, TILT, Curves
-from mjwalk.arrays import Floats, Json
+from mjwalk.arrays import Flags, Floats, Json
 from mjwalk.bodies.legs import SIDES
 from mjwalk.fitting.impairments import (
     KINDS,
@@ -119,6 +120,13 @@ def _legs(name: str) -> list[str]:
     return [name[:-1] + side for side in SIDES if name[-1] in (side, BOTH)]
 
 
+@functools.lru_cache(maxsize=4)
+def _clashes(names: tuple[str, ...]) -> Flags:
+    """Return for each pair of impairments whether they are of one kind and share a leg."""
+    legs = [set(_legs(name)) for name in names]
+    return np.array([[not a.isdisjoint(b) for b in legs] for a in legs])
+
+
 def _cost(misfit: Floats) -> Floats:
     return np.log(FLOOR + misfit) + misfit / LARGE
 
@@ -146,7 +154,7 @@ def _choose(difference: Floats, effects: Mapping[str, Floats], prices: Mapping[s
     names = list(effects)
     table, price = np.concatenate(list(effects.values())), np.concatenate([prices[name] for name in names])
     owners, squares = np.repeat(range(len(names)), len(SEVERITIES)), (table * table).sum(axis=1)
-    clashes = np.array([[bool({*_legs(a)} & {*_legs(b)}) for b in names] for a in names])[:, owners]
+    clashes = _clashes(tuple(names))[:, owners]
 
     def costs(others: Sequence[int]) -> tuple[float, Floats]:
         """Return the cost of these rows alone, and that with each further row."""
