@@ -235,9 +235,10 @@ def test_a_fall_and_a_divergence_end_as_on_mujoco(walk):
 @pytest.mark.parametrize("name", ["reflex-walk", "adult-walk-3d"])
 def test_a_lane_ends_when_mujoco_first_touches_an_obstacle(name):
     gait = mjwalk.load(name)
-    touched = []
+    touched, program = [], program_of(Runner(gait.replace(world={"obstacles": ["2,0.1"]})))  # It serves any one.
     for spec in ("0.6,0.3", "0.9,0.12", "0.9,0.3,0.1,1"):  # The last stands aside.
-        runner, batch = lanes_of(gait.replace(world={"obstacles": [spec]}), 1, ["time"])
+        runner = Runner(gait.replace(world={"obstacles": [spec]}))
+        batch = Batch(program, runner, 1, ["time"])
         runner.restart()
         batch.load(0, runner)
         batch.advance(1000)

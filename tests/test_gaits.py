@@ -41,6 +41,12 @@ def lasting_starts(gait):
     return sum(checks.keeps_going(Analysis(each)) for each in trials.on_batch(driver, runs, OPTIONAL_COLUMNS) if each)
 
 
+def share_of_weight_carried(recording):
+    """By the means over every step, since samples at 100 Hz can beat against the impacts."""
+    force = recording["leg1_r.mean_grf_y"] + recording["leg0_l.mean_grf_y"]
+    return force[recording.time > 5].mean() / (9.81 * recording.info["mass"])
+
+
 @every_gait
 def test_it_is_sound_and_is_what_its_name_says(name):
     gait = mjwalk.load(name)
@@ -52,6 +58,7 @@ def test_it_is_sound_and_is_what_its_name_says(name):
     assert not result["notes"] and abs(result["energy_imbalance"] or 0.0) < 0.002
     assert result["kind"] == kind and slowest <= result["speed"] <= fastest
     assert result["asymmetry"] < 3
+    assert share_of_weight_carried(recording) == pytest.approx(1, abs=0.01)
     flight, double = result["flight_share"], result["double_support_share"]
     if kind == "walk":
         assert flight < 1e-3 and double > 0.02
@@ -59,18 +66,6 @@ def test_it_is_sound_and_is_what_its_name_says(name):
         assert flight > 0.1 and double < 1e-3
     else:
         assert flight > 0.2 and flight + double > 0.98
-
-
-@every_gait
-def test_the_ground_carries_its_weight(name):
-    simulation = mjwalk.Simulation(mjwalk.load(name), record=False)
-    simulation.advance(5)
-    total, steps, rising = 0.0, 0, simulation["pelvis_ty_u"]
-    while simulation.time < 25 and not simulation.fell:  # at every step, since 100 Hz can beat against the impacts
-        simulation.advance(simulation.timestep)
-        total, steps = total + simulation["leg1_r.grf_norm_y"] + simulation["leg0_l.grf_norm_y"], steps + 1
-    assert not simulation.fell
-    assert total / steps == pytest.approx(1 + (simulation["pelvis_ty_u"] - rising) / (9.81 * 20), abs=0.01)
 
 
 @every_gait

@@ -46,7 +46,8 @@ def test_a_notebook_shows_users_text_as_text(recording):
         assert "&lt;b&gt;mine" in html and "<b>" not in html and "Stride time" in html
 
 
-def test_the_tutorial_has_no_outputs_and_runs(tmp_path):
+def test_the_tutorial_has_no_outputs_and_runs(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Other tests have the other cores.
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
     assert not any(cell.get("outputs") for cell in notebook.cells)

@@ -4,9 +4,11 @@ import errno
 import os
 import subprocess
 import sys
+import types
 
 import numba
 import pytest
+import typer.core
 from conftest import COMMAND
 
 import mjwalk
@@ -70,24 +72,22 @@ def test_it_runs_with_numba_switched_off(cli, walk):
 def test_a_failed_write_names_its_file(cli, tmp_path, walk, flag, name):
     import resource
 
-    walk.run(0.1)  # so that the cache is whole
-    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))}
-    error = cli("run", "reflex-walk", flag, name, status=1, **limit).stderr
+    walk.run(0.1).report(figures=False)  # so that the caches are whole
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (5000, usual[1]))
+    try:
+        error = cli("run", "reflex-walk", flag, name, status=1).stderr
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
     assert f"{name}: File too large" in error and "partial" not in error and not list(tmp_path.iterdir())
 
 
-def test_windows_leaves_patterns_of_parameters_alone_and_still_expands_files(cli, tmp_path, recording):
-    as_windows = """
-import os, sys, types, typer.core
-from mjwalk.cli import main
-typer.core.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
-main()
-"""
+def test_windows_leaves_patterns_of_parameters_alone_and_still_expands_files(cli, tmp_path, recording, monkeypatch):
+    monkeypatch.setattr(typer.core, "os", types.SimpleNamespace(**vars(os) | {"name": "nt"}))
     recording.save(tmp_path / "start.sto")
     options = ["--free", "start.*", "--generations", "1", "--duration", "1", "--workers", "1", "--out", "x"]
-    for arguments in (["tune", "reflex-walk", *options], ["analyze", "*.sto"]):
-        done = subprocess.run([sys.executable, "-c", as_windows, *arguments], cwd=tmp_path, capture_output=True)
-        assert done.returncode == 0, done.stderr
+    cli("tune", "reflex-walk", *options)
+    cli("analyze", "*.sto")
 
 
 def test_redirected_output_takes_any_name(tmp_path):

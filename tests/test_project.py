@@ -37,15 +37,17 @@ def script(folder, name, *arguments):
     return done.stdout
 
 
+@pytest.fixture(scope="module")
 def sources():
-    for file in (ROOT / "mjwalk").rglob("*.py"):
-        yield file.relative_to(ROOT / "mjwalk"), list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+    """Each module's path in the package, and the nodes of its syntax tree."""
+    files = (ROOT / "mjwalk").rglob("*.py")
+    return [(file.relative_to(ROOT / "mjwalk"), list(ast.walk(ast.parse(file.read_bytes())))) for file in files]
 
 
-def test_imports_point_one_way():
+def test_imports_point_one_way(sources):
     level = {name: i for i, name in enumerate(ORDER.split())}
     upward = set()
-    for file, nodes in sources():
+    for file, nodes in sources:
         owner = file.parts[0].removesuffix(".py")
         for node in nodes:
             if isinstance(node, ast.ImportFrom):
@@ -60,8 +62,8 @@ def imported(nodes):
     return {f"{n.module}.{alias.name}" for n in nodes if isinstance(n, ast.ImportFrom) for alias in n.names}
 
 
-def test_the_tracer_knows_nothing_of_gait_and_one_driver_runs_the_batch_engine():
-    for file, nodes in sources():
+def test_the_tracer_knows_nothing_of_gait_and_one_driver_runs_the_batch_engine(sources):
+    for file, nodes in sources:
         ours = {name for name in imported(nodes) if name.startswith("mjwalk.")}
         if file.parts[0] == "tracer":
             assert {name.split(".")[1] for name in ours} <= {"tracer", "arrays", "errors", "jit"}, file
@@ -70,9 +72,9 @@ def test_the_tracer_knows_nothing_of_gait_and_one_driver_runs_the_batch_engine()
             assert inner <= {"mjwalk.engine.batch.driver.Driver"}, file
 
 
-def test_no_two_modules_share_a_name():
+def test_no_two_modules_share_a_name(sources):
     """But for a command and what it calls, and for a controller and its earlier form."""
-    names = [file.name for file, _ in sources() if not {"cli", "v1", "__init__.py"} & set(file.parts)]
+    names = [file.name for file, _ in sources if not {"cli", "v1", "__init__.py"} & set(file.parts)]
     assert {name for name in names if names.count(name) > 1} == set()
 
 
@@ -86,10 +88,10 @@ def test_a_result_has_the_fields_of_its_type(recording):
         assert type(result) is dict and set(result) == kind.__required_keys__
 
 
-def test_no_module_uses_anothers_private_names():
+def test_no_module_uses_anothers_private_names(sources):
     of_libraries = {"_replace", "_fields", "_asdict", "_address", "_exit"}
     foreign = set()
-    for file, nodes in sources():
+    for file, nodes in sources:
         own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
         own |= {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
         own |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}

@@ -30,8 +30,10 @@ def probe(step):
 def both_ways(step, inputs, steps=2):
     runner, names, plain = probe(step), [f"y{i}" for i in range(RESULTS)], []
     batch = Batch(program_of(runner), runner, len(inputs), names)
+    runner.restart()
+    start = runner.state()
     for lane, row in enumerate(inputs):
-        runner.restart()
+        runner.restore(start)
         for name, value in zip("abc", row, strict=True):
             runner.set(f"probe.{name}", value)
         batch.load(lane, runner)
