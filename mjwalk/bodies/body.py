@@ -6,8 +6,6 @@ the height in metres, and `specific_tension` that of all muscles in MPa. The mod
 """
 
 import dataclasses
-import os
-import re
 from pathlib import Path
 
 import mujoco
@@ -18,14 +16,12 @@ from mjwalk.bodies.ligaments import read_ligaments
 from mjwalk.bodies.muscle_paths import Constants, muscle_tables
 from mjwalk.bodies.stops import read_stops
 from mjwalk.errors import InputError, unknown
-from mjwalk.files import MEGABYTE, MODELS, check_readable, read_text
+from mjwalk.files import MEGABYTE, MODELS, read_text
 
 SOLE_GROUP, VISUAL_GROUP, SHELL_GROUP = 1, 2, 3
 HARNESS = "the harness"  # a segment without mass, between the hips
 MAX_JOINTS, MAX_MUSCLES = 64, 160
 STATURE = 1.8  # m, unless the body has a custom numeric named stature
-_INCLUDE = re.compile(rb"""<include\s+file\s*=\s*(["'])(.*?)\1""")
-MAX_FILE = 20 * MEGABYTE
 
 
 def shipped_bodies() -> list[str]:
@@ -37,7 +33,7 @@ def load_spec(body: str) -> mujoco.MjSpec:
     if not body.lower().endswith(".xml") and body not in shipped_bodies():
         raise unknown("body", body, shipped_bodies())
     file = Path(body) if body.lower().endswith(".xml") else MODELS / f"{body}.xml"
-    text = read_text(file, MAX_FILE)
+    text = read_text(file, 20 * MEGABYTE)
     scene = file.with_name("scene.xml")
     try:
         if scene.exists():
@@ -45,16 +41,6 @@ def load_spec(body: str) -> mujoco.MjSpec:
         return mujoco.MjSpec.from_string(text, include={"scene.xml": (MODELS / "scene.xml").read_bytes()})
     except ValueError as error:
         raise InputError(f"Cannot read the body {file}: {error}") from None
-
-
-def version(body: str) -> tuple[int, ...]:
-    """Return the times at which a body's file and those that it includes last changed, as a key for caches."""
-    files = [check_readable(body, MAX_FILE)] if body.lower().endswith(".xml") else []
-    for file in files:  # The list grows as it is read.
-        names = [os.fsdecode(name) for _, name in _INCLUDE.findall(file.read_bytes())]
-        found = [(folder / name).resolve() for name in names for folder in (files[0].parent, file.parent)]
-        files += [each for each in dict.fromkeys(found) if each.is_file() and each not in files]
-    return tuple(file.stat().st_mtime_ns for file in files)
 
 
 def compile_spec(spec: mujoco.MjSpec) -> mujoco.MjModel:

@@ -12,7 +12,7 @@ import numpy as np
 
 from mjwalk.arrays import Floats
 from mjwalk.bodies import body as bodies
-from mjwalk.bodies import features
+from mjwalk.bodies import features, mjcf_files
 from mjwalk.bodies.alterations import bend_back, change_masses, resize, scale_muscles
 from mjwalk.bodies.legs import by_side
 from mjwalk.bodies.muscle_paths import Constants, check_tendons, read_constants
@@ -85,7 +85,7 @@ def build_body(settings: Settings, devices: Sequence["Device"], terrain: Terrain
         moving,
         obstacles.tolist(),
         harnessed,
-        bodies.version(settings.body),
+        mjcf_files.version(settings.body),
     )
     shared = _build(msgspec.json.encode(key))
     tables = {name: getattr(shared, name).copy() for name in ("muscles", "stops", "ligaments")}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mjwalk.arrays import Json
 from mjwalk.bodies.legs import pair_of
+from mjwalk.bodies.mjcf_files import version
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.schema import BY_MUSCLE
 
@@ -18,7 +19,7 @@ class Parts(NamedTuple):
 
 
 @functools.lru_cache(maxsize=16)
-def _read(body: str, version: tuple[int, ...]) -> Parts:
+def _read(body: str, _version: tuple[int, ...]) -> Parts:
     from mjwalk.bodies.body import load_spec
     from mjwalk.bodies.muscle_paths import read_constants
 
@@ -28,8 +29,6 @@ def _read(body: str, version: tuple[int, ...]) -> Parts:
 
 def parts_of(body: str) -> Parts:
     """Return the names of the muscles and joints of a shipped body, or of one in a file as that is now."""
-    from mjwalk.bodies.body import version
-
     return _read(body, version(body))
 
 

@@ -6,7 +6,6 @@ import hashlib
 import itertools
 import logging
 import numbers
-import re
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator, Mapping, Set
@@ -17,12 +16,12 @@ import mujoco
 import numpy as np
 
 from mjwalk import files
+from mjwalk.bodies.mjcf_files import with_included
 from mjwalk.errors import InputError
 from mjwalk.gaitfile.gait import Gait
 from mjwalk.gaitfile.schema import Stage
 
-MAX_FILE, MAX_DEPTH = 500 * files.MEGABYTE, 40
-INCLUDED = re.compile(r"""<[^<>]*?\sfile\s*=\s*["']([^"']+)["']""")  # in MJCF: an include, a mesh or a texture
+MAX_DEPTH = 40
 _CHANGERS = {"append", "extend", "insert", "add", "update", "pop", "clear", "setdefault"}
 _INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")})
 Digests = dict[str, str]
@@ -31,14 +30,8 @@ Digests = dict[str, str]
 def of_files(gait: Gait, stages: Iterable[Stage] = ()) -> Digests:
     """Return hashes of the user's files for the body and the grounds."""
     grounds = [(trial.ground or "").strip() for stage in stages for trial in stage.trials]
-    waiting = [Path(name) for name in (*gait.settings.inputs(), *(g[4:] for g in grounds if g.startswith("csv:")))]
-    found = Digests()
-    while waiting:
-        if (key := f"The file {(file := waiting.pop().resolve())}") not in found and file.is_file():
-            found[key] = hashlib.sha256(content := files.check_readable(file, MAX_FILE).read_bytes()).hexdigest()
-            if file.suffix.lower() == ".xml":
-                waiting += [file.parent / name for name in INCLUDED.findall(content.decode(errors="replace"))]
-    return found
+    found = with_included([*gait.settings.inputs(), *(g[4:] for g in grounds if g.startswith("csv:"))])
+    return {f"The file {file}": hashlib.sha256(file.read_bytes()).hexdigest() for file in found}
 
 
 def of_code(gait: Gait, terms: Mapping[str, object] | None = None) -> Digests:
