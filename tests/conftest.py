@@ -28,8 +28,8 @@ TOES = """<body name="toes_r" pos="0.15 0 0.015"><joint name="mtp_angle_r" range
 
 def pytest_configure():
     gc.set_threshold(20_000)  # as the command does
-    # The workers of pytest-xdist fill the cores, and idle threads of BLAS or OpenGL would spin beside them.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", LP_NUM_THREADS="0")
+    # The workers of pytest-xdist fill the cores, and idle threads of BLAS would spin beside them.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
     if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -101,12 +101,20 @@ def cli(tmp_path):
 
 
 @pytest.fixture
+def brief_soundness(monkeypatch):
+    """For a command that reports on soundness, where other tests judge the gaits."""
+    for name, value in {"LONG": 6.0, "SHORT": 3.0, "STARTS": 1, "NEEDED": 1}.items():
+        monkeypatch.setattr(f"mjwalk.studies.checks.{name}", value)
+
+
+@pytest.fixture
 def quick_checks(monkeypatch):
     """For adaptations whose soundness is not the point: fewer runs and time steps, and no figures."""
     monkeypatch.setattr("mjwalk.adaptation.executor.soundness", lambda gait, **_: {"sound": not gait.run(5).fell})
     monkeypatch.setattr("mjwalk.studies.checks.PROBE_TIME", 8.0)
     monkeypatch.setitem(RECIPES["walk"]["stages"][-1], "duration", 7.0)
     monkeypatch.delitem(RECIPES["walk"]["stages"][-1], "trials")  # Each of their time steps is compiled apart.
+    monkeypatch.setattr("mjwalk.studies.steady.SURVEY_TIME", 12.0)
     monkeypatch.setattr("mjwalk.studies.checks.PROBE_SEEDS", (1001,))
     monkeypatch.setattr("mjwalk.studies.steady.push_limits", lambda *_, **__: {"limits": {"forward": [50]}})
     monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 1)

@@ -13,7 +13,7 @@ from mjwalk.adaptation.problem import Problem, pose, starting_point
 from mjwalk.alterations import shares
 from mjwalk.analysis.effect_tables import main_tables
 from mjwalk.analysis.measures import Analysis
-from mjwalk.studies import checks, effects
+from mjwalk.studies import checks, effects, steady
 from mjwalk.studies.steady import misses, survey
 from mjwalk.tuning.space import Space
 
@@ -31,6 +31,8 @@ def test_a_fall_gives_the_command_that_mends_it(cli, tmp_path, monkeypatch):
     for name, value in {"LONG": 30.0, "SHORT": 10.0}.items():
         monkeypatch.setattr(checks, name, value)
     monkeypatch.setitem(RECIPES["walk"]["stages"][-1], "duration", 10.0)
+    monkeypatch.setitem(RECIPES["walk"]["shared"], "population", 16)
+    monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 4)
     fell = cli("run", "reflex-walk", "--alter", "strength.soleus_l=0.4", "--alter", "strength.gastroc_l=0.4", "--json")
     program, *arguments = shlex.split(fell["notes"][-1].partition(": ")[2])
     assert fell["fell"] and program == "mjwalk"
@@ -222,7 +224,7 @@ def test_an_effect_is_resolved_beyond_twice_its_spread_over_three_seeds(changed,
 
 def test_the_largest_effects_name_a_joints_angle_and_its_side(adult, quick_checks):
     control = survey(adult)
-    run = adult.run(30)
+    run = adult.run(steady.SURVEY_TIME)
     strikes = Analysis(run).contacts["l"].strikes[5:]
     ankle = np.degrees(np.interp(strikes, run.time, run["ankle_angle_l"])).mean()
     assert control["left"]["ankle_at_strike"] == pytest.approx(ankle, abs=0.5)

@@ -6,7 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
-from conftest import BALL, SCENE, TOES, edited
+from conftest import BALL, SCENE, TOES, edited, with_body
 
 import mjwalk
 from mjwalk import Device, Parameter, Port
@@ -280,29 +280,38 @@ def test_a_body_with_another_feature_runs_on_mujoco_and_says_why(tmp_path, old, 
     assert np.array_equal(recording["knee_angle_r"], gait.run(0.2)["knee_angle_r"])
 
 
-@pytest.mark.parametrize(
-    "old, new",
-    [
-        (TILT, '<joint name="pelvis_tilt" armature="0.4" range="-5 0"/>'),
-        (BALL, TOES),
-        ('<inertial mass="3.5" pos="0 0 -0.2"', '<inertial euler="20 30 0" mass="3.5" pos="0.01 0.02 -0.2"'),
-        ('<body name="tibia_r" pos="0 0 -0.5">', '<body name="tibia_r" pos="0 0 -0.5" euler="3 1 6">'),
-        (
-            '<site name="trunk"',
-            '<body pos="-.1 0 .3"><inertial mass="2" pos="0 0 0" diaginertia=".1 .1 .1"/></body><site name="trunk"',
-        ),
-        (
-            '<joint name="ankle_angle_l" class="stop"',
-            '<joint name="ankle_angle_l" ref="2" pos="0.005 0 0.01" class="stop"',
-        ),
-    ],
-    ids=["hard limit", "toes", "turned inertia", "turned segment", "welded segment", "joint's place"],
-)
-def test_your_own_body_agrees_too(tmp_path, old, new):
-    gait = edited(tmp_path, old, new)
-    ours, theirs = (gait.run(0.9, engine=engine) for engine in ("batch", "mujoco"))
+OWN_BODY = {
+    "hard limit": (TILT, '<joint name="pelvis_tilt" armature="0.4" range="-5 0"/>'),
+    "toes": (BALL, TOES),
+    "turned inertia": (
+        '<inertial mass="3.5" pos="0 0 -0.2"',
+        '<inertial euler="20 30 0" mass="3.5" pos="0.01 0.02 -0.2"',
+    ),
+    "turned segment": ('<body name="tibia_r" pos="0 0 -0.5">', '<body name="tibia_r" pos="0 0 -0.5" euler="3 1 6">'),
+    "welded segment": (
+        '<site name="trunk"',
+        '<body pos="-.1 0 .3"><inertial mass="2" pos="0 0 0" diaginertia=".1 .1 .1"/></body><site name="trunk"',
+    ),
+    "joint's place": (
+        '<joint name="ankle_angle_l" class="stop"',
+        '<joint name="ankle_angle_l" ref="2" pos="0.005 0 0.01" class="stop"',
+    ),
+}
+
+
+@pytest.mark.parametrize("edits", [list(OWN_BODY)[:3], list(OWN_BODY)[3:]], ids=", ".join)
+def test_your_own_body_agrees_too(tmp_path, edits):
+    """Edits share a compiled engine. Each moves the knee by ten times what the engines may differ."""
+
+    def run(names, engine="mujoco"):
+        return with_body(tmp_path, "reflex-walk", *(text for name in names for text in OWN_BODY[name])).run(
+            0.9, engine=engine
+        )
+
+    ours, theirs = run(edits, "batch"), run(edits)
     assert "from the batch engine" in ours.notes[0]
-    assert np.abs(theirs["knee_angle_r"] - mjwalk.load("reflex-walk").run(0.9)["knee_angle_r"]).max() > 2e-3
+    for left_out in edits:
+        assert np.abs(theirs["knee_angle_r"] - run(set(edits) - {left_out})["knee_angle_r"]).max() > 2e-3, left_out
     for column in ("knee_angle_r", "ankle_angle_l", "pelvis_tilt", "com_y"):
         assert ours[column] == pytest.approx(theirs[column], abs=2e-4)
 

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,6 @@ import mjwalk
 from mjwalk.analysis.measures import Analysis
 from mjwalk.control import spinal
 from mjwalk.papers import bunz
-from mjwalk.studies import checks
 
 
 def test_the_network_has_the_papers_shape():
@@ -37,9 +38,8 @@ def test_the_excitations_follow_the_papers_equation():
         assert simulation[f"{target}_l.excitation"] == pytest.approx(np.clip(total, 0, 1))
 
 
-def test_reproduce_measures_each_claim(cli, tmp_path, monkeypatch):
-    for name, value in {"LONG": 6.0, "SHORT": 3.0, "STARTS": 1, "NEEDED": 1}.items():  # Other tests judge soundness.
-        monkeypatch.setattr(checks, name, value)
+def test_reproduce_measures_each_claim(cli, tmp_path, monkeypatch, brief_soundness):
+    monkeypatch.setattr(bunz, "gait_figure", functools.partial(bunz.gait_figure, names=["knee", "soleus"]))
     monkeypatch.setattr(bunz, "STARTS", [1])
     monkeypatch.setattr(bunz.bunz_variety, "rate", lambda claims: None)
     claims = cli("reproduce", "bunz", "--out", "card", "--workers", 1, "--json")["claims"]

@@ -9,6 +9,7 @@ import pytest
 import mjwalk
 from mjwalk.adaptation import plan
 from mjwalk.alterations import shares
+from mjwalk.studies import steady
 
 ROBUST = "reflex-walk-robust"
 KEYS = {
@@ -181,5 +182,5 @@ def test_adapt_takes_them_all(engine, tmp_path, monkeypatch, quick_checks):
     result = mjwalk.adapt(gait, tmp_path, seeds=1, generations=1, engine=engine, workers=1, **KEYS)
     best, wanted = mjwalk.load(result["best"]).settings, gait.replace(**KEYS).settings
     assert result["share"] == 1 and (best.alter, best.world, best.energy) == (wanted.alter, wanted.world, "umberger")
-    control = mjwalk.load(tmp_path / "control.toml").run(30)
+    control = mjwalk.load(tmp_path / "control.toml").run(steady.SURVEY_TIME)
     assert result["control"]["cost_of_transport"] == control.measures()["costs"]["umberger"]

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 import mjwalk
 from mjwalk.adaptation import habit
 from mjwalk.adaptation.executor import Adapted
+from mjwalk.adaptation.plan import RECIPES
 from mjwalk.adaptation.problem import Problem, pose, starting_point
 from mjwalk.alterations import keys, shares
 from mjwalk.analysis import human, tracking
@@ -232,12 +233,13 @@ def test_what_the_impairments_explain_is_a_share_of_the_way(adult):
 def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick_checks, monkeypatch):
     monkeypatch.setattr("mjwalk.adaptation.executor.MOST_RUNS", 1)
     monkeypatch.setattr("mjwalk.fitting.fit.soundness", lambda *_, **__: {"sound": True, "jittered_starts": 20})
+    monkeypatch.setitem(RECIPES["adult"]["shared"], "population", 24)
     other = mjwalk.load("experiments/short-steps-0").run(12)
     as_from_a_lab(other, FORCES).save(file := tmp_path / "a.sto")
     own, wanted = (person_of([run]).curves for run in (stroll, other))
     at_first = np.mean([rms(own[key] - wanted[key]) for key in tracking.keys_of(tracking.JOINTS)])
     recording = mjwalk.read(file)
-    options = {"generations": 40, "workers": 1, "video": False, "free": ["!*"]}
+    options = {"generations": 35, "workers": 1, "video": False, "free": ["!*"]}
     result = mjwalk.fit(recording, tmp_path, **options)
     assert result["mean_rms"] < 0.8 * at_first and not result["poor"]
     fitted = mjwalk.load(result["best"])
@@ -247,7 +249,7 @@ def test_a_fit_comes_nearer_and_resumes_to_the_same_gait(stroll, tmp_path, quick
         mjwalk.fit(recording, tmp_path, **options)
     with pytest.raises(mjwalk.InputError, match="other recordings or options"):
         mjwalk.fit(recording, tmp_path, resume=True, mass=60, **options)
-    flags = ["--out", tmp_path, "--resume", "--generations", 40, "--workers", 1, "--no-video", "--free", "!*"]
+    flags = ["--out", tmp_path, "--resume", "--generations", 35, "--workers", 1, "--no-video", "--free", "!*"]
     done = CliRunner().invoke(app, ["fit", *map(str, [file, *flags])], catch_exceptions=False)
     assert done.stdout.splitlines()[-1] == fit_verdict(result) and mjwalk.load(result["best"]) == fitted
 

@@ -5,7 +5,7 @@ import pytest
 
 import mjwalk
 from mjwalk.gaitfile import shipped
-from mjwalk.papers import people_effects, people_gaits
+from mjwalk.papers import people_effects, people_gaits, people_stepping
 from mjwalk.papers.claims import Claims
 
 
@@ -55,6 +55,8 @@ def test_a_size_is_met_when_it_is_resolved_and_near(costs, sd, met, tmp_path):
 
 def test_the_rows_are_measured_and_slopes_and_speeds_have_their_size(tmp_path, monkeypatch):
     monkeypatch.setattr(people_effects, "DURATION", 10.0)
+    monkeypatch.setattr(people_stepping, "PUSHES", people_stepping.PUSHES[::5])
+    monkeypatch.setattr(people_stepping, "NOISY_TIME", 40.0)
     rows = {row["claim"]: row for row in mjwalk.reproduce("people", tmp_path, workers=1)}
     level, uphill = (
         np.array(

@@ -136,7 +136,7 @@ def test_intervals_and_running_moments_are_the_libraries():
 
 
 def test_seeds_give_each_push_limit_a_spread(walk):
-    result = mjwalk.push_limits(walk, phases=1, seeds=3, engine="mujoco")
+    result = mjwalk.push_limits(walk, phases=1, seeds=3)
     for limits, (spread,) in zip(result["limits"].values(), result["spread"].values(), strict=True):
         assert limits == [sorted(spread["values"])[1]] and spread["sd"] == pytest.approx(
             np.std(spread["values"], ddof=1)

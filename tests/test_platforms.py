@@ -38,18 +38,21 @@ print(int(out.sum()))
 """
 
 
-def test_the_cache_takes_two_writers_at_once_and_mends_a_cut_file(tmp_path):
-    def race():
-        options = {"cwd": tmp_path, "env": os.environ | {"MJWALK_CACHE": "cache"}, "stdout": subprocess.PIPE}
-        racers = [subprocess.Popen([sys.executable, "-c", RACER, count], **options) for count in ("14", "18")]
-        assert [int(racer.communicate()[0]) for racer in racers] == [14, 18]
-
-    race()
+def test_the_cache_takes_two_writers_at_once(tmp_path):
+    options = {"cwd": tmp_path, "env": os.environ | {"MJWALK_CACHE": "cache"}, "stdout": subprocess.PIPE}
+    racers = [subprocess.Popen([sys.executable, "-c", RACER, count], **options) for count in ("14", "18")]
+    assert [int(racer.communicate()[0]) for racer in racers] == [14, 18]
     assert len(list(tmp_path.rglob("*.nbc"))) == 2
-    for pattern in ("*.nbc", "*.nbi"):
-        for file in tmp_path.rglob(pattern):
-            file.write_bytes(file.read_bytes()[:100])
-        race()
+
+
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
+def test_a_cut_file_of_the_cache_is_mended(tmp_path, monkeypatch, pattern):
+    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
+    jit.entry_point(metabolism.muscle_mass, (numba.float64,) * 3)
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(file.read_bytes()[:100])
+    assert jit.entry_point(metabolism.muscle_mass, (numba.float64,) * 3)(1e3, 0.1, 0.25) == pytest.approx(0.42388)
+    assert file.stat().st_size > 100
 
 
 def test_it_compiles_with_nowhere_to_cache(tmp_path, monkeypatch):
@@ -72,7 +75,7 @@ def test_it_runs_with_numba_switched_off(cli, walk):
 def test_a_failed_write_names_its_file(cli, tmp_path, walk, flag, name):
     import resource
 
-    walk.run(0.1).report(figures=False)  # so that the caches are whole
+    mjwalk.report(walk.run(6), figures=False)  # so that the caches are whole
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (5000, usual[1]))
     try:

@@ -6,7 +6,6 @@ import re
 import runpy
 import shlex
 import shutil
-import subprocess
 import sys
 
 import pytest
@@ -27,14 +26,6 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
-
-
-def script(folder, name, *arguments):
-    done = subprocess.run(
-        [sys.executable, ROOT / "scripts" / name, *map(str, arguments)], cwd=folder, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +69,7 @@ def test_no_two_modules_share_a_name(sources):
     assert {name for name in names if names.count(name) > 1} == set()
 
 
-def test_a_result_has_the_fields_of_its_type(recording):
+def test_a_result_has_the_fields_of_its_type(recording, brief_soundness):
     measures, check = recording.measures(), mjwalk.check(mjwalk.load("fivelink-walk"))
     for result, kind in (
         (measures, results.Measures),
@@ -146,7 +137,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli, tmp_path, 
 
 
 @pytest.mark.parametrize("page", ["first-steps", "adapting", "devices", "extending", "balance"])
-def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch):
+def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch, quick_checks):
     """Each runs as far as its first search or push."""
     from typer.testing import CliRunner
 
@@ -174,8 +165,12 @@ def test_a_worked_examples_commands_are_accepted(page, tmp_path, monkeypatch):
         assert isinstance(CliRunner().invoke(app, [*arguments, "--workers", "1"]).exception, Begun), line
 
 
-def test_the_benchmark_replays_the_same_motion(tmp_path):
-    results = json.loads(script(tmp_path, "benchmark.py", "--json", "reflex-walk", "fivelink-walk"))
+def test_the_benchmark_replays_the_same_motion(monkeypatch, capsys):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    monkeypatch.setattr("benchmarks.steps.PAIRS", 1)
+    monkeypatch.setattr(sys, "argv", ["benchmark.py", "--json", "reflex-walk", "fivelink-walk"])
+    runpy.run_path(ROOT / "scripts" / "benchmark.py", run_name="__main__")
+    results = json.loads(capsys.readouterr().out)
     assert all(results[name].keys() >= {"closed_loop_us", "bare_us"} for name in ("reflex-walk", "fivelink-walk"))
 
 

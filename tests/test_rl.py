@@ -60,7 +60,7 @@ def test_without_the_extra_the_error_names_the_command():
     assert 'pip install ".[rl]"' in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
 
 
-@pytest.mark.parametrize(("name", "action"), [*zip(IDS, (*ACTIONS, "correction", "correction"), strict=True)])
+@pytest.mark.parametrize(("name", "action"), [*zip(IDS, (*reversed(ACTIONS), "correction", "correction"), strict=True)])
 def test_the_vectorised_environment_is_many_single_ones(name, action):
     options = {"action": action, "duration": 0.1, "world": {"pushes": ["0.02,20,0,0.05"]}}
     many, singles = (gymnasium.make_vec(name, 18, engine=engine, **options) for engine in ("batch", "mujoco"))

@@ -1,6 +1,7 @@
 """Python on symbols against the same Python on numbers."""
 
 import importlib.util
+import itertools
 import math
 import random
 
@@ -19,28 +20,33 @@ LANES, RESULTS = 48, 8
 TABLE = np.linspace(0, 1, 120).reshape(40, 3) ** 2
 
 
-def probe(step):
-    """A device that only works out `memory.y` from `gains.x`."""
-    inputs = [Parameter(name, 0.0, group="x") for name in "abc"]
-    recorded = {"y": Port([f"y{i}" for i in range(RESULTS)])}
-    device = Device("probe", step, {"hip": Port("hip_flexion_r")}, {}, inputs, {"y": RESULTS}, recorded=recorded)
-    return Runner(mjwalk.load("fivelink-walk").replace(devices=[device]), compiled=False)
+def probe(*steps):
+    """Devices that only work out `memory.y` from `gains.x`. Device k is `probe{k}`, and records `y{k}.0` and on."""
+    inputs, devices = [Parameter(name, 0.0, group="x") for name in "abc"], []
+    for k, step in enumerate(steps):
+        recorded = {"y": Port([f"y{k}.{i}" for i in range(RESULTS)])}
+        devices.append(
+            Device(f"probe{k}", step, {"hip": Port("hip_flexion_r")}, {}, inputs, {"y": RESULTS}, recorded=recorded)
+        )
+    return Runner(mjwalk.load("fivelink-walk").replace(devices=devices), compiled=False)
 
 
-def both_ways(step, inputs, steps=2):
-    runner, names, plain = probe(step), [f"y{i}" for i in range(RESULTS)], []
+def both_ways(inputs, *steps):
+    """The results of two time steps, traced and in Python, as (function, lane, result)."""
+    runner, plain = probe(*steps), []
+    names = [f"y{k}.{i}" for k in range(len(steps)) for i in range(RESULTS)]
     batch = Batch(program_of(runner), runner, len(inputs), names)
     runner.restart()
     start = runner.state()
     for lane, row in enumerate(inputs):
         runner.restore(start)
-        for name, value in zip("abc", row, strict=True):
-            runner.set(f"probe.{name}", value)
+        for k, (name, value) in itertools.product(range(len(steps)), zip("abc", row, strict=True)):
+            runner.set(f"probe{k}.{name}", value)
         batch.load(lane, runner)
-        runner.advance(steps * runner.timestep)
+        runner.advance(2 * runner.timestep)
         plain.append([runner[name] for name in names])
-    batch.advance(steps)
-    return batch.values(), np.array(plain)
+    batch.advance(2)
+    return (np.reshape(each, (len(inputs), len(steps), RESULTS)).swapaxes(0, 1) for each in (batch.values(), plain))
 
 
 def functions(gains, senses, memory, out):
@@ -110,11 +116,12 @@ def late_reads(gains, senses, memory, out):
     memory.y[7] = 0 <= place < 3 < 3 + gains.x[place]
 
 
-@pytest.mark.parametrize("step", [functions, choices, loops, arrays, late_reads])
-def test_a_kind_of_python_gives_pythons_result(step):
+def test_each_kind_of_python_gives_pythons_result():
+    steps = functions, choices, loops, arrays, late_reads
     inputs = np.random.default_rng(0).uniform(-4, 4, (LANES, 3)).astype(np.float32).astype(float)
-    ours, pythons = both_ways(step, inputs)
-    assert ours == pytest.approx(pythons, rel=2e-5, abs=2e-5) and len(np.unique(pythons, axis=0)) > LANES / 2
+    for step, ours, pythons in zip(steps, *both_ways(inputs, *steps), strict=True):
+        assert ours == pytest.approx(pythons, rel=2e-5, abs=2e-5), step.__name__
+        assert len(np.unique(pythons, axis=0)) > LANES / 2
 
 
 def random_program(seed):
@@ -177,11 +184,13 @@ def step_in(file, text):
     return module.step
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_random_program_gives_pythons_result(seed, tmp_path):
-    step = step_in(tmp_path / "own.py", random_program(seed))
-    ours, pythons = both_ways(step, np.random.default_rng(seed).integers(-5, 6, (LANES, 3)).astype(float))
-    assert np.array_equal(ours, pythons), random_program(seed)
+@pytest.mark.parametrize("first", [0, 6])
+def test_random_programs_give_pythons_results(first, tmp_path):
+    texts = [random_program(seed) for seed in range(first, first + 6)]
+    steps = [step_in(tmp_path / f"own{k}.py", text) for k, text in enumerate(texts)]
+    inputs = np.random.default_rng(first).integers(-5, 6, (LANES, 3)).astype(float)
+    for text, ours, pythons in zip(texts, *both_ways(inputs, *steps), strict=True):
+        assert np.array_equal(ours, pythons), text
 
 
 def test_an_index_out_of_range_ends_its_lane_alone():
@@ -190,13 +199,13 @@ def test_an_index_out_of_range_ends_its_lane_alone():
             memory.y[int(gains.x[0])] = 1.0
 
     runner = probe(step)
-    batch = Batch(program_of(runner), runner, 4, ["y7"])
+    batch = Batch(program_of(runner), runner, 4, ["y0.7"])
     for lane, (index, guard) in enumerate([(-1, 0), (8, 0), (8, 1), (-9, 0)]):
         runner.restart()
-        runner.set("probe.a", index), runner.set("probe.b", guard)
+        runner.set("probe0.a", index), runner.set("probe0.b", guard)
         batch.load(lane, runner)
     batch.advance(1)
-    assert list(batch.diverged) == [False, True, False, True] and batch["y7"][0] == 1
+    assert list(batch.diverged) == [False, True, False, True] and batch["y0.7"][0] == 1
 
 
 @pytest.mark.parametrize(
@@ -225,7 +234,7 @@ def roots(gains, senses, memory, out):
 def test_a_fractional_power_is_right_at_any_size_and_can_be_printed(monkeypatch, capsys):
     monkeypatch.setenv("MJWALK_PRINT", "operations")
     sizes = [0.0, 1.0, 2.0, *10 ** np.random.default_rng(0).uniform(-20, 8, 40)]
-    ours, plain = both_ways(roots, [(x, 0, 0) for x in sizes])
+    ours, plain = both_ways([(x, 0, 0) for x in sizes], roots)
     assert ours == pytest.approx(plain, rel=2e-5, abs=0)
     printed = capsys.readouterr().err
     assert "integrate:" in printed and "= exponent %" in printed and "c_binary" not in printed
