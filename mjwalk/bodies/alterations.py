@@ -97,8 +97,10 @@ def change_masses(
     stays, as it did up to format 3 on a body without the custom numeric `same_soles`.
     """
 
+    data = mujoco.MjData(model)
+
     def mobilities() -> Floats:
-        mujoco.mj_setConst(model, mujoco.MjData(model))
+        mujoco.mj_setConst(model, data)
         return np.maximum(model.body_invweight0[:, 0], 1e-12)
 
     usual = mobilities()

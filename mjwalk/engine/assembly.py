@@ -4,7 +4,6 @@ import mujoco
 import numpy as np
 
 from mjwalk.arrays import Rows
-from mjwalk.bodies import tree
 from mjwalk.bodies.body import SOLE_GROUP, Body
 from mjwalk.engine import mean_loads
 from mjwalk.engine.c_calls import stop_timers, take_warnings
@@ -55,9 +54,10 @@ def recorded_signals(body: Body, wiring: Wiring, terrain: Terrain) -> list[str]:
     ]
 
 
-def _with_ends(soles: Rows, model: mujoco.MjModel) -> Rows:
-    """Mark the hindmost spheres of each foot as its heel, and the foremost as its toe."""
-    along = tree.reference_pose(model).geom_xpos[soles["geom"], 0]
+def _with_ends(soles: Rows, model: mujoco.MjModel, data: mujoco.MjData) -> Rows:
+    """Mark the hindmost spheres of each foot as its heel, and the foremost as its toe. `data` is in the first pose."""
+    mujoco.mj_kinematics(model, data)
+    along = data.geom_xpos[soles["geom"], 0]
     for leg in set(soles["leg"].tolist()):
         own = soles["leg"] == leg
         for field, end in (("of_heel", along[own].min()), ("of_toe", along[own].max())):
@@ -128,7 +128,7 @@ def assemble(
         commands=wiring.commands,
         memory=wiring.memory,
         footfalls=records(FOOTFALLS),
-        soles=_with_ends(rows_of(SOLE, pairs), model),
+        soles=_with_ends(rows_of(SOLE, pairs), model, data),
         support=records(SUPPORT, 0),
         columns=np.array([wiring.signals[name] for name in columns], dtype=np.uint64),
         memory_columns=np.array(list(wiring.recorded.values()), dtype=np.uint64),

@@ -1,10 +1,11 @@
 """The gaits that come with mjwalk: today's files, how each was found, and the archives of earlier ones."""
 
-import copy
 import functools
+import pickle
 import tomllib
 import zipfile
 from pathlib import Path, PurePosixPath
+from typing import cast
 
 from mjwalk.arrays import Json
 from mjwalk.files import CONTROLLERS
@@ -36,10 +37,15 @@ def matching(pattern: str = "*") -> list[str]:
 
 def tables(name: str) -> Json:
     """Return a copy of a shipped file's own tables, with its history under `tuning`."""
-    return copy.deepcopy(_parsed(name))
+    return cast(Json, pickle.loads(_pickled(name)))
 
 
-@functools.lru_cache(maxsize=64)
+@functools.cache
+def _pickled(name: str) -> bytes:
+    """Return a file's tables in a form that is small to keep and quick to copy."""
+    return pickle.dumps(_parsed(name))
+
+
 def _parsed(name: str) -> Json:
     folder, _, member = name.partition("/")
     if file := _collections().get(folder):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mjwalk.analysis import energetics
 from mjwalk.analysis.measures import Analysis
 from mjwalk.arrays import Json
 from mjwalk.gaitfile.gait import Gait
@@ -39,7 +40,7 @@ def measure(task: tuple[str, Gait | None]) -> Json:
     return found | {
         "left_stance": ratio(left["stance_share"], right["stance_share"]),
         "right_push_off": ratio(right["push_off_work"], left["push_off_work"]),
-        "costs": recording.measures()["costs"],
+        "costs": energetics.costs(analysis),
         "dorsiflexion": float(angle.max()),
         "ankle_power": float(power.max()),
         "stance_knee": float(np.degrees(knees.mean())),
