@@ -27,7 +27,9 @@ TOES = """<body name="toes_r" pos="0.15 0 0.015"><joint name="mtp_angle_r" range
 
 
 def pytest_configure():
-    gc.set_threshold(20_000)  # as the command does
+    gc.set_threshold(100_000)  # numba and the tracer make many lasting objects.
+    # A process that a test starts in the checkout must import the installed package, whose compiled code is cached.
+    os.environ["PYTHONSAFEPATH"] = "1"
     # The workers of pytest-xdist fill the cores, and idle threads of BLAS would spin beside them.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.

@@ -119,18 +119,30 @@ CHANGES = {
 }
 
 
-@pytest.mark.parametrize("case", CHANGES)
-def test_every_column_follows_a_change_as_on_mujoco(case):
-    name, changes = CHANGES[case]
-    plain, gait = mjwalk.load(name), mjwalk.load(name).replace(**changes)
-    ours, theirs = (gait.run(1.5, engine=engine) for engine in ("batch", "mujoco"))
+TOGETHER = [("slope", "noise", "delays", "body"), ("steps", "pushes", "schedule", "devices")]
+ALONE = [(case,) for case in CHANGES if not any(case in group for group in TOGETHER)]
+
+
+@pytest.mark.parametrize("cases", TOGETHER + ALONE, ids=", ".join)
+def test_every_column_follows_a_change_as_on_mujoco(cases):
+    """Changes share a compiled engine. Each has ten times the effect by which the engines may differ."""
+
+    def run(chosen, engine="mujoco"):
+        gait = mjwalk.load(CHANGES[cases[0]][0])
+        for case in chosen:
+            gait = gait.replace(**CHANGES[case][1])
+        return gait.run(1.5, engine=engine)
+
+    ours, theirs = run(cases, "batch"), run(cases)
     assert "batch engine" in ours.notes[0] and set(ours) == {name for name in theirs if ".mean_" not in name}
     assert ours.info["pushes"] == [pytest.approx(push) for push in theirs.info["pushes"]]
     for column in ours:
         wrong = np.abs(ours[column] - theirs[column]) > 0.01 * np.ptp(theirs[column]) + 1e-3
         assert wrong.mean() < 0.03, column
-    effect = np.abs(plain.run(1.5)["hip_flexion_r"][: len(theirs.time)] - theirs["hip_flexion_r"]).max()
-    assert np.abs(ours["hip_flexion_r"] - theirs["hip_flexion_r"]).max() < 0.1 * effect
+    for left_out in cases:
+        without = run(case for case in cases if case != left_out)["hip_flexion_r"]
+        effect = np.abs(without[: len(theirs.time)] - theirs["hip_flexion_r"]).max()
+        assert np.abs(ours["hip_flexion_r"] - theirs["hip_flexion_r"]).max() < 0.1 * effect, left_out
 
 
 AT_THE_START = {"schedule": {"trunk_lean": [[0, 0.15], [0.2, 0.05]]}}

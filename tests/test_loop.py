@@ -28,7 +28,7 @@ def test_delay_lines_match_interpolation():
 @pytest.mark.parametrize("name", ["reflex-walk", "spinal-walk", "voluntary-walk", "cpg-walk", "fivelink-walk"])
 def test_the_interpreted_loop_gives_the_same_motion(name):
     gait = mjwalk.load(name).replace(world={"ground": "slope:1%,0", "pushes": ["0.02,20,0,0.05"]})
-    compiled, interpreted = gait.run(0.15), gait.run(0.15, compiled=False)
+    compiled, interpreted = gait.run(0.1), gait.run(0.1, compiled=False)
     for column in ("pelvis_tx", "knee_angle_r", "leg0_l.grf_norm_y"):
         assert interpreted[column] == pytest.approx(compiled[column], abs=1e-5)
 

@@ -92,10 +92,10 @@ def test_a_loop_that_never_ends_stops_its_lane_alone():
                 memory.y[0] += 1
 
     runner = probe(step)
-    batch = Batch(program_of(runner), runner, 3, ["y0"])
+    batch = Batch(program_of(runner), runner, 3, ["y0.0"])
     for lane, (a, b) in enumerate([(1, 0), (0, 1), (1, 1)]):
         runner.restart()
-        runner.set("probe.a", a), runner.set("probe.b", b)
+        runner.set("probe0.a", a), runner.set("probe0.b", b)
         batch.load(lane, runner)
     batch.advance(3)
     assert list(batch.diverged) == [True, False, True]

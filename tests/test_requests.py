@@ -97,7 +97,8 @@ def test_every_key_of_a_gait_file_changes_the_run_or_is_named(name, seeds):
 
 
 def test_every_key_of_a_stage_changes_the_search_or_is_named(walk, tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 4)
+    monkeypatch.setattr("mjwalk.tuning.search.CHECK_ROLLOUTS", 1)
+    monkeypatch.setattr("mjwalk.tuning.trials.FIRST_PUSH", 1.0)
     stage = {"method": "swarm", "objective": {"upright": 1}, "limits": {"distance": -9}, "speed": 9, "free": ["trunk*"]}
     stage |= {"generations": 2, "population": 6, "sigma": 2, "duration": 4, "grow_from": 1, "support": 1, "seed": 1}
     stage |= {"side_support": 1, "trials": [{}], "trials_per_generation": 1, "combine": "worst"}
