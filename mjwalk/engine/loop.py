@@ -339,7 +339,7 @@ _by_layout: dict[object, Callable[[Engine, int], None]] = {}
 
 
 def _layout(value: object) -> object:
-    """Return all that decides a value's type for numba, whose `typeof` takes a hundred times as long."""
+    """Return all that decides a value's type for numba, whose `typeof` is far slower."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.num
     return tuple(map(_layout, value)) if isinstance(value, tuple) else type(value)

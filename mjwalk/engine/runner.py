@@ -338,7 +338,7 @@ class Runner:
         finally:
             stepping.now = False
         self.step = int(self.clock["step"])
-        if self._warnings.any():
+        if np.count_nonzero(self._warnings):
             kind = int(self._warnings.argmax())
             text = mujoco.mju_warningText(kind, self.data.warning[kind].lastinfo).strip()
             self.clock["status"], self._warnings[:] = loop.DIVERGED, 0

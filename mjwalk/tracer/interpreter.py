@@ -247,7 +247,7 @@ class _Call:
         return _usable(items[key], "an element")
 
     def value(self, node: ast.expr) -> Value:
-        # The commonest kinds are tested for directly, which is several times faster than matching a pattern.
+        # The commonest kinds are tested for directly, which is faster than matching a pattern.
         if type(node) is ast.Name:
             found = self.names[node.id]
             if found is UNSET:

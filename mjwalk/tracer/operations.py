@@ -41,8 +41,7 @@ class Kind(enum.Enum):
     SELECT = "f n n -> n"
 
     def __init__(self, signature: str) -> None:
-        inputs, result = signature.split("->")
-        self.inputs, self.result = inputs.split(), result.strip()
+        self.result = signature.partition("->")[2].strip()
 
     def __new__(cls, signature: str) -> "Kind":
         kind = object.__new__(cls)
