@@ -175,9 +175,12 @@ def test_candidates_that_the_batch_settles_start_as_on_mujoco(name, changes):
             )
 
 
+FAR_OBSTACLE = {"obstacles": ["40,0.1"]}
+PUSHED_ON_A_SLOPE = FAR_OBSTACLE | {"ground": "slope:2%,0.2", "pushes": ["0.1,0,60,0.3"]}
+
+
 def test_the_3d_body_takes_a_sideways_push_on_a_slope():
-    world = {"ground": "slope:2%,0.2", "pushes": ["0.1,0,60,0.3"]}
-    errors, sizes = acceleration_errors(mjwalk.load("adult-walk-3d").replace(world=world), 200)
+    errors, sizes = acceleration_errors(mjwalk.load("adult-walk-3d").replace(world=PUSHED_ON_A_SLOPE), 200)
     assert np.median(errors / sizes) < 5e-4 and errors.max() < 1.0
 
 
@@ -244,10 +247,10 @@ def test_a_fall_and_a_divergence_end_as_on_mujoco(walk):
         mjwalk.load("fivelink-walk").replace(parameters={"knee_extensor": 1e8}).run(5, engine="batch")
 
 
-@pytest.mark.parametrize("name", ["reflex-walk", "adult-walk-3d"])
-def test_a_lane_ends_when_mujoco_first_touches_an_obstacle(name):
-    gait = mjwalk.load(name)
-    touched, program = [], program_of(Runner(gait.replace(world={"obstacles": ["2,0.1"]})))  # It serves any one.
+@pytest.mark.parametrize("name, world", [("reflex-walk", FAR_OBSTACLE), ("adult-walk-3d", PUSHED_ON_A_SLOPE)])
+def test_a_lane_ends_when_mujoco_first_touches_an_obstacle(name, world):
+    gait = mjwalk.load(name).replace(world=world)
+    touched, program = [], program_of(Runner(gait))  # It serves any one obstacle.
     for spec in ("0.6,0.3", "0.9,0.12", "0.9,0.3,0.1,1"):  # The last stands aside.
         runner = Runner(gait.replace(world={"obstacles": [spec]}))
         batch = Batch(program, runner, 1, ["time"])

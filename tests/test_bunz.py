@@ -2,6 +2,7 @@ import functools
 
 import numpy as np
 import pytest
+from test_gaits import sound_run
 
 import mjwalk
 from mjwalk.analysis.measures import Analysis
@@ -61,9 +62,8 @@ def test_the_unguided_walk_saw_no_human_data_and_is_like_a_persons():
     assert later and all(
         stage.objective == {"velocity": 100, "activation": 1000} and not stage.support for stage in later
     )
-    result = gait.run(20).measures()
+    result = sound_run(gait).measures()
     assert result["speed"] > 1.1 and result["likeness"]["knee"]["R"] > 0.8
-    assert mjwalk.soundness(gait)["sound"]
 
 
 def test_the_skip_lands_twice_on_each_foot_in_turn():

@@ -155,7 +155,9 @@ def test_a_search_scores_them_alike_on_both_engines_and_keeps_them(tmp_path):
     gait, rows = mjwalk.load(ROBUST).replace(**KEYS), []
     stage = {"objective": {"transport": 1}, "generations": 1, "population": 4, "sigma": 1e-4}
     for engine in ("batch", "mujoco"):
-        best = mjwalk.tune(gait, tmp_path / engine, stages=[stage], engine=engine, workers=1, progress=rows.append)
+        best = mjwalk.tune(
+            gait, tmp_path / engine, stages=[stage], engine=engine, workers=1, progress=rows.append, plot=False
+        )
         assert mjwalk.load(tmp_path / engine / "best.toml").settings.alter == gait.settings.alter == best.settings.alter
     assert [row["median"] for row in rows] == pytest.approx(
         [gait.run(10).measures()["costs"]["umberger"]] * 2, rel=0.005

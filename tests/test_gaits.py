@@ -41,6 +41,16 @@ def lasting_starts(gait):
     return sum(checks.keeps_going(Analysis(each)) for each in trials.on_batch(driver, runs, OPTIONAL_COLUMNS) if each)
 
 
+def sound_run(gait):
+    """Hold a gait to what `mjwalk.soundness` asks, with the starts on the batch engine, and return the long run."""
+    analysis = Analysis(recording := gait.run(checks.LONG))
+    halved = checks.lasting_speed(gait, checks.LONG, gait.settings.timestep / 2)
+    assert checks.keeps_going(analysis) and halved == pytest.approx(analysis.speed, rel=checks.SPEED_TOLERANCE)
+    assert all(checks.lasting_speed(gait, checks.SHORT, step) for step in checks.UNSEEN_STEPS)
+    assert lasting_starts(gait) >= checks.NEEDED
+    return recording
+
+
 def share_of_weight_carried(recording):
     """By the means over every step, since samples at 100 Hz can beat against the impacts."""
     force = recording["leg1_r.mean_grf_y"] + recording["leg0_l.mean_grf_y"]
@@ -49,12 +59,8 @@ def share_of_weight_carried(recording):
 
 @every_gait
 def test_it_is_sound_and_is_what_its_name_says(name):
-    gait = mjwalk.load(name)
-    result, (kind, slowest, fastest) = (recording := gait.run(checks.LONG)).measures(), EXPECTED.get(name, USUAL)
-    halved = checks.lasting_speed(gait, checks.LONG, gait.settings.timestep / 2)
-    assert checks.keeps_going(Analysis(recording)) and halved == pytest.approx(result["speed"], rel=0.05)
-    assert all(checks.lasting_speed(gait, checks.SHORT, step) for step in checks.UNSEEN_STEPS)
-    assert lasting_starts(gait) >= checks.NEEDED
+    recording = sound_run(mjwalk.load(name))
+    result, (kind, slowest, fastest) = recording.measures(), EXPECTED.get(name, USUAL)
     assert not result["notes"] and abs(result["energy_imbalance"] or 0.0) < 0.002
     assert result["kind"] == kind and slowest <= result["speed"] <= fastest
     assert result["asymmetry"] < 3

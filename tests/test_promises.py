@@ -70,7 +70,7 @@ def test_a_released_search_is_finished_and_extended(number, origin, way, cli, tm
             options = [text for key, value in SEARCH.items() for text in (f"--{key}", np.ravel(value)[0])]
             cli("tune", "reflex-walk", *options, "--generations", generations, "--out", "search", "--resume")
         else:
-            mjwalk.tune(mjwalk.load("reflex-walk"), folder, generations=generations, resume=True, **SEARCH)
+            mjwalk.tune(mjwalk.load("reflex-walk"), folder, generations=generations, resume=True, plot=False, **SEARCH)
     history, best = (folder / "history.csv").read_text(), mjwalk.load(folder / "best.toml")
     assert history.splitlines()[:6] == (FOLDERS[number] / "search" / "history.csv").read_text().splitlines()[:6]
     assert [int(line.split(",")[2]) for line in history.splitlines()[1:]] == list(range(1, 16))

@@ -82,7 +82,7 @@ def test_resuming_refuses_what_has_changed(tmp_path, monkeypatch, job, changed):
     def go(code, **options):
         gait = loaded(body, tmp_path, code)[0]
         if job == "tune":
-            return mjwalk.tune(gait, tmp_path / "out", stages=STAGES, workers=1, **options)
+            return mjwalk.tune(gait, tmp_path / "out", stages=STAGES, workers=1, plot=False, **options)
         return mjwalk.sweep(gait, {"own.gain": [1]}, tmp_path / "out.csv", duration=1, workers=1, **options)
 
     monkeypatch.setattr(sweep, "_unmet", lambda *_: [])
@@ -103,7 +103,7 @@ def test_results_on_a_ground_with_a_relative_path_load_from_anywhere(walk, tmp_p
         walk.replace(world={"ground": "csv:ground.csv"}),
         STAGES[0] | {"trials": [{"ground": "csv:ground.csv"}]},
     )
-    mjwalk.tune(gait, "out", stages=[stage], workers=1, engine="mujoco")
+    mjwalk.tune(gait, "out", stages=[stage], workers=1, engine="mujoco", plot=False)
     gait.run(1).save("run.npz")
     monkeypatch.chdir(tmp_path / "out")
     for settings in (mjwalk.load("best.toml").settings, mjwalk.read("../run.npz").settings):

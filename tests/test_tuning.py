@@ -98,7 +98,9 @@ def test_only_mujocos_verdict_makes_a_gait_the_best(walk, tmp_path):
 
     stage = {"objective": {"own": 1}, "free": ["start.pelvis_tx_u"], "duration": 0.1, "generations": 20}
     batch, mujoco = (
-        mjwalk.tune(walk, tmp_path / engine, stages=[stage], terms={"own": two_faced}, workers=1, engine=engine)
+        mjwalk.tune(
+            walk, tmp_path / engine, stages=[stage], terms={"own": two_faced}, workers=1, engine=engine, plot=False
+        )
         for engine in ("batch", "mujoco")
     )
     speed = walk.settings.start["pelvis_tx_u"]
@@ -195,13 +197,23 @@ def test_diverging_candidates_score_badly(tmp_path):
         tmp_path,
         stages=[{"objective": {"survival": 1}, "free": ["wild.wild"], "duration": 0.1, "generations": 5}],
         workers=1,
+        plot=False,
     )
     assert history(tmp_path)["median"][0] == DIVERGED_COST and best.parameters["wild.wild"] <= -0.7
 
 
 def test_support_fades_before_the_horizon_grows(walk, tmp_path):
     mjwalk.tune(
-        walk, tmp_path, workers=1, generations=45, population=4, sigma=0.01, support=0.05, grow_from=0.5, duration=1
+        walk,
+        tmp_path,
+        workers=1,
+        generations=45,
+        population=4,
+        sigma=0.01,
+        support=0.05,
+        grow_from=0.5,
+        duration=1,
+        plot=False,
     )
     rows = history(tmp_path)
     assert rows["support"][0] == 1 and rows["support"][-1] == 0 and rows["horizon"][-1] == 1
@@ -215,7 +227,15 @@ def test_a_trial_pushes_at_its_phase(walk, tmp_path):
 
     stage = {"objective": {"phase": 1}, "duration": 6, "trials": [{"push": [1, 0, 0.1], "push_phase": 30}]}
     mjwalk.tune(
-        walk, tmp_path, stages=[stage], terms={"phase": phase}, workers=1, generations=1, population=4, sigma=0.01
+        walk,
+        tmp_path,
+        stages=[stage],
+        terms={"phase": phase},
+        workers=1,
+        generations=1,
+        population=4,
+        sigma=0.01,
+        plot=False,
     )
     assert history(tmp_path)["median"][0] == pytest.approx(0.3, abs=0.03)
 
@@ -243,7 +263,7 @@ def test_limits_rank_by_the_stage_reached(walk, tmp_path):
         "limits": {"survival": 0, "speed": 0.05},
         "speed": 1.6,
     }
-    mjwalk.tune(walk, tmp_path, stages=[stage], workers=1, generations=1, population=4, sigma=0.001)
+    mjwalk.tune(walk, tmp_path, stages=[stage], workers=1, generations=1, population=4, sigma=0.001, plot=False)
     assert history(tmp_path)["lowest"][0] - STAGE_COST == pytest.approx(
         1.6 - walk.run(10).measures()["speed"], abs=0.03
     )
@@ -313,7 +333,7 @@ def test_restraint_pulls_the_named_parameters_to_their_anchor(tmp_path):
     own = Space(gait, space.names)
     assert own.strain(own.values(np.array([1.0, -2.0]))) == pytest.approx(5, abs=1e-3)
     stage = {"objective": {"survival": 1}, "restraint": 1, "free": space.names, "duration": 0.2, "generations": 20}
-    best = mjwalk.tune(anchored, tmp_path, stages=[stage], workers=1, engine="mujoco")
+    best = mjwalk.tune(anchored, tmp_path, stages=[stage], workers=1, engine="mujoco", plot=False)
     assert best.parameters["trunk_lean"] == pytest.approx(lean + 3 * spread, abs=0.1 * spread)
     with pytest.raises(mjwalk.InputError, match="anchor"):
         Space(gait.replace(tuning={"anchor": {"trunk_len": 0}}), ["*"])
@@ -326,7 +346,7 @@ def test_a_restraint_lets_a_parameter_go_as_far_as_the_leeway(walk, tmp_path):
     name, spread = "pelvis_tx_u", 0.05
     stage = {"objective": {"ahead": 1}, "free": [f"start.{name}"], "duration": 0.1, "generations": 25}
     stage |= {"restraint": 1, "leeway": 3}
-    best = mjwalk.tune(walk, tmp_path, stages=[stage], terms={"ahead": ahead}, workers=1, engine="mujoco")
+    best = mjwalk.tune(walk, tmp_path, stages=[stage], terms={"ahead": ahead}, workers=1, engine="mujoco", plot=False)
     assert best.settings.start[name] - walk.settings.start[name] == pytest.approx(3 * spread, rel=0.02)
 
 
@@ -342,7 +362,7 @@ def test_the_steps_of_pairs_shrink_to_the_last_sigma(walk, tmp_path):
     for name, more in {"even": {}, "shrinking": {"last_sigma": 1 / 16}}.items():
         speeds.clear()
         stages = [stage | {"generations": 4, "population": 4} | more]
-        mjwalk.tune(walk, tmp_path / name, stages=stages, terms={"seen": seen}, workers=1, engine="mujoco")
+        mjwalk.tune(walk, tmp_path / name, stages=stages, terms={"seen": seen}, workers=1, engine="mujoco", plot=False)
         sizes.append(np.reshape(speeds[1:17], (4, 4)).std(axis=1))
     assert sizes[1] / sizes[0] == pytest.approx([1, 1 / 2, 1 / 4, 1 / 8], rel=0.01)
 
@@ -359,7 +379,9 @@ def test_the_moves_of_pairs_slow_to_the_last_rate_while_its_steps_keep_their_siz
     for name, more in {"even": {}, "slowing": {"last_rate": 1 / 16}}.items():
         speeds.clear()
         stages = [stage | {"generations": 4, "population": 4} | more]
-        mjwalk.tune(walk, tmp_path / name, stages=stages, terms={"ahead": ahead}, workers=1, engine="mujoco")
+        mjwalk.tune(
+            walk, tmp_path / name, stages=stages, terms={"ahead": ahead}, workers=1, engine="mujoco", plot=False
+        )
         generations = np.reshape(speeds[1:17], (4, 4))
         moves = np.diff(generations.mean(axis=1))
         sizes.append(generations.std(axis=1))
@@ -372,7 +394,7 @@ def test_the_moves_of_pairs_slow_to_the_last_rate_while_its_steps_keep_their_siz
 def test_an_anchor_that_holds_nothing_is_named(walk, tmp_path, caplog, restraint, note):
     stage = {"objective": {"survival": 1}, "restraint": restraint, "free": ["soleus_force"], "duration": 0.1}
     anchored = walk.replace(tuning={"anchor": {"trunk_lean": 0.1}})
-    mjwalk.tune(anchored, tmp_path, stages=[stage], generations=1, workers=1, engine="mujoco")
+    mjwalk.tune(anchored, tmp_path, stages=[stage], generations=1, workers=1, engine="mujoco", plot=False)
     assert note in caplog.text
 
 
@@ -380,5 +402,7 @@ def test_an_anchor_that_holds_nothing_is_named(walk, tmp_path, caplog, restraint
 def test_the_costs_of_trials_are_combined_as_asked(walk, tmp_path, combine, cost):
     trials = [{"objective": {"one": weight}} for weight in (1, 6, 2)]
     stage = {"objective": {"one": 1}, "trials": trials, "combine": combine, "duration": 0.1, "generations": 1}
-    mjwalk.tune(walk, tmp_path, stages=[stage], terms={"one": lambda recording: 1.0}, workers=1, engine="mujoco")
+    mjwalk.tune(
+        walk, tmp_path, stages=[stage], terms={"one": lambda recording: 1.0}, workers=1, engine="mujoco", plot=False
+    )
     assert history(tmp_path)["best"][-1] == pytest.approx(cost)
