@@ -2,8 +2,6 @@
 
 import contextlib
 import dataclasses
-import fnmatch
-import functools
 import itertools
 import re
 from collections.abc import Collection, Sequence
@@ -15,6 +13,7 @@ from mjwalk.arrays import Flags, Floats, Json
 from mjwalk.bodies.start import is_whole
 from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
+from mjwalk.engine.signals import matching
 from mjwalk.errors import SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
@@ -149,7 +148,8 @@ class Trials:
             if (run := runs[lanes[0]]).draw != draw:
                 draw, runner = run.draw, self._runner(run.draw)
             if batch is None:
-                columns = _without(tuple(runner.all_columns), tuple(skipped))
+                left_out = matching(tuple(runner.all_columns), tuple(skipped))
+                columns = [name for name in runner.all_columns if name not in left_out]
                 batch = driver.open(runner, len(runs), columns, horizon)
             with contextlib.suppress(SimulationError):
                 self._start(runner, run, twin, settled=False)
@@ -160,11 +160,6 @@ class Trials:
         origins, targets = batch["pelvis_tx"], np.array([self.target(run.draw) for run in runs])
         driver.finish(batch, lambda time: _lags(batch["pelvis_tx"] - origins, targets, time))
         return [None if lost else batch.recording(lane) for lane, lost in enumerate(failed | batch.diverged)]
-
-
-@functools.lru_cache(maxsize=16)
-def _without(names: tuple[str, ...], patterns: tuple[str, ...]) -> list[str]:
-    return [name for name in names if not any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)]
 
 
 def _timed(text: str, times: Sequence[float], random: np.random.Generator) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """Runs a study's trials and their twins. A repeat settles once on MuJoCo, and all its trials go on from there."""
 
 import dataclasses
-import fnmatch
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 from mjwalk.arrays import Floats
 from mjwalk.engine.batch.driver import Driver
 from mjwalk.engine.runner import Runner
+from mjwalk.engine.signals import matching
 from mjwalk.errors import InputError, SimulationError
 from mjwalk.formats.recording import Recording
 from mjwalk.gaitfile.gait import Gait
@@ -123,7 +123,8 @@ class Study:
 
     def _on_batch(self, runner: Runner, task: Task) -> list[Row]:
         assert self.driver
-        columns = [name for name in runner.all_columns if any(fnmatch.fnmatchcase(name, each) for each in COLUMNS)]
+        wanted = matching(tuple(runner.all_columns), tuple(COLUMNS))
+        columns = [name for name in runner.all_columns if name in wanted]
         lanes, pasts, verdicts = [None, *task.conditions], list[dict[str, Floats]](), dict[tuple[int, int], bool]()
         batch = self.driver.open(self._arm(runner, None), len(lanes) * len(task.repeats), columns, self.horizon)
         for k, repeat in enumerate(task.repeats):
